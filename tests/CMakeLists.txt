@@ -1,0 +1,45 @@
+# A Boost.Test program; its first source defines BOOST_TEST_MODULE.
+function(ballpark_unit_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;LIBRARIES")
+  add_executable(${name}_test ${ARG_SOURCES})
+  target_link_libraries(${name}_test PRIVATE Boost::unit_test_framework ${ARG_LIBRARIES})
+  target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  add_test(NAME ${name} COMMAND ${name}_test)
+endfunction()
+
+# A Python test, given as a script and its arguments. Exit status 77 reports it skipped.
+function(ballpark_python_test name script)
+  add_test(NAME ${name} COMMAND ${BALLPARK_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+  set_tests_properties(${name} PROPERTIES
+    SKIP_RETURN_CODE 77
+    TIMEOUT 900
+    ENVIRONMENT "PYTHONPATH=${PROJECT_SOURCE_DIR}/tests;BALLPARK_BUILD=${PROJECT_BINARY_DIR}")
+endfunction()
+
+# A libFuzzer target, with a short seeded run as its test.
+function(ballpark_fuzzer name)
+  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "RUNS" "SOURCES;LIBRARIES;ARGUMENTS")
+  add_executable(fuzz_${name} ${ARG_SOURCES})
+  target_link_libraries(fuzz_${name} PRIVATE ${ARG_LIBRARIES})
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  if(BALLPARK_TESTS)
+    add_test(NAME fuzz.${name} COMMAND fuzz_${name} -seed=1 -runs=${ARG_RUNS} ${ARG_ARGUMENTS})
+  endif()
+endfunction()
+
+if(BALLPARK_TESTS)
+  find_package(Boost REQUIRED CONFIG COMPONENTS unit_test_framework)
+  # Debian's Python sees Debian's modules, whatever else is first on PATH.
+  find_program(BALLPARK_PYTHON python3 HINTS /usr/bin REQUIRED)
+  add_subdirectory(core)
+  add_subdirectory(sql)
+  if(BALLPARK_LOADER)
+    add_subdirectory(loader)
+  endif()
+endif()
+if(BALLPARK_FUZZERS)
+  add_subdirectory(fuzz)
+endif()
+if(BALLPARK_BENCHMARKS)
+  add_subdirectory(bench)
+endif()
