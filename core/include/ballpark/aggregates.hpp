@@ -1,0 +1,98 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string_view>
+
+#include "ballpark/parameter.hpp"
+#include "ballpark/result.hpp"
+#include "ballpark/sketch.hpp"
+
+// The SQL aggregates, as both hosts register and run them.
+
+namespace ballpark {
+
+// What comes before the parameters in a call.
+enum class Input : uint8_t { value, weighted_value, sketch };
+
+enum class Answer : uint8_t { estimate, loglog_estimate, topk, sketch };
+
+struct Aggregate {
+  std::string_view name;
+  Input input;
+  Kind kind;  // none for Input::sketch, which takes any
+  Answer answer;
+  int required_parameters;
+  std::array<const Parameter*, 2> parameters;
+
+  constexpr int input_count() const { return input == Input::weighted_value ? 2 : 1; }
+  constexpr int parameter_count() const {
+    return (parameters[0] != nullptr ? 1 : 0) + (parameters[1] != nullptr ? 1 : 0);
+  }
+  constexpr ResultType result_type() const {
+    return answer == Answer::topk     ? ResultType::json
+           : answer == Answer::sketch ? ResultType::sketch
+                                      : ResultType::integer;
+  }
+};
+
+// A state records its row's number, so new rows go at the end. A sketch fresh from the parser has number 0.
+inline constexpr auto aggregates = [] {
+  using namespace parameters;
+  constexpr Input value = Input::value;
+  constexpr Input weighted = Input::weighted_value;
+  return std::to_array<Aggregate>({
+      {"sketch_merge", Input::sketch, {}, Answer::sketch, 0, {}},
+      {"hll_distinct", value, Kind::hll, Answer::estimate, 0, {&hll_precision}},
+      {"hll_state", value, Kind::hll, Answer::sketch, 0, {&hll_precision}},
+      {"loglog_distinct", value, Kind::hll, Answer::loglog_estimate, 0, {&loglog_precision}},
+      {"space_saving_topk", value, Kind::space_saving, Answer::topk, 1, {&k, &counters}},
+      {"space_saving_topk_weighted", weighted, Kind::space_saving, Answer::topk, 1, {&k, &counters}},
+      {"space_saving_state", value, Kind::space_saving, Answer::sketch, 1, {&counters}},
+      {"space_saving_state_weighted", weighted, Kind::space_saving, Answer::sketch, 1, {&counters}},
+      {"morris_count", value, Kind::morris, Answer::estimate, 0, {&base, &seed}},
+      {"morris_state", value, Kind::morris, Answer::sketch, 0, {&base, &seed}},
+      {"sampled_count", value, Kind::sampled, Answer::estimate, 1, {&probability, &seed}},
+      {"linear_distinct", value, Kind::linear, Answer::estimate, 0, {&bits, &seed}},
+      {"linear_state", value, Kind::linear, Answer::sketch, 0, {&bits, &seed}},
+      {"exact_distinct", value, Kind::exact, Answer::estimate, 0, {}},
+      {"exact_topk", value, Kind::exact, Answer::topk, 1, {&k}},
+  });
+}();
+
+// The state for a group's first row. `given` of the arguments were passed; each is the bits of an int64_t or
+// of a double, as its Parameter says.
+Owned<> start_aggregate(Host& host, size_t id, const Arguments& arguments, int given);
+
+// Throws unless a later row's arguments are those that the state started with.
+void check_unchanged(const Sketch& state, const Arguments& arguments);
+
+// The per-row path: no allocation and no exception. `read_key` is called only if the value matters. False
+// means that the row has not been counted, and must go through add_any().
+template <class S, class ReadKey>
+[[gnu::always_inline]] inline bool try_add_row(S& state, int64_t weight, ReadKey read_key) {
+  if constexpr (requires { state.try_skip(); }) {
+    if (state.try_skip()) [[likely]] {
+      return true;
+    }
+    if (!state.is_seeded()) return state.try_add(Key());
+  }
+  Key key;
+  if (!read_key(key)) return false;
+  if constexpr (requires { state.try_add(key, weight); }) {
+    return state.try_add(key, weight);
+  } else {
+    return state.try_add(key);
+  }
+}
+
+// One row of sketch_merge. `state` may be empty.
+void merge_stored(Owned<>& state, std::string_view bytes);
+
+// Joins two partial states of one aggregate.
+void combine_states(Owned<>& into, const Sketch& other);
+
+// Leaves the state as it is. With no state, the answer is that for no rows.
+Result finish_aggregate(Host& host, ResultType type, const Sketch* state);
+
+}  // namespace ballpark

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <string_view>
+#include <tuple>
+
+#include "ballpark/exact.hpp"
+#include "ballpark/hll.hpp"
+#include "ballpark/linear.hpp"
+#include "ballpark/random_counter.hpp"
+#include "ballpark/space_saving.hpp"
+
+// Sketches whose kind is known only at run time.
+
+namespace ballpark {
+
+// In the order of Kind.
+using SketchClasses =
+    std::tuple<Hll, SpaceSaving, MorrisCounter, LinearCounter, SampledCounter, ExactCounter>;
+
+template <Kind kind>
+using ClassOf = std::tuple_element_t<static_cast<size_t>(kind) - 1, SketchClasses>;
+
+// Calls `visitor` with the std::type_identity of the kind's class.
+template <size_t index = 0, class Visitor>
+auto visit_kind(Kind kind, Visitor&& visitor) {
+  using S = std::tuple_element_t<index, SketchClasses>;
+  if (kind == S::own_kind) return visitor(std::type_identity<S>{});
+  if constexpr (index + 1 < std::tuple_size_v<SketchClasses>) {
+    return visit_kind<index + 1>(kind, visitor);
+  } else {
+    fail(Fault::bad_bytes, "the sketch is of kind ", static_cast<int>(kind),
+         ", which needs a newer ballpark");
+  }
+}
+
+template <class Visitor>
+auto visit(const Sketch& sketch, Visitor&& visitor) {
+  return visit_kind(sketch.kind,
+                    [&]<class S>(std::type_identity<S>) { return visitor(static_cast<const S&>(sketch)); });
+}
+
+std::string_view name_of(Kind kind);
+
+// Throws Fault::mismatch if the sketch is of another kind.
+template <class S>
+const S& as(const Sketch& sketch) {
+  if (sketch.kind != S::own_kind) {
+    fail(Fault::mismatch, "needs a sketch of kind ", name_of(S::own_kind), ", not ", name_of(sketch.kind));
+  }
+  return static_cast<const S&>(sketch);
+}
+
+// A weight other than 1 needs a kind that takes weights.
+void add_any(Owned<>& sketch, const Key& key, int64_t weight = 1);
+void merge_any(Owned<>& into, const Sketch& other);
+bool is_empty(const Sketch& sketch);
+int64_t estimate(const Sketch& sketch);
+
+}  // namespace ballpark

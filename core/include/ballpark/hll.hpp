@@ -1,0 +1,99 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <span>
+
+#include "ballpark/sketch.hpp"
+
+namespace ballpark {
+
+// HyperLogLog. Up to 2^precision / 16 values it is a set of hashes, and exact; past that, one byte a
+// register. Its content depends only on the set of values added.
+class Hll : public Sketch {
+ public:
+  static constexpr Kind own_kind = Kind::hll;
+  static constexpr std::string_view name = "hll";
+  static constexpr int default_precision = 14;
+
+  // How many registers hold each value.
+  using Histogram = std::array<uint32_t, 64>;
+
+  // Precisions below 4 serve LogLog alone, and cannot be stored.
+  static Owned<Hll> create(Host& host, int64_t precision = default_precision);
+  static Owned<Hll> from_registers(Host& host, std::span<const uint8_t> registers);
+
+  [[gnu::always_inline]] bool try_add(const Key& key) { return try_add_hash(key.hash()); }
+  Owned<Hll> with_room_for(Host& host, const Key& /*key*/) const { return grown(host); }
+
+  // Different precisions fold to the lower.
+  static void merge(Owned<Hll>& into, const Hll& other);
+
+  bool empty() const { return is_sparse() && hash_count_ == 0; }
+  int64_t estimate() const;
+  Interval interval(double confidence) const;
+  // Relative to the count; 0 while the sketch is exact.
+  double standard_error() const;
+
+  int precision() const { return precision_; }
+  size_t register_count() const { return size_t{1} << precision_; }
+  bool is_sparse() const { return slot_count_ != 0; }
+  uint8_t max_rank() const { return static_cast<uint8_t>(std::min(65 - precision_, 63)); }
+
+  // The same values as registers, at a precision no higher than this sketch's.
+  Owned<Hll> as_dense(Host& host, int precision) const;
+  // These two are for a dense sketch only.
+  std::span<const uint8_t> registers() const { return {at<uint8_t>(sizeof(Hll)), register_count()}; }
+  Histogram histogram() const;
+  // For two sparse sketches only.
+  size_t shared_hashes(const Hll& other) const;
+
+  Encoding write(Writer& out) const;
+  static Owned<Hll> read(Host& host, Encoding encoding, Reader& in);
+
+ private:
+  static Owned<Hll> create_sparse(Host& host, int precision, size_t expected_hashes);
+  static Owned<Hll> create_dense(Host& host, int precision);
+  static void add_hash(Owned<Hll>& sketch, uint64_t hash);
+  Owned<Hll> grown(Host& host) const;
+
+  [[gnu::always_inline]] bool try_add_hash(uint64_t hash) {
+    if (is_sparse()) return try_insert(hash);
+    // Shifting twice lets precision 0 shift by 64.
+    uint8_t& rank = mutable_registers()[(hash >> 1U) >> (63 - precision_)];
+    const uint64_t rest = hash << precision_;
+    if (rest <= ~uint64_t{0} >> rank) [[unlikely]] {
+      rank = std::min(static_cast<uint8_t>(std::countl_zero(rest) + 1), max_rank());
+    }
+    return true;
+  }
+
+  size_t slot_of(uint64_t hash) const;
+  bool holds(uint64_t hash, size_t slot) const;
+  bool try_insert(uint64_t hash);
+  void absorb_registers(const Hll& other);
+  size_t exact_limit() const { return register_count() / 16; }
+  uint8_t* mutable_registers() { return at<uint8_t>(sizeof(Hll)); }
+
+  template <class Visitor>
+  void for_each_hash(Visitor visit) const {
+    if (has_zero_hash_) visit(uint64_t{0});
+    for (const uint64_t hash : std::span(at<uint64_t>(sizeof(Hll)), slot_count_)) {
+      if (hash != 0) visit(hash);
+    }
+  }
+
+  uint8_t precision_;
+  bool has_zero_hash_;  // zero marks a free slot
+  uint16_t hash_count_;
+  uint16_t slot_count_;  // 0 when dense
+};
+
+// The relative standard error of HyperLogLog on a large set.
+double hll_standard_error(int precision);
+
+// Ertl's improved estimator (arXiv 1702.01284), less the bias that a small number of registers gives it.
+double hll_estimate_from_registers(const Hll& dense);
+
+}  // namespace ballpark

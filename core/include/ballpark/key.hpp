@@ -1,0 +1,136 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#include "ballpark/bits.hpp"
+
+namespace ballpark {
+
+// These numbers are hashed and stored.
+enum class KeyType : uint8_t { integer = 1, real = 2, decimal = 3, text = 4, blob = 5 };
+
+// A value in canonical form: two values are one item exactly when their keys are equal. Keys and their hashes
+// are part of the stored format (docs/format.md).
+//
+//   short:  | the bytes, padded with zeros to 15           | type << 4 | length |
+//   long:   | 8-byte hash | 4-byte length | 0 0 0          | 0x80 | type << 4   |
+//
+// A short key hashes and compares with no branch on its length. A long key borrows its bytes from the caller.
+class Key {
+ public:
+  static constexpr size_t max_short_size = 15;
+
+  // The two words drawn above.
+  struct Block {
+    uint64_t low;
+    uint64_t high;
+
+    bool is_short() const { return (high >> 63U) == 0; }
+    bool operator==(const Block& other) const { return ((low ^ other.low) | (high ^ other.high)) == 0; }
+  };
+
+  Key() = default;
+  Key(Block block, const char* long_bytes) : block_(block), long_bytes_(long_bytes) {}
+
+  static Key integer(int64_t value) { return word(KeyType::integer, static_cast<uint64_t>(value)); }
+
+  // A whole number becomes an integer, and all NaNs are one item.
+  static Key real(double value) {
+    if (value >= -0x1p63 && value < 0x1p63) {
+      const auto whole = static_cast<int64_t>(value);
+      if (static_cast<double>(whole) == value) return integer(whole);
+    }
+    return word(KeyType::real, value == value ? std::bit_cast<uint64_t>(value) : 0x7ff8000000000000);
+  }
+
+  // `digits` is [-]digits[.digits] with no leading zeros. It becomes an integer if it is one, and a real if
+  // it is the shortest spelling of a double.
+  static Key decimal(std::string_view digits);
+
+  [[gnu::always_inline]] static Key text(std::string_view utf8) { return of(KeyType::text, utf8); }
+  [[gnu::always_inline]] static Key blob(std::string_view bytes) { return of(KeyType::blob, bytes); }
+
+  // `bytes` must be canonical for the type already.
+  [[gnu::always_inline]] static Key of(KeyType type, std::string_view bytes) {
+    if (bytes.size() > max_short_size) [[unlikely]] {
+      return {long_block(type, bytes), bytes.data()};
+    }
+    Block block = padded(bytes);
+    block.high |= label(type, bytes.size());
+    return {block, nullptr};
+  }
+
+  const Block& block() const { return block_; }
+  bool is_short() const { return block_.is_short(); }
+  KeyType type() const { return static_cast<KeyType>((block_.high >> 60U) & 7U); }
+
+  [[gnu::always_inline]] uint64_t hash() const { return hash_of(block_); }
+  [[gnu::always_inline]] static uint64_t hash_of(Block block) {
+    if (!block.is_short()) [[unlikely]] {
+      return block.low;
+    }
+    return XXH3_64bits(&block, sizeof block);
+  }
+
+  // A short key's bytes lie inside the key itself.
+  std::string_view bytes() const& {
+    if (is_short()) return {reinterpret_cast<const char*>(&block_), (block_.high >> 56U) & 15U};
+    return {long_bytes_, static_cast<uint32_t>(block_.high)};
+  }
+  const char* long_bytes() const { return long_bytes_; }
+  size_t long_size() const { return is_short() ? 0 : static_cast<uint32_t>(block_.high); }
+
+  int64_t as_integer() const { return static_cast<int64_t>(block_.low); }
+  double as_real() const { return std::bit_cast<double>(block_.low); }
+
+  bool operator==(const Key& other) const {
+    return block_ == other.block_ && (is_short() || bytes() == other.bytes());
+  }
+
+  // Numbers by value, then text, then blobs, both bytewise.
+  std::strong_ordering operator<=>(const Key& other) const;
+
+ private:
+  static uint64_t label(KeyType type, size_t size) {
+    return (static_cast<uint64_t>(type) << 4U | size) << 56U;
+  }
+  static Key word(KeyType type, uint64_t bits) { return {{bits, label(type, sizeof bits)}, nullptr}; }
+  static Block long_block(KeyType type, std::string_view bytes);
+
+  // Reads 8, 4, 2 and 1 bytes, each from the text if its length has that bit and from zeros if not. Word
+  // lengths defeat the branch predictor, and this neither branches nor reads past the end.
+  [[gnu::always_inline]] static Block padded(std::string_view bytes) {
+    static constexpr uint64_t zeros = 0;
+    const size_t size = bytes.size();
+    const auto start = reinterpret_cast<uintptr_t>(bytes.data());
+    const auto piece = [&](size_t width, size_t offset) {
+      const uintptr_t source = choose(size & width, start + offset, reinterpret_cast<uintptr_t>(&zeros));
+      return reinterpret_cast<const void*>(source);
+    };
+    const auto eight = load_unaligned<uint64_t>(piece(8, 0));
+    const uint64_t four = load_unaligned<uint32_t>(piece(4, size & 8U));
+    const uint64_t two = load_unaligned<uint16_t>(piece(2, size & 12U));
+    const uint64_t one = load_unaligned<uint8_t>(piece(1, size & 14U));
+    const uint64_t rest = four | two << (8 * (size & 4U)) | one << (8 * (size & 6U));
+    return {choose(size & 8U, eight, rest), choose(size & 8U, rest, 0)};
+  }
+
+  // Compilers turn a plain ?: back into the branch that padded() exists to avoid.
+  [[gnu::always_inline]] static uint64_t choose(uint64_t condition, uint64_t if_set, uint64_t if_zero) {
+    const uint64_t mask = -static_cast<uint64_t>(condition != 0);
+    return if_zero ^ ((if_set ^ if_zero) & mask);
+  }
+
+  Block block_{};
+  const char* long_bytes_ = nullptr;
+};
+
+}  // namespace ballpark

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <string_view>
+
+namespace ballpark {
+
+// A parameter's name and range, for checks and for the errors that they raise.
+struct Parameter {
+  enum class Type : uint8_t { integer, real };
+
+  std::string_view name;
+  Type type;
+  double least;
+  double most;
+  std::string_view range;
+
+  // Each returns its argument, or throws Fault::bad_parameter.
+  int64_t checked(int64_t value) const;
+  double checked(double value) const;
+
+  // `found` is NULL, or names a value of the wrong type.
+  [[noreturn]] void refuse(std::string_view found) const;
+};
+
+namespace parameters {
+
+inline constexpr auto integer = Parameter::Type::integer;
+inline constexpr auto real = Parameter::Type::real;
+inline constexpr double above_zero = std::numeric_limits<double>::denorm_min();
+
+inline constexpr Parameter hll_precision{"precision", integer, 4, 18, "an integer between 4 and 18"};
+inline constexpr Parameter loglog_precision{"precision", integer, 0, 18, "an integer between 0 and 18"};
+inline constexpr Parameter k{"k", integer, 1, 1e6, "an integer between 1 and 1000000"};
+inline constexpr Parameter counters{"counters", integer, 1, 1e6, "an integer between 1 and 1000000"};
+inline constexpr Parameter bits{"bits", integer, 64, 0x1p31, "an integer between 64 and 2147483648"};
+inline constexpr Parameter seed{"seed", integer, -0x1p63, 0x1p63, "a 64-bit integer"};
+inline constexpr Parameter weight{"weight", integer, 0, 0x1p63, "a non-negative 64-bit integer"};
+inline constexpr Parameter base{"base", real, 1 + 0x1p-52, 16, "greater than 1 and at most 16"};
+inline constexpr Parameter probability{"probability", real, above_zero, 1, "greater than 0 and at most 1"};
+inline constexpr Parameter confidence{"confidence", real, above_zero, 1 - 0x1p-53,
+                                      "greater than 0 and less than 1"};
+
+}  // namespace parameters
+}  // namespace ballpark

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <new>
+#include <type_traits>
+#include <utility>
+
+#include "ballpark/error.hpp"
+#include "ballpark/host.hpp"
+#include "ballpark/key.hpp"
+
+namespace ballpark {
+
+// These numbers are stored.
+enum class Kind : uint8_t { hll = 1, space_saving = 2, morris = 3, linear = 4, sampled = 5, exact = 6 };
+
+// The raw bits of the SQL parameters that started a sketch, kept so that later rows can be checked against
+// them.
+using Arguments = std::array<uint64_t, 2>;
+
+// The head of every sketch. A sketch is one block of host memory with no pointer in it and no destructor, so
+// a host may copy it, hand it to another process, or drop it without notice.
+//
+// Every kind S has the same verbs:
+//   static Owned<S> create(Host&, parameters...)
+//   bool try_add(const Key&)                           never allocates; false, with nothing added, if it
+//   needs room Owned<S> with_room_for(Host&, const Key&) const    a larger copy static void merge(Owned<S>&
+//   into, const S& other) bool empty() const, int64_t estimate() const Encoding write(Writer&) const, static
+//   Owned<S> read(Host&, Encoding, Reader&)
+struct Sketch {
+  // The most that PostgreSQL can allocate.
+  static constexpr size_t max_size = (size_t{1} << 30U) - 1;
+
+  uint32_t host_word;  // PostgreSQL keeps its length word here
+  uint32_t size;
+  Arguments arguments;
+  uint8_t aggregate;  // which SQL aggregate `arguments` belong to
+  Kind kind;
+
+ protected:
+  template <class T>
+  T* at(size_t offset) {
+    return reinterpret_cast<T*>(reinterpret_cast<char*>(this) + offset);
+  }
+  template <class T>
+  const T* at(size_t offset) const {
+    return reinterpret_cast<const T*>(reinterpret_cast<const char*>(this) + offset);
+  }
+};
+
+// Owns a sketch's block, and remembers the host that it came from.
+template <class S = Sketch>
+class Owned {
+ public:
+  Owned(Host& host, S* sketch) : host_(&host), sketch_(sketch) {}
+  Owned(Owned&& other) noexcept : host_(other.host_), sketch_(other.release()) {}
+
+  template <std::derived_from<S> Derived>
+  Owned(Owned<Derived>&& other) noexcept : host_(&other.host()), sketch_(other.release()) {}
+
+  Owned& operator=(Owned&& other) noexcept {
+    std::swap(host_, other.host_);
+    std::swap(sketch_, other.sketch_);
+    return *this;
+  }
+
+  ~Owned() {
+    if (sketch_ != nullptr) host_->deallocate(sketch_, sketch_->size, alignof(Sketch));
+  }
+
+  Host& host() const { return *host_; }
+  S* get() const { return sketch_; }
+  S* operator->() const { return sketch_; }
+  S& operator*() const { return *sketch_; }
+  S* release() { return std::exchange(sketch_, nullptr); }
+
+  // Moves on to a rebuilt block of the same sketch.
+  void replace(Owned successor) {
+    successor->arguments = sketch_->arguments;
+    successor->aggregate = sketch_->aggregate;
+    *this = std::move(successor);
+  }
+
+ private:
+  Host* host_;
+  S* sketch_;
+};
+
+// A block of zeros: an S and `trailing_size` bytes after it.
+template <class S>
+Owned<S> allocate_sketch(Host& host, size_t trailing_size) {
+  static_assert(std::is_trivially_copyable_v<S> && alignof(S) == alignof(Sketch));
+  const size_t size = sizeof(S) + trailing_size;
+  if (size > Sketch::max_size) fail(Fault::limit, "the state of one group would pass the limit of 1 GB");
+  void* const block = std::memset(host.allocate(size, alignof(Sketch)), 0, size);
+  S* const sketch = new (block) S();
+  sketch->size = static_cast<uint32_t>(size);
+  sketch->kind = S::own_kind;
+  return {host, sketch};
+}
+
+template <class S>
+Owned<S> copy(Host& host, const S& sketch) {
+  return {host,
+          static_cast<S*>(std::memcpy(host.allocate(sketch.size, alignof(Sketch)), &sketch, sketch.size))};
+}
+
+// Adds a value, with its weight if the sketch takes one. If this throws, the sketch is as it was.
+template <class S, class... Weight>
+[[gnu::always_inline]] inline void add(Owned<S>& sketch, const Key& key, Weight... weight) {
+  while (!sketch->try_add(key, weight...)) [[unlikely]] {
+      sketch.replace(sketch->with_room_for(sketch.host(), key, weight...));
+    }
+}
+
+// Makes `into` the sketch of both streams. If this throws, `into` is still a valid sketch.
+template <class S>
+void merge(Owned<S>& into, const S& other) {
+  S::merge(into, other);
+}
+
+struct Interval {
+  int64_t lower;
+  int64_t upper;
+};
+
+enum class Encoding : uint8_t;
+class Reader;
+class Writer;
+
+}  // namespace ballpark

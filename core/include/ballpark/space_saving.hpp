@@ -1,0 +1,123 @@
+#pragma once
+
+#include <span>
+
+#include "ballpark/eviction.hpp"
+#include "ballpark/key_arena.hpp"
+#include "ballpark/topk.hpp"
+
+namespace ballpark {
+
+// Space-Saving. When the table is full, a new item replaces the smallest counter that entered first.
+//
+//   | this | entries | errors | eviction order, once there is room for all counters | hash buckets | long
+//   keys |
+class SpaceSaving : public Sketch {
+ public:
+  static constexpr Kind own_kind = Kind::space_saving;
+  static constexpr std::string_view name = "space_saving";
+
+  // Either gives the same answers for any weights; each is the faster for the weights that it names.
+  enum class Weights : uint8_t { unit, any };
+
+  static int64_t default_counters(int64_t k) { return std::clamp<int64_t>(k, 10, 10'000) * 100; }
+  static Owned<SpaceSaving> create(Host& host, int64_t counters, Weights weights = Weights::unit);
+
+  // `weight` must be positive. Also false if the total would overflow, which with_room_for() then reports.
+  [[gnu::always_inline]] bool try_add(const Key& key, int64_t weight = 1) {
+    int64_t total = 0;
+    if (__builtin_add_overflow(total_, weight, &total)) [[unlikely]] {
+      return false;
+    }
+    const uint32_t bucket = bucket_of(key);
+    if (const uint32_t slot = find(key, bucket); slot != no_slot) {
+      entries()[slot].count += weight;
+    } else if (!try_admit(key, bucket, weight)) [[unlikely]] {
+      return false;
+    }
+    total_ = total;
+    return true;
+  }
+  Owned<SpaceSaving> with_room_for(Host& host, const Key& key, int64_t weight = 1) const;
+
+  // Different numbers of counters fold to the fewer.
+  static void merge(Owned<SpaceSaving>& into, const SpaceSaving& other);
+
+  bool empty() const { return total_ == 0; }
+  // The total weight, which is exact.
+  int64_t estimate() const { return total_; }
+  Interval interval(double confidence) const;
+
+  // The most that the item can have had.
+  int64_t upper_bound(const Key& key) const;
+  Vector<RankedItem> top(Host& host, int64_t k) const;
+  Vector<Counter> counters_in_entry_order(Host& host) const;
+
+  int64_t max_counters() const { return max_counters_; }
+  int64_t used_counters() const { return used_; }
+  // The most that an item outside the table can have had.
+  int64_t floor() const { return floor_; }
+
+  Encoding write(Writer& out) const;
+  static Owned<SpaceSaving> read(Host& host, Encoding encoding, Reader& in);
+
+ private:
+  struct Entry {
+    Key::Block key;
+    int64_t count;
+    uint32_t next;  // in the bucket's chain
+    uint32_t bucket;
+  };
+
+  // All that a sketch is, apart from its counters.
+  struct Summary {
+    uint32_t max_counters;
+    Weights weights;
+    int64_t total;
+    int64_t floor;
+  };
+
+  // Slots count from 1. Entry 0 matches no key, so an empty bucket needs no test of its own before a hit.
+  static constexpr uint32_t no_slot = 0;
+
+  static Owned<SpaceSaving> build(Host& host, const Summary& summary, std::span<const Counter> counters,
+                                  size_t capacity, size_t spare_key_bytes);
+
+  [[gnu::always_inline]] uint32_t bucket_of(const Key& key) const {
+    return static_cast<uint32_t>(key.hash()) & bucket_mask_;
+  }
+
+  [[gnu::always_inline]] uint32_t find(const Key& key, uint32_t bucket) const {
+    uint32_t slot = at<uint32_t>(buckets_offset_)[bucket];
+    while (!KeyArena::matches(*this, entries()[slot].key, key)) {
+      slot = entries()[slot].next;
+      if (slot == no_slot) break;
+    }
+    return slot;
+  }
+
+  bool try_admit(const Key& key, uint32_t bucket, int64_t weight);
+  void append(const Counter& counter, uint32_t bucket);
+  void fill(uint32_t slot, const Counter& counter, uint32_t bucket);
+  uint32_t evict(int64_t weight);
+  Counter counter_at(uint32_t slot) const;
+  bool can_evict() const { return capacity_ == max_counters_; }
+  Entry* entries() { return at<Entry>(sizeof(SpaceSaving)); }
+  const Entry* entries() const { return at<Entry>(sizeof(SpaceSaving)); }
+
+  Weights weights_;
+  uint32_t max_counters_;
+  uint32_t capacity_;
+  uint32_t used_;
+  uint32_t bucket_mask_;
+  uint32_t errors_offset_;
+  uint32_t order_offset_;
+  uint32_t buckets_offset_;
+  int64_t total_;
+  int64_t floor_;
+  EvictionSweep sweep_;
+  EvictionHeap heap_;
+  KeyArena arena_;
+};
+
+}  // namespace ballpark

@@ -1,0 +1,53 @@
+#include "ballpark/any_sketch.hpp"
+
+namespace ballpark {
+namespace {
+
+// Lends a sketch to `change` under its own class, and takes it back even if that throws.
+template <class Change>
+void change_any(Owned<>& sketch, Change change) {
+  visit_kind(sketch->kind, [&]<class S>(std::type_identity<S>) {
+    Owned<S> typed(sketch.host(), static_cast<S*>(sketch.release()));
+    try {
+      change(typed);
+    } catch (...) {
+      sketch = std::move(typed);
+      throw;
+    }
+    sketch = std::move(typed);
+  });
+}
+
+}  // namespace
+
+std::string_view name_of(Kind kind) {
+  return visit_kind(kind, []<class S>(std::type_identity<S>) { return S::name; });
+}
+
+void add_any(Owned<>& sketch, const Key& key, int64_t weight) {
+  change_any(sketch, [&]<class S>(Owned<S>& typed) {
+    if constexpr (requires { typed->try_add(key, weight); }) {
+      add(typed, key, weight);
+    } else {
+      add(typed, key);
+    }
+  });
+}
+
+void merge_any(Owned<>& into, const Sketch& other) {
+  if (into->kind != other.kind) {
+    fail(Fault::mismatch, "cannot merge sketches of kinds ", name_of(into->kind), " and ",
+         name_of(other.kind));
+  }
+  change_any(into, [&]<class S>(Owned<S>& typed) { merge(typed, static_cast<const S&>(other)); });
+}
+
+bool is_empty(const Sketch& sketch) {
+  return visit(sketch, [](const auto& typed) { return typed.empty(); });
+}
+
+int64_t estimate(const Sketch& sketch) {
+  return visit(sketch, [](const auto& typed) { return typed.estimate(); });
+}
+
+}  // namespace ballpark

@@ -1,0 +1,127 @@
+//   0        4         5      6      7          8             12
+//   | "BPSK" | version | kind | hash | encoding | body length | body ... | XXH3-64 of all before it |
+
+#include "ballpark/format.hpp"
+
+#include "ballpark/aggregates.hpp"
+#include "ballpark/any_sketch.hpp"
+#include "wire.hpp"
+
+namespace ballpark {
+namespace {
+
+constexpr std::array<char, 4> magic{'B', 'P', 'S', 'K'};
+constexpr uint8_t hash_id = 1;
+
+struct Header {
+  std::array<char, 4> magic;
+  uint8_t version;
+  Kind kind;
+  uint8_t hash;
+  Encoding encoding;
+  uint32_t body_size;
+};
+static_assert(sizeof(Header) == 12);
+
+uint64_t checksum(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+bool is_storable(const Sketch& sketch) {
+  if (sketch.kind == Kind::hll) return as<Hll>(sketch).precision() >= parameters::hll_precision.least;
+  return sketch.kind != Kind::sampled && sketch.kind != Kind::exact;
+}
+
+void write_sketch(Writer& out, const Sketch& sketch) {
+  const size_t start = out.bytes().size();
+  out.fixed(Header{});
+  const Encoding encoding = visit(sketch, [&](const auto& typed) { return typed.write(out); });
+  const auto body_size = static_cast<uint32_t>(out.bytes().size() - start - sizeof(Header));
+  const Header header{magic, format_version, sketch.kind, hash_id, encoding, body_size};
+  std::memcpy(&out.bytes()[start], &header, sizeof header);
+  out.fixed(checksum(std::string_view(out.bytes()).substr(start)));
+}
+
+Header checked_header(std::string_view bytes) {
+  constexpr size_t frame_size = sizeof(Header) + sizeof(uint64_t);
+  if (!bytes.starts_with(std::string_view(magic.data(), magic.size()))) {
+    refuse_bytes("the bytes do not start with the magic number BPSK");
+  }
+  // A later version may change everything after its number.
+  const auto version = bytes.size() > magic.size() ? static_cast<uint8_t>(bytes[magic.size()]) : 0;
+  if (version > format_version) {
+    fail(Fault::bad_bytes, "the sketch has format version ", version, ", which needs a newer ballpark");
+  }
+  if (bytes.size() < frame_size) refuse_bytes("truncated to ", bytes.size(), " bytes");
+
+  const auto header = load_unaligned<Header>(bytes.data());
+  const size_t size = frame_size + header.body_size;
+  if (bytes.size() != size) {
+    refuse_bytes(bytes.size() < size ? "truncated to " : "oversized at ", bytes.size(),
+                 " bytes; its header says ", size);
+  }
+  const std::string_view checked = bytes.substr(0, size - sizeof(uint64_t));
+  if (checksum(checked) != load_unaligned<uint64_t>(checked.end()))
+    refuse_bytes("altered; its checksum does not match");
+  if (version == 0) refuse_bytes("there is no format version 0");
+  if (header.hash != hash_id)
+    fail(Fault::bad_bytes, "the sketch uses hash ", header.hash, ", which needs a newer ballpark");
+  return header;
+}
+
+Owned<> read_sketch(Host& host, std::string_view bytes) {
+  const Header header = checked_header(bytes);
+  Reader body(bytes.substr(sizeof header, header.body_size));
+  try {
+    Owned<> sketch = visit_kind(header.kind, [&]<class S>(std::type_identity<S>) -> Owned<> {
+      return S::read(host, header.encoding, body);
+    });
+    if (body.remaining() != 0) refuse_bytes("its body has ", body.remaining(), " bytes too many");
+    return sketch;
+  } catch (const Error& error) {
+    if (error.fault() == Fault::bad_parameter || error.fault() == Fault::overflow) refuse_bytes(error.what());
+    throw;
+  }
+}
+
+}  // namespace
+
+Bytes to_bytes(Host& host, const Sketch& sketch) {
+  if (!is_storable(sketch))
+    fail(Fault::bad_parameter, "this ", name_of(sketch.kind), " counter cannot be stored");
+  Writer out(host);
+  write_sketch(out, sketch);
+  return std::move(out.bytes());
+}
+
+Owned<> from_bytes(Host& host, std::string_view bytes) {
+  Owned<> sketch = read_sketch(host, bytes);
+  if (!is_storable(*sketch))
+    refuse_bytes("this ", name_of(sketch->kind), " counter is not one that can be stored");
+  return sketch;
+}
+
+Bytes state_to_bytes(Host& host, const Sketch& state) {
+  Writer out(host);
+  out.fixed(state.aggregate);
+  out.fixed(state.arguments);
+  write_sketch(out, state);
+  return std::move(out.bytes());
+}
+
+Owned<> state_from_bytes(Host& host, std::string_view bytes) {
+  Reader in(bytes);
+  const auto id = in.fixed<uint8_t>();
+  const auto arguments = in.fixed<Arguments>();
+  if (id >= aggregates.size()) refuse_bytes("it is the state of an unknown aggregate");
+  const Aggregate& aggregate = aggregates[id];
+  const std::string_view rest = in.raw(in.remaining());
+
+  Owned<> state = aggregate.answer == Answer::sketch ? from_bytes(host, rest) : read_sketch(host, rest);
+  if (aggregate.input != Input::sketch && state->kind != aggregate.kind) {
+    refuse_bytes("it is not a state of ", aggregate.name);
+  }
+  state->aggregate = id;
+  state->arguments = arguments;
+  return state;
+}
+
+}  // namespace ballpark

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <string_view>
+
+#include "ballpark/host.hpp"
+
+namespace ballpark {
+
+// Numbers in their shortest exact form, whatever the locale.
+template <class Number>
+void append_number(Bytes& json, Number number) {
+  std::array<char, 32> digits;
+  json.append(digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr);
+}
+
+// A member after the first, spaced as PostgreSQL prints jsonb.
+template <class Number>
+void append_member(Bytes& json, std::string_view name, Number number) {
+  json.append(", \"").append(name).append("\": ");
+  append_number(json, number);
+}
+
+}  // namespace ballpark

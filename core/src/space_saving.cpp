@@ -1,0 +1,175 @@
+#include "ballpark/space_saving.hpp"
+
+#include <tuple>
+
+#include "ballpark/parameter.hpp"
+#include "total.hpp"
+
+namespace ballpark {
+namespace {
+
+// Sparse buckets keep chains to one entry, which the branch predictor likes; past the caches, density wins.
+size_t bucket_count_for(size_t capacity) { return std::bit_ceil(capacity) * (capacity <= 16384 ? 8 : 2); }
+
+}  // namespace
+
+Owned<SpaceSaving> SpaceSaving::create(Host& host, int64_t counters, Weights weights) {
+  return build(host, {static_cast<uint32_t>(parameters::counters.checked(counters)), weights, 0, 0}, {}, 4,
+               0);
+}
+
+Owned<SpaceSaving> SpaceSaving::build(Host& host, const Summary& summary, std::span<const Counter> counters,
+                                      size_t capacity, size_t spare_key_bytes) {
+  capacity = std::clamp<size_t>(capacity, 1, summary.max_counters);
+  const size_t order_bytes =
+      summary.weights == Weights::unit ? EvictionSweep::bytes_per_slot : EvictionHeap::bytes_per_slot;
+  const size_t errors_offset = sizeof(SpaceSaving) + (capacity + 1) * sizeof(Entry);
+  const size_t order_offset = errors_offset + (capacity + 1) * sizeof(int64_t);
+  const size_t buckets_offset =
+      order_offset + (capacity == summary.max_counters ? capacity * order_bytes : 0);
+  const size_t arena_offset = buckets_offset + bucket_count_for(capacity) * sizeof(uint32_t);
+  size_t key_bytes = spare_key_bytes;
+  for (const Counter& counter : counters) key_bytes += KeyArena::footprint(counter.item);
+
+  const size_t size = arena_offset + KeyArena::size_for(key_bytes, arena_offset);
+  auto sketch = allocate_sketch<SpaceSaving>(host, size - sizeof(SpaceSaving));
+  sketch->weights_ = summary.weights;
+  sketch->max_counters_ = summary.max_counters;
+  sketch->capacity_ = static_cast<uint32_t>(capacity);
+  sketch->bucket_mask_ = static_cast<uint32_t>(bucket_count_for(capacity) - 1);
+  sketch->errors_offset_ = static_cast<uint32_t>(errors_offset);
+  sketch->order_offset_ = static_cast<uint32_t>(order_offset);
+  sketch->buckets_offset_ = static_cast<uint32_t>(buckets_offset);
+  sketch->total_ = summary.total;
+  sketch->floor_ = summary.floor;
+  sketch->arena_.start_at(arena_offset);
+
+  CancellationPoll poll(host);
+  for (const Counter& counter : counters) {
+    poll.step();
+    const uint32_t bucket = sketch->bucket_of(counter.item);
+    if (sketch->find(counter.item, bucket) != no_slot)
+      fail(Fault::bad_bytes, "invalid sketch: an item appears twice");
+    sketch->append(counter, bucket);
+  }
+  return sketch;
+}
+
+Owned<SpaceSaving> SpaceSaving::with_room_for(Host& host, const Key& key, int64_t weight) const {
+  checked_total(total_, weight);
+  return build(host, {max_counters_, weights_, total_, floor_}, counters_in_entry_order(host),
+               used_ == capacity_ ? 2 * capacity_ : capacity_, KeyArena::footprint(key));
+}
+
+[[gnu::always_inline]] inline void SpaceSaving::fill(uint32_t slot, const Counter& counter, uint32_t bucket) {
+  uint32_t& head = at<uint32_t>(buckets_offset_)[bucket];
+  entries()[slot] = {arena_.store(*this, counter.item), counter.count, std::exchange(head, slot), bucket};
+  at<int64_t>(errors_offset_)[slot] = counter.error;
+}
+
+void SpaceSaving::append(const Counter& counter, uint32_t bucket) {
+  fill(++used_, counter, bucket);
+  if (!can_evict()) return;
+  if (weights_ == Weights::unit) {
+    sweep_.enter(at<uint32_t>(order_offset_), used_);
+  } else {
+    heap_.enter(at<EvictionHeap::Node>(order_offset_), used_, used_, counter.count);
+  }
+}
+
+[[gnu::always_inline]] inline uint32_t SpaceSaving::evict(int64_t weight) {
+  Entry* const table = entries();
+  const auto count_of = [table](uint32_t slot) { return table[slot].count; };
+  const uint32_t slot = weights_ == Weights::unit
+                            ? sweep_.evict(at<uint32_t>(order_offset_), used_, count_of)
+                            : heap_.evict(at<EvictionHeap::Node>(order_offset_), used_, count_of, weight);
+  uint32_t* link = at<uint32_t>(buckets_offset_) + table[slot].bucket;
+  while (*link != slot) link = &table[*link].next;
+  *link = table[slot].next;
+  floor_ = table[slot].count;
+  return slot;
+}
+
+bool SpaceSaving::try_admit(const Key& key, uint32_t bucket, int64_t weight) {
+  if (!key.is_short() && KeyArena::footprint(key) > arena_.room(*this)) return false;
+  if (used_ == max_counters_) {
+    const uint32_t slot = evict(weight);
+    fill(slot, {key, floor_ + weight, floor_}, bucket);
+    return true;
+  }
+  if (used_ == capacity_) return false;
+  append({key, floor_ + weight, floor_}, bucket);
+  return true;
+}
+
+Counter SpaceSaving::counter_at(uint32_t slot) const {
+  return {KeyArena::load(*this, entries()[slot].key), entries()[slot].count,
+          at<int64_t>(errors_offset_)[slot]};
+}
+
+Vector<Counter> SpaceSaving::counters_in_entry_order(Host& host) const {
+  Vector<uint32_t> slots(&host);
+  if (can_evict() && weights_ == Weights::unit) {
+    sweep_.list_in_entry_order(at<uint32_t>(order_offset_), used_, slots);
+  } else if (can_evict()) {
+    EvictionHeap::list_in_entry_order(at<EvictionHeap::Node>(order_offset_), used_, slots);
+  }
+  Vector<Counter> counters(&host);
+  counters.reserve(used_);
+  for (uint32_t i = 0; i < used_; ++i) counters.push_back(counter_at(can_evict() ? slots[i] : i + 1));
+  return counters;
+}
+
+void SpaceSaving::merge(Owned<SpaceSaving>& into, const SpaceSaving& other) {
+  Summary summary{std::min(into->max_counters_, other.max_counters_), into->weights_,
+                  checked_total(into->total_, other.total_), into->floor_ + other.floor_};
+
+  // An item that one side lacks may have had as much as that side's floor.
+  Vector<Counter> all(&into.host());
+  all.reserve(into->used_ + other.used_);
+  const auto push = [&](const Counter& counter, const SpaceSaving& side, uint32_t slot) {
+    const Counter there = slot == no_slot ? Counter{{}, side.floor_, side.floor_} : side.counter_at(slot);
+    all.push_back({counter.item, counter.count + there.count, counter.error + there.error});
+  };
+  for (uint32_t slot = 1; slot <= into->used_; ++slot) {
+    const Counter mine = into->counter_at(slot);
+    push(mine, other, other.find(mine.item, other.bucket_of(mine.item)));
+  }
+  for (uint32_t slot = 1; slot <= other.used_; ++slot) {
+    const Counter theirs = other.counter_at(slot);
+    if (into->find(theirs.item, into->bucket_of(theirs.item)) == no_slot) push(theirs, *into, no_slot);
+  }
+  into.host().check_cancelled();
+
+  // A total order, so that it does not matter which side is which. The weakest enter first, and so leave
+  // first.
+  const auto strength = [](const Counter& c) {
+    return std::tuple(c.count, -c.error, c.item.block().low, c.item.block().high);
+  };
+  const auto kept = all.end() - std::min<ptrdiff_t>(std::ssize(all), summary.max_counters);
+  if (kept != all.begin()) {
+    std::ranges::nth_element(all, kept - 1, {}, strength);
+    summary.floor = std::max(summary.floor, kept[-1].count);
+  }
+  const std::span survivors(kept, all.end());
+  std::ranges::sort(survivors, {}, strength);
+  into.replace(build(into.host(), summary, survivors, survivors.size(), 0));
+}
+
+Interval SpaceSaving::interval(double confidence) const {
+  parameters::confidence.checked(confidence);
+  return {total_, total_};
+}
+
+int64_t SpaceSaving::upper_bound(const Key& key) const {
+  const uint32_t slot = find(key, bucket_of(key));
+  return slot == no_slot ? floor_ : entries()[slot].count;
+}
+
+Vector<RankedItem> SpaceSaving::top(Host& host, int64_t k) const {
+  TopSelection selection(host, k);
+  for (uint32_t slot = 1; slot <= used_; ++slot) selection.offer(counter_at(slot));
+  return selection.finish(floor_);
+}
+
+}  // namespace ballpark
