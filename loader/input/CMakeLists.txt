@@ -1,0 +1,8 @@
+find_package(ICU REQUIRED COMPONENTS uc)
+find_package(LibArchive REQUIRED)
+find_package(ZLIB REQUIRED)
+
+add_library(ballpark_input STATIC
+  archive.cpp file.cpp gzip.cpp input.cpp sniff.cpp source.cpp unpack.cpp utf8.cpp walk.cpp)
+target_include_directories(ballpark_input PUBLIC ..)
+target_link_libraries(ballpark_input PUBLIC ICU::uc fmt::fmt PRIVATE LibArchive::LibArchive ZLIB::ZLIB)

@@ -1,0 +1,179 @@
+#include "input/sniff.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <initializer_list>
+#include <iterator>
+#include <string>
+
+#include "input/ascii.hpp"
+
+namespace ballpark {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Clue {
+  std::string_view text;
+  std::string_view kind;
+};
+
+constexpr std::string_view html = "an HTML page";
+constexpr std::string_view xml = "an XML document";
+constexpr std::string_view pdf = "a PDF document";
+constexpr std::string_view image = "an image";
+constexpr std::string_view epub = "an EPUB book";
+constexpr std::string_view office = "an office document";
+constexpr std::string_view database = "a database";
+
+constexpr std::array extensions{
+    Clue{" htm html xhtml shtml mht mhtml ", html},
+    Clue{" xml rdf opf ncx fb2 tei ", xml},
+    Clue{" css js ", "part of a web page"},
+    Clue{" pdf ", pdf},
+    Clue{" bmp gif ico jpeg jpg png svg tif tiff webp ", image},
+    Clue{" epub ", epub},
+    Clue{" azw azw3 djvu lit mobi prc ", "an e-book in a binary format"},
+    Clue{" docx odp ods odt pages pptx rtf xls xlsx ", office},
+    Clue{" flac m4a m4b mid midi mp3 mp4 ogg spx wav ", "sound or video"},
+    Clue{" db db-journal db-shm db-wal sqlite sqlite3 ", database},
+};
+
+constexpr std::array signatures{
+    Clue{"%PDF-", pdf},
+    Clue{"%!PS", "a PostScript document"},
+    Clue{"\x89PNG", image},
+    Clue{"\xff\xd8\xff", image},
+    Clue{"GIF87a", image},
+    Clue{"GIF89a", image},
+    Clue{"{\\rtf", office},
+    Clue{"\xd0\xcf\x11\xe0", office},
+    Clue{"\177ELF", "a program"},
+    Clue{"SQLite format 3\0"sv, database},
+    Clue{"Rar!\x1a", "a RAR archive"},
+};
+
+constexpr std::array opening_tags{Clue{"<!doctype html", html}, Clue{"<html", html}, Clue{"<head", html},
+                                  Clue{"<body", html},          Clue{"<meta", html}, Clue{"<?xml", xml},
+                                  Clue{"<svg", image}};
+
+constexpr std::array first_zip_members{Clue{"mimetypeapplication/epub", epub},
+                                       Clue{"mimetypeapplication/vnd.oasis", office},
+                                       Clue{"[Content_Types].xml", office}, Clue{"_rels/.rels", office}};
+
+std::optional<std::string_view> kind_by_prefix(std::string_view bytes, const auto& clues) {
+  for (const Clue& clue : clues) {
+    if (bytes.starts_with(clue.text)) return clue.kind;
+  }
+  return std::nullopt;
+}
+
+bool has_at(std::string_view head, size_t offset, std::string_view bytes) {
+  return head.size() >= offset && head.substr(offset).starts_with(bytes);
+}
+
+// Backspace, escape and the DOS end-of-file mark all occur in old texts.
+bool is_foreign_to_text(unsigned code) {
+  return code < '\b' || (code > '\r' && code < ' ' && code != 0x1a && code != 0x1b);
+}
+
+// In UTF-16 a space or a line end has a zero byte on one side, and Latin text has one in every character.
+bool looks_like_utf16(std::string_view head, size_t high_byte) {
+  const auto is_break = [](unsigned code) { return code == ' ' || code == '\n' || code == '\r'; };
+  size_t latin = 0;
+  size_t breaks = 0;
+  size_t break_bytes = 0;
+  size_t controls = 0;
+  const size_t units = head.size() / 2;
+  for (size_t unit = 0; unit < units; ++unit) {
+    const unsigned high = static_cast<uint8_t>(head[2 * unit + high_byte]);
+    const unsigned low = static_cast<uint8_t>(head[2 * unit + 1 - high_byte]);
+    latin += high == 0 ? 1 : 0;
+    breaks += is_break(high << 8U | low) ? 1 : 0;
+    break_bytes += is_break(low) || is_break(high) ? 1 : 0;
+    controls += is_foreign_to_text(high << 8U | low) ? 1 : 0;
+  }
+  if (head.size() % 2 != 0 || units < 2 || controls > units / 256) return false;
+  return 10 * latin >= 9 * units || (breaks > 0 && 3 * breaks > break_bytes);
+}
+
+std::optional<std::string_view> markup(std::string_view text) {
+  std::string narrow;
+  std::ranges::remove_copy(text, std::back_inserter(narrow), '\0');
+  const std::string lower = ascii::lowered(narrow);
+  std::string_view rest = ascii::trimmed(lower);
+  while (rest.starts_with("<!--") && rest.find("-->") != std::string_view::npos) {
+    rest = ascii::trimmed(rest.substr(rest.find("-->") + 3));
+  }
+  return kind_by_prefix(rest, opening_tags);
+}
+
+// Old transfers padded a text with zeros, and a stray control character does not make it binary.
+bool looks_binary(std::string_view head) {
+  const std::string_view unpadded = head.substr(0, head.find_last_not_of('\0') + 1);
+  const auto controls = static_cast<size_t>(std::ranges::count_if(
+      unpadded, [](char byte) { return is_foreign_to_text(static_cast<uint8_t>(byte)); }));
+  return unpadded.empty() || (controls > 1 && controls > unpadded.size() / 32);
+}
+
+}  // namespace
+
+Packing packing_of(std::string_view head) {
+  if (head.starts_with("\x1f\x8b\x08")) return Packing::gzip;
+  const bool is_bzip2 = head.starts_with("BZh") && (has_at(head, 4, "1AY&SY") || has_at(head, 4, "\x17rE8P"));
+  if (is_bzip2 || head.starts_with("\3757zXZ") || head.starts_with("\x28\xb5\x2f\xfd")) {
+    return Packing::other_compression;
+  }
+  const bool is_tar = has_at(head, 257, "ustar\0"sv) || has_at(head, 257, "ustar  \0"sv);
+  if (is_tar || head.starts_with("PK\3\4") || head.starts_with("PK\5\6") || head.starts_with("7z\xbc\xaf")) {
+    return Packing::archive;
+  }
+  return Packing::none;
+}
+
+std::optional<UnicodeSignature> unicode_signature(std::string_view head) {
+  for (const auto& [mark, encoding] :
+       {Clue{"\xef\xbb\xbf", "utf-8"}, Clue{"\xff\xfe\0\0"sv, "utf-32le"}, Clue{"\0\0\xfe\xff"sv, "utf-32be"},
+        Clue{"\xff\xfe", "utf-16le"}, Clue{"\xfe\xff", "utf-16be"}}) {
+    if (head.starts_with(mark)) return UnicodeSignature{encoding, mark.size()};
+  }
+  if (looks_like_utf16(head, 1)) return UnicodeSignature{"utf-16le", 0};
+  if (looks_like_utf16(head, 0)) return UnicodeSignature{"utf-16be", 0};
+  return std::nullopt;
+}
+
+bool is_hidden_name(std::string_view name) {
+  return name == "__MACOSX" || (name.starts_with('.') && name != "..");
+}
+
+std::optional<std::string_view> non_text_by_name(std::string_view path) {
+  const std::string name = ascii::lowered(path.substr(path.rfind('/') + 1));
+  if (name == "desktop.ini" || name == "thumbs.db") return "a system file";
+  const size_t dot = name.rfind('.');
+  if (dot == std::string::npos || name.find(' ', dot) != std::string::npos) return std::nullopt;
+  const std::string extension = fmt::format(" {} ", name.substr(dot + 1));
+  for (const Clue& clue : extensions) {
+    if (clue.text.find(extension) != std::string_view::npos) return clue.kind;
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string_view> non_text_by_content(std::string_view head) {
+  if (head.empty()) return "an empty file";
+  if (const auto kind = kind_by_prefix(head, signatures)) return kind;
+  const auto signature = unicode_signature(head);
+  if (const auto kind = markup(head.substr(signature ? signature->mark_size : 0))) return kind;
+  const bool has_wide_characters = signature && signature->encoding != "utf-8";
+  if (!has_wide_characters && looks_binary(head)) return "binary data";
+  return std::nullopt;
+}
+
+std::optional<std::string_view> zipped_document(std::string_view head) {
+  constexpr size_t name_offset = 30;
+  if (!head.starts_with("PK\3\4") || head.size() < name_offset) return std::nullopt;
+  return kind_by_prefix(head.substr(name_offset), first_zip_members);
+}
+
+}  // namespace ballpark

@@ -1,0 +1,58 @@
+#include "text/book.hpp"
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+
+#include "text/decoder.hpp"
+#include "text/normalizer.hpp"
+#include "text/stripper.hpp"
+#include "text/tokenizer.hpp"
+
+namespace ballpark {
+
+std::string canonical_encoding(std::string_view name) {
+  if (const auto known = find_encoding(name)) return *known;
+  throw std::invalid_argument(
+      fmt::format("unknown encoding \"{}\"; use a name such as utf-8, utf-16le or windows-1252", name));
+}
+
+struct Book::Stages {
+  Stages(Source& bytes, const ReadOptions& read, const TokenOptions& tokens)
+      : decoder(bytes, read.encoding.empty() ? "" : canonical_encoding(read.encoding)),
+        stripper(decoder, read.keep_boilerplate),
+        normalizer(stripper, tokens.word_rule),
+        tokenizer(normalizer, tokens, read.skip_long_words) {}
+
+  Decoder decoder;
+  Stripper stripper;
+  Normalizer normalizer;
+  Tokenizer tokenizer;
+  bool has_tokens = false;
+};
+
+Book::Book(Source& bytes, const ReadOptions& read_options, const TokenOptions& token_options)
+    : stages_(std::make_unique<Stages>(bytes, read_options, token_options)) {}
+
+Book::~Book() = default;
+
+const Metadata& Book::metadata() const { return stages_->stripper.metadata(); }
+
+std::span<const std::string_view> Book::next_tokens() {
+  const auto tokens = stages_->tokenizer.next();
+  stages_->has_tokens = stages_->has_tokens || !tokens.empty();
+  return tokens;
+}
+
+std::string Book::encoding() const { return stages_->decoder.encoding(); }
+
+std::vector<std::string> Book::warnings() const {
+  std::vector<std::string> all = stages_->decoder.warnings();
+  for (const auto& more : {stages_->stripper.warnings(), stages_->tokenizer.warnings()}) {
+    all.insert(all.end(), more.begin(), more.end());
+  }
+  if (!stages_->has_tokens) all.emplace_back("it has no tokens under these options");
+  return all;
+}
+
+}  // namespace ballpark

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "input/source.hpp"
+#include "text/metadata.hpp"
+#include "text/token_options.hpp"
+
+namespace ballpark {
+
+struct ReadOptions {
+  std::string encoding{};  // empty: work it out
+  bool keep_boilerplate = false;
+  bool skip_long_words =
+      false;  // leave out a word past the limit, with a warning, instead of refusing the book
+};
+
+// The lower-case IANA name of an encoding, given any of its names. Throws std::invalid_argument.
+std::string canonical_encoding(std::string_view name);
+
+// Turns bytes into tokens in one pass and bounded memory: decode, strip, normalize, tokenize. The constructor
+// and next_tokens() throw InputError.
+class Book {
+ public:
+  Book(Source& bytes, const ReadOptions& read_options, const TokenOptions& token_options);
+  ~Book();
+
+  const Metadata& metadata() const;
+
+  // Some thousands of tokens, valid until the next call. Empty at the end, and only there.
+  std::span<const std::string_view> next_tokens();
+
+  // Final only after the last token: the first byte that is not ASCII may come at the very end.
+  std::string encoding() const;
+  std::vector<std::string> warnings() const;
+
+ private:
+  struct Stages;
+  std::unique_ptr<Stages> stages_;
+};
+
+}  // namespace ballpark

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace ballpark {
+
+inline constexpr const char* western_encoding = "windows-1252";
+
+struct EncodingChoice {
+  enum class Evidence : uint8_t {
+    certain,  // an option, a byte-order mark, valid UTF-8, or a declaration that fits
+    guess,
+    scant,  // a guess from a few bytes, which later ones may overturn
+  };
+
+  std::string name;
+  Evidence evidence = Evidence::certain;
+};
+
+// What a header says of its own encoding, as written; empty if nothing.
+std::string declared_encoding(std::string_view head);
+
+// Chooses among the encodings that extend ASCII, from a sample that holds other bytes. In order: UTF-8, a
+// declaration that fits the bytes, a detector when it has enough to go on, and Windows-1252.
+EncodingChoice choose_encoding(std::string_view sample, std::string_view declared);
+
+}  // namespace ballpark

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <algorithm>
+#include <string_view>
+
+// A line ends with LF, CR LF or CR; some files have CR CR LF.
+namespace ballpark {
+
+inline bool is_line_break(char byte) { return byte == '\n' || byte == '\r'; }
+
+// Removes the first line from `text`, and returns it without its end.
+inline std::string_view take_line(std::string_view& text) {
+  const std::string_view line(text.begin(), std::ranges::find_if(text, is_line_break));
+  text.remove_prefix(line.size());
+  const size_t line_end = text.starts_with("\r\r\n") ? 3 : text.starts_with("\r\n") ? 2 : 1;
+  text.remove_prefix(std::min(line_end, text.size()));
+  return line;
+}
+
+}  // namespace ballpark

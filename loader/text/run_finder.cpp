@@ -1,0 +1,111 @@
+#include "text/run_finder.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstring>
+
+#include "input/utf8.hpp"
+
+namespace ballpark {
+namespace {
+
+using Role = CharacterTable::Role;
+
+size_t lowest_bit(uint64_t bits) { return static_cast<size_t>(std::countr_zero(bits)); }
+
+}  // namespace
+
+RunFinder::RunFinder(const TokenOptions& options, ByteScan scan)
+    : rules_(options),
+      scan_(scan),
+      characters_(options),
+      mapped_(window_size + scan_block_size),
+      edges_(window_size + scan_block_size),
+      runs_(window_size / 2) {}
+
+std::span<std::string_view> RunFinder::find(std::string_view window) {
+  scan(window);
+  look_up_characters(window);
+  const std::span runs(runs_.data(), find_edges() / 2);
+
+  const char* const mapped = mapped_.data();
+  const uint16_t* edge = edges_.data();
+  size_t longest = 0;
+  for (std::string_view& run : runs) {
+    run = {mapped + edge[0], mapped + edge[1]};
+    longest = std::max(longest, run.size());
+    edge += 2;
+  }
+  longest_run_ = longest;
+  return runs;
+}
+
+// The last block is padded with at least one separator, so that every run has an end.
+void RunFinder::scan(std::string_view window) {
+  const size_t whole_blocks = window.size() / scan_block_size;
+  const size_t tail_offset = whole_blocks * scan_block_size;
+  std::array<char, scan_block_size> tail{};
+  std::ranges::copy(window.substr(tail_offset), tail.begin());
+
+  blocks_.resize(whole_blocks + 1);
+  scan_(rules_, window.data(), mapped_.data(), std::span(blocks_).first(whole_blocks));
+  scan_(rules_, tail.data(), mapped_.data() + tail_offset, std::span(blocks_).last(1));
+}
+
+void RunFinder::look_up_characters(std::string_view window) {
+  exceptions_.clear();
+  const auto* const bytes = reinterpret_cast<const uint8_t*>(window.data());
+  char* const mapped = mapped_.data();
+  size_t block_offset = 0;
+  for (const BlockBits& block : blocks_) {
+    for (uint64_t leads = block.lead; leads != 0; leads &= leads - 1) {
+      const size_t at = block_offset + lowest_bit(leads);
+      // Accented Latin, Greek and Cyrillic letters take two bytes.
+      if (bytes[at] < 0xe0) {
+        const auto& entry = characters_.entry((bytes[at] & 0x1f) << 6 | (bytes[at + 1] & 0x3f));
+        if (entry.role == Role::plain) [[likely]] {
+          std::memcpy(mapped + at, entry.mapped.data(), 2);
+          continue;
+        }
+      }
+      look_up_other(window, at);
+    }
+    block_offset += scan_block_size;
+  }
+}
+
+void RunFinder::look_up_other(std::string_view window, size_t at) {
+  const auto [code, size] = utf8::decode(window, at);
+  const Role role = characters_.role(code);
+  if (role == Role::plain) {
+    std::memcpy(&mapped_[at], characters_.entry(code).mapped.data(), 3);
+  } else if (role == Role::separator) {
+    for (size_t byte = at; byte < at + size; ++byte) {
+      blocks_[byte / scan_block_size].word &= ~(uint64_t{1} << (byte % scan_block_size));
+    }
+  } else {
+    exceptions_.push_back({static_cast<uint16_t>(at), role});
+  }
+}
+
+// Lists the offsets at which runs begin and end, in turn.
+size_t RunFinder::find_edges() {
+  uint16_t* edge = edges_.data();
+  uint64_t word_before = 0;
+  uint64_t run_before = 0;
+  for (size_t index = 0; index < blocks_.size(); ++index) {
+    const uint64_t word = blocks_[index].word;
+    const uint64_t word_after = index + 1 < blocks_.size() ? blocks_[index + 1].word : 0;
+    const uint64_t between_words = (word << 1U | word_before >> 63U) & (word >> 1U | word_after << 63U);
+    const uint64_t run = word | (blocks_[index].apostrophe & between_words);
+    for (uint64_t edges = run ^ (run << 1U | run_before >> 63U); edges != 0; edges &= edges - 1) {
+      *edge++ = static_cast<uint16_t>(index * scan_block_size + lowest_bit(edges));
+    }
+    word_before = word;
+    run_before = run;
+  }
+  return static_cast<size_t>(edge - edges_.data());
+}
+
+}  // namespace ballpark

@@ -1,0 +1,135 @@
+#include "text/stripper.hpp"
+
+#include <algorithm>
+
+#include "input/ascii.hpp"
+#include "input/utf8.hpp"
+#include "text/lines.hpp"
+
+namespace ballpark {
+namespace {
+
+using Kind = Marker::Kind;
+
+// In a file with no header, only this much may hold "Title:" and its like.
+constexpr size_t opening_size = 2048;
+
+bool reads_like_a_licence(std::string_view text) {
+  while (text.size() > Stripper::max_licence_gap) {
+    const size_t end = last_licence_word_end(text.substr(0, Stripper::max_licence_gap));
+    if (end == 0) return false;
+    text.remove_prefix(end);
+  }
+  return true;
+}
+
+bool is_followed_by_a_book(std::string_view head, const Marker& marker) {
+  const auto is_in_a_word = [](char byte) { return ascii::is_alphanumeric(byte) || !utf8::is_ascii(byte); };
+  const auto next = find_marker(head, marker.end);
+  const size_t end = next && next->kind == Kind::end ? next->begin : head.size();
+  return std::ranges::any_of(head.substr(marker.end, end - marker.end), is_in_a_word);
+}
+
+// The small print closes an old header, unless a start marker follows it. In other books it closes the
+// footer.
+size_t header_size(std::string_view head) {
+  size_t size = 0;
+  for (auto marker = find_marker(head); marker && marker->kind != Kind::end;
+       marker = find_marker(head, marker->end)) {
+    if (marker->kind != Kind::start && (marker->kind != Kind::small_print_end || size > 0)) continue;
+    if (!reads_like_a_licence(head.substr(0, marker->begin)) || !is_followed_by_a_book(head, *marker)) break;
+    size = marker->end;
+    if (marker->kind == Kind::start) break;
+  }
+  return size;
+}
+
+}  // namespace
+
+Stripper::Stripper(Source& text, bool keep_everything) : text_(text), keep_everything_(keep_everything) {
+  const std::string_view head = text_.peek(max_header_size);
+  const size_t size = header_size(head);
+  const std::string_view opening = utf8::whole_characters(head.substr(0, size + opening_size));
+  metadata_ = read_metadata(head.substr(0, size));
+  // Some old books give their fields just after the header.
+  if (metadata_.title.empty()) metadata_ = read_metadata(opening);
+  if (keep_everything) return;
+
+  found_header_ = awaits_end_ = size > 0;
+  is_gutenberg_ = ascii::lowered(opening).find("project gutenberg") != std::string::npos;
+  take(head, size);
+}
+
+std::string_view Stripper::next() {
+  if (keep_everything_) return text_.next();
+  while (true) {
+    const bool is_tail = text_.peek(2 * Marker::max_size).size() < 2 * Marker::max_size;
+    const std::string_view text = text_.peek_piece();
+    // A marker that begins before this point lies wholly within the text.
+    const size_t settled = is_tail ? text.size() : text.size() - Marker::max_size;
+    const auto marker = first_marker(text);
+    if (!marker || marker->begin >= settled) return take(text, settled);
+    if (marker->begin > 0) return take(text, marker->begin);
+    take(text, marker->end);
+    skip_marked(*marker);
+  }
+}
+
+std::optional<Marker> Stripper::first_marker(std::string_view text) const {
+  return find_marker(text, at_line_start_ ? 0 : 1);
+}
+
+void Stripper::skip_marked(const Marker& marker) {
+  is_gutenberg_ = is_gutenberg_ || marker.kind != Kind::notice;
+  if (marker.kind == Kind::small_print_start) skip_licence(Kind::small_print_end);
+  if (marker.kind == Kind::end) {
+    awaits_end_ = false;
+    // Books may have been joined into one file.
+    skip_licence(Kind::start);
+  }
+}
+
+void Stripper::skip_licence(Kind last_marker) {
+  while (true) {
+    const std::string_view text = text_.peek(max_licence_gap + Marker::max_size);
+    if (const auto marker = first_marker(text); marker && marker->begin < max_licence_gap) {
+      take(text, marker->end);
+      if (marker->kind == Kind::end) awaits_end_ = false;
+      if (marker->kind == Kind::start) awaits_end_ = true;
+      if (marker->kind == last_marker || marker->kind == Kind::start) return;
+    } else if (text.size() <= max_licence_gap) {
+      take(text, text.size());
+      return;
+    } else if (const size_t word_end = last_licence_word_end(text.substr(0, max_licence_gap)); word_end > 0) {
+      std::string_view rest = text.substr(word_end);
+      take_line(rest);
+      take(text, rest.empty() ? word_end : text.size() - rest.size());
+    } else {
+      kept_text_after_end_ = true;
+      return;
+    }
+  }
+}
+
+std::string_view Stripper::take(std::string_view text, size_t size) {
+  text_.consume(size);
+  if (size > 0) at_line_start_ = is_line_break(text[size - 1]);
+  return text.substr(0, size);
+}
+
+std::vector<std::string> Stripper::warnings() const {
+  std::vector<std::string> all;
+  if (is_gutenberg_ && !found_header_) {
+    all.emplace_back(
+        "no Project Gutenberg start marker opens the book, so the text is kept from its first line");
+  }
+  if (awaits_end_) {
+    all.emplace_back("no Project Gutenberg end marker closes the book, so the text is kept to its last line");
+  }
+  if (kept_text_after_end_) {
+    all.emplace_back("text that is not a licence follows a Project Gutenberg footer, and is kept");
+  }
+  return all;
+}
+
+}  // namespace ballpark

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "input/source.hpp"
+#include "text/markers.hpp"
+#include "text/metadata.hpp"
+
+namespace ballpark {
+
+// Leaves out Project Gutenberg's headers, footers and notices from valid UTF-8. A marker alone never drops
+// much: the text beside it must read like a licence too. What is in doubt is kept, with a warning.
+class Stripper final : public Source {
+ public:
+  static constexpr size_t max_header_size = size_t{128} << 10U;
+  // No licence runs this far without one of its typical words.
+  static constexpr size_t max_licence_gap = size_t{6} << 10U;
+
+  // With `keep_everything` it only reads the metadata.
+  Stripper(Source& text, bool keep_everything);
+
+  const Metadata& metadata() const { return metadata_; }
+  std::string_view next() override;
+  // Final at the end of the stream.
+  std::vector<std::string> warnings() const;
+
+ private:
+  std::optional<Marker> first_marker(std::string_view text) const;
+  void skip_marked(const Marker& marker);
+  void skip_licence(Marker::Kind last_marker);
+  std::string_view take(std::string_view text, size_t size);
+
+  Lookahead text_;
+  bool keep_everything_;
+  Metadata metadata_;
+  bool at_line_start_ = true;
+  bool is_gutenberg_ = false;
+  bool found_header_ = false;
+  bool awaits_end_ = false;
+  bool kept_text_after_end_ = false;
+};
+
+}  // namespace ballpark

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <unordered_set>
+#include <vector>
+
+#include "input/source.hpp"
+#include "text/dictionary.hpp"
+#include "text/run_finder.hpp"
+#include "text/token_options.hpp"
+
+namespace ballpark {
+
+// Cuts the Normalizer's text into tokens, a window at a time. The ASCII alphabet also takes raw bytes.
+class Tokenizer {
+ public:
+  static constexpr size_t max_word_bytes = RunFinder::window_size / 2;
+
+  // A word past the limit is an InputError, unless it is to be skipped.
+  Tokenizer(Source& text, const TokenOptions& options, bool skip_long_words,
+            ByteScan scan = best_byte_scan());
+
+  // Valid until the next call. Empty at the end, and only there.
+  std::span<const std::string_view> next();
+
+  // Final at the end of the stream.
+  std::vector<std::string> warnings() const;
+
+ private:
+  using Tokens = std::span<std::string_view>;
+
+  Tokens whole_runs(std::string_view window, bool is_last);
+  Tokens words_of(Tokens runs, std::string_view window);
+  void add_word(std::string_view word, std::string_view original, bool is_contextual);
+  Tokens letters_of(Tokens words);
+  Tokens wanted(Tokens tokens) const;
+  void skip_long_word(std::string_view word);
+
+  Lookahead text_;
+  TokenOptions options_;
+  std::unordered_set<std::string_view> stopwords_;
+  bool skip_long_words_;
+  RunFinder finder_;
+  std::optional<Dictionary> dictionary_;
+  std::vector<std::string_view> words_;
+  std::vector<std::string_view> letters_;
+  std::deque<std::string> respelled_;
+  bool inside_long_word_ = false;
+  uint64_t skipped_words_ = 0;
+};
+
+}  // namespace ballpark
