@@ -100,9 +100,6 @@ void merge_stored(Owned<>& state, std::string_view bytes) {
 }
 
 void combine_states(Owned<>& into, const Sketch& other) {
-  if (into->aggregate != other.aggregate) {
-    fail(Fault::mismatch, "cannot combine its state with one of ", aggregates[other.aggregate].name);
-  }
   check_unchanged(*into, other.arguments);
   merge_any(into, other);
 }

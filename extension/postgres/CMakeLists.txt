@@ -1,0 +1,38 @@
+find_program(PG_CONFIG pg_config REQUIRED DOC "pg_config of the PostgreSQL to build for")
+foreach(setting includedir-server pkglibdir sharedir)
+  execute_process(COMMAND ${PG_CONFIG} --${setting}
+    OUTPUT_VARIABLE pg_${setting} OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+endforeach()
+if(NOT EXISTS ${pg_includedir-server}/postgres.h)
+  message(FATAL_ERROR "PostgreSQL's server headers are missing. Install them, or pass -DBALLPARK_POSTGRES=OFF.")
+endif()
+file(STRINGS ${pg_includedir-server}/pg_config.h major REGEX "define PG_MAJORVERSION_NUM")
+string(REGEX MATCH "[0-9]+" major "${major}")
+set(BALLPARK_POSTGRES_MAJOR ${major} PARENT_SCOPE)
+
+add_library(ballpark_postgres MODULE
+  aggregate_state.cpp equality.cpp guard.cpp keys.cpp scalars.cpp transitions.cpp type_io.cpp)
+target_include_directories(ballpark_postgres SYSTEM PRIVATE ${pg_includedir-server})
+# The server's macros read one struct through another.
+target_compile_options(ballpark_postgres PRIVATE -fno-strict-aliasing)
+target_link_libraries(ballpark_postgres PRIVATE ballpark::core)
+set_target_properties(ballpark_postgres PROPERTIES
+  PREFIX "" OUTPUT_NAME ballpark LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/postgres)
+
+# A patch release changes no SQL, so it needs no ALTER EXTENSION.
+set(extension_version ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set(sql_source ${PROJECT_SOURCE_DIR}/sql/extension)
+set(control ${PROJECT_BINARY_DIR}/postgres/ballpark.control)
+set(script ${PROJECT_BINARY_DIR}/postgres/ballpark--${extension_version}.sql)
+configure_file(${sql_source}/ballpark.control.in ${control} @ONLY)
+
+add_executable(ballpark_write_script write_script.cpp)
+target_link_libraries(ballpark_write_script PRIVATE ballpark::core)
+add_custom_command(OUTPUT ${script}
+  COMMAND ballpark_write_script ${sql_source}/ballpark.sql ${script}
+  DEPENDS ballpark_write_script ${sql_source}/ballpark.sql)
+add_custom_target(ballpark_postgres_script DEPENDS ${script})
+add_dependencies(ballpark_postgres ballpark_postgres_script)
+
+install(TARGETS ballpark_postgres LIBRARY DESTINATION ${pg_pkglibdir} COMPONENT postgres)
+install(FILES ${control} ${script} DESTINATION ${pg_sharedir}/extension COMPONENT postgres)

@@ -1,0 +1,23 @@
+find_package(SQLite3 3.31 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+add_library(ballpark_topk_parser STATIC topk_parser.cpp)
+target_include_directories(ballpark_topk_parser PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(ballpark_topk_parser PUBLIC ballpark::core PRIVATE nlohmann_json::nlohmann_json)
+
+set(sources aggregates.cpp glue.cpp init.cpp scalars.cpp topk_rows.cpp)
+
+# For programs that link SQLite themselves.
+add_library(ballpark_sqlite_static STATIC EXCLUDE_FROM_ALL ${sources})
+target_compile_definitions(ballpark_sqlite_static PRIVATE SQLITE_CORE)
+target_link_libraries(ballpark_sqlite_static PUBLIC ballpark_topk_parser SQLite::SQLite3)
+
+if(BALLPARK_SQLITE)
+  # The loadable one reaches SQLite only through the table of functions that its host passes in.
+  add_library(ballpark_sqlite MODULE ${sources})
+  target_include_directories(ballpark_sqlite SYSTEM PRIVATE ${SQLite3_INCLUDE_DIRS})
+  target_link_libraries(ballpark_sqlite PRIVATE ballpark_topk_parser)
+  set_target_properties(ballpark_sqlite PROPERTIES
+    PREFIX "" OUTPUT_NAME ballpark LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/sqlite)
+  install(TARGETS ballpark_sqlite LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR} COMPONENT sqlite)
+endif()

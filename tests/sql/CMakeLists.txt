@@ -1,0 +1,13 @@
+set(engines)
+if(BALLPARK_SQLITE)
+  list(APPEND engines sqlite)
+endif()
+if(BALLPARK_POSTGRES)
+  list(APPEND engines postgres)
+endif()
+
+foreach(engine ${engines})
+  foreach(script values parameters estimates windows topk_rows sketches frozen_format ${engine}_only)
+    ballpark_python_test(sql.${engine}.${script} run_script.py ${engine} ${CMAKE_CURRENT_SOURCE_DIR}/scripts/${script}.sql)
+  endforeach()
+endforeach()

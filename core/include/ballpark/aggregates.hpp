@@ -25,6 +25,7 @@ struct Aggregate {
   int required_parameters;
   std::array<const Parameter*, 2> parameters;
 
+  constexpr bool is_random() const { return kind == Kind::morris || kind == Kind::sampled; }
   constexpr int input_count() const { return input == Input::weighted_value ? 2 : 1; }
   constexpr int parameter_count() const {
     return (parameters[0] != nullptr ? 1 : 0) + (parameters[1] != nullptr ? 1 : 0);
@@ -59,6 +60,12 @@ inline constexpr auto aggregates = [] {
       {"exact_topk", value, Kind::exact, Answer::topk, 1, {&k}},
   });
 }();
+
+consteval uint8_t aggregate_id(std::string_view name) {
+  uint8_t id = 0;
+  while (aggregates[id].name != name) ++id;
+  return id;
+}
 
 // The state for a group's first row. `given` of the arguments were passed; each is the bits of an int64_t or
 // of a double, as its Parameter says.

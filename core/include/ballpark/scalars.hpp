@@ -29,6 +29,11 @@ struct Scalar {
   SecondArgument second;
   ResultType result_type;
   Result (*run)(Host&, const ScalarCall&);
+
+  constexpr int most_arguments() const { return second == SecondArgument::none ? 1 : 2; }
+  constexpr int fewest_arguments() const {
+    return second == SecondArgument::optional_confidence ? 1 : most_arguments();
+  }
 };
 
 Result sketch_union(Host& host, const ScalarCall& call);

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "ballpark/key.hpp"
+#include "guard.hpp"
+
+// PostgreSQL values as keys. A type that SQLite lacks becomes what SQLite would hold for it, a number or ISO
+// text, so that the same data gives the same sketch in both. The spellings are part of the stored format.
+//
+// A reader may raise a server error. Its key may point into `scratch`, or into memory that lasts for the row.
+
+namespace ballpark::postgres {
+
+// The value is the second argument of every function that takes one.
+inline constexpr int value_argument = 1;
+
+struct ValueCall {
+  FunctionCallInfo fcinfo;
+  std::string_view function;
+  std::array<char, MAXDATELEN + 1> scratch;
+
+  ValueCall(FunctionCallInfo info, std::string_view name) : fcinfo(info), function(name) {}
+  Datum datum() const { return fcinfo->args[value_argument].value; }
+};
+
+using KeyReader = Key(ValueCall&);
+
+// Known only once the server has connected to a database, and false until then.
+extern bool text_is_utf8;
+
+std::string_view general_utf8_of(Datum text);
+
+[[gnu::always_inline]] inline std::string_view utf8_of(Datum text) {
+  const auto* const value = reinterpret_cast<const varlena*>(text);
+  if (VARATT_IS_1B(value) && !VARATT_IS_1B_E(value) && text_is_utf8) [[likely]] {
+    return {VARDATA_1B(value), VARSIZE_1B(value) - VARHDRSZ_SHORT};
+  }
+  return general_utf8_of(text);
+}
+
+[[gnu::always_inline]] inline Key read_text(ValueCall& call) { return Key::text(utf8_of(call.datum())); }
+inline Key read_bool(ValueCall& call) { return Key::integer(DatumGetBool(call.datum()) ? 1 : 0); }
+inline Key read_int2(ValueCall& call) { return Key::integer(DatumGetInt16(call.datum())); }
+inline Key read_int4(ValueCall& call) { return Key::integer(DatumGetInt32(call.datum())); }
+inline Key read_int8(ValueCall& call) { return Key::integer(DatumGetInt64(call.datum())); }
+inline Key read_float4(ValueCall& call) { return Key::real(DatumGetFloat4(call.datum())); }
+inline Key read_float8(ValueCall& call) { return Key::real(DatumGetFloat8(call.datum())); }
+Key read_bpchar(ValueCall& call);
+Key read_bytea(ValueCall& call);
+Key read_numeric(ValueCall& call);
+Key read_uuid(ValueCall& call);
+Key read_date(ValueCall& call);
+Key read_time(ValueCall& call);
+Key read_timestamp(ValueCall& call);
+Key read_timestamptz(ValueCall& call);
+Key read_interval(ValueCall& call);
+Key read_inet(ValueCall& call);
+Key read_anyelement(ValueCall& call);
+
+// Raises an error if `reader` reads text, and this call's text is not equal just when its bytes are.
+void require_bytewise_equality(FunctionCallInfo fcinfo, std::string_view function, KeyReader* reader);
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,150 @@
+#include "ballpark/aggregates.hpp"
+
+#include "ballpark/any_sketch.hpp"
+#include "glue.hpp"
+
+namespace ballpark::sqlite {
+namespace {
+
+using Step = void(sqlite3_context*, int, sqlite3_value**);
+
+const Aggregate& aggregate_of(sqlite3_context* context) {
+  return *static_cast<const Aggregate*>(sqlite3_user_data(context));
+}
+
+// SQLite's per-group memory holds a pointer to the state, which is null until the first row.
+Sketch** state_slot(sqlite3_context* context) {
+  return static_cast<Sketch**>(sqlite3_aggregate_context(context, sizeof(void*)));
+}
+
+Sketch* existing_state(sqlite3_context* context) {
+  auto** const slot = static_cast<Sketch**>(sqlite3_aggregate_context(context, 0));
+  return slot == nullptr ? nullptr : *slot;
+}
+
+void add_row(Owned<>& state, const Aggregate& aggregate, int count, sqlite3_value** values) {
+  if (aggregate.input == Input::sketch) {
+    if (const auto bytes = read_sketch(values[0])) merge_stored(state, *bytes);
+    return;
+  }
+
+  Arguments arguments{};
+  const int given = count - aggregate.input_count();
+  for (size_t i = 0; i < static_cast<size_t>(given); ++i) {
+    const Parameter& parameter = *aggregate.parameters[i];
+    sqlite3_value* const value = (values + aggregate.input_count())[i];
+    arguments[i] = parameter.type == Parameter::Type::real
+                       ? std::bit_cast<uint64_t>(read_real(value, parameter))
+                       : std::bit_cast<uint64_t>(read_integer(value, parameter));
+  }
+  if (state.get() == nullptr) {
+    state =
+        start_aggregate(state.host(), static_cast<size_t>(&aggregate - aggregates.data()), arguments, given);
+  }
+  check_unchanged(*state, arguments);
+
+  int64_t weight = 1;
+  if (aggregate.input == Input::weighted_value) {
+    weight = sqlite3_value_type(values[1]) == SQLITE_NULL ? 0 : read_integer(values[1], parameters::weight);
+  }
+  if (const auto key = read_key(values[0]); key && weight > 0) add_any(state, *key, weight);
+}
+
+// Handles any row: the first of a group, one that needs more memory, and one that is an error.
+[[gnu::noinline]] void general_step(sqlite3_context* context, int count, sqlite3_value** values) {
+  Sketch** const slot = state_slot(context);
+  if (slot == nullptr) return sqlite3_result_error_nomem(context);
+  SqliteHost host(sqlite3_context_db_handle(context));
+  Owned<> state(host, *slot);
+  const Aggregate& aggregate = aggregate_of(context);
+  guarded(context, aggregate.name,
+          [&](Host& /*same as the state's*/) { add_row(state, aggregate, count, values); });
+  *slot = state.release();
+}
+
+[[gnu::always_inline]] inline bool is_unchanged(sqlite3_value* value, const Parameter& parameter,
+                                                uint64_t bits) {
+  const int type = sqlite3_value_type(value);
+  if (parameter.type == Parameter::Type::integer) {
+    return type == SQLITE_INTEGER && sqlite3_value_int64(value) == std::bit_cast<int64_t>(bits);
+  }
+  return (type == SQLITE_FLOAT || type == SQLITE_INTEGER) &&
+         sqlite3_value_double(value) == std::bit_cast<double>(bits);
+}
+
+template <size_t id, int given>
+[[gnu::always_inline]] inline bool try_usual_row(Sketch& state, sqlite3_value** values) {
+  constexpr const Aggregate& aggregate = aggregates[id];
+  sqlite3_value** const arguments = values + aggregate.input_count();
+  if constexpr (given >= 1) {
+    if (!is_unchanged(arguments[0], *aggregate.parameters[0], state.arguments[0])) return false;
+  }
+  if constexpr (given == 2) {
+    if (!is_unchanged(arguments[1], *aggregate.parameters[1], state.arguments[1])) return false;
+  }
+  int64_t weight = 1;
+  if constexpr (aggregate.input == Input::weighted_value) {
+    if (sqlite3_value_type(values[1]) != SQLITE_INTEGER) return false;
+    weight = sqlite3_value_int64(values[1]);
+    if (weight <= 0) return weight == 0;
+  }
+  const int type = sqlite3_value_type(values[0]);
+  return type == SQLITE_NULL || try_add_row(
+                                    static_cast<ClassOf<aggregates[id].kind>&>(state),
+                                    weight, [&](Key & key) __attribute__((always_inline)) {
+                                      return try_read_key(values[0], type, key);
+                                    });
+}
+
+template <size_t id, int given>
+void step(sqlite3_context* context, int /*count*/, sqlite3_value** values) {
+  Sketch** const slot = state_slot(context);
+  if (slot == nullptr || *slot == nullptr || !try_usual_row<id, given>(**slot, values)) [[unlikely]] {
+    general_step(context, aggregates[id].input_count() + given, values);
+  }
+}
+
+void value(sqlite3_context* context) {
+  const Aggregate& aggregate = aggregate_of(context);
+  guarded(context, aggregate.name, [&](Host& host) {
+    set_result(context, finish_aggregate(host, aggregate.result_type(), existing_state(context)));
+  });
+}
+
+// SQLite calls this after an error too, and it is the only chance to free the state.
+void finish(sqlite3_context* context) {
+  value(context);
+  sqlite3_free(existing_state(context));
+}
+
+void inverse(sqlite3_context* context, int /*count*/, sqlite3_value** /*values*/) {
+  report(context, aggregate_of(context).name,
+         Error(Fault::bad_parameter,
+               "a sketch cannot forget rows, so its window frame must start at UNBOUNDED PRECEDING"));
+}
+
+template <size_t id = 0, int given = aggregates[id].required_parameters>
+int register_from(sqlite3* db) {
+  constexpr const Aggregate& aggregate = aggregates[id];
+  Step* row_step = general_step;
+  if constexpr (aggregate.input != Input::sketch) row_step = step<id, given>;
+  const int status = sqlite3_create_window_function(
+      db, aggregate.name.data(), aggregate.input_count() + given,
+      function_flags(aggregate.result_type(), !aggregate.is_random() || given == 2),
+      const_cast<Aggregate*>(&aggregate), row_step, finish, value, inverse, nullptr);
+  if (status != SQLITE_OK) return status;
+
+  if constexpr (given < aggregate.parameter_count()) {
+    return register_from<id, given + 1>(db);
+  } else if constexpr (id + 1 < aggregates.size()) {
+    return register_from<id + 1>(db);
+  } else {
+    return SQLITE_OK;
+  }
+}
+
+}  // namespace
+
+int register_aggregates(sqlite3* db) { return register_from(db); }
+
+}  // namespace ballpark::sqlite

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <sqlite3ext.h>
+
+#include <new>
+#include <optional>
+#include <string_view>
+
+#include "ballpark/error.hpp"
+#include "ballpark/key.hpp"
+#include "ballpark/parameter.hpp"
+#include "ballpark/result.hpp"
+
+SQLITE_EXTENSION_INIT3
+
+// What all of the SQLite functions share: memory, errors, and values in and out.
+
+namespace ballpark::sqlite {
+
+class SqliteHost final : public Host {
+ public:
+  explicit SqliteHost(sqlite3* db) : db_(db) {}
+
+  uint64_t entropy() override;
+  void check_cancelled() override;
+
+ private:
+  void* do_allocate(size_t size, size_t alignment) override;
+  void do_deallocate(void* block, size_t size, size_t alignment) override;
+
+  sqlite3* db_;
+};
+
+int function_flags(ResultType type, bool deterministic);
+void report(sqlite3_context* context, std::string_view function, const Error& error);
+void set_result(sqlite3_context* context, const Result& result);
+
+// Runs `body(host)`, and turns what it throws into the call's error.
+template <class Body>
+void guarded(sqlite3_context* context, std::string_view function, Body body) noexcept {
+  SqliteHost host(sqlite3_context_db_handle(context));
+  try {
+    body(host);
+  } catch (const Error& error) {
+    report(context, function, error);
+  } catch (const std::bad_alloc&) {
+    sqlite3_result_error_nomem(context);
+  }
+}
+
+// `type` is not SQLITE_NULL. False if SQLite ran out of memory while it converted the value.
+[[gnu::always_inline]] inline bool try_read_key(sqlite3_value* value, int type, Key& key) {
+  if (type == SQLITE_TEXT) [[likely]] {
+    // Always UTF-8, even in a UTF-16 database. The length is right only after the pointer has been asked for.
+    const auto* const text = reinterpret_cast<const char*>(sqlite3_value_text(value));
+    if (text == nullptr) return false;
+    key = Key::text({text, static_cast<uint32_t>(sqlite3_value_bytes(value))});
+  } else if (type == SQLITE_INTEGER) {
+    key = Key::integer(sqlite3_value_int64(value));
+  } else if (type == SQLITE_FLOAT) {
+    key = Key::real(sqlite3_value_double(value));
+  } else {
+    const int size = sqlite3_value_bytes(value);
+    const auto* const blob = static_cast<const char*>(sqlite3_value_blob(value));
+    if (blob == nullptr && size != 0) return false;
+    key = Key::blob({blob, static_cast<uint32_t>(size)});
+  }
+  return true;
+}
+
+// These two give nothing for NULL.
+std::optional<Key> read_key(sqlite3_value* value);
+std::optional<std::string_view> read_sketch(sqlite3_value* value);
+
+// These two check the parameter's range.
+int64_t read_integer(sqlite3_value* value, const Parameter& parameter);
+double read_real(sqlite3_value* value, const Parameter& parameter);
+
+int register_aggregates(sqlite3* db);
+int register_scalars(sqlite3* db);
+int register_topk_rows(sqlite3* db);
+
+}  // namespace ballpark::sqlite

@@ -1,0 +1,154 @@
+#include "glue.hpp"
+#include "topk_parser.hpp"
+
+namespace ballpark::sqlite {
+namespace {
+
+enum Column { rank, item, count, error, guaranteed, json };
+
+struct Table : sqlite3_vtab {
+  sqlite3* db;
+};
+
+struct Cursor : sqlite3_vtab_cursor {
+  explicit Cursor(sqlite3* db) : sqlite3_vtab_cursor{}, host(db), parsed(&host), rows(&host) {}
+
+  SqliteHost host;
+  Bytes parsed;  // as the inner side of an outer join, a cursor is given the same JSON again and again
+  Vector<TopkRow> rows;
+  size_t position = 0;
+};
+
+Cursor& cursor_of(sqlite3_vtab_cursor* base) { return *static_cast<Cursor*>(base); }
+
+int refuse(sqlite3_vtab* table, const char* message) {
+  sqlite3_free(table->zErrMsg);
+  table->zErrMsg = sqlite3_mprintf("topk_rows: %s", message);
+  return SQLITE_ERROR;
+}
+
+int connect(sqlite3* db, void* /*client*/, int /*count*/, const char* const* /*arguments*/,
+            sqlite3_vtab** table, char** /*message*/) {
+  const int status = sqlite3_declare_vtab(
+      db,
+      "CREATE TABLE x(rank INTEGER, item, count INTEGER, error INTEGER, guaranteed INTEGER, json HIDDEN)");
+  if (status != SQLITE_OK) return status;
+  sqlite3_vtab_config(db, SQLITE_VTAB_INNOCUOUS);
+  void* const memory = sqlite3_malloc(sizeof(Table));
+  if (memory == nullptr) return SQLITE_NOMEM;
+  *table = new (memory) Table{{}, db};
+  return SQLITE_OK;
+}
+
+int disconnect(sqlite3_vtab* table) {
+  sqlite3_free(table);
+  return SQLITE_OK;
+}
+
+int plan(sqlite3_vtab* table, sqlite3_index_info* index) {
+  bool has_argument = false;
+  for (int i = 0; i < index->nConstraint; ++i) {
+    const auto& constraint = index->aConstraint[i];
+    if (constraint.iColumn != json || constraint.op != SQLITE_INDEX_CONSTRAINT_EQ) continue;
+    has_argument = true;
+    if (constraint.usable == 0) continue;
+    index->aConstraintUsage[i] = {1, 1};
+    // Dear enough that a join reads the JSON once, in its outer loop, and indexes the other side.
+    index->estimatedCost = 1e9;
+    index->estimatedRows = 1000;
+    return SQLITE_OK;
+  }
+  return has_argument ? SQLITE_CONSTRAINT : refuse(table, "needs one argument, the top-k JSON");
+}
+
+int open(sqlite3_vtab* table, sqlite3_vtab_cursor** cursor) {
+  void* const memory = sqlite3_malloc(sizeof(Cursor));
+  if (memory == nullptr) return SQLITE_NOMEM;
+  *cursor = new (memory) Cursor(static_cast<Table*>(table)->db);
+  return SQLITE_OK;
+}
+
+int close(sqlite3_vtab_cursor* base) {
+  Cursor* const cursor = &cursor_of(base);
+  cursor->~Cursor();
+  sqlite3_free(cursor);
+  return SQLITE_OK;
+}
+
+int start(sqlite3_vtab_cursor* base, int /*plan*/, const char* /*plan_name*/, int /*count*/,
+          sqlite3_value** values) {
+  Cursor& cursor = cursor_of(base);
+  cursor.position = 0;
+  const bool is_null = sqlite3_value_type(values[0]) == SQLITE_NULL;
+  const auto* const text = reinterpret_cast<const char*>(sqlite3_value_text(values[0]));
+  if (text == nullptr && !is_null) return SQLITE_NOMEM;
+  const std::string_view given =
+      is_null ? "[]" : std::string_view(text, static_cast<size_t>(sqlite3_value_bytes(values[0])));
+  try {
+    if (cursor.parsed.empty() || given != cursor.parsed) {
+      cursor.parsed.clear();
+      cursor.rows = parse_topk(cursor.host, given);
+      cursor.parsed = given;
+    }
+    return SQLITE_OK;
+  } catch (const Error& failure) {
+    return failure.fault() == Fault::cancelled ? SQLITE_INTERRUPT : refuse(base->pVtab, failure.what());
+  } catch (const std::bad_alloc&) {
+    return SQLITE_NOMEM;
+  }
+}
+
+int advance(sqlite3_vtab_cursor* base) {
+  ++cursor_of(base).position;
+  return SQLITE_OK;
+}
+
+int at_end(sqlite3_vtab_cursor* base) {
+  return cursor_of(base).position >= cursor_of(base).rows.size() ? 1 : 0;
+}
+
+int rank_of(sqlite3_vtab_cursor* base, sqlite3_int64* rank) {
+  *rank = static_cast<sqlite3_int64>(cursor_of(base).position) + 1;
+  return SQLITE_OK;
+}
+
+void set_item(sqlite3_context* context, const TopkRow& row) {
+  if (row.type == KeyType::integer) return sqlite3_result_int64(context, row.integer);
+  if (row.type == KeyType::real) return sqlite3_result_double(context, row.real);
+  if (row.type == KeyType::blob)
+    return sqlite3_result_blob64(context, row.bytes.data(), row.bytes.size(), SQLITE_TRANSIENT);
+  sqlite3_result_text64(context, row.bytes.data(), row.bytes.size(), SQLITE_TRANSIENT, SQLITE_UTF8);
+}
+
+int read_column(sqlite3_vtab_cursor* base, sqlite3_context* context, int column) {
+  const Cursor& cursor = cursor_of(base);
+  const TopkRow& row = cursor.rows[cursor.position];
+  if (column == rank) sqlite3_result_int64(context, static_cast<sqlite3_int64>(cursor.position) + 1);
+  if (column == item) set_item(context, row);
+  if (column == count) sqlite3_result_int64(context, row.count);
+  if (column == error) sqlite3_result_int64(context, row.error);
+  if (column == guaranteed) sqlite3_result_int(context, row.guaranteed ? 1 : 0);
+  return SQLITE_OK;
+}
+
+// With no xCreate it is a table function, and cannot be used in CREATE VIRTUAL TABLE.
+constexpr sqlite3_module module = [] {
+  sqlite3_module methods{};
+  methods.xConnect = connect;
+  methods.xDisconnect = disconnect;
+  methods.xBestIndex = plan;
+  methods.xOpen = open;
+  methods.xClose = close;
+  methods.xFilter = start;
+  methods.xNext = advance;
+  methods.xEof = at_end;
+  methods.xColumn = read_column;
+  methods.xRowid = rank_of;
+  return methods;
+}();
+
+}  // namespace
+
+int register_topk_rows(sqlite3* db) { return sqlite3_create_module(db, "topk_rows", &module, nullptr); }
+
+}  // namespace ballpark::sqlite
