@@ -1,0 +1,109 @@
+#include "cli/options.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <charconv>
+
+#include "input/source.hpp"
+
+namespace ballpark {
+
+void add_choice(CLI::App& command, const std::string& flag, const std::string& help,
+                const std::vector<std::string>& names, size_t default_index,
+                std::function<void(size_t)> choose) {
+  const auto parse = [flag, names, choose = std::move(choose)](const std::string& given) {
+    const auto found = std::ranges::find(names, given);
+    if (found == names.end()) {
+      throw UsageError(fmt::format("{} must be one of {}, not '{}'", flag, fmt::join(names, ", "), given));
+    }
+    choose(static_cast<size_t>(found - names.begin()));
+  };
+  command
+      .add_option_function<std::string>(flag, parse,
+                                        fmt::format("{} (default {})", help, names.at(default_index)))
+      ->type_name(fmt::format("{}", fmt::join(names, "|")));
+}
+
+void add_integer_option(CLI::App& command, const std::string& flag, const std::string& help, int64_t min,
+                        int64_t max, std::function<void(int64_t)> store) {
+  const auto parse = [flag, min, max, store = std::move(store)](const std::string& given) {
+    int64_t number = 0;
+    const char* const end = given.data() + given.size();
+    const auto [stop, error] = std::from_chars(given.data(), end, number);
+    if (error != std::errc() || stop != end || number < min || number > max) {
+      throw UsageError(fmt::format("{} must be an integer from {} to {}, not '{}'", flag, min, max, given));
+    }
+    store(number);
+  };
+  command.add_option_function<std::string>(flag, parse, help)->type_name("N");
+}
+
+void add_database_option(CLI::App& command, std::string& database) {
+  database = "ballpark.db";
+  command.add_option("--db", database, "A SQLite file or a postgresql:// URI (default " + database + ")")
+      ->type_name("DB");
+}
+
+void add_format_option(CLI::App& command, Format& format) {
+  add_enum_option(command, "--format", format, {"table", "csv", "json"}, "How to print the result");
+}
+
+void add_unit_option(CLI::App& command, Unit& unit) {
+  add_enum_option(command, "--unit", unit, {"words", "letters"}, "What a token is");
+}
+
+void add_paths_argument(CLI::App& command, std::vector<std::string>& paths) {
+  command.add_option("PATH", paths, "Files, folders and archives, or - for standard input")
+      ->required()
+      ->type_name("");
+}
+
+void add_read_options(CLI::App& command, ReadOptions& options) {
+  const auto set_encoding = [&options](const std::string& name) {
+    try {
+      options.encoding = canonical_encoding(name);
+    } catch (const std::invalid_argument& error) {
+      throw UsageError(fmt::format("--encoding: {}", error.what()));
+    }
+  };
+  command
+      .add_option_function<std::string>("--encoding", set_encoding,
+                                        "The text's encoding (default: detect it)")
+      ->type_name("NAME");
+  command.add_flag("--keep-boilerplate", options.keep_boilerplate,
+                   "Keep Project Gutenberg's header and footer");
+}
+
+void add_token_options(CLI::App& command, TokenOptions& options) {
+  add_unit_option(command, options.unit);
+  add_enum_option(command, "--alphabet", options.alphabet, {"unicode", "ascii"}, "What counts as a letter");
+  add_integer_option(command, "--min-length", "Leave out words of fewer characters (default 1)", 1, 1000,
+                     [&options](int64_t length) { options.min_length = static_cast<size_t>(length); });
+  add_enum_option(command, "--case", options.letter_case, {"lower", "upper", "keep"},
+                  "The case of the tokens");
+  command.add_flag_callback(
+      "--no-digits", [&options] { options.digits = false; }, "Treat digits as punctuation");
+
+  // CLI11 applies options in the order they were added, so this one sees the others.
+  const auto read = [&options](const std::string& path) {
+    try {
+      options.stopwords = read_stopwords(path, options);
+    } catch (const InputError& error) {
+      throw std::runtime_error(fmt::format("--stopwords {}: {}", path, error.what()));
+    }
+  };
+  command.add_option_function<std::string>("--stopwords", read, "Leave out the tokens of this file")
+      ->type_name("FILE");
+}
+
+void set_action(CLI::App& command, std::function<ExitStatus()> action) {
+  command.callback([action = std::move(action)] {
+    if (const ExitStatus status = action(); status != ExitStatus::done) {
+      throw CLI::RuntimeError(static_cast<int>(status));
+    }
+  });
+}
+
+}  // namespace ballpark

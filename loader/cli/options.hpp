@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "commands/exit_status.hpp"
+#include "output/table.hpp"
+#include "text/book.hpp"
+#include "text/token_options.hpp"
+
+namespace CLI {
+class App;
+}
+
+namespace ballpark {
+
+// The options that several commands share. Each binds to a variable that must outlive the parse.
+
+void add_database_option(CLI::App& command, std::string& database);  // --db; sets the default too
+void add_format_option(CLI::App& command, Format& format);           // --format
+void add_unit_option(CLI::App& command, Unit& unit);                 // --unit
+
+// PATH...: one or more files, folders, archives or "-".
+void add_paths_argument(CLI::App& command, std::vector<std::string>& paths);
+
+// --encoding and --keep-boilerplate.
+void add_read_options(CLI::App& command, ReadOptions& options);
+
+// --unit, --alphabet, --min-length, --case, --no-digits and --stopwords. The stop words are read under the
+// options that were added to the command before this call, and these.
+void add_token_options(CLI::App& command, TokenOptions& options);
+
+// An option whose value is one of some names.
+void add_choice(CLI::App& command, const std::string& flag, const std::string& help,
+                const std::vector<std::string>& names, size_t default_index,
+                std::function<void(size_t)> choose);
+
+// The same for an enum; `names` are in the order of its values.
+template <class Enum>
+void add_enum_option(CLI::App& command, const std::string& flag, Enum& value,
+                     const std::vector<std::string>& names, const std::string& help) {
+  add_choice(command, flag, help, names, static_cast<size_t>(value),
+             [&value](size_t index) { value = static_cast<Enum>(index); });
+}
+
+// An option whose value is a decimal integer from `min` to `max`.
+void add_integer_option(CLI::App& command, const std::string& flag, const std::string& help, int64_t min,
+                        int64_t max, std::function<void(int64_t)> store);
+
+void set_action(CLI::App& command, std::function<ExitStatus()> action);
+
+// Makes `run` what the command does, and returns the options that it will be given, for flags to bind to.
+template <class Options>
+Options& bind_command(CLI::App& command, ExitStatus (*run)(const Options&)) {
+  auto options = std::make_shared<Options>();
+  set_action(command, [options, run] { return run(*options); });
+  return *options;
+}
+
+}  // namespace ballpark

@@ -1,0 +1,89 @@
+#include "cli/program.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <sstream>
+
+#include "commands/exit_status.hpp"
+#include "output/console.hpp"
+
+namespace ballpark {
+namespace {
+
+void prepare_process() {
+  // A file opened while a standard stream is closed would take its number, and receive what is printed.
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) == -1) open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
+  // Past a file size limit, fail like a full disk instead of dying.
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+// "ballpark" and the subcommands that were recognised.
+std::string command_line_of(const CLI::App& app) {
+  const std::vector<const CLI::App*> chosen =
+      app.get_subcommands([](const CLI::App* one) { return one->parsed(); });
+  return app.get_name() + (chosen.empty() ? "" : " " + command_line_of(*chosen.front()));
+}
+
+ExitStatus wrong_usage(const CLI::App& app, const std::string& problem) {
+  write_message(problem + "\nTry '" + command_line_of(app) + " --help'.");
+  return ExitStatus::wrong_usage;
+}
+
+// Last first, as CLI11 wants them.
+std::vector<std::string> arguments_of(int argc, char** argv) {
+  std::vector<std::string> arguments;
+  for (int index = argc - 1; index > 0; --index) {
+    std::string& argument = arguments.emplace_back(argv[index]);
+    // CLI11 would read a file called [a,b] as a list of two.
+    if (argument.starts_with('[') && argument.ends_with(']') && access(argv[index], F_OK) == 0) {
+      argument = std::string("./").append(argument);
+    }
+  }
+  return arguments;
+}
+
+ExitStatus parse_and_run(CLI::App& app, int argc, char** argv) {
+  try {
+    app.parse(arguments_of(argc, argv));
+    if (app.get_subcommands().empty()) return wrong_usage(app, "a command is required");
+    return ExitStatus::done;
+  } catch (const CLI::Success& request) {
+    std::ostringstream help_or_version;
+    app.exit(request, help_or_version);
+    write_output(help_or_version.str());
+    return ExitStatus::done;
+  } catch (const CLI::RuntimeError& outcome) {
+    return static_cast<ExitStatus>(outcome.get_exit_code());
+  } catch (const CLI::ParseError& error) {
+    return wrong_usage(app, error.what());
+  } catch (const UsageError& error) {
+    return wrong_usage(app, error.what());
+  }
+}
+
+}  // namespace
+
+int run_program(int argc, char** argv, void (*add_commands)(CLI::App&)) {
+  try {
+    prepare_process();
+    CLI::App app("Approximate counting inside SQL: load books, then count them in SQLite or PostgreSQL.",
+                 "ballpark");
+    app.set_version_flag("--version", "ballpark " BALLPARK_VERSION, "Print the version and exit");
+    app.set_help_flag("-h,--help", "Print this help and exit");
+    app.require_subcommand(0, 1);
+    add_commands(app);
+    return static_cast<int>(parse_and_run(app, argc, argv));
+  } catch (const std::bad_alloc&) {
+    write_message("out of memory");
+  } catch (const std::exception& error) {
+    write_message(error.what());
+  }
+  return static_cast<int>(ExitStatus::failed);
+}
+
+}  // namespace ballpark

@@ -1,0 +1,83 @@
+#include "database/corpus.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <functional>
+
+#include "database/schema.hpp"
+
+namespace ballpark {
+namespace {
+
+std::string ascii_lower(std::string text) {
+  for (char& character : text) {
+    if (character >= 'A' && character <= 'Z') character = static_cast<char>(character - 'A' + 'a');
+  }
+  return text;
+}
+
+std::string listing(const std::vector<LoadedBook>& books) {
+  constexpr size_t most = 10;
+  std::string text;
+  for (size_t index = 0; index < std::min(books.size(), most); ++index) {
+    text += fmt::format("\n  {}  {}", books[index].id, books[index].path);
+  }
+  if (books.size() > most) text += fmt::format("\n  and {} more in the table 'books'", books.size() - most);
+  return text;
+}
+
+}  // namespace
+
+std::string LoadedBook::name() const {
+  std::filesystem::path file = std::filesystem::path(path).filename();
+  const std::string extension = ascii_lower(file.extension());
+  if (extension == ".gz" || extension == ".bz2" || extension == ".xz") file = file.stem();
+  return file.stem();
+}
+
+std::vector<LoadedBook> loaded_books(Database& database, Unit unit) {
+  const std::string& unit_name = table_of(unit).unit;
+  std::vector<LoadedBook> books;
+  if (has_schema(database)) {
+    for (const Row& row :
+         database.query("SELECT book_id, path, coalesce(title, ''), coalesce(author, ''), coalesce(language, "
+                        "''), token_count"
+                        " FROM books JOIN book_sketches USING (book_id) WHERE unit = $1 ORDER BY book_id",
+                        {unit_name})) {
+      books.push_back(
+          {row[0].integer(), row[1].text(), row[2].text(), row[3].text(), row[4].text(), row[5].integer()});
+    }
+  }
+  if (books.empty()) {
+    throw DatabaseError(fmt::format("the database holds no {}; load some with 'ballpark load PATH{}'",
+                                    unit_name, unit == Unit::words ? "" : " --unit " + unit_name));
+  }
+  return books;
+}
+
+LoadedBook find_book(const std::vector<LoadedBook>& books, const std::string& name) {
+  std::error_code no_working_folder;
+  const std::string absolute = std::filesystem::weakly_canonical(name, no_working_folder);
+  const std::string lower = ascii_lower(name);
+  const std::array<std::function<bool(const LoadedBook&)>, 5> rules{
+      [&](const LoadedBook& book) { return book.path == name || book.path == absolute; },
+      [&](const LoadedBook& book) { return book.path.ends_with('/' + name); },
+      [&](const LoadedBook& book) { return ascii_lower(book.name()) == lower; },
+      [&](const LoadedBook& book) { return !name.empty() && ascii_lower(book.title) == lower; },
+      [&](const LoadedBook& book) { return std::to_string(book.id) == name; }};
+  for (const auto& rule : rules) {
+    std::vector<LoadedBook> matches;
+    std::ranges::copy_if(books, std::back_inserter(matches), rule);
+    if (matches.size() == 1) return matches.front();
+    if (!matches.empty()) {
+      throw DatabaseError(
+          fmt::format("'{}' names several books; give a path or an id:{}", name, listing(matches)));
+    }
+  }
+  throw DatabaseError(fmt::format("no book is called '{}'; the books are:{}", name, listing(books)));
+}
+
+}  // namespace ballpark

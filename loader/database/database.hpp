@@ -1,0 +1,81 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "database/token_writer.hpp"
+#include "database/value.hpp"
+
+namespace ballpark {
+
+enum class Engine { sqlite, postgres };
+
+// Opening to write creates a missing SQLite file, or a missing PostgreSQL extension.
+enum class Access { read, write };
+
+class DatabaseError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// The database works, but cannot hold this value: a character outside its encoding, say.
+class UnstorableValue : public DatabaseError {
+ public:
+  using DatabaseError::DatabaseError;
+};
+
+// A connection on which ballpark's SQL functions can be called by their plain names.
+// Statements come one at a time, and write their parameters as $1, $2, ... in both engines.
+class Database {
+ public:
+  using RowVisitor = std::function<void(const Row&)>;
+
+  virtual ~Database() = default;
+
+  virtual Engine engine() const = 0;
+
+  // Runs any statement, and returns all its rows.
+  virtual std::vector<Row> query(const std::string& sql, const Row& parameters = {}) = 0;
+
+  // Runs a SELECT in constant memory. The visitor must not use the database.
+  virtual void for_each_row(const std::string& sql, const Row& parameters, const RowVisitor& visit) = 0;
+
+  // The names of a table's columns, in order; none if there is no such table.
+  virtual std::vector<std::string> columns_of(const std::string& table) = 0;
+
+  // The fast way in for one book's tokens. Nothing else may use the database until the writer is gone.
+  virtual std::unique_ptr<TokenWriter> token_writer(const UnitTable& table, int64_t book_id) = 0;
+
+  // The first column of the first row; NULL when there is no row.
+  Value value(const std::string& sql, const Row& parameters = {});
+
+ private:
+  friend class Transaction;
+  virtual void begin(Access access) = 0;
+};
+
+// Rolls back unless committed. To read, it sees one state of the database throughout. To write, it first
+// waits for any other loader's transaction to end.
+class Transaction {
+ public:
+  Transaction(Database& database, Access access);
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  ~Transaction();
+
+  void commit();
+
+ private:
+  Database& database_;
+  bool committed_ = false;
+};
+
+bool looks_like_uri(const std::string& target);
+
+// `target` is a SQLite file or a postgresql:// URI.
+std::unique_ptr<Database> open_database(const std::string& target, Access access = Access::read);
+
+}  // namespace ballpark

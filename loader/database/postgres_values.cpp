@@ -1,0 +1,95 @@
+#include "database/postgres_values.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <optional>
+
+namespace ballpark {
+namespace {
+
+enum TypeOid : int64_t {
+  boolean = 16,
+  int8 = 20,
+  int2 = 21,
+  int4 = 23,
+  oid = 26,
+  float4 = 700,
+  float8 = 701,
+  numeric = 1700
+};
+
+template <class Number, class... Base>
+std::optional<Number> parse(std::string_view text, Base... base) {
+  Number number{};
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number, base...);
+  return error == std::errc() && stop == text.data() + text.size() ? std::optional(number) : std::nullopt;
+}
+
+// From \x0123...
+Blob from_hex(std::string_view text) {
+  Blob blob;
+  for (size_t at = 2; at < text.size(); at += 2) {
+    blob.bytes += static_cast<char>(parse<uint8_t>(text.substr(at, 2), 16).value());
+  }
+  return blob;
+}
+
+std::string to_hex(std::string_view bytes) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string text = "\\x";
+  for (const char byte : bytes) {
+    text += digits[static_cast<uint8_t>(byte) / 16U];
+    text += digits[static_cast<uint8_t>(byte) % 16U];
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string to_postgres_text(const Value& value) {
+  if (std::holds_alternative<int64_t>(value.content())) return std::to_string(value.integer());
+  if (std::holds_alternative<double>(value.content())) return fmt::format("{}", value.real());
+  if (std::holds_alternative<Blob>(value.content())) return to_hex(value.blob());
+  return value.text();
+}
+
+Value from_postgres_text(std::string_view text, int64_t type_oid) {
+  switch (type_oid) {
+    case boolean:
+      return static_cast<int>(text == "t");
+    case bytea_oid:
+      return from_hex(text);
+    case int2:
+    case int4:
+    case int8:
+    case oid:
+    case numeric:
+      if (const std::optional<int64_t> whole = parse<int64_t>(text)) return *whole;
+      [[fallthrough]];
+    case float4:
+    case float8:
+      if (const std::optional<double> real = parse<double>(text)) return *real;
+      [[fallthrough]];
+    default:
+      return std::string(text);
+  }
+}
+
+void format_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& lines) {
+  constexpr size_t max_digits = 20;
+  const std::string prefix = fmt::format("{}\t", book_id);
+  lines.resize(batch.byte_count() + batch.size() * (prefix.size() + max_digits + 2));
+  char* out = lines.data();
+  for (size_t index = 0; index < batch.size(); ++index) {
+    for (const char digit : prefix) *out++ = digit;
+    out = std::to_chars(out, out + max_digits, batch.position(index)).ptr;
+    *out++ = '\t';
+    out = std::ranges::copy(batch.token(index), out).out;
+    *out++ = '\n';
+  }
+  lines.resize(static_cast<size_t>(out - lines.data()));
+}
+
+}  // namespace ballpark

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "database/token_writer.hpp"
+#include "database/value.hpp"
+
+// Values in PostgreSQL's text form.
+
+namespace ballpark {
+
+inline constexpr int64_t bytea_oid = 17;
+
+// `value` is not NULL.
+std::string to_postgres_text(const Value& value);
+
+Value from_postgres_text(std::string_view text, int64_t type_oid);
+
+// Makes `lines` the batch's rows as COPY reads them. Tokens hold nothing that needs an escape.
+void format_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& lines);
+
+}  // namespace ballpark

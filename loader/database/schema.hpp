@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "database/database.hpp"
+
+namespace ballpark {
+
+// False if ballpark has never loaded into this database. Throws if its tables are of another version, or
+// damaged.
+bool has_schema(Database& database);
+
+// Creates the tables unless they are there. Throws, having changed nothing, if one of their names is taken.
+void ensure_schema(Database& database);
+
+// A row of ballpark_settings; NULL when there is none.
+Value read_setting(Database& database, const std::string& name);
+void write_setting(Database& database, const std::string& name, const std::string& value);
+
+}  // namespace ballpark

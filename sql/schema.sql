@@ -1,0 +1,45 @@
+-- The tables that `ballpark load` creates, the same in SQLite and PostgreSQL. In SQLite a sketch is a BLOB.
+
+CREATE TABLE books (
+  book_id           integer PRIMARY KEY,
+  path              text NOT NULL UNIQUE,
+  title             text,
+  author            text,
+  language          text,
+  encoding          text NOT NULL,
+  content_hash      text NOT NULL UNIQUE,
+  bytes             bigint NOT NULL,
+  given_encoding    text,
+  keeps_boilerplate integer NOT NULL
+);
+
+-- No index or foreign key: either would slow loading many times over, and a count reads every row anyway.
+CREATE TABLE tokens (
+  book_id  integer NOT NULL,
+  position integer NOT NULL,
+  word     text NOT NULL
+);
+
+CREATE TABLE letters (
+  book_id  integer NOT NULL,
+  position integer NOT NULL,
+  letter   text NOT NULL
+);
+
+-- A row for each unit, 'words' or 'letters', that a book is loaded in. A book with no token has NULL sketches.
+CREATE TABLE book_sketches (
+  book_id         integer NOT NULL,
+  unit            text NOT NULL,
+  token_count     bigint NOT NULL,
+  distinct_sketch sketch,
+  topk_sketch     sketch,
+  PRIMARY KEY (book_id, unit)
+);
+
+-- The loader adds the token options of `tokens` and `letters`, under those names.
+CREATE TABLE ballpark_settings (
+  name  text PRIMARY KEY,
+  value text NOT NULL
+);
+
+INSERT INTO ballpark_settings (name, value) VALUES ('schema_version', '1'), ('last_book_id', '0');
