@@ -1,0 +1,35 @@
+#pragma once
+
+#include "lab/measures.hpp"
+
+namespace ballpark {
+
+enum class DistinctMethod { exact, longest_run, loglog, hll, linear };
+
+struct DistinctPlan {
+  // Each gives LogLog and HyperLogLog 2^precision registers of a byte, and linear counting as many bytes.
+  std::vector<int64_t> precisions = {4, 6, 8, 10, 11, 12, 14};
+  Trials trials;
+};
+
+// One method on one number of distinct items. A full bitmap's estimate is no_figure.
+struct DistinctResult {
+  DistinctMethod method;
+  Estimator estimator;
+  int64_t bytes = 0;
+  int64_t exact = 0;
+  double theory = no_figure;    // what errors.root_mean_square() should be
+  double estimate = no_figure;  // under the SQL functions' own hash
+  Spread errors = {};           // relative, under another hash in each trial
+  Spread accepted = {};         // 1 for each trial within study D's 10%, and 0 for the others
+};
+
+struct DistinctRun {
+  std::string text;
+  std::vector<DistinctResult> growth;  // on the 1, 2, 5, 10, ... most frequent items
+  std::vector<DistinctResult> memory;  // on all of them
+};
+
+DistinctRun try_distinct(const Text& text, const DistinctPlan& plan);
+
+}  // namespace ballpark

@@ -1,0 +1,144 @@
+#include <fmt/core.h>
+
+#include "lab/tables.hpp"
+#include "report/chart.hpp"
+#include "report/sections.hpp"
+
+namespace ballpark {
+namespace {
+
+struct Curve {
+  std::string name;
+  size_t colour;
+  const CounterResult* result;
+};
+
+// Every random counter as ballpark reads it, and last the Morris counter as study C reads it.
+std::vector<Curve> curves_of(const CountersRun& run) {
+  std::vector<Curve> curves;
+  for (const CounterResult& result : run.results) {
+    const auto [method, parameter] = result.counter;
+    if (method == CounterMethod::exact || result.estimator == Estimator::study_b) continue;
+    const std::string name = method == CounterMethod::sampled ? fmt::format("probability 1/{}", 1 / parameter)
+                             : result.estimator == Estimator::study_c
+                                 ? "Morris as in study C"
+                                 : fmt::format("Morris, base {:.3}", parameter);
+    curves.push_back({name, curves.size() + 1, &result});
+  }
+  return curves;
+}
+
+void add_with_theory(Chart& chart, Series measured, std::vector<ChartPoint> theory) {
+  Series dashed{measured.name + ", theory", Mark::theory, measured.colour, std::move(theory)};
+  chart.series.insert(chart.series.end(), {std::move(measured), std::move(dashed)});
+}
+
+Chart items_chart(std::span<const Curve> curves, const std::string& unit) {
+  Chart chart{
+      "item-errors-" + unit,
+      fmt::format("The error of one trial, for each of the top {} {}", curves[0].result->items.size(), unit),
+      {"exact count", AxisScale::log},
+      {"mean error", AxisScale::log, Quantity::percent}};
+  for (const auto& [name, colour, result] : curves) {
+    Series measured{name, Mark::dots, colour};
+    std::vector<ChartPoint> theory;
+    for (const CountTally& tally : result->items) {
+      const auto exact = static_cast<double>(tally.truth.count);
+      measured.points.push_back({exact, tally.errors.mean(), "item: " + tally.truth.item});
+      theory.push_back({exact, tally.theory});
+    }
+    add_with_theory(chart, measured, theory);
+  }
+  chart.caption =
+      "A fixed probability grows more accurate as the count grows. A Morris counter keeps the same relative "
+      "error at every size, in return for a level that grows with the logarithm.";
+  return chart;
+}
+
+Chart convergence_chart(std::span<const Curve> curves, const std::string& unit) {
+  Chart chart{"convergence-" + unit,
+              "Averaging more and more trials",
+              {"trials averaged", AxisScale::log},
+              {"mean error of the average", AxisScale::log, Quantity::percent}};
+  for (const auto& [name, colour, result] : curves) {
+    Series measured{name, Mark::line, colour};
+    std::vector<ChartPoint> theory;
+    for (const Convergence& point : result->convergence) {
+      const auto trials = static_cast<double>(point.trials);
+      measured.points.push_back({trials, point.errors.mean(),
+                                 fmt::format("from {} to {}", worded(point.errors.min(), Quantity::percent),
+                                             worded(point.errors.max(), Quantity::percent))});
+      theory.push_back({trials, point.theory});
+    }
+    add_with_theory(chart, measured, theory);
+  }
+  const auto final_error = [](const Curve& curve) {
+    return worded(curve.result->convergence.back().errors.mean(), Quantity::percent);
+  };
+  chart.caption = fmt::format(
+      "Averaging removes noise, but not bias. The same Morris counters end {} off under ballpark's formula, "
+      "and "
+      "{} off under study C's.",
+      final_error(curves[curves.size() - 2]), final_error(curves.back()));
+  return chart;
+}
+
+Chart swaps_chart(std::span<const Curve> curves, const std::string& unit) {
+  Chart chart{
+      "swaps-" + unit, "Swaps that put the ranking right", {"trials averaged", AxisScale::log}, {"swaps"}};
+  for (const auto& [name, colour, result] : curves) {
+    Series& series = chart.series.emplace_back(Series{name, Mark::line, colour});
+    for (const Convergence& point : result->convergence) {
+      series.points.push_back({static_cast<double>(point.trials), static_cast<double>(point.swaps)});
+    }
+  }
+  chart.caption = fmt::format(
+      "Rank the top {} {} by their averaged estimates: this many exchanges of two restore the true order.",
+      curves[0].result->items.size(), unit);
+  return chart;
+}
+
+Chart bits_chart(const CountersRun& run, std::span<const Curve> curves, const std::string& unit) {
+  Chart chart{"bits-" + unit,
+              "One counter for the whole book",
+              {"bits needed"},
+              {"mean error", AxisScale::linear, Quantity::percent}};
+  const auto add_counter = [&](const Curve& curve) {
+    const CounterResult& result = *curve.result;
+    const std::string note =
+        fmt::format("theory: {}; increments: {}", worded(result.total.theory, Quantity::percent),
+                    worded(result.increments.mean()));
+    chart.series.push_back({curve.name,
+                            Mark::dots,
+                            curve.colour,
+                            {{static_cast<double>(result.bits()), result.total.errors.mean(), note}}});
+  };
+  const CounterResult& exact = run.results.front();
+  std::ranges::for_each(curves, add_counter);
+  add_counter({"exact", 0, &exact});
+  const CounterResult& morris = *curves.back().result;
+  chart.caption =
+      fmt::format("Counting {} {} exactly takes {} bits. The Morris counter took {}, and was off by {}.",
+                  worded(static_cast<double>(exact.total.truth.count)), unit, exact.bits(), morris.bits(),
+                  worded(morris.total.errors.mean(), Quantity::percent));
+  return chart;
+}
+
+}  // namespace
+
+PageSection counters_section(const CountersRun& run, Unit unit) {
+  const std::string& name = table_of(unit).unit;
+  const std::vector<Curve> curves = curves_of(run);
+  const std::span<const Curve> unbiased = std::span(curves).first(curves.size() - 1);
+  const std::span<const CountersRun> runs(&run, 1);
+  return {"counters-" + name,
+          "Random counters on " + name,
+          fmt::format("Counters that only some of the {} raise, on the longest book, {} (studies B and C).",
+                      name, run.text),
+          figure_html(items_chart(unbiased, name)) + figure_html(convergence_chart(curves, name)) +
+              figure_html(swaps_chart(unbiased, name)) + figure_html(bits_chart(run, unbiased, name)),
+          {counters_summary_table(runs, Grouping::book, false), convergence_table(runs, Grouping::book),
+           counted_items_table(runs, Grouping::book)}};
+}
+
+}  // namespace ballpark
