@@ -3,13 +3,24 @@
 #include "ballpark/parameter.hpp"
 
 namespace ballpark {
+namespace {
+
+constexpr size_t fewest_slots = 4;
+
+// A host may hold a million of these, and its allocator rounds up to a power of two.
+static_assert(sizeof(Hll) + fewest_slots * sizeof(uint64_t) <= 64);
+
+size_t most_hashes_in(size_t slots) { return slots * 3 / 4; }
+
+}  // namespace
 
 Owned<Hll> Hll::create(Host& host, int64_t precision) {
-  return create_sparse(host, static_cast<int>(parameters::loglog_precision.checked(precision)), 4);
+  return create_sparse(host, static_cast<int>(parameters::loglog_precision.checked(precision)), 0);
 }
 
 Owned<Hll> Hll::create_sparse(Host& host, int precision, size_t expected_hashes) {
-  const size_t slots = std::bit_ceil(2 * std::max<size_t>(expected_hashes, 1));
+  size_t slots = fewest_slots;
+  while (most_hashes_in(slots) < expected_hashes) slots *= 2;
   auto sketch = allocate_sketch<Hll>(host, slots * sizeof(uint64_t));
   sketch->precision_ = static_cast<uint8_t>(precision);
   sketch->slot_count_ = static_cast<uint16_t>(slots);
@@ -56,7 +67,7 @@ size_t Hll::shared_hashes(const Hll& other) const {
 bool Hll::try_insert(uint64_t hash) {
   const size_t slot = slot_of(hash);
   if (holds(hash, slot)) return true;
-  if (hash_count_ >= std::min<size_t>(slot_count_ / 2U, exact_limit())) return false;
+  if (hash_count_ >= std::min(most_hashes_in(slot_count_), exact_limit())) return false;
   at<uint64_t>(sizeof(Hll))[slot] = hash;
   has_zero_hash_ |= hash == 0;
   ++hash_count_;
@@ -65,7 +76,7 @@ bool Hll::try_insert(uint64_t hash) {
 
 Owned<Hll> Hll::grown(Host& host) const {
   if (hash_count_ >= exact_limit()) return as_dense(host, precision_);
-  auto larger = create_sparse(host, precision_, std::min<size_t>(slot_count_, exact_limit()));
+  auto larger = create_sparse(host, precision_, hash_count_ + 1U);
   for_each_hash([&](uint64_t hash) { larger->try_insert(hash); });
   return larger;
 }

@@ -1,0 +1,8 @@
+ballpark_unit_test(core
+  SOURCES key_test.cpp distinct_test.cpp faults_test.cpp frequency_test.cpp random_counter_test.cpp
+  LIBRARIES ballpark::core)
+
+# A billion adds: too many for a sanitizer, and they reach no code that the tests above do not.
+if(NOT BALLPARK_SANITIZE)
+  ballpark_unit_test(accuracy SOURCES accuracy_test.cpp LIBRARIES ballpark::core)
+endif()

@@ -41,6 +41,9 @@ struct Sketch {
   Kind kind;
 
  protected:
+  // Declaring this also lets a derived class use the padding after `kind`.
+  Sketch() = default;
+
   template <class T>
   T* at(size_t offset) {
     return reinterpret_cast<T*>(reinterpret_cast<char*>(this) + offset);

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <boost/test/unit_test.hpp>
+#include <cmath>
+#include <random>
+#include <string>
+
+#include "ballpark/ballpark.hpp"
+
+namespace ballpark::test {
+
+inline Host& host = heap_host();
+
+// The mean and spread of relative errors over trials.
+class Errors {
+ public:
+  void add(double estimate, double truth) {
+    const double error = estimate / truth - 1;
+    sum_ += error;
+    squares_ += error * error;
+    ++trials_;
+  }
+
+  double trials() const { return trials_; }
+  double bias() const { return sum_ / trials_; }
+  double rms() const { return std::sqrt(squares_ / trials_); }
+
+  // Four standard errors of the bias, and of the RMS as a ratio. Tails heavier than normal widen the second.
+  double bias_tolerance(double standard_error) const { return 4 * standard_error / std::sqrt(trials_); }
+  double rms_tolerance(double kurtosis = 3) const { return 4 * std::sqrt((kurtosis - 1) / (4 * trials_)); }
+
+ private:
+  double sum_ = 0;
+  double squares_ = 0;
+  double trials_ = 0;
+};
+
+// How often intervals hold the truth.
+class Coverage {
+ public:
+  void add(Interval interval, int64_t truth) {
+    held_ += interval.lower <= truth && truth <= interval.upper ? 1 : 0;
+    ++trials_;
+  }
+
+  double rate() const { return held_ / trials_; }
+  bool reaches(double confidence) const {
+    return rate() >= confidence - 4 * std::sqrt(confidence * (1 - confidence) / trials_);
+  }
+
+ private:
+  double held_ = 0;
+  double trials_ = 0;
+};
+
+// Value number `index` of the set that `salt` names. Different salts give disjoint sets.
+inline Key value(int64_t salt, int64_t index) { return Key::integer(salt << 32 | index); }
+
+template <class S>
+Owned<S> filled(Owned<S> sketch, int64_t salt, int64_t from, int64_t to) {
+  for (int64_t i = from; i < to; ++i) add(sketch, value(salt, i));
+  return sketch;
+}
+
+template <class S>
+Owned<S> round_trip(const S& sketch) {
+  return copy(host, as<S>(*from_bytes(host, to_bytes(host, sketch))));
+}
+
+// Merges in a random binary tree, some of the way through stored bytes.
+template <class S>
+Owned<S> merge_randomly(std::vector<Owned<S>> parts, std::mt19937_64& random) {
+  while (parts.size() > 1) {
+    std::swap(parts[random() % parts.size()], parts.back());
+    const Owned<S> other = random() % 2 == 0 ? round_trip(*parts.back()) : std::move(parts.back());
+    parts.pop_back();
+    merge(parts[random() % parts.size()], *other);
+  }
+  return std::move(parts.front());
+}
+
+// The message of the Error that `action` throws.
+template <class Action>
+std::string error_of(Action action) {
+  try {
+    action();
+  } catch (const Error& error) {
+    return error.what();
+  }
+  return "no error";
+}
+
+}  // namespace ballpark::test

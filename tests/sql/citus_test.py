@@ -1,0 +1,82 @@
+"""Needs BALLPARK_TEST_CITUS: the URI of a scratch database on a Citus coordinator with workers, as a superuser."""
+
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+from support import engines
+
+COLUMNS = {
+    "text": "'w' || n % 900", "varchar": "n % 800", "char(9)": "n % 700", "int2": "n % 600", "int4": "n % 500", "int8": "n % 400",
+    "float4": "n % 300 / 8.0", "float8": "n % 200 / 10.0", "numeric": "n % 100 / 3.0", "bool": "n % 2 = 0", "bytea": "int4send(n % 90)",
+    "uuid": "md5((n % 80)::text)", "date": "date '2020-01-01' + n % 70", "time": "n % 65 * interval '1 s'",
+    "timestamp": "date '2020-01-01' + n % 60", "timestamptz": "date '2020-01-01' + n % 50", "interval": "n % 45 * interval '1 h'",
+    "inet": "inet '10.0.0.0' + n % 40",
+}
+# Each gives the same answer however the rows are divided. A base this near 1 makes Morris exact.
+CALLS = """hll_distinct(x), hll_distinct(x, 6), hll_state(x), loglog_distinct(x, 3), linear_distinct(x), linear_state(x, 4096, 1),
+    exact_distinct(x), exact_topk(x, 3), space_saving_topk(x, 3), space_saving_topk_weighted(x, id, 3, 1000),
+    sketch_topk(space_saving_state(x, 1000), 3), sketch_topk(space_saving_state_weighted(x, id, 1000), 3),
+    morris_count(x, 1.000000000000001, 1), sketch_estimate(morris_state(x, 1.000000000000001)), sampled_count(x, 1)"""
+# Turns a pull of rows to the coordinator into an error.
+NO_PULLING = "SET citus.coordinator_aggregation_strategy = 'disabled';"
+
+
+class Cluster(engines.Postgres):
+    """Citus spans one database, so the tests get a schema in it."""
+
+    def __init__(self):
+        self.target = engines.required_variable("BALLPARK_TEST_CITUS")
+        self.run("CREATE EXTENSION IF NOT EXISTS ballpark SCHEMA public; CREATE SCHEMA ballpark_test")
+
+    def environment(self):
+        return {**super().environment(), "PGOPTIONS": "-c search_path=ballpark_test,public"}
+
+    def close(self):
+        self.run("DROP SCHEMA ballpark_test CASCADE")
+
+
+class Citus(unittest.TestCase):
+    def setUp(self):
+        self.db = self.enterContext(Cluster())
+
+    def test_every_aggregate_runs_on_the_workers_for_every_common_type(self):
+        columns = ", ".join(f"({value})::{type} AS c{i}" for i, (type, value) in enumerate(COLUMNS.items()))
+        self.db.run(f"""CREATE TABLE here AS SELECT n AS id, {columns} FROM generate_series(1, 5000) AS n;
+            CREATE TABLE spread (LIKE here); SELECT create_distributed_table('spread', 'id', shard_count => 4);
+            INSERT INTO spread TABLE here""")
+        for i, type in enumerate(COLUMNS):
+            with self.subTest(type):
+                query = "SELECT " + CALLS.replace("(x", f"(c{i}") + " FROM {} GROUP BY id % 2 ORDER BY min(id)"
+                self.assertEqual(self.db.run(NO_PULLING + query.format("spread")), self.db.run(query.format("here")))
+        plan = self.db.run(NO_PULLING + "EXPLAIN (VERBOSE) SELECT hll_distinct(c0), morris_count(c0) FROM spread")
+        self.assertIn("worker_partial_agg", str(plan))
+        self.assertEqual(self.db.run(NO_PULLING + "SELECT hll_distinct(c0), hll_state(c0), exact_topk(c0, 1) FROM spread WHERE c3 < 0"),
+                         [["0", "NULL", "[]"]])
+
+    def test_stored_sketches_merge_on_the_workers(self):
+        rows = self.db.run(NO_PULLING + """CREATE TABLE daily(day int, users sketch);
+            SELECT count(*) FROM create_distributed_table('daily', 'day', shard_count => 4);
+            INSERT INTO daily SELECT n % 30, hll_state(n) FROM generate_series(1, 90000) AS n GROUP BY 1;
+            SELECT sketch_merge(users) FROM daily; SELECT hll_state(n) FROM generate_series(1, 90000) AS n""")
+        self.assertEqual(rows[1], rows[2])
+
+    def test_the_loader_fills_a_distributed_table(self):
+        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+        def load(**books):
+            for name, text in books.items():
+                (folder / f"{name}.txt").write_text(text)
+            subprocess.run([engines.BALLPARK, "load", folder, "--db", self.db.target], check=True, capture_output=True,
+                           env=self.db.environment())
+
+        load(first="one fish two fish")
+        self.db.run("SELECT create_distributed_table('tokens', 'book_id', shard_count => 4)")
+        load(first="one fish", second="red fish blue fish", third="old fish new fish")
+        self.assertEqual(self.db.run(NO_PULLING + "SELECT count(*), hll_distinct(word), space_saving_topk(word, 1) -> 0 ->> 'count' FROM tokens"),
+                         [["10", "6", "5"]])
+        self.assertEqual(self.db.value("SELECT citus_table_type FROM citus_tables WHERE table_name = 'tokens'::regclass"), "distributed")
+
+
+engines.main()

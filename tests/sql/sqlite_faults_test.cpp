@@ -1,0 +1,109 @@
+// The SQLite functions when memory runs out, statements fail and users interrupt.
+
+#define BOOST_TEST_MODULE sqlite_faults
+#include <boost/test/unit_test.hpp>
+#include <string>
+#include <utility>
+
+#include "ballpark_sqlite.h"
+
+namespace {
+
+sqlite3_mem_methods real_allocator;
+int64_t allocations_until_failure = -1;
+
+struct FailingAllocator {
+  FailingAllocator() {
+    sqlite3_config(SQLITE_CONFIG_GETMALLOC, &real_allocator);
+    sqlite3_mem_methods failing = real_allocator;
+    failing.xMalloc = [](int size) {
+      return allocations_until_failure-- == 0 ? nullptr : real_allocator.xMalloc(size);
+    };
+    sqlite3_config(SQLITE_CONFIG_MALLOC, &failing);
+    sqlite3_config(SQLITE_CONFIG_LOOKASIDE, 0, 0);
+  }
+};
+
+BOOST_GLOBAL_FIXTURE(FailingAllocator);
+
+// Every test also checks, as it ends, that nothing has leaked.
+struct Database {
+  Database() {
+    sqlite3_open(":memory:", &db);
+    sqlite3_ballpark_init(db, nullptr, nullptr);
+    run("CREATE TABLE t AS WITH RECURSIVE s(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM s WHERE n < 300)"
+        " SELECT n, printf('%.*c%d', n % 30, 'x', n % 70) AS word FROM s");
+  }
+  ~Database() {
+    BOOST_TEST(sqlite3_close(db) == SQLITE_OK);
+    BOOST_TEST(sqlite3_memory_used() == 0);
+  }
+
+  // The rows, or the error.
+  std::string run(const char* sql) {
+    std::string rows;
+    const auto append = [](void* out, int count, char** values, char** /*names*/) {
+      for (int i = 0; i < count; ++i)
+        static_cast<std::string*>(out)->append(values[i] == nullptr ? "NULL" : values[i]) += '|';
+      return 0;
+    };
+    status = sqlite3_exec(db, sql, append, &rows, nullptr);
+    return status == SQLITE_OK ? rows : sqlite3_errmsg(db);
+  }
+
+  sqlite3* db = nullptr;
+  int status = SQLITE_OK;
+};
+
+constexpr const char* everything = R"(
+  SELECT hll_distinct(word, 8), loglog_distinct(n), linear_distinct(word), exact_distinct(word), exact_topk(word, 3),
+         morris_count(word, 2, 1), sampled_count(word, 0.5, 1), space_saving_topk_weighted(word, n, 3, 20) FROM t;
+  SELECT sketch_info(sketch_merge(a)), sketch_jaccard(sketch_merge(a), min(a)), hex(sketch_add(sketch_merge(b), zeroblob(99)))
+  FROM (SELECT hll_state(n, 8) AS a, space_saving_state(word, 20) AS b FROM t GROUP BY n % 2);
+  SELECT hll_distinct(word) OVER (ORDER BY n) FROM t WHERE n < 7;
+  SELECT * FROM topk_rows((SELECT space_saving_topk(word, 5) FROM t)))";
+
+}  // namespace
+
+BOOST_FIXTURE_TEST_CASE(a_failure_at_each_allocation_is_an_error_or_the_right_answer, Database) {
+  const std::string expected = run(everything);
+  BOOST_REQUIRE_MESSAGE(status == SQLITE_OK, expected);
+  int refusals = 0;
+  for (int64_t failing = 0, unused = -1; unused < 0; ++failing) {
+    allocations_until_failure = failing;
+    const std::string answer = run(everything);
+    unused = std::exchange(allocations_until_failure, -1);
+    BOOST_REQUIRE_MESSAGE(status == SQLITE_NOMEM || answer == expected,
+                          "allocation " << failing << ": " << answer);
+    refusals += status == SQLITE_NOMEM ? 1 : 0;
+  }
+  BOOST_TEST(refusals > 200);
+}
+
+BOOST_FIXTURE_TEST_CASE(the_heap_limit_binds_sketches, Database) {
+  sqlite3_hard_heap_limit64(sqlite3_memory_used() + 500'000);
+  BOOST_TEST(run("SELECT exact_distinct(a.word || b.n) FROM t AS a, t AS b") == "out of memory");
+  BOOST_TEST(run("SELECT hll_distinct(a.word || b.n) > 40000 FROM t AS a, t AS b") == "1|");
+  sqlite3_hard_heap_limit64(0);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_thousand_failed_queries_leak_nothing, Database) {
+  for (int i = 0; i < 1000; ++i) {
+    BOOST_REQUIRE(run("SELECT exact_topk(word, 3), space_saving_topk(word, 5 + n / 300) FROM t")
+                      .ends_with("from 5 to 6"));
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(an_interrupt_stops_an_aggregate_and_a_long_merge, Database) {
+  const auto interrupt = [](sqlite3_context* context, int /*count*/, sqlite3_value** values) {
+    sqlite3_interrupt(sqlite3_context_db_handle(context));
+    sqlite3_result_value(context, values[0]);
+  };
+  sqlite3_create_function(db, "interrupt", 1, SQLITE_UTF8, nullptr, interrupt, nullptr, nullptr);
+  run("CREATE TABLE tall AS SELECT morris_state(1, 1.000000001) AS s FROM t, t");
+
+  BOOST_TEST(run("SELECT exact_topk(iif(n = 200, interrupt(word), word), 3) FROM t") == "interrupted");
+  BOOST_TEST(run("SELECT sketch_union(s, interrupt(s)) FROM tall") == "sketch_union: interrupted");
+  BOOST_TEST(status == SQLITE_INTERRUPT);
+  BOOST_TEST(run("SELECT sketch_estimate(sketch_union(s, s)) BETWEEN 179000 AND 181000 FROM tall") == "1|");
+}

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "ballpark/aggregates.hpp"
+#include "ballpark/ballpark.hpp"
+#include "ballpark/scalars.hpp"
+
+// Shared by the tests and the fuzzer of the stored format.
+
+namespace ballpark::test {
+
+// Small sketches of every kind, encoding and type of item.
+inline std::vector<Owned<>> sample_sketches(Host& host) {
+  const std::string long_text(30, 'x');
+  const std::array items{Key::text("a"), Key::text(long_text), Key::real(0.5), Key::blob("\xff"),
+                         Key::decimal("0.10000000000000000001")};
+  std::vector<Owned<>> samples;
+  for (const int64_t size : {2, 200}) {
+    samples.emplace_back(Hll::create(host, 7));
+    samples.emplace_back(LinearCounter::create(host, 250, 1));
+    samples.emplace_back(MorrisCounter::create(host, 1.5, 1));
+    samples.emplace_back(SpaceSaving::create(host, 8));
+    for (Owned<>& sketch : std::span(samples).last(4)) {
+      for (int64_t i = 0; i < size; ++i) add_any(sketch, Key::integer(i));
+      for (const Key& item : items) add_any(sketch, item);
+    }
+  }
+  return samples;
+}
+
+// Mends the length and the checksum, so that damage reaches the parser of the body.
+inline std::string resealed(std::string bytes) {
+  if (bytes.size() < 20) return bytes;
+  const auto body_size = static_cast<uint32_t>(bytes.size() - 20);
+  std::memcpy(&bytes[8], &body_size, sizeof body_size);
+  const uint64_t checksum = XXH3_64bits(bytes.data(), bytes.size() - 8);
+  std::memcpy(&bytes[bytes.size() - 8], &checksum, sizeof checksum);
+  return bytes;
+}
+
+// Calls every scalar function. Any may refuse; false if one makes a sketch that the parser then refuses.
+inline bool survives_every_function(Host& host, std::string_view sketch, std::string_view other) {
+  for (const Scalar& scalar : scalars) {
+    Result result;
+    try {
+      result = scalar.run(host, {sketch, other, Key::text("a new item that is long"), 3, 0.9});
+    } catch (const Error&) {
+      continue;
+    }
+    try {
+      if (const auto* made = std::get_if<StoredSketch>(&result)) from_bytes(host, made->bytes);
+    } catch (const Error&) {
+      return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace ballpark::test
