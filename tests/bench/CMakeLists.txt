@@ -1,0 +1,10 @@
+find_package(benchmark REQUIRED)
+
+add_executable(ballpark_benchmark core_benchmark.cpp)
+target_link_libraries(ballpark_benchmark PRIVATE ballpark::core benchmark::benchmark_main)
+set_target_properties(ballpark_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+if(BALLPARK_LOADER)
+  target_sources(ballpark_benchmark PRIVATE tokenizer_benchmark.cpp)
+  target_include_directories(ballpark_benchmark PRIVATE ${PROJECT_SOURCE_DIR}/loader)
+  target_link_libraries(ballpark_benchmark PRIVATE ballpark_text)
+endif()

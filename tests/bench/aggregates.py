@@ -1,0 +1,141 @@
+"""Each aggregate as a ratio to count(x) on the same table, beside exact SQL and whichever peers are installed."""
+
+import subprocess
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from bench.corpus import load_command
+from bench.results import Result
+from bench.sql_timing import PARALLEL, SERIAL, Query, measure
+from support.engines import Engine
+
+Judge = Callable[[list[str]], str]
+PEERS = ("hll", "topn", "datasketches")
+
+
+def relative_error(truth: int) -> Judge:
+    return lambda answer: "exact" if float(answer[0]) == truth else f"{float(answer[0]) / truth - 1:+.2%}"
+
+
+def recall(truth: list[str]) -> Judge:
+    return lambda answer: "same order" if answer == truth else f"recall {len(set(answer) & set(truth))}/{len(truth)}"
+
+
+class Aggregates:
+    def __init__(self, db: Engine, text: Path, rounds: int) -> None:
+        self.db, self.rounds = db, rounds
+        self.postgres = db.name == "postgres"
+        self.engine = "PostgreSQL" if self.postgres else "SQLite"
+        self.peers: set[str] = set()
+        subprocess.run(load_command(text, db), check=True, stdout=subprocess.DEVNULL)
+        if self.postgres:
+            db.run("VACUUM (FREEZE, ANALYZE) tokens")
+            self.peers = {name for [name] in db.run("SELECT name FROM pg_available_extensions")}.intersection(PEERS)
+            # postgresql-hll and DataSketches both define hll_union.
+            db.run("CREATE SCHEMA ds;" + "".join(
+                f"CREATE EXTENSION {peer} SCHEMA {'ds' if peer == 'datasketches' else 'public'};" for peer in self.peers))
+
+    def create(self, table: str, select: str) -> None:
+        if self.postgres:
+            self.db.run(f"CREATE UNLOGGED TABLE {table} AS {select}; VACUUM (FREEZE, ANALYZE) {table}")
+        else:
+            self.db.run(f"CREATE TABLE {table} AS {select}")
+
+    def queries(self, table: str, x: str, hll_hash: str = "text", flat: bool = False) -> dict[str, Query]:
+        """Every contender on one column, by a short name. On `flat` data no top 20 is the true one."""
+        def scalar(call: str, judge: Judge | None, name: str = "") -> Query:
+            return Query(name or call, f"SELECT {call} FROM {table}", judge)
+
+        def top(call: str) -> Query:
+            return Query(call, f"SELECT item FROM topk_rows((SELECT {call} FROM {table}))", top_judge)
+
+        group_by = f"SELECT {x} FROM {table} GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT 20"
+        [[rows, distinct]] = self.db.run(f"SELECT count({x}), exact_distinct({x}) FROM {table}" if flat else
+                                         f"SELECT count({x}), count(DISTINCT {x}) FROM {table}")
+        total, unique = relative_error(int(rows)), relative_error(int(distinct))
+        top_judge = None if flat else recall([item for [item] in self.db.run(group_by)])
+        found = {
+            "floor": scalar(f"count({x})", total),
+            "hll": scalar(f"hll_distinct({x})", unique),
+            "morris": scalar(f"morris_count({x})", total),
+            "topk": top(f"space_saving_topk({x}, 20)"),
+            "loglog": scalar(f"loglog_distinct({x})", unique),
+            "linear": scalar(f"linear_distinct({x})", unique),
+            "sampled": scalar(f"sampled_count({x}, 0.0625)", total),
+            "exact_distinct": scalar(f"exact_distinct({x})", unique),
+            "exact_topk": top(f"exact_topk({x}, 20)"),
+            "distinct": scalar(f"count(DISTINCT {x})", unique),
+            "group_by": Query("GROUP BY, top 20", group_by, top_judge),
+        }
+        if "hll" in self.peers:
+            found["peer_hll"] = scalar(f"hll_cardinality(hll_add_agg(hll_hash_{hll_hash}({x}), 14))", unique, "postgresql-hll")
+        if "topn" in self.peers:
+            found["peer_topn"] = Query("postgresql-topn", f"SELECT item FROM topn((SELECT topn_add_agg({x}::text) FROM {table}), 20)", top_judge)
+        if "datasketches" in self.peers:
+            found["peer_ds_hll"] = scalar(f"ds.hll_sketch_distinct({x}, 14)", unique, "DataSketches HLL")
+            found["peer_ds_top"] = Query("DataSketches frequent strings", f"""SELECT str FROM ds.frequent_strings_sketch_result_no_false_negatives(
+                (SELECT ds.frequent_strings_sketch_build(11, {x}::text) FROM {table})) ORDER BY estimate DESC LIMIT 20""", top_judge)
+        return found
+
+    def compare(self, title: str, found: dict[str, Query], names: str, rounds: int = 0, settings: str = SERIAL) -> list[Result]:
+        chosen = [found[name] for name in ["floor", *names.split()] if name in found]
+        return measure(f"{self.engine}: {title}", self.db, chosen, rounds or self.rounds, settings)
+
+    def words(self) -> Iterator[list[Result]]:
+        # The differences are a few per cent, so these get more rounds.
+        yield self.compare("words", self.queries("tokens", "word"), "hll morris topk", 4 * self.rounds)
+
+    def others(self) -> Iterator[list[Result]]:
+        found = self.queries("tokens", "word")
+        peers = "peer_hll peer_ds_hll peer_ds_top peer_topn"
+        yield self.compare("words, other ways", found, f"loglog linear sampled exact_distinct exact_topk distinct group_by {peers}")
+        if self.postgres:
+            yield self.compare("words, leader and one worker", found, f"hll morris topk group_by {peers}", settings=PARALLEL)
+
+    def shapes(self) -> Iterator[list[Result]]:
+        self.create("integers", "SELECT CAST(value AS bigint) * 2654435761 AS n, CAST(1 + value * 7 % 100 AS bigint) AS weight"
+                                " FROM generate_series(1, 6500000) AS value")
+        found = self.queries("integers", "n", "bigint", flat=True)
+        weighted = "space_saving_topk_weighted(n, weight, 20)"
+        found["weighted"] = Query(weighted, f"SELECT item FROM topk_rows((SELECT {weighted} FROM integers))")
+        yield self.compare("6.5 million distinct integers", found, "hll topk weighted peer_hll peer_ds_hll")
+
+        uuid = "md5(value::text)::uuid" if self.postgres else "substr(sha3(value), 1, 16)"
+        self.create("uuids", f"SELECT {uuid} AS id FROM generate_series(1, 3000000) AS value")
+        yield self.compare("3 million distinct uuids", self.queries("uuids", "id", "any", flat=True), "hll topk peer_hll peer_ds_hll")
+
+        padded = "rpad(word, 200, '.')" if self.postgres else "substr(word || printf('%.200c', '.'), 1, 200)"
+        self.create("lines", f"SELECT {padded} AS line FROM tokens LIMIT 2000000")
+        yield self.compare("2 million 200-byte strings", self.queries("lines", "line"), "hll topk peer_hll peer_ds_hll peer_topn")
+
+        self.create("groups", "SELECT position % 20000 AS g, word FROM tokens LIMIT 60000")
+        calls = {"count(word)": "", "hll_distinct(word)": "", "space_saving_topk(word, 20)": "", "count(DISTINCT word)": ""}
+        for peer, call, name in [("hll", "hll_add_agg(hll_hash_text(word), 14)", "postgresql-hll"), ("topn", "topn_add_agg(word)", "postgresql-topn"),
+                                 ("datasketches", "ds.hll_sketch_distinct(word, 14)", "DataSketches HLL")]:
+            if peer in self.peers:
+                calls[call] = name
+        queries = [Query(name or call, f"SELECT count(answer) FROM (SELECT {call} AS answer FROM groups GROUP BY g) AS each_group")
+                   for call, name in calls.items()]
+        yield measure(f"{self.engine}: 20,000 groups of 3 words", self.db, queries, self.rounds)
+
+    def merge(self) -> Iterator[list[Result]]:
+        if "hll" not in self.peers:
+            return
+        # 100 different sets of 100,000 values, each stored 100 times.
+        self.create("ours", """SELECT s FROM (SELECT hll_state(n) AS s FROM generate_series(1, 10000000) AS n GROUP BY n % 100) AS sets,
+                               generate_series(1, 100)""")
+        self.create("theirs", """SELECT s FROM (SELECT hll_add_agg(hll_hash_integer(n), 14) AS s FROM generate_series(1, 10000000) AS n
+                                 GROUP BY n % 100) AS sets, generate_series(1, 100)""")
+        judge = relative_error(10_000_000)
+        yield measure("PostgreSQL: merging 10,000 stored dense HLLs", self.db, [
+            Query("postgresql-hll hll_union_agg", "SELECT hll_cardinality(hll_union_agg(s)) FROM theirs", judge),
+            Query("sketch_merge", "SELECT sketch_estimate(sketch_merge(s)) FROM ours", judge)], self.rounds)
+
+    def scale(self) -> Iterator[list[Result]]:
+        self.create("tenfold", "SELECT tokens.* FROM generate_series(1, 10) AS copy CROSS JOIN tokens")
+        found = self.queries("tokens", "word")
+        rows = relative_error(10 * int(self.db.value("SELECT count(*) FROM tokens")))
+        tenfold = {name: Query(query.name, query.sql.replace("tokens", "tenfold"), rows if name in ("floor", "morris") else query.judge)
+                   for name, query in found.items()}
+        yield self.compare("ten times the words", tenfold, "hll morris topk", min(self.rounds, 3))
+        self.db.run("DROP TABLE tenfold")

@@ -1,0 +1,56 @@
+"""Measures ballpark against the engines' own SQL and against its peers, as ratios within one run."""
+
+import argparse
+import dataclasses
+import json
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from bench import chart, commands, corpus
+from bench.aggregates import Aggregates
+from bench.results import Result, table
+from support.engines import BUILD, ENGINES
+
+SQL_PARTS = ["words", "others", "shapes", "merge", "scale"]
+COMMAND_PARTS = ["load", "count", "stream", "micro"]
+
+
+def run(options: argparse.Namespace, text: Path) -> Iterator[list[Result]]:
+    sql_parts = [part for part in SQL_PARTS if part in options.only]
+    for engine in options.engines if sql_parts else []:
+        with ENGINES[engine]() as db:
+            aggregates = Aggregates(db, text, options.rounds)
+            for part in sql_parts:
+                yield from getattr(aggregates, part)()
+    for part in COMMAND_PARTS:
+        if part in options.only:
+            yield from getattr(commands, part)(text, options.rounds)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parts = SQL_PARTS + COMMAND_PARTS
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts, metavar="PART", help="some of: " + ", ".join(parts))
+    parser.add_argument("--engines", nargs="+", choices=list(ENGINES), default=list(ENGINES), help="for the SQL parts")
+    parser.add_argument("--rounds", type=int, choices=range(1, 100), default=5, metavar="N", help="interleaved rounds (default 5)")
+    parser.add_argument("--json", type=Path, default=BUILD / "bench.json", metavar="FILE", help="where the results go")
+    parser.add_argument("--chart", type=Path, metavar="FILE", help="also draw the parts words and others as SVG")
+    options = parser.parse_args()
+
+    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [os.uname().machine]
+    machine = f"{processor[0]}, {os.cpu_count()} cores"
+    print(machine)
+    results: list[Result] = []
+    with tempfile.TemporaryDirectory(prefix="ballpark-bench-") as folder:
+        for group in run(options, corpus.write_text(Path(folder) / "words.txt")):
+            print(table(group), flush=True)
+            results += group
+    options.json.write_text(json.dumps({"machine": machine, "results": [dataclasses.asdict(result) for result in results]}, indent=1))
+    if options.chart:
+        options.chart.write_text(chart.svg(results))
+
+
+main()

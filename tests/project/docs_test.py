@@ -1,0 +1,59 @@
+"""The manual's examples run, its links lead somewhere, and no function is missing from it or from the tests."""
+
+import re
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+from support import engines, sql_script
+from support.engines import BALLPARK, BUILD, ROOT
+from support.manual import PAGES, code_blocks
+
+
+class Manual(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def test_sql_examples_print_what_they_show(self):
+        subprocess.run([ROOT / "scripts/export-bible", self.folder], check=True)
+        for name, engine in engines.ENGINES.items():
+            with self.subTest(name), engine() as db:
+                subprocess.run([BALLPARK, "load", self.folder, "--db", db.target], check=True, capture_output=True)
+                for page in PAGES:
+                    # Examples that need a cluster are marked pgsql; the cluster tests cover them.
+                    script = "\n".join(code_blocks(page, "sql"))
+                    self.assertEqual(sql_script.failures(db, script), [], page.name)
+
+    def test_python_and_c_examples(self):
+        (self.folder / "build").symlink_to(BUILD)
+        [python], [c] = code_blocks("docs/embedding.md", "python"), code_blocks("docs/embedding.md", "c")
+        subprocess.run(["cc", "-Wall", "-Werror", "-xc", "-", "-lsqlite3"], input=c, text=True, cwd=self.folder, check=True)
+        for command, source in [([sys.executable, "-c", python], python), (["./a.out"], c)]:
+            printed = subprocess.run(command, cwd=self.folder, check=True, capture_output=True, text=True).stdout
+            self.assertEqual(printed.splitlines(), re.findall(r"prints (.*?)(?: \*/)?$", source, re.MULTILINE))
+
+    def test_both_engines_have_the_same_functions_and_each_is_documented_and_tested(self):
+        with engines.Sqlite() as sqlite, engines.Postgres() as postgres:
+            listed = "SELECT name FROM pragma_function_list UNION SELECT name FROM pragma_module_list"
+            stock = subprocess.run(["sqlite3", "-init", "/dev/null", ":memory:", listed], check=True, capture_output=True, text=True)
+            functions = {name for [name] in sqlite.run(listed)} - set(stock.stdout.split())
+            in_postgres = postgres.run(r"""SELECT proname FROM pg_proc WHERE pronamespace = 'public'::regnamespace
+                                           AND (proname NOT LIKE 'ballpark\_%' OR proname = 'ballpark_version')""")
+        self.assertEqual(functions, {name for [name] in in_postgres})
+        reference = (ROOT / "docs/sql.md").read_text()
+        tests = "".join(script.read_text() for script in (ROOT / "tests/sql/scripts").glob("*.sql"))
+        for function in functions:
+            self.assertIn(f"`{function}(", reference)
+            self.assertRegex(tests, rf"\b{function}\(")
+
+    def test_links_lead_somewhere_and_the_readme_lists_every_page(self):
+        for page in PAGES:
+            for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page.name} links to {target}")
+        for page in PAGES[1:]:
+            self.assertIn(f"(docs/{page.name})", PAGES[0].read_text())
+
+
+engines.main()
