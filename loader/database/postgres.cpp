@@ -102,18 +102,15 @@ class PostgresDatabase final : public Database {
 
   void create_extension() {
     Transaction transaction(*this, Access::write);
-    if (session_.execute("SELECT 1 FROM pg_available_extensions WHERE name = 'ballpark'").empty()) {
-      throw DatabaseError(
-          "the PostgreSQL server does not have the ballpark extension; install it on the server, from the "
-          "package or with 'sudo cmake --install build --component postgres'");
-    }
     try {
       session_.execute("CREATE EXTENSION IF NOT EXISTS ballpark");
     } catch (const DatabaseError& error) {
-      throw DatabaseError(
-          fmt::format("the database lacks the ballpark extension; ask its owner to run 'CREATE EXTENSION "
-                      "ballpark' in it\n{}",
-                      error.what()));
+      throw DatabaseError(fmt::format(
+          "cannot create the ballpark extension. If the server lacks it, install its package there, or run "
+          "'sudo "
+          "cmake --install build --component postgres'. Then have the database's owner run 'CREATE EXTENSION "
+          "ballpark'.\n{}",
+          error.what()));
     }
     transaction.commit();
   }

@@ -64,7 +64,7 @@ class Program(FolderCase):
 
     def test_the_default_database_may_lie_among_the_books(self):
         self.write("a.txt", "one")
-        for row in ("1,0,0,0,0,0,1", "0,0,1,0,0,0,0"):
+        for row in ("1,0,0,0,1,0,1", "0,0,1,0,1,0,0"):
             self.assertEqual(self.run_here("load", ".", "--format", "csv").stdout.splitlines()[1], row)
         self.assertTrue((self.folder / "ballpark.db").exists())
 
