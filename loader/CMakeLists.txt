@@ -19,3 +19,6 @@ target_compile_definitions(ballpark PRIVATE BALLPARK_VERSION="${PROJECT_VERSION}
 target_link_libraries(ballpark PRIVATE ballpark_database ballpark_report ballpark_output ballpark_text CLI11::CLI11)
 set_target_properties(ballpark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS ballpark RUNTIME COMPONENT cli)
+install(FILES ${PROJECT_SOURCE_DIR}/packaging/ballpark.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT cli)
+install(FILES ${PROJECT_SOURCE_DIR}/packaging/ballpark.bash
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ballpark COMPONENT cli)
