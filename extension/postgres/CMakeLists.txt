@@ -13,6 +13,7 @@ set(BALLPARK_POSTGRES_MAJOR ${major} PARENT_SCOPE)
 add_library(ballpark_postgres MODULE
   aggregate_state.cpp equality.cpp guard.cpp keys.cpp scalars.cpp transitions.cpp type_io.cpp)
 target_include_directories(ballpark_postgres SYSTEM PRIVATE ${pg_includedir-server})
+target_compile_definitions(ballpark_postgres PRIVATE BALLPARK_VERSION="${PROJECT_VERSION}")
 # The server's macros read one struct through another.
 target_compile_options(ballpark_postgres PRIVATE -fno-strict-aliasing)
 target_link_libraries(ballpark_postgres PRIVATE ballpark::core)

@@ -7,7 +7,11 @@
 #include "aggregate_state.hpp"
 
 extern "C" {
+#if PG_VERSION_NUM >= 180000
+PG_MODULE_MAGIC_EXT(.name = "ballpark", .version = BALLPARK_VERSION);
+#else
 PG_MODULE_MAGIC;
+#endif
 }
 
 namespace ballpark::postgres {
