@@ -74,15 +74,11 @@ bool Hll::try_insert(uint64_t hash) {
   return true;
 }
 
-Owned<Hll> Hll::grown(Host& host) const {
+Owned<Hll> Hll::with_room_for(Host& host, const Key& /*key*/) const {
   if (hash_count_ >= exact_limit()) return as_dense(host, precision_);
   auto larger = create_sparse(host, precision_, hash_count_ + 1U);
   for_each_hash([&](uint64_t hash) { larger->try_insert(hash); });
   return larger;
-}
-
-void Hll::add_hash(Owned<Hll>& sketch, uint64_t hash) {
-  while (!sketch->try_add_hash(hash)) sketch.replace(sketch->grown(sketch.host()));
 }
 
 Owned<Hll> Hll::as_dense(Host& host, int precision) const {
@@ -126,7 +122,7 @@ void Hll::merge(Owned<Hll>& into, const Hll& other) {
     }
   }
   if (other.is_sparse()) {
-    other.for_each_hash([&](uint64_t hash) { add_hash(into, hash); });
+    other.for_each_hash([&](uint64_t hash) { add_hashes(into, {&hash, 1}); });
   } else {
     into->absorb_registers(other);
   }

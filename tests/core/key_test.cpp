@@ -14,6 +14,7 @@ BOOST_AUTO_TEST_CASE(hashes_are_those_that_the_format_describes) {
     std::string block = letters.substr(0, size);
     block.resize(15);
     block += static_cast<char>(0x40 + size);
+    BOOST_CHECK(Key::padded_text({letters.data(), size}) == key);
     BOOST_TEST(key.bytes() == letters.substr(0, size));
     BOOST_TEST(key.hash() ==
                (size <= 15 ? XXH3_64bits(block.data(), 16) : XXH3_64bits(text.data(), size) ^ scramble(4)));

@@ -25,7 +25,17 @@ class Hll : public Sketch {
   static Owned<Hll> from_registers(Host& host, std::span<const uint8_t> registers);
 
   [[gnu::always_inline]] bool try_add(const Key& key) { return try_add_hash(key.hash()); }
-  Owned<Hll> with_room_for(Host& host, const Key& /*key*/) const { return grown(host); }
+  [[gnu::always_inline]] bool try_add_hash(uint64_t hash) {
+    if (is_sparse()) return try_insert(hash);
+    // Shifting twice lets precision 0 shift by 64.
+    uint8_t& rank = mutable_registers()[(hash >> 1U) >> (63 - precision_)];
+    const uint64_t rest = hash << precision_;
+    if (rest <= ~uint64_t{0} >> rank) [[unlikely]] {
+      rank = std::min(static_cast<uint8_t>(std::countl_zero(rest) + 1), max_rank());
+    }
+    return true;
+  }
+  Owned<Hll> with_room_for(Host& host, const Key& key) const;
 
   // Different precisions fold to the lower.
   static void merge(Owned<Hll>& into, const Hll& other);
@@ -55,19 +65,6 @@ class Hll : public Sketch {
  private:
   static Owned<Hll> create_sparse(Host& host, int precision, size_t expected_hashes);
   static Owned<Hll> create_dense(Host& host, int precision);
-  static void add_hash(Owned<Hll>& sketch, uint64_t hash);
-  Owned<Hll> grown(Host& host) const;
-
-  [[gnu::always_inline]] bool try_add_hash(uint64_t hash) {
-    if (is_sparse()) return try_insert(hash);
-    // Shifting twice lets precision 0 shift by 64.
-    uint8_t& rank = mutable_registers()[(hash >> 1U) >> (63 - precision_)];
-    const uint64_t rest = hash << precision_;
-    if (rest <= ~uint64_t{0} >> rank) [[unlikely]] {
-      rank = std::min(static_cast<uint8_t>(std::countl_zero(rest) + 1), max_rank());
-    }
-    return true;
-  }
 
   size_t slot_of(uint64_t hash) const;
   bool holds(uint64_t hash, size_t slot) const;

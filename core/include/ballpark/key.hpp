@@ -58,6 +58,19 @@ class Key {
   [[gnu::always_inline]] static Key text(std::string_view utf8) { return of(KeyType::text, utf8); }
   [[gnu::always_inline]] static Key blob(std::string_view bytes) { return of(KeyType::blob, bytes); }
 
+  // The same as text(), and faster, when 16 bytes can be read from the start of `utf8` however short it is.
+  [[gnu::always_inline]] static Key padded_text(std::string_view utf8) {
+    if (utf8.size() > max_short_size) [[unlikely]] {
+      return text(utf8);
+    }
+    static constexpr std::array<uint64_t, 4> ones_then_zeros{~uint64_t{0}, ~uint64_t{0}, 0, 0};
+    const char* const mask = reinterpret_cast<const char*>(&ones_then_zeros[2]) - utf8.size();
+    const auto half = [&](size_t at) {
+      return load_unaligned<uint64_t>(utf8.data() + at) & load_unaligned<uint64_t>(mask + at);
+    };
+    return {{half(0), half(8) | label(KeyType::text, utf8.size())}, nullptr};
+  }
+
   // `bytes` must be canonical for the type already.
   [[gnu::always_inline]] static Key of(KeyType type, std::string_view bytes) {
     if (bytes.size() > max_short_size) [[unlikely]] {

@@ -14,8 +14,9 @@ class LinearCounter : public Sketch {
 
   static Owned<LinearCounter> create(Host& host, int64_t bits = default_bits, int64_t seed = 0);
 
-  [[gnu::always_inline]] bool try_add(const Key& key) {
-    return try_set(static_cast<uint32_t>(scale_hash(scramble(key.hash() ^ salt_), bits_)));
+  [[gnu::always_inline]] bool try_add(const Key& key) { return try_add_hash(key.hash()); }
+  [[gnu::always_inline]] bool try_add_hash(uint64_t hash) {
+    return try_set(static_cast<uint32_t>(scale_hash(scramble(hash ^ salt_), bits_)));
   }
   Owned<LinearCounter> with_room_for(Host& host, const Key& /*key*/) const {
     return resized(host, 2 * set_bits_);

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <new>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -117,6 +118,16 @@ template <class S, class... Weight>
   while (!sketch->try_add(key, weight...)) [[unlikely]] {
       sketch.replace(sketch->with_room_for(sketch.host(), key, weight...));
     }
+}
+
+// For the sketches that need only a key's hash. Hashing a batch first lets its cache misses overlap.
+template <class S>
+void add_hashes(Owned<S>& sketch, std::span<const uint64_t> hashes) {
+  for (const uint64_t hash : hashes) {
+    while (!sketch->try_add_hash(hash)) [[unlikely]] {
+        sketch.replace(sketch->with_room_for(sketch.host(), Key()));
+      }
+  }
 }
 
 // Makes `into` the sketch of both streams. If this throws, `into` is still a valid sketch.
