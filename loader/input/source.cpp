@@ -1,29 +1,41 @@
 #include "input/source.hpp"
 
-#include <utility>
-
 namespace ballpark {
 
 std::string_view Lookahead::peek(size_t size) {
   if (peek_piece().size() < size && !ended_) {
     buffer_.assign(unread_);
-    while (buffer_.size() < size && !ended_) buffer_.append(pull());
+    while (buffer_.size() < size && !ended_) {
+      if (copied_ == piece_.size()) pull();
+      const std::string_view more = piece_.substr(copied_, size - buffer_.size());
+      buffer_.append(more);
+      copied_ += more.size();
+    }
     unread_ = buffer_;
   }
   return unread_.substr(0, size);
 }
 
 std::string_view Lookahead::peek_piece() {
-  if (unread_.empty()) unread_ = pull();
+  if (unread_.empty() && copied_ == piece_.size()) pull();
+  // Once the reader is past the seam between two pieces, it reads the second where it lies.
+  if (unread_.size() <= copied_) {
+    unread_ = piece_.substr(copied_ - unread_.size());
+    copied_ = piece_.size();
+  }
   return unread_;
 }
 
-std::string_view Lookahead::next() { return unread_.empty() ? pull() : std::exchange(unread_, {}); }
-
-std::string_view Lookahead::pull() {
-  const std::string_view piece = ended_ ? std::string_view() : source_.next();
-  ended_ = piece.empty();
+std::string_view Lookahead::next() {
+  const std::string_view piece = peek_piece();
+  consume(piece.size());
   return piece;
+}
+
+void Lookahead::pull() {
+  piece_ = ended_ ? std::string_view() : source_.next();
+  copied_ = 0;
+  ended_ = piece_.empty();
 }
 
 }  // namespace ballpark

@@ -50,7 +50,7 @@ class Lookahead final : public Source {
  public:
   explicit Lookahead(Source& source) : source_(source) {}
 
-  // The next `size` bytes, or fewer if the source ends first. Valid until the next peek() or next().
+  // The next `size` bytes, or fewer if the source ends first. Valid until the next look or read.
   std::string_view peek(size_t size);
   // As many bytes as are at hand with no copying; empty only at the end.
   std::string_view peek_piece();
@@ -59,11 +59,13 @@ class Lookahead final : public Source {
   std::string_view next() override;
 
  private:
-  std::string_view pull();
+  void pull();
 
   Source& source_;
-  std::string buffer_;
+  std::string_view piece_;  // the source's latest
+  std::string buffer_;      // joins pieces
   std::string_view unread_;
+  size_t copied_ = 0;  // unread_ ends at this offset of piece_
   bool ended_ = false;
 };
 

@@ -1,6 +1,7 @@
 #include "input/utf8.hpp"
 
 #include <array>
+#include <cstring>
 
 #include "input/search.hpp"
 
@@ -28,7 +29,21 @@ bool is_valid_after_three(const uint8_t* bytes, size_t size) {
 }  // namespace
 
 size_t ascii_prefix_size(std::string_view bytes) {
-  return find_index(0, bytes.size(), [bytes](size_t at) { return !is_ascii(bytes[at]); });
+  constexpr size_t block_size = 128;
+  constexpr uint64_t top_bits = 0x8080808080808080;
+  const auto is_ascii_block = [&](size_t at) {
+    uint64_t all = 0;
+    for (size_t i = 0; i < block_size; i += sizeof all) {
+      uint64_t word = 0;
+      std::memcpy(&word, bytes.data() + at + i, sizeof word);
+      all |= word;
+    }
+    return (all & top_bits) == 0;
+  };
+  size_t at = 0;
+  while (at + block_size <= bytes.size() && is_ascii_block(at)) at += block_size;
+  while (at < bytes.size() && is_ascii(bytes[at])) ++at;
+  return at;
 }
 
 bool is_valid(std::string_view bytes) {

@@ -31,7 +31,8 @@ class Book {
 
   const Metadata& metadata() const;
 
-  // Some thousands of tokens, valid until the next call. Empty at the end, and only there.
+  // Some thousands of tokens, valid until the next call. Empty at the end, and only there. Sixteen bytes may
+  // be read at the start of any token.
   std::span<const std::string_view> next_tokens();
 
   // Final only after the last token: the first byte that is not ASCII may come at the very end.

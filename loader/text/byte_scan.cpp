@@ -1,5 +1,7 @@
 #include "text/byte_scan.hpp"
 
+#include <array>
+
 #include "input/ascii.hpp"
 
 #ifdef __x86_64__
@@ -15,53 +17,47 @@ constexpr char case_bit = 'a' - 'A';
 char first_to_flip(const ByteRules& rules) { return rules.letter_case == LetterCase::lower ? 'A' : 'a'; }
 char flip(const ByteRules& rules) { return rules.letter_case == LetterCase::keep ? '\0' : case_bit; }
 
-// One bit for each byte of a block.
-struct Classes {
-  uint64_t letter = 0;
-  uint64_t digit = 0;
-  uint64_t underscore = 0;
-  uint64_t apostrophe = 0;
-  uint64_t non_ascii = 0;
-  uint64_t lead = 0;
-
-  BlockBits under(const ByteRules& rules) const {
-    const auto when = [](bool wanted, uint64_t bits) { return wanted ? bits : 0; };
-    return {letter | when(rules.digits, digit) | when(rules.underscores, underscore) |
-                when(rules.unicode, non_ascii),
-            when(rules.apostrophes, apostrophe), when(rules.unicode, lead)};
-  }
-};
-
 #ifdef __x86_64__
 
-// Comparisons are signed, so non-ASCII bytes lie below every bound.
+// Comparisons are signed, so the range is moved to start at the lowest value.
 [[gnu::target("avx2")]] __m256i in_range(__m256i bytes, char first, char count) {
-  return _mm256_and_si256(_mm256_cmpgt_epi8(bytes, _mm256_set1_epi8(static_cast<char>(first - 1))),
-                          _mm256_cmpgt_epi8(_mm256_set1_epi8(static_cast<char>(first + count)), bytes));
+  const __m256i moved = _mm256_add_epi8(bytes, _mm256_set1_epi8(static_cast<char>(INT8_MIN - first)));
+  return _mm256_cmpgt_epi8(_mm256_set1_epi8(static_cast<char>(INT8_MIN + count)), moved);
 }
 
 [[gnu::target("avx2")]] uint64_t top_bits(__m256i bytes) {
   return static_cast<uint32_t>(_mm256_movemask_epi8(bytes));
 }
 
-[[gnu::target("avx2")]] void scan_bytes_avx2(const ByteRules& shared_rules, const char* text, char* mapped,
+[[gnu::target("avx2")]] __m256i is_byte(__m256i bytes, char wanted) {
+  return _mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(wanted));
+}
+
+[[gnu::target("avx2")]] void scan_bytes_avx2(const ByteRules& rules, const char* text, char* mapped,
                                              std::span<BlockBits> bits) {
-  const ByteRules rules = shared_rules;  // a copy, which the stores below cannot alias
+  // A class that is not wanted becomes an empty range, or a second test for a letter.
+  const char digits = rules.digits ? 10 : 0;
+  const char underscore = rules.underscores ? '_' : 'a';
+  const uint64_t apostrophes = rules.apostrophes ? ~uint64_t{0} : 0;
+  const uint64_t unicode = rules.unicode ? ~uint64_t{0} : 0;
+  const char first = first_to_flip(rules);
+  const __m256i flipped_bit = _mm256_set1_epi8(flip(rules));
+
   for (BlockBits& block : bits) {
-    Classes found;
+    BlockBits found{};
+    uint64_t non_ascii = 0;
     for (size_t at = 0; at < scan_block_size; at += sizeof(__m256i)) {
       const __m256i bytes = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(text + at));
-      const __m256i flips =
-          _mm256_and_si256(in_range(bytes, first_to_flip(rules), 26), _mm256_set1_epi8(flip(rules)));
-      _mm256_storeu_si256(reinterpret_cast<__m256i*>(mapped + at), _mm256_xor_si256(bytes, flips));
-      found.letter |= top_bits(in_range(_mm256_or_si256(bytes, _mm256_set1_epi8(case_bit)), 'a', 26)) << at;
-      found.digit |= top_bits(in_range(bytes, '0', 10)) << at;
-      found.underscore |= top_bits(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8('_'))) << at;
-      found.apostrophe |= top_bits(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8('\''))) << at;
-      found.non_ascii |= top_bits(bytes) << at;
-      found.lead |= top_bits(_mm256_and_si256(bytes, _mm256_add_epi8(bytes, bytes))) << at;
+      _mm256_storeu_si256(reinterpret_cast<__m256i*>(mapped + at),
+                          bytes ^ (in_range(bytes, first, 26) & flipped_bit));
+      const __m256i letter = in_range(bytes | _mm256_set1_epi8(case_bit), 'a', 26);
+      found.word |= top_bits(letter | in_range(bytes, '0', digits) | is_byte(bytes, underscore)) << at;
+      found.apostrophe |= top_bits(is_byte(bytes, '\'')) << at;
+      found.lead |= top_bits(_mm256_add_epi8(bytes, bytes)) << at;
+      non_ascii |= top_bits(bytes) << at;
     }
-    block = found.under(rules);
+    non_ascii &= unicode;
+    block = {found.word | non_ascii, found.apostrophe & apostrophes, found.lead & non_ascii};
     text += scan_block_size;
     mapped += scan_block_size;
   }
@@ -79,22 +75,29 @@ ByteRules::ByteRules(const TokenOptions& options)
       letter_case(options.letter_case) {}
 
 void scan_bytes_scalar(const ByteRules& rules, const char* text, char* mapped, std::span<BlockBits> bits) {
-  const char first = first_to_flip(rules);
-  const char flipped_bit = flip(rules);
+  struct Meaning {
+    char mapped;
+    bool word, apostrophe, lead;
+  };
+  std::array<Meaning, 256> meanings{};
+  for (size_t code = 0; code < meanings.size(); ++code) {
+    const auto byte = static_cast<char>(code);
+    const bool is_flipped = byte >= first_to_flip(rules) && byte < first_to_flip(rules) + 26;
+    meanings[code] = {is_flipped ? static_cast<char>(byte ^ flip(rules)) : byte,
+                      ascii::is_lower(ascii::to_lower(byte)) || (rules.digits && ascii::is_digit(byte)) ||
+                          (rules.underscores && byte == '_') || (rules.unicode && code >= 0x80),
+                      rules.apostrophes && byte == '\'', rules.unicode && code >= 0xc0};
+  }
+
   for (BlockBits& block : bits) {
-    Classes found;
-    for (size_t at = 0; at < scan_block_size; ++at) {
-      const char byte = text[at];
-      const auto bit = [at](bool is_set) { return static_cast<uint64_t>(is_set) << at; };
-      mapped[at] = static_cast<char>(byte ^ (static_cast<uint8_t>(byte - first) < 26 ? flipped_bit : 0));
-      found.letter |= bit(ascii::is_lower(static_cast<char>(byte | case_bit)));
-      found.digit |= bit(ascii::is_digit(byte));
-      found.underscore |= bit(byte == '_');
-      found.apostrophe |= bit(byte == '\'');
-      found.non_ascii |= bit(static_cast<uint8_t>(byte) >= 0x80);
-      found.lead |= bit(static_cast<uint8_t>(byte) >= 0xc0);
+    BlockBits found{};
+    for (size_t at = scan_block_size; at-- > 0;) {
+      const Meaning meaning = meanings[static_cast<uint8_t>(text[at])];
+      mapped[at] = meaning.mapped;
+      found = {2 * found.word + meaning.word, 2 * found.apostrophe + meaning.apostrophe,
+               2 * found.lead + meaning.lead};
     }
-    block = found.under(rules);
+    block = found;
     text += scan_block_size;
     mapped += scan_block_size;
   }

@@ -1,11 +1,11 @@
 #include "text/markers.hpp"
 
 #include <algorithm>
+#include <array>
 #include <initializer_list>
 #include <string>
 
 #include "input/ascii.hpp"
-#include "input/search.hpp"
 #include "text/lines.hpp"
 
 namespace ballpark {
@@ -14,22 +14,32 @@ namespace {
 using Kind = Marker::Kind;
 
 // A marker shows itself within this many bytes of the start of its line.
-constexpr size_t opening_size = 160;
+constexpr size_t max_hint_column = 160;
 
-// Every marker holds "oje" (Project, Projekt), "L P" (SMALL PRINT) or "<<T", and little else does. Searching
-// for these spares the reading of each line.
+// A few bytes of every marker, and the offset of one that is rare in books. Searching for that byte is much
+// faster than reading each line.
+struct Hint {
+  std::string_view text;
+  size_t rare;
+};
+
+constexpr std::array hints{Hint{"roje", 2}, Hint{"PROJE", 3}, Hint{"PRINT!", 5}, Hint{"<<THIS", 0}};
+
 size_t find_hint(std::string_view text, size_t from) {
-  const size_t last = std::max(text.size(), from + 2) - 2;
-  const size_t found = find_index(from, last, [bytes = text.data()](size_t at) {
-    const auto is = [&](size_t offset, char wanted) { return bytes[at + offset] == wanted; };
-    const auto is_letter = [&](size_t offset, char lower) {
-      return static_cast<char>(bytes[at + offset] | ' ') == lower;
-    };
-    return any_true(all_true(is_letter(0, 'o'), is_letter(1, 'j'), is_letter(2, 'e')),
-                    all_true(is(0, 'L'), is(1, ' '), is(2, 'P')),
-                    all_true(is(0, '<'), is(1, '<'), is(2, 'T')));
-  });
-  return found == last ? std::string_view::npos : found;
+  constexpr size_t stride = 4096;  // bounds the search for one hint while another keeps turning up
+  for (; from < text.size(); from += stride) {
+    size_t first = from + stride;
+    for (const auto& [hint, rare] : hints) {
+      const std::string_view part = text.substr(0, first + rare);
+      size_t at = part.find(hint[rare], from + rare);
+      while (at != std::string_view::npos && !text.substr(at - rare).starts_with(hint)) {
+        at = part.find(hint[rare], at + 1);
+      }
+      if (at != std::string_view::npos) first = at - rare;
+    }
+    if (first < from + stride) return first;
+  }
+  return std::string_view::npos;
 }
 
 // The words that open a line, without regard to case or punctuation.
@@ -106,11 +116,11 @@ std::optional<size_t> size_of(Kind kind, std::string_view text) {
 std::optional<Marker> find_marker(std::string_view text, size_t from) {
   for (size_t hint = find_hint(text, from); hint != std::string_view::npos; hint = find_hint(text, from)) {
     size_t begin = hint;
-    while (begin > from && hint - begin < opening_size && !is_line_break(text[begin - 1])) --begin;
+    while (begin > from && hint - begin < max_hint_column && !is_line_break(text[begin - 1])) --begin;
     from = hint + 1;
     if (begin > 0 && !is_line_break(text[begin - 1])) continue;
 
-    std::string_view opening = text.substr(begin, 2 * opening_size);
+    std::string_view opening = text.substr(begin, 2 * max_hint_column);
     if (const auto kind = kind_of(take_line(opening))) {
       if (const auto size = size_of(*kind, text.substr(begin, Marker::max_size))) {
         return Marker{*kind, begin, begin + *size};

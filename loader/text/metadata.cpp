@@ -44,8 +44,10 @@ Metadata read_first_line(std::string_view header) {
     return std::string(ascii::trimmed(std::string_view(line).substr(begin, end - begin), " *.,\""));
   };
   const size_t by = lower.rfind(" by ");
-  if (by == std::string::npos || by < title) return {part(title, line.size()), "", ""};
-  return {part(title, by), part(by + 4, line.size()), ""};
+  const size_t closing_quote = line[title] == '"' ? line.find('"', title + 1) : std::string::npos;
+  const bool has_author = by != std::string::npos && by >= title;
+  return {part(title, std::min(closing_quote, has_author ? by : line.size())),
+          has_author ? part(by + 4, line.size()) : "", ""};
 }
 
 }  // namespace

@@ -14,6 +14,22 @@ using Role = CharacterTable::Role;
 
 size_t lowest_bit(uint64_t bits) { return static_cast<size_t>(std::countr_zero(bits)); }
 
+// Where the bits of each byte are, so that a mask is read a byte at a time with no branch.
+struct SetBits {
+  std::array<std::array<uint16_t, 8>, 256> offsets{};
+  std::array<uint8_t, 256> counts{};
+};
+
+constexpr SetBits set_bits = [] {
+  SetBits table;
+  for (size_t byte = 0; byte < table.counts.size(); ++byte) {
+    for (uint16_t bit = 0; bit < 8; ++bit) {
+      if ((byte >> bit & 1U) != 0) table.offsets[byte][table.counts[byte]++] = bit;
+    }
+  }
+  return table;
+}();
+
 }  // namespace
 
 RunFinder::RunFinder(const TokenOptions& options, ByteScan scan)
@@ -21,7 +37,7 @@ RunFinder::RunFinder(const TokenOptions& options, ByteScan scan)
       scan_(scan),
       characters_(options),
       mapped_(window_size + scan_block_size),
-      edges_(window_size + scan_block_size),
+      edges_(window_size + 2 * scan_block_size),
       runs_(window_size / 2) {}
 
 std::span<std::string_view> RunFinder::find(std::string_view window) {
@@ -31,13 +47,10 @@ std::span<std::string_view> RunFinder::find(std::string_view window) {
 
   const char* const mapped = mapped_.data();
   const uint16_t* edge = edges_.data();
-  size_t longest = 0;
   for (std::string_view& run : runs) {
     run = {mapped + edge[0], mapped + edge[1]};
-    longest = std::max(longest, run.size());
     edge += 2;
   }
-  longest_run_ = longest;
   return runs;
 }
 
@@ -91,20 +104,33 @@ void RunFinder::look_up_other(std::string_view window, size_t at) {
 
 // Lists the offsets at which runs begin and end, in turn.
 size_t RunFinder::find_edges() {
+  using Lanes [[gnu::vector_size(16)]] = uint16_t;
+  const std::span<const BlockBits> blocks = blocks_;
   uint16_t* edge = edges_.data();
+  Lanes base{};
+  size_t solid_blocks = 0;
   uint64_t word_before = 0;
   uint64_t run_before = 0;
-  for (size_t index = 0; index < blocks_.size(); ++index) {
-    const uint64_t word = blocks_[index].word;
-    const uint64_t word_after = index + 1 < blocks_.size() ? blocks_[index + 1].word : 0;
+  for (size_t index = 0; index < blocks.size(); ++index) {
+    const uint64_t word = blocks[index].word;
+    const uint64_t word_after = index + 1 < blocks.size() ? blocks[index + 1].word : 0;
     const uint64_t between_words = (word << 1U | word_before >> 63U) & (word >> 1U | word_after << 63U);
-    const uint64_t run = word | (blocks_[index].apostrophe & between_words);
-    for (uint64_t edges = run ^ (run << 1U | run_before >> 63U); edges != 0; edges &= edges - 1) {
-      *edge++ = static_cast<uint16_t>(index * scan_block_size + lowest_bit(edges));
+    const uint64_t run = word | (blocks[index].apostrophe & between_words);
+    const uint64_t edges = run ^ (run << 1U | run_before >> 63U);
+    for (size_t shift = 0; shift < scan_block_size; shift += 8) {
+      const size_t byte = edges >> shift & 0xffU;
+      Lanes offsets;
+      std::memcpy(&offsets, set_bits.offsets[byte].data(), sizeof offsets);
+      offsets += base;
+      std::memcpy(edge, &offsets, sizeof offsets);
+      edge += set_bits.counts[byte];
+      base += 8;
     }
+    solid_blocks += run == ~uint64_t{0} ? 1 : 0;
     word_before = word;
     run_before = run;
   }
+  run_size_bound_ = (solid_blocks + 2) * scan_block_size;
   return static_cast<size_t>(edge - edges_.data());
 }
 

@@ -26,12 +26,14 @@ class RunFinder {
   RunFinder(const TokenOptions& options, ByteScan scan);
 
   // `window` is valid UTF-8, or any bytes under the ASCII alphabet. The runs are in the wanted case, but for
-  // the exceptions. They are the caller's to rearrange, and valid until the next call.
+  // the exceptions. They are the caller's to rearrange, and valid until the next call. A block of padding
+  // follows them.
   std::span<std::string_view> find(std::string_view window);
 
   size_t offset_of(std::string_view run) const { return static_cast<size_t>(run.data() - mapped_.data()); }
   std::span<const Exception> exceptions() const { return exceptions_; }
-  size_t longest_run() const { return longest_run_; }
+  // No run is longer than this.
+  size_t run_size_bound() const { return run_size_bound_; }
 
  private:
   static_assert(window_size <= std::numeric_limits<uint16_t>::max());
@@ -49,7 +51,7 @@ class RunFinder {
   std::vector<uint16_t> edges_;
   std::vector<std::string_view> runs_;
   std::vector<Exception> exceptions_;
-  size_t longest_run_ = 0;
+  size_t run_size_bound_ = 0;
 };
 
 }  // namespace ballpark

@@ -15,7 +15,7 @@ class Stripper final : public Source {
  public:
   static constexpr size_t max_header_size = size_t{128} << 10U;
   // No licence runs this far without one of its typical words.
-  static constexpr size_t max_licence_gap = size_t{6} << 10U;
+  static constexpr size_t max_licence_gap = size_t{4} << 10U;
 
   // With `keep_everything` it only reads the metadata.
   Stripper(Source& text, bool keep_everything);

@@ -23,7 +23,7 @@ struct TokenOptions {
   size_t min_length = 1;  // in code points; words only
   bool digits = true;     // when false, a digit splits like punctuation
   WordRule word_rule = WordRule::prose;
-  std::set<std::string> stopwords;  // as tokens; see read_stopwords()
+  std::set<std::string> stopwords{};  // as tokens; see read_stopwords()
 
   // Equal for equal options, in the form of the command line. Stop words appear as their number and a hash.
   std::string description() const;

@@ -68,7 +68,7 @@ Tokenizer::Tokens Tokenizer::whole_runs(std::string_view window, bool is_last) {
 
 Tokenizer::Tokens Tokenizer::words_of(Tokens runs, std::string_view window) {
   const auto exceptions = finder_.exceptions();
-  if (exceptions.empty() && finder_.longest_run() <= max_word_bytes) return runs;
+  if (exceptions.empty() && finder_.run_size_bound() <= max_word_bytes) return runs;
 
   words_.clear();
   respelled_.clear();
@@ -95,7 +95,10 @@ Tokenizer::Tokens Tokenizer::words_of(Tokens runs, std::string_view window) {
 
 void Tokenizer::add_word(std::string_view word, std::string_view original, bool is_contextual) {
   if (word.size() > max_word_bytes && options_.unit == Unit::words) return skip_long_word(word);
-  words_.push_back(is_contextual ? respelled_.emplace_back(in_case(original, options_.letter_case)) : word);
+  if (!is_contextual) return words_.push_back(word);
+  std::string& respelled = respelled_.emplace_back(in_case(original, options_.letter_case));
+  const size_t size = respelled.size();
+  words_.emplace_back(respelled.append(padded_size, '\0').data(), size);
 }
 
 Tokenizer::Tokens Tokenizer::letters_of(Tokens words) {

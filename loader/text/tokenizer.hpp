@@ -21,6 +21,9 @@ class Tokenizer {
  public:
   static constexpr size_t max_word_bytes = RunFinder::window_size / 2;
 
+  // This many bytes may be read at the start of any token, however short it is.
+  static constexpr size_t padded_size = 16;
+
   // A word past the limit is an InputError, unless it is to be skipped.
   Tokenizer(Source& text, const TokenOptions& options, bool skip_long_words,
             ByteScan scan = best_byte_scan());
