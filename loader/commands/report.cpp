@@ -16,6 +16,10 @@ namespace ballpark {
 namespace {
 
 constexpr int64_t items_with_random_counters = 50;
+constexpr std::string_view credits =
+    "The experiments repeat five studies: A, Space-Saving on letters (Ferreira); B, probabilistic word "
+    "counters (Costa); C, probabilistic letter counters (Bento); D, the count-distinct problem (Necula); and "
+    "E, uniq_wc (Pusep).";
 
 // Longest first, and under their titles, unless two share one.
 std::vector<BookGroup> longest_books(std::vector<LoadedBook> books) {
@@ -73,14 +77,12 @@ Page make_page(Database& database, const Trials& trials) {
   options.unit = units.front();
   const Comparison comparison = compare(database, options);
 
-  Page page{
-      fmt::format("Approximate counting in {}, beside the exact answers",
-                  database.engine() == Engine::sqlite ? "SQLite" : "PostgreSQL"),
-      {headline(comparison.book_count, comparison.book_count == 1 ? "book" : "books")},
-      {comparison_section(comparison, comparison_tables(comparison))},
-      fmt::format("Made by ballpark " BALLPARK_VERSION " with --trials {} --seed {}. Studies A to E are "
-                  "credited in its manual, in studies.md.",
-                  trials.count, trials.seed)};
+  Page page{fmt::format("Approximate counting in {}, beside the exact answers",
+                        database.engine() == Engine::sqlite ? "SQLite" : "PostgreSQL"),
+            {headline(comparison.book_count, comparison.book_count == 1 ? "book" : "books")},
+            {comparison_section(comparison, comparison_tables(comparison))},
+            fmt::format("Made by ballpark {} with --trials {} --seed {}. {}", BALLPARK_VERSION, trials.count,
+                        trials.seed, credits)};
   add_experiments(page, database, units, trials);
   return page;
 }

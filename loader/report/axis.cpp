@@ -49,7 +49,6 @@ std::string Axis::label(double value) const {
 
 std::string worded(double value, Quantity quantity) {
   if (quantity == Quantity::percent) return digits_of(100 * value) + "%";
-  if (quantity == Quantity::milliseconds) return digits_of(value) + " ms";
   if (quantity != Quantity::bytes) return digits_of(value);
   constexpr std::array units{"B", "KiB", "MiB", "GiB"};
   size_t unit = 0;

@@ -6,7 +6,7 @@
 namespace ballpark {
 
 enum class AxisScale { linear, log, category };
-enum class Quantity { count, number, percent, bytes, milliseconds };
+enum class Quantity { count, number, percent, bytes };
 
 struct Axis {
   std::string title;

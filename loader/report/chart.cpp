@@ -46,8 +46,8 @@ class Plot {
     return fmt::format(R"(<div class="y-title">{}</div><div {}><div class="area">{}
 <svg role="img" aria-label="{}">{}
 {}</svg></div></div><div class="x-title">{}</div>)",
-                       has_rows_ ? "" : escaped(chart_.y.title), shape, labels(), escaped(chart_.title),
-                       grid(), marks, escaped(chart_.x.title));
+                       escaped(chart_.y.title), shape, labels(), escaped(chart_.title), grid(), marks,
+                       escaped(chart_.x.title));
   }
 
  private:

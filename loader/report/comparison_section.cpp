@@ -30,7 +30,7 @@ Chart top_chart(const Comparison& comparison, const std::string& unit) {
 Chart times_chart(const Comparison& comparison) {
   Chart chart{"times",
               "Time to answer",
-              {"time", AxisScale::linear, Quantity::milliseconds},
+              {"milliseconds", AxisScale::linear, Quantity::number},
               {"method", AxisScale::category}};
   chart.side_by_side = false;
   const auto add_question = [&](const char* question, const auto& results, auto error) {

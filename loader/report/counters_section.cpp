@@ -99,23 +99,21 @@ Chart swaps_chart(std::span<const Curve> curves, const std::string& unit) {
 }
 
 Chart bits_chart(const CountersRun& run, std::span<const Curve> curves, const std::string& unit) {
-  Chart chart{"bits-" + unit,
-              "One counter for the whole book",
-              {"bits needed"},
-              {"mean error", AxisScale::linear, Quantity::percent}};
+  Chart chart{
+      "bits-" + unit, "One counter for the whole book", {"bits needed"}, {"mean error", AxisScale::category}};
+  chart.side_by_side = false;
   const auto add_counter = [&](const Curve& curve) {
     const CounterResult& result = *curve.result;
-    const std::string note =
+    const ChartPoint bar{
+        static_cast<double>(result.bits()), static_cast<double>(chart.series.size()),
         fmt::format("theory: {}; increments: {}", worded(result.total.theory, Quantity::percent),
-                    worded(result.increments.mean()));
-    chart.series.push_back({curve.name,
-                            Mark::dots,
-                            curve.colour,
-                            {{static_cast<double>(result.bits()), result.total.errors.mean(), note}}});
+                    worded(result.increments.mean()))};
+    chart.series.push_back({curve.name, Mark::bars, curve.colour, {bar}});
+    chart.y.categories.push_back(worded(result.total.errors.mean(), Quantity::percent));
   };
   const CounterResult& exact = run.results.front();
-  std::ranges::for_each(curves, add_counter);
   add_counter({"exact", 0, &exact});
+  std::ranges::for_each(curves, add_counter);
   const CounterResult& morris = *curves.back().result;
   chart.caption =
       fmt::format("Counting {} {} exactly takes {} bits. The Morris counter took {}, and was off by {}.",

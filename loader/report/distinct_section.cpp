@@ -25,7 +25,6 @@ constexpr Curve hll_curve{"HyperLogLog", 1, DistinctMethod::hll};
 constexpr Curve loglog_curve{"LogLog", 2, DistinctMethod::loglog};
 constexpr Curve linear_curve{"linear counting", 3, DistinctMethod::linear};
 constexpr Curve published_curve{"HyperLogLog as in study D", 4, DistinctMethod::hll, Estimator::study_d};
-constexpr Curve longest_run_curve{"longest run of zeros", 5, DistinctMethod::longest_run};
 
 const DistinctResult& studied_result(const DistinctRun& run, const Curve& curve) {
   return *std::ranges::find_if(run.memory, [&](const DistinctResult& result) {
@@ -38,7 +37,7 @@ Chart memory_chart(const DistinctRun& run, const std::string& unit) {
               fmt::format("Counting distinct {}: error against memory", unit),
               {"memory", AxisScale::log, Quantity::bytes},
               {"root mean square error", AxisScale::log, Quantity::percent}};
-  for (const Curve& curve : {hll_curve, loglog_curve, linear_curve, longest_run_curve}) {
+  for (const Curve& curve : {hll_curve, loglog_curve, linear_curve}) {
     Series measured{curve.name, Mark::line, curve.colour};
     Series theory{fmt::format("{}, theory", curve.name), Mark::theory, curve.colour};
     for (const DistinctResult& result : run.memory) {
@@ -49,13 +48,16 @@ Chart memory_chart(const DistinctRun& run, const std::string& unit) {
     chart.series.insert(chart.series.end(), {measured, theory});
   }
   const DistinctResult& exact = run.memory.front();
+  const DistinctResult& longest_run =
+      *std::ranges::find(run.memory, DistinctMethod::longest_run, &DistinctResult::method);
   chart.caption = fmt::format(
-      "In {}, HyperLogLog was off by {} on {} distinct {}; counting them exactly takes {}. A point is "
-      "missing "
-      "where there was no error, or where a bitmap filled up.",
-      worded(studied_bytes, Quantity::bytes),
-      worded(studied_result(run, hll_curve).errors.root_mean_square(), Quantity::percent),
+      "On {} distinct {}, HyperLogLog was off by {} in {}, and the longest run of zeros by {} in one byte; "
+      "an "
+      "exact count takes {}. A point is missing where there was no error, or a bitmap filled up.",
       worded(static_cast<double>(exact.exact)), unit,
+      worded(studied_result(run, hll_curve).errors.root_mean_square(), Quantity::percent),
+      worded(studied_bytes, Quantity::bytes),
+      worded(longest_run.errors.root_mean_square(), Quantity::percent),
       worded(static_cast<double>(exact.bytes), Quantity::bytes));
   return chart;
 }
