@@ -43,6 +43,10 @@ class PostgresDatabase final : public Database {
           "extra_float_digits = 3", "cursor_tuple_fraction = 1"}) {
       session_.execute(fmt::format("SET {}", setting));
     }
+    // Otherwise a mistyped schema would send the tables to the extension's.
+    if (value("SELECT current_schema()").is_null()) {
+      throw DatabaseError("no schema on the search path exists; create one with CREATE SCHEMA");
+    }
     if (access == Access::write && find_extension().empty()) create_extension();
     if (const std::vector<Row> found = find_extension(); !found.empty()) {
       set_search_path(found[0][0].text());

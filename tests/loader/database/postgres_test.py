@@ -52,8 +52,10 @@ class Server(DatabaseCase):
         self.write("a.txt", "one two")
         self.assert_fails(self.try_load(), "options=-csearch_path%3DSCHEMA")
         target = self.db.target + "&options=-csearch_path%3Dcorpus"
+        self.assert_fails(ballpark("load", self.folder, "--db", target + "_mistyped"), "CREATE SCHEMA")
         self.assertEqual(ballpark("load", self.folder, "--db", target).returncode, 0)
-        self.assertEqual(self.column("SELECT word FROM public.tokens; SELECT count(*) FROM corpus.tokens"), ["mine", "2"])
+        self.assertEqual(self.column("SELECT word FROM public.tokens; SELECT count(*) FROM corpus.tokens"),
+                         ["mine", "2"])
         self.assertEqual(self.distinct_words(target), {2})
 
     def test_tables_later_on_the_search_path_are_found(self):
