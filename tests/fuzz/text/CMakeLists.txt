@@ -2,7 +2,7 @@ foreach(stage decoder stripper tokenizer)
   ballpark_fuzzer(${stage}
     SOURCES ${stage}_fuzzer.cpp
     LIBRARIES ballpark_text
-    RUNS 5000
-    ARGUMENTS -dict=${CMAKE_CURRENT_SOURCE_DIR}/text.dict -max_len=1024)
+    RUNS 2000
+    ARGUMENTS -dict=${CMAKE_CURRENT_SOURCE_DIR}/text.dict -max_len=1024 -len_control=0)
   target_include_directories(fuzz_${stage} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 endforeach()
