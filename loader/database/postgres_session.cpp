@@ -28,7 +28,7 @@ auto translating_errors(Action action) {
   try {
     return action();
   } catch (const pqxx::sql_error& error) {
-    const std::string sqlstate(error.sqlstate());
+    const std::string_view sqlstate = error.sqlstate();
     const bool bad_data_or_too_large = sqlstate.starts_with("22") || sqlstate.starts_with("54");
     if (bad_data_or_too_large) throw UnstorableValue(message_of(error));
     throw DatabaseError(message_of(error));
