@@ -4,6 +4,6 @@ ballpark_fuzzer(sketch SOURCES sketch_fuzzer.cpp LIBRARIES ballpark::core RUNS 2
 if(TARGET ballpark_topk_parser)
   ballpark_fuzzer(topk_rows SOURCES topk_rows_fuzzer.cpp LIBRARIES ballpark_topk_parser RUNS 50000)
 endif()
-if(BALLPARK_LOADER AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/text/CMakeLists.txt)
+if(BALLPARK_LOADER)
   add_subdirectory(text)
 endif()
