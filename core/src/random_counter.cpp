@@ -47,7 +47,7 @@ double RandomCounter<Rule>::draw_uniform() {
 
 template <class Rule>
 void RandomCounter<Rule>::draw_wait() {
-  const double failures = std::log(draw_uniform()) / std::log1p(-rule().increment_probability());
+  const double failures = std::log(draw_uniform()) / rule().log_chance_of_no_increment();
   wait_ = 1 + static_cast<uint64_t>(failures < 0x1p62 ? failures : 0x1p62);
 }
 
@@ -140,8 +140,8 @@ void MorrisCounter::merge(Owned<MorrisCounter>& into, const MorrisCounter& other
   });
 }
 
-double MorrisCounter::increment_probability() const {
-  return std::pow(base(), -static_cast<double>(level()));
+double MorrisCounter::log_chance_of_no_increment() const {
+  return std::log1p(-std::pow(base(), -static_cast<double>(level())));
 }
 
 double MorrisCounter::unrounded_estimate() const {
@@ -164,7 +164,9 @@ Interval MorrisCounter::interval(double confidence) const {
 }
 
 Owned<SampledCounter> SampledCounter::create(Host& host, double probability, std::optional<int64_t> seed) {
-  return create_with(host, parameters::probability.checked(probability), seed);
+  auto counter = create_with(host, parameters::probability.checked(probability), seed);
+  counter->log_chance_of_no_increment_ = std::log1p(-probability);
+  return counter;
 }
 
 void SampledCounter::merge(Owned<SampledCounter>& into, const SampledCounter& other) {

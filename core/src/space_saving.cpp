@@ -61,14 +61,15 @@ Owned<SpaceSaving> SpaceSaving::with_room_for(Host& host, const Key& key, int64_
                used_ == capacity_ ? 2 * capacity_ : capacity_, KeyArena::footprint(key));
 }
 
-[[gnu::always_inline]] inline void SpaceSaving::fill(uint32_t slot, const Counter& counter, uint32_t bucket) {
+[[gnu::always_inline]] inline void SpaceSaving::fill(uint32_t slot, Key::Block stored, uint32_t bucket,
+                                                     int64_t count, int64_t error) {
   uint32_t& head = at<uint32_t>(buckets_offset_)[bucket];
-  entries()[slot] = {arena_.store(*this, counter.item), counter.count, std::exchange(head, slot), bucket};
-  at<int64_t>(errors_offset_)[slot] = counter.error;
+  entries()[slot] = {stored, count, std::exchange(head, slot), bucket};
+  at<int64_t>(errors_offset_)[slot] = error;
 }
 
 void SpaceSaving::append(const Counter& counter, uint32_t bucket) {
-  fill(++used_, counter, bucket);
+  fill(++used_, arena_.store(*this, counter.item), bucket, counter.count, counter.error);
   if (!can_evict()) return;
   if (weights_ == Weights::unit) {
     sweep_.enter(at<uint32_t>(order_offset_), used_);
@@ -77,24 +78,34 @@ void SpaceSaving::append(const Counter& counter, uint32_t bucket) {
   }
 }
 
-[[gnu::always_inline]] inline uint32_t SpaceSaving::evict(int64_t weight) {
+[[gnu::always_inline]] inline void SpaceSaving::replace(uint32_t slot, Key::Block stored, uint32_t bucket,
+                                                        int64_t weight) {
   Entry* const table = entries();
-  const auto count_of = [table](uint32_t slot) { return table[slot].count; };
-  const uint32_t slot = weights_ == Weights::unit
-                            ? sweep_.evict(at<uint32_t>(order_offset_), used_, count_of)
-                            : heap_.evict(at<EvictionHeap::Node>(order_offset_), used_, count_of, weight);
   uint32_t* link = at<uint32_t>(buckets_offset_) + table[slot].bucket;
   while (*link != slot) link = &table[*link].next;
   *link = table[slot].next;
   floor_ = table[slot].count;
-  return slot;
+  fill(slot, stored, bucket, floor_ + weight, floor_);
 }
 
-bool SpaceSaving::try_admit(const Key& key, uint32_t bucket, int64_t weight) {
-  if (!key.is_short() && KeyArena::footprint(key) > arena_.room(*this)) return false;
+// Apart from the sweep, which would otherwise pay for this one's registers.
+[[gnu::noinline]] void SpaceSaving::replace_smallest_by_heap(Key::Block stored, uint32_t bucket,
+                                                             int64_t weight) {
+  const auto count_of = [table = entries()](uint32_t slot) { return table[slot].count; };
+  replace(heap_.evict(at<EvictionHeap::Node>(order_offset_), used_, count_of, weight), stored, bucket,
+          weight);
+}
+
+void SpaceSaving::replace_smallest(Key::Block stored, uint32_t bucket, int64_t weight) {
+  if (weights_ == Weights::any) return replace_smallest_by_heap(stored, bucket, weight);
+  const auto count_of = [table = entries()](uint32_t slot) { return table[slot].count; };
+  replace(sweep_.evict(at<uint32_t>(order_offset_), used_, count_of), stored, bucket, weight);
+}
+
+bool SpaceSaving::try_admit(Key key, uint32_t bucket, int64_t weight) {
+  if (KeyArena::footprint(key) > arena_.room(*this)) return false;
   if (used_ == max_counters_) {
-    const uint32_t slot = evict(weight);
-    fill(slot, {key, floor_ + weight, floor_}, bucket);
+    replace_smallest(arena_.store(*this, key), bucket, weight);
     return true;
   }
   if (used_ == capacity_) return false;
@@ -133,11 +144,11 @@ void SpaceSaving::merge(Owned<SpaceSaving>& into, const SpaceSaving& other) {
   };
   for (uint32_t slot = 1; slot <= into->used_; ++slot) {
     const Counter mine = into->counter_at(slot);
-    push(mine, other, other.find(mine.item, other.bucket_of(mine.item)));
+    push(mine, other, other.find(mine.item));
   }
   for (uint32_t slot = 1; slot <= other.used_; ++slot) {
     const Counter theirs = other.counter_at(slot);
-    if (into->find(theirs.item, into->bucket_of(theirs.item)) == no_slot) push(theirs, *into, no_slot);
+    if (into->find(theirs.item) == no_slot) push(theirs, *into, no_slot);
   }
   into.host().check_cancelled();
 
@@ -162,7 +173,7 @@ Interval SpaceSaving::interval(double confidence) const {
 }
 
 int64_t SpaceSaving::upper_bound(const Key& key) const {
-  const uint32_t slot = find(key, bucket_of(key));
+  const uint32_t slot = find(key);
   return slot == no_slot ? floor_ : entries()[slot].count;
 }
 

@@ -40,7 +40,19 @@ std::string_view general_utf8_of(Datum text);
   return general_utf8_of(text);
 }
 
-[[gnu::always_inline]] inline Key read_text(ValueCall& call) { return Key::text(utf8_of(call.datum())); }
+[[gnu::always_inline]] inline Key read_text(ValueCall& call) {
+  const std::string_view text = utf8_of(call.datum());
+#ifdef __x86_64__
+  // Reading past the end spares a branch on the length, which words mispredict. Within a page it cannot
+  // fault. The very start of one is left out, as an empty text may point just past its memory.
+  constexpr uintptr_t page_size = 4096;
+  if (reinterpret_cast<uintptr_t>(text.data()) % page_size - 1 < page_size - sizeof(Key::Block)) [[likely]] {
+    return Key::padded_text(text);
+  }
+#endif
+  return Key::text(text);
+}
+
 inline Key read_bool(ValueCall& call) { return Key::integer(DatumGetBool(call.datum()) ? 1 : 0); }
 inline Key read_int2(ValueCall& call) { return Key::integer(DatumGetInt16(call.datum())); }
 inline Key read_int4(ValueCall& call) { return Key::integer(DatumGetInt32(call.datum())); }

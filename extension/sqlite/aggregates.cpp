@@ -62,14 +62,14 @@ void add_row(Owned<>& state, const Aggregate& aggregate, int count, sqlite3_valu
   *slot = state.release();
 }
 
+// Where 0 is out of range, one call to SQLite tells a parameter from NULL and from any other number.
 [[gnu::always_inline]] inline bool is_unchanged(sqlite3_value* value, const Parameter& parameter,
                                                 uint64_t bits) {
-  const int type = sqlite3_value_type(value);
-  if (parameter.type == Parameter::Type::integer) {
-    return type == SQLITE_INTEGER && sqlite3_value_int64(value) == std::bit_cast<int64_t>(bits);
-  }
-  return (type == SQLITE_FLOAT || type == SQLITE_INTEGER) &&
-         sqlite3_value_double(value) == std::bit_cast<double>(bits);
+  if (parameter.type == Parameter::Type::real)
+    return sqlite3_value_double(value) == std::bit_cast<double>(bits);
+  const auto integer = std::bit_cast<int64_t>(bits);
+  if (parameter.least > 0) return sqlite3_value_double(value) == static_cast<double>(integer);
+  return sqlite3_value_type(value) == SQLITE_INTEGER && sqlite3_value_int64(value) == integer;
 }
 
 template <size_t id, int given>
@@ -89,11 +89,10 @@ template <size_t id, int given>
     if (weight <= 0) return weight == 0;
   }
   const int type = sqlite3_value_type(values[0]);
-  return type == SQLITE_NULL || try_add_row(
-                                    static_cast<ClassOf<aggregates[id].kind>&>(state),
-                                    weight, [&](Key & key) __attribute__((always_inline)) {
-                                      return try_read_key(values[0], type, key);
-                                    });
+  const auto read = [&](Key & key) __attribute__((always_inline)) {
+    return try_read_key(values[0], type, key);
+  };
+  return type == SQLITE_NULL || try_add_row(static_cast<ClassOf<aggregates[id].kind>&>(state), weight, read);
 }
 
 template <size_t id, int given>

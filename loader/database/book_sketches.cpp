@@ -6,7 +6,7 @@ namespace ballpark {
 
 void BookSketches::add(std::span<const std::string_view> tokens) {
   for (const std::string_view token : tokens) {
-    const Key key = Key::text(token);
+    const Key key = Key::padded_text(token);
     ballpark::add(distinct_, key);
     ballpark::add(top_, key);
   }

@@ -15,6 +15,7 @@ class BookSketches {
  public:
   static constexpr int64_t counters = 1000;
 
+  // The tokens are the tokenizer's, with its padding after them.
   void add(std::span<const std::string_view> tokens);
 
   int64_t token_count() const { return top_->estimate(); }

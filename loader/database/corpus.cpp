@@ -8,16 +8,10 @@
 #include <functional>
 
 #include "database/schema.hpp"
+#include "input/ascii.hpp"
 
 namespace ballpark {
 namespace {
-
-std::string ascii_lower(std::string text) {
-  for (char& character : text) {
-    if (character >= 'A' && character <= 'Z') character = static_cast<char>(character - 'A' + 'a');
-  }
-  return text;
-}
 
 std::string listing(const std::vector<LoadedBook>& books) {
   constexpr size_t most = 10;
@@ -33,7 +27,7 @@ std::string listing(const std::vector<LoadedBook>& books) {
 
 std::string LoadedBook::name() const {
   std::filesystem::path file = std::filesystem::path(path).filename();
-  const std::string extension = ascii_lower(file.extension());
+  const std::string extension = ascii::lowered(file.extension().native());
   if (extension == ".gz" || extension == ".bz2" || extension == ".xz") file = file.stem();
   return file.stem();
 }
@@ -61,12 +55,12 @@ std::vector<LoadedBook> loaded_books(Database& database, Unit unit) {
 LoadedBook find_book(const std::vector<LoadedBook>& books, const std::string& name) {
   std::error_code no_working_folder;
   const std::string absolute = std::filesystem::weakly_canonical(name, no_working_folder);
-  const std::string lower = ascii_lower(name);
+  const std::string lower = ascii::lowered(name);
   const std::array<std::function<bool(const LoadedBook&)>, 5> rules{
       [&](const LoadedBook& book) { return book.path == name || book.path == absolute; },
       [&](const LoadedBook& book) { return book.path.ends_with('/' + name); },
-      [&](const LoadedBook& book) { return ascii_lower(book.name()) == lower; },
-      [&](const LoadedBook& book) { return !name.empty() && ascii_lower(book.title) == lower; },
+      [&](const LoadedBook& book) { return ascii::lowered(book.name()) == lower; },
+      [&](const LoadedBook& book) { return !name.empty() && ascii::lowered(book.title) == lower; },
       [&](const LoadedBook& book) { return std::to_string(book.id) == name; }};
   for (const auto& rule : rules) {
     std::vector<LoadedBook> matches;

@@ -2,13 +2,14 @@
 
 #include <fmt/core.h>
 #include <unicode/uchar.h>
-#include <unicode/utf8.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <mutex>
 #include <system_error>
+
+#include "input/utf8.hpp"
 
 namespace ballpark {
 namespace {
@@ -17,12 +18,8 @@ namespace {
 template <class Visitor>
 void for_each_character(std::string_view text, Visitor visit) {
   while (!text.empty()) {
-    const auto* const bytes = reinterpret_cast<const uint8_t*>(text.data());
-    const auto available = static_cast<int32_t>(std::min<size_t>(text.size(), U8_MAX_LENGTH));
-    int32_t used = 0;
-    UChar32 code = 0;
-    U8_NEXT(bytes, used, available, code);
-    const size_t size = code < 0 ? 1 : static_cast<size_t>(used);
+    const auto [code, used] = utf8::decode(text, 0);
+    const size_t size = code < 0 ? 1 : used;
     visit(code, text.substr(0, size));
     text.remove_prefix(size);
   }

@@ -39,10 +39,7 @@ class EvictionSweep {
         }
         order[kept++] = slot;
       }
-      std::copy_n(order + size, size - kept, order + kept);
-      // A sweep that found nothing may be far below the minimum.
-      level_ = kept < size ? level_ + 1 : count_of(std::ranges::min(std::span(order, size), {}, count_of));
-      cursor_ = kept_ = 0;
+      start_again(order, size, kept, count_of);
     }
   }
 
@@ -53,6 +50,14 @@ class EvictionSweep {
   }
 
  private:
+  template <class CountOf>
+  [[gnu::noinline]] void start_again(uint32_t* order, uint32_t size, uint32_t kept, CountOf count_of) {
+    std::copy_n(order + size, size - kept, order + kept);
+    // A sweep that found nothing may be far below the minimum.
+    level_ = kept < size ? level_ + 1 : count_of(std::ranges::min(std::span(order, size), {}, count_of));
+    cursor_ = kept_ = 0;
+  }
+
   int64_t level_;    // no count is lower
   uint32_t cursor_;  // the next to look at
   uint32_t kept_;    // those passed over close up below this

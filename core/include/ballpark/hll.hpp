@@ -27,9 +27,10 @@ class Hll : public Sketch {
   [[gnu::always_inline]] bool try_add(const Key& key) { return try_add_hash(key.hash()); }
   [[gnu::always_inline]] bool try_add_hash(uint64_t hash) {
     if (is_sparse()) return try_insert(hash);
-    // Shifting twice lets precision 0 shift by 64.
-    uint8_t& rank = mutable_registers()[(hash >> 1U) >> (63 - precision_)];
-    const uint64_t rest = hash << precision_;
+    // One multiplication splits the hash into its top bits and the rest, at any precision.
+    const uint128 split = static_cast<uint128>(hash) * register_count();
+    uint8_t& rank = mutable_registers()[static_cast<size_t>(split >> 64U)];
+    const auto rest = static_cast<uint64_t>(split);
     if (rest <= ~uint64_t{0} >> rank) [[unlikely]] {
       rank = std::min(static_cast<uint8_t>(std::countl_zero(rest) + 1), max_rank());
     }

@@ -58,17 +58,18 @@ class Key {
   [[gnu::always_inline]] static Key text(std::string_view utf8) { return of(KeyType::text, utf8); }
   [[gnu::always_inline]] static Key blob(std::string_view bytes) { return of(KeyType::blob, bytes); }
 
-  // The same as text(), and faster, when 16 bytes can be read from the start of `utf8` however short it is.
+  // The same as text(), with no branch on the length for words to mispredict. It reads up to 8 bytes past the
+  // end: 8 from the start, and the next 8 if the text is 8 to 15 bytes long.
   [[gnu::always_inline]] static Key padded_text(std::string_view utf8) {
-    if (utf8.size() > max_short_size) [[unlikely]] {
+    const size_t size = utf8.size();
+    if (size > max_short_size) [[unlikely]] {
       return text(utf8);
     }
     static constexpr std::array<uint64_t, 4> ones_then_zeros{~uint64_t{0}, ~uint64_t{0}, 0, 0};
-    const char* const mask = reinterpret_cast<const char*>(&ones_then_zeros[2]) - utf8.size();
-    const auto half = [&](size_t at) {
-      return load_unaligned<uint64_t>(utf8.data() + at) & load_unaligned<uint64_t>(mask + at);
-    };
-    return {{half(0), half(8) | label(KeyType::text, utf8.size())}, nullptr};
+    const auto mask = load_unaligned<Block>(reinterpret_cast<const char*>(&ones_then_zeros[2]) - size);
+    const uint64_t low = load_unaligned<uint64_t>(utf8.data()) & mask.low;
+    const uint64_t high = load_unaligned<uint64_t>(utf8.data() + (size & 8U)) & mask.high;
+    return short_key({low, high | label(KeyType::text, size)});
   }
 
   // `bytes` must be canonical for the type already.
@@ -78,19 +79,18 @@ class Key {
     }
     Block block = padded(bytes);
     block.high |= label(type, bytes.size());
-    return {block, nullptr};
+    return short_key(block);
   }
 
   const Block& block() const { return block_; }
   bool is_short() const { return block_.is_short(); }
   KeyType type() const { return static_cast<KeyType>((block_.high >> 60U) & 7U); }
 
-  [[gnu::always_inline]] uint64_t hash() const { return hash_of(block_); }
-  [[gnu::always_inline]] static uint64_t hash_of(Block block) {
-    if (!block.is_short()) [[unlikely]] {
-      return block.low;
+  [[gnu::always_inline]] uint64_t hash() const {
+    if (!is_short()) [[unlikely]] {
+      return block_.low;
     }
-    return XXH3_64bits(&block, sizeof block);
+    return XXH3_64bits(&block_, sizeof block_);
   }
 
   // A short key's bytes lie inside the key itself.
@@ -118,28 +118,24 @@ class Key {
   static Key word(KeyType type, uint64_t bits) { return {{bits, label(type, sizeof bits)}, nullptr}; }
   static Block long_block(KeyType type, std::string_view bytes);
 
-  // Reads 8, 4, 2 and 1 bytes, each from the text if its length has that bit and from zeros if not. Word
-  // lengths defeat the branch predictor, and this neither branches nor reads past the end.
-  [[gnu::always_inline]] static Block padded(std::string_view bytes) {
-    static constexpr uint64_t zeros = 0;
-    const size_t size = bytes.size();
-    const auto start = reinterpret_cast<uintptr_t>(bytes.data());
-    const auto piece = [&](size_t width, size_t offset) {
-      const uintptr_t source = choose(size & width, start + offset, reinterpret_cast<uintptr_t>(&zeros));
-      return reinterpret_cast<const void*>(source);
-    };
-    const auto eight = load_unaligned<uint64_t>(piece(8, 0));
-    const uint64_t four = load_unaligned<uint32_t>(piece(4, size & 8U));
-    const uint64_t two = load_unaligned<uint16_t>(piece(2, size & 12U));
-    const uint64_t one = load_unaligned<uint8_t>(piece(1, size & 14U));
-    const uint64_t rest = four | two << (8 * (size & 4U)) | one << (8 * (size & 6U));
-    return {choose(size & 8U, eight, rest), choose(size & 8U, rest, 0)};
+  // Lets the compiler drop the long keys' branches from what follows.
+  [[gnu::always_inline]] static Key short_key(Block block) {
+    if (!block.is_short()) __builtin_unreachable();
+    return {block, nullptr};
   }
 
-  // Compilers turn a plain ?: back into the branch that padded() exists to avoid.
-  [[gnu::always_inline]] static uint64_t choose(uint64_t condition, uint64_t if_set, uint64_t if_zero) {
-    const uint64_t mask = -static_cast<uint64_t>(condition != 0);
-    return if_zero ^ ((if_set ^ if_zero) & mask);
+  // Overlapping loads that stay within the text.
+  [[gnu::always_inline]] static Block padded(std::string_view bytes) {
+    const size_t size = bytes.size();
+    const auto at = [&]<class Word>(Word, size_t offset) -> uint64_t {
+      return load_unaligned<Word>(bytes.data() + offset);
+    };
+    if (size >= 8)
+      return {at(uint64_t{}, 0), at(uint64_t{}, size - 8) >> 8U >> (8 * (max_short_size - size))};
+    if (size >= 4) return {at(uint32_t{}, 0) | at(uint32_t{}, size - 4) << (8 * (size - 4)), 0};
+    if (size == 0) return {0, 0};
+    const auto byte = [&](size_t offset) { return at(uint8_t{}, offset) << (8 * offset); };
+    return {byte(0) | byte(size / 2) | byte(size - 1), 0};
   }
 
   Block block_{};

@@ -10,7 +10,7 @@ class LinearCounter : public Sketch {
  public:
   static constexpr Kind own_kind = Kind::linear;
   static constexpr std::string_view name = "linear";
-  static constexpr int64_t default_bits = int64_t{1} << 23U;
+  static constexpr int64_t default_bits = 8'388'608;
 
   static Owned<LinearCounter> create(Host& host, int64_t bits = default_bits, int64_t seed = 0);
 

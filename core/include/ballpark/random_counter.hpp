@@ -75,7 +75,7 @@ class MorrisCounter : public RandomCounter<MorrisCounter> {
   static void merge(Owned<MorrisCounter>& into, const MorrisCounter& other);
 
   double base() const { return parameter_; }
-  double increment_probability() const;
+  double log_chance_of_no_increment() const;
   // Unbiased, with variance (base - 1) n (n - 1) / 2.
   double unrounded_estimate() const;
   int64_t estimate() const;
@@ -94,10 +94,13 @@ class SampledCounter : public RandomCounter<SampledCounter> {
   // The probabilities must be equal.
   static void merge(Owned<SampledCounter>& into, const SampledCounter& other);
 
-  double increment_probability() const { return parameter_; }
+  double log_chance_of_no_increment() const { return log_chance_of_no_increment_; }
   // Unbiased, with variance n (1 - probability) / probability.
   double unrounded_estimate() const { return static_cast<double>(level()) / parameter_; }
   int64_t estimate() const;
+
+ private:
+  double log_chance_of_no_increment_;
 };
 
 extern template class RandomCounter<MorrisCounter>;

@@ -32,7 +32,9 @@ class SpaceSaving : public Sketch {
     const uint32_t bucket = bucket_of(key);
     if (const uint32_t slot = find(key, bucket); slot != no_slot) {
       entries()[slot].count += weight;
-    } else if (!try_admit(key, bucket, weight)) [[unlikely]] {
+    } else if (key.is_short() && used_ == max_counters_) [[likely]] {
+      replace_smallest(key.block(), bucket, weight);
+    } else if (!try_admit(key, bucket, weight)) {
       return false;
     }
     total_ = total;
@@ -83,9 +85,14 @@ class SpaceSaving : public Sketch {
   static Owned<SpaceSaving> build(Host& host, const Summary& summary, std::span<const Counter> counters,
                                   size_t capacity, size_t spare_key_bytes);
 
+  // Buckets are never stored, so one multiplication can stand in for the format's hash.
   [[gnu::always_inline]] uint32_t bucket_of(const Key& key) const {
-    return static_cast<uint32_t>(key.hash()) & bucket_mask_;
+    const uint128 product =
+        static_cast<uint128>(key.block().low ^ 0xbf58476d1ce4e5b9) * (key.block().high ^ 0x9e3779b97f4a7c15);
+    return static_cast<uint32_t>((product ^ product >> 64U) >> 24U) & bucket_mask_;
   }
+
+  uint32_t find(const Key& key) const { return find(key, bucket_of(key)); }
 
   [[gnu::always_inline]] uint32_t find(const Key& key, uint32_t bucket) const {
     uint32_t slot = at<uint32_t>(buckets_offset_)[bucket];
@@ -96,10 +103,12 @@ class SpaceSaving : public Sketch {
     return slot;
   }
 
-  bool try_admit(const Key& key, uint32_t bucket, int64_t weight);
+  void replace_smallest(Key::Block stored, uint32_t bucket, int64_t weight);
+  void replace_smallest_by_heap(Key::Block stored, uint32_t bucket, int64_t weight);
+  void replace(uint32_t slot, Key::Block stored, uint32_t bucket, int64_t weight);
+  bool try_admit(Key key, uint32_t bucket, int64_t weight);
   void append(const Counter& counter, uint32_t bucket);
-  void fill(uint32_t slot, const Counter& counter, uint32_t bucket);
-  uint32_t evict(int64_t weight);
+  void fill(uint32_t slot, Key::Block stored, uint32_t bucket, int64_t count, int64_t error);
   Counter counter_at(uint32_t slot) const;
   bool can_evict() const { return capacity_ == max_counters_; }
   Entry* entries() { return at<Entry>(sizeof(SpaceSaving)); }

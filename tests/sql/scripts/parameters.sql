@@ -29,6 +29,8 @@ SELECT space_saving_topk(n, 2147483647) FROM t;
 --! k must be an integer between 1 and 1000000, not 2147483647
 SELECT space_saving_topk(n, n) FROM t;
 --! space_saving_topk: k must be an integer between 1 and 1000000 and the same for every row of a group, but changed from 1 to 2
+SELECT space_saving_topk(n, CASE WHEN n < 5 THEN 3 END) FROM t;
+--! k must be an integer between 1 and 1000000, not NULL
 SELECT space_saving_topk(n, 1, n) FROM t;
 --! counters must be an integer between 1 and 1000000 and the same
 SELECT space_saving_topk(n, 5, 4) FROM t;
