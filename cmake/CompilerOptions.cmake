@@ -18,3 +18,6 @@ endif()
 if(BALLPARK_FUZZERS)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
+
+# For the functions that run once a row. Where one happens to start within a cache line can cost a quarter of a scan.
+set(BALLPARK_PER_ROW_OPTIONS -falign-functions=64)

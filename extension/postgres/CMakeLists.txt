@@ -12,6 +12,7 @@ set(BALLPARK_POSTGRES_MAJOR ${major} PARENT_SCOPE)
 
 add_library(ballpark_postgres MODULE
   aggregate_state.cpp equality.cpp guard.cpp keys.cpp scalars.cpp transitions.cpp type_io.cpp)
+set_source_files_properties(transitions.cpp PROPERTIES COMPILE_OPTIONS "${BALLPARK_PER_ROW_OPTIONS}")
 target_include_directories(ballpark_postgres SYSTEM PRIVATE ${pg_includedir-server})
 target_compile_definitions(ballpark_postgres PRIVATE BALLPARK_VERSION="${PROJECT_VERSION}")
 # The server's macros read one struct through another.

@@ -109,12 +109,12 @@ class PostgresDatabase final : public Database {
     try {
       session_.execute("CREATE EXTENSION IF NOT EXISTS ballpark");
     } catch (const DatabaseError& error) {
-      throw DatabaseError(fmt::format(
-          "cannot create the ballpark extension. If the server lacks it, install its package there, or run "
-          "'sudo "
-          "cmake --install build --component postgres'. Then have the database's owner run 'CREATE EXTENSION "
-          "ballpark'.\n{}",
-          error.what()));
+      throw DatabaseError(
+          fmt::format("cannot create the ballpark extension. If the server lacks it, install its package "
+                      "there, or run 'sudo cmake --install build --component postgres'. Then have the "
+                      "database's owner run 'CREATE EXTENSION "
+                      "ballpark'.\n{}",
+                      error.what()));
     }
     transaction.commit();
   }

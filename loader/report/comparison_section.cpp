@@ -47,8 +47,7 @@ Chart times_chart(const Comparison& comparison) {
   add_question("most frequent", comparison.top, &TopResult::max_relative_error);
   chart.caption =
       "Each group starts with plain SQL and ends with sketch_merge, which reads the stored sketches and "
-      "scans "
-      "nothing. Each query ran once; hover for its error.";
+      "scans nothing. Each query ran once; hover for its error.";
   return chart;
 }
 

@@ -77,8 +77,7 @@ Chart convergence_chart(std::span<const Curve> curves, const std::string& unit) 
   };
   chart.caption = fmt::format(
       "Averaging removes noise, but not bias. The same Morris counters end {} off under ballpark's formula, "
-      "and "
-      "{} off under study C's.",
+      "and {} off under study C's.",
       final_error(curves[curves.size() - 2]), final_error(curves.back()));
   return chart;
 }

@@ -52,8 +52,7 @@ Chart memory_chart(const DistinctRun& run, const std::string& unit) {
       *std::ranges::find(run.memory, DistinctMethod::longest_run, &DistinctResult::method);
   chart.caption = fmt::format(
       "On {} distinct {}, HyperLogLog was off by {} in {}, and the longest run of zeros by {} in one byte; "
-      "an "
-      "exact count takes {}. A point is missing where there was no error, or a bitmap filled up.",
+      "an exact count takes {}. A point is missing where there was no error, or a bitmap filled up.",
       worded(static_cast<double>(exact.exact)), unit,
       worded(studied_result(run, hll_curve).errors.root_mean_square(), Quantity::percent),
       worded(studied_bytes, Quantity::bytes),
@@ -82,8 +81,7 @@ Chart growth_chart(const DistinctRun& run, const std::string& unit) {
   chart.series.push_back(truth);
   chart.caption = fmt::format(
       "The published formula starts near 1,500, as nothing corrects for empty registers, and tends to half "
-      "the "
-      "truth, as its ranks lack a +1. On the whole set its bias is {}, and ballpark's is {}.",
+      "the truth, as its ranks lack a +1. On the whole set its bias is {}, and ballpark's is {}.",
       worded(studied_result(run, published_curve).errors.mean(), Quantity::percent),
       worded(studied_result(run, hll_curve).errors.mean(), Quantity::percent));
   return chart;

@@ -85,8 +85,7 @@ Chart items_chart(const SpaceSavingRun& run, const std::string& unit) {
   }
   chart.caption = fmt::format(
       "A newcomer inherits the count of the item that it replaces, so rare {} can look frequent. Over all "
-      "the "
-      "counters the error ran from {} to {}, with a mean of {}.",
+      "the counters the error ran from {} to {}, with a mean of {}.",
       unit, worded(result.errors.min(), Quantity::percent), worded(result.errors.max(), Quantity::percent),
       worded(result.errors.mean(), Quantity::percent));
   return chart;

@@ -83,7 +83,7 @@ class Aggregates:
 
     def words(self) -> Iterator[list[Result]]:
         # The differences are a few per cent, so these get more rounds.
-        yield self.compare("words", self.queries("tokens", "word"), "hll morris topk", 4 * self.rounds)
+        yield self.compare("words", self.queries("tokens", "word"), "hll morris topk", 5 * self.rounds)
 
     def others(self) -> Iterator[list[Result]]:
         found = self.queries("tokens", "word")
@@ -137,5 +137,5 @@ class Aggregates:
         rows = relative_error(10 * int(self.db.value("SELECT count(*) FROM tokens")))
         tenfold = {name: Query(query.name, query.sql.replace("tokens", "tenfold"), rows if name in ("floor", "morris") else query.judge)
                    for name, query in found.items()}
-        yield self.compare("ten times the words", tenfold, "hll morris topk", min(self.rounds, 3))
+        yield self.compare("ten times the words", tenfold, "hll morris topk", max(self.rounds // 3, 1))
         self.db.run("DROP TABLE tenfold")

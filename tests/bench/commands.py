@@ -45,7 +45,7 @@ def count(text: Path, rounds: int) -> Iterator[list[Result]]:
     def counting(path: Path, *options: str) -> Callable[[], float]:
         return lambda: seconds_of([str(BALLPARK), "count", str(path), *options])
 
-    yield interleave("counting the text", 3 * rounds, {
+    yield interleave("counting the text", 5 * rounds, {
         "LC_ALL=C wc -w": lambda: seconds_of(["wc", "-w", str(text)], LC_ALL="C"),
         "ballpark count": counting(text),
         "ballpark count --method hll": counting(text, "--method", "hll"),
@@ -55,7 +55,7 @@ def count(text: Path, rounds: int) -> Iterator[list[Result]]:
     accented = text.with_name("accented.txt")
     changed = text.read_text().translate(str.maketrans({"u": "ü", "c": "ç", "C": "Ç"})).encode()
     accented.write_text(changed[:text.stat().st_size].decode("utf-8", "ignore"))
-    yield interleave("counting accented text of the same size", 3 * rounds, {"ASCII": counting(text), "accented UTF-8": counting(accented)})
+    yield interleave("counting accented text of the same size", 5 * rounds, {"ASCII": counting(text), "accented UTF-8": counting(accented)})
 
 
 def stream(text: Path, rounds: int) -> Iterator[list[Result]]:
@@ -75,7 +75,7 @@ def stream(text: Path, rounds: int) -> Iterator[list[Result]]:
 
     for title, engine in [("SQLite", Sqlite), ("PostgreSQL", Postgres)]:
         peaks.clear()
-        results = interleave(f"{title}: loading one line", min(rounds, 3),
+        results = interleave(f"{title}: loading one line", max(rounds // 3, 1),
                              {name: loading(name, copies, engine) for name, copies in [("40 MB", 1), ("400 MB", 10)]})
         for result in results:
             result.memory_kb = peaks[result.name]

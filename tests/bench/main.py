@@ -35,7 +35,7 @@ def main() -> None:
     parts = SQL_PARTS + COMMAND_PARTS
     parser.add_argument("--only", nargs="+", choices=parts, default=parts, metavar="PART", help="some of: " + ", ".join(parts))
     parser.add_argument("--engines", nargs="+", choices=list(ENGINES), default=list(ENGINES), help="for the SQL parts")
-    parser.add_argument("--rounds", type=int, choices=range(1, 100), default=5, metavar="N", help="interleaved rounds (default 5)")
+    parser.add_argument("--rounds", type=int, choices=range(1, 100), default=3, metavar="N", help="interleaved rounds (default 3)")
     parser.add_argument("--json", type=Path, default=BUILD / "bench.json", metavar="FILE", help="where the results go")
     parser.add_argument("--chart", type=Path, metavar="FILE", help="also draw the parts words and others as SVG")
     options = parser.parse_args()

@@ -21,7 +21,7 @@ class Query:
 
 
 def shell_output(db: Engine, script: str) -> str:
-    return subprocess.run(db.shell(stop_on_error=True), input=script, stdout=subprocess.PIPE, text=True, check=True,
+    return subprocess.run(db.shell(stop_on_error=True), input=script, stdout=subprocess.PIPE, errors="replace", check=True,
                           env=db.environment()).stdout
 
 

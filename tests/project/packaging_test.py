@@ -1,6 +1,5 @@
 """The ways to get ballpark: packages, an install, a CMake dependency and containers."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -71,7 +70,9 @@ class Packaging(unittest.TestCase):
         self.assertNotRegex((self.folder / "CMakeCache.txt").read_text(), r"(?i)pg_config|pqxx|icu_|archive_library|cli11|fmt_")
 
     def test_compose_needs_a_password_and_stays_on_localhost(self):
-        command = ["docker-compose", "--file", ROOT / "docker-compose.yml", "--env-file", os.devnull, "config"]
+        no_settings = self.folder / "empty.env"
+        no_settings.touch()
+        command = ["docker-compose", "--file", ROOT / "docker-compose.yml", "--env-file", no_settings, "config"]
         environment = {"PATH": "/usr/bin:/bin", "HOME": str(self.folder)}
         self.assertRaisesRegex(AssertionError, "POSTGRES_PASSWORD", run, *command, env=environment)
         services = yaml.safe_load(run(*command, env={**environment, "POSTGRES_PASSWORD": "chosen"}))["services"]
