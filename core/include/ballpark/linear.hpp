@@ -19,7 +19,7 @@ class LinearCounter : public Sketch {
     return try_set(static_cast<uint32_t>(scale_hash(scramble(hash ^ salt_), bits_)));
   }
   Owned<LinearCounter> with_room_for(Host& host, const Key& /*key*/) const {
-    return resized(host, 2 * set_bits_);
+    return resized(host, size_t{2} * set_bits_);
   }
 
   // Bits and seed must be equal.
