@@ -30,7 +30,7 @@ class ForeignShards(unittest.TestCase):
             coordinator.run(f"""
                 CREATE SERVER shard_{number} FOREIGN DATA WRAPPER postgres_fdw
                   OPTIONS (host '{address["host"]}', port '{address["port"]}', dbname '{shard.database}', extensions 'ballpark');
-                CREATE USER MAPPING FOR CURRENT_USER SERVER shard_{number};
+                CREATE USER MAPPING FOR CURRENT_USER SERVER shard_{number} OPTIONS (user '{address["user"]}');
                 CREATE FOREIGN TABLE events_{number} PARTITION OF events FOR VALUES IN ({number})
                   SERVER shard_{number} OPTIONS (table_name 'events')""")
         settings = "ANALYZE events; SET enable_partitionwise_aggregate = on;"

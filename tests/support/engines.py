@@ -73,7 +73,7 @@ class Sqlite(Engine):
     def shell(self, stop_on_error):
         return ["sqlite3", "-batch", "-init", os.devnull, *(["-bail"] if stop_on_error else []), "-nullvalue", "NULL",
                 "-separator", FIELD, "-newline", self.row_end, "-cmd", f".load '{SQLITE_EXTENSION}'",
-                self.target]
+                "-cmd", ".timeout 60000", self.target]
 
     def environment(self):
         return extension_host_environment()
