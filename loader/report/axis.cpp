@@ -48,6 +48,8 @@ std::string Axis::label(double value) const {
 }
 
 std::string worded(double value, Quantity quantity) {
+  // As when a stored sketch lists an item whose rows have since been deleted.
+  if (!std::isfinite(value)) return "undefined";
   if (quantity == Quantity::percent) return digits_of(100 * value) + "%";
   if (quantity != Quantity::bytes) return digits_of(value);
   constexpr std::array units{"B", "KiB", "MiB", "GiB"};

@@ -23,6 +23,7 @@ const std::vector<std::string_view>& words() {
       size = word.size();
     }
     std::vector<std::string_view> views;
+    views.reserve(sizes.size());
     size_t start = 0;
     for (const size_t size : sizes) views.emplace_back(&text[std::exchange(start, start + size)], size);
     return views;

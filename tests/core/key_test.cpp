@@ -34,7 +34,7 @@ BOOST_AUTO_TEST_CASE(equal_numbers_share_a_key) {
 
 BOOST_AUTO_TEST_CASE(different_values_differ_and_sort_by_value) {
   const std::string long_text(40, 'a');
-  const std::vector<Key> ascending{Key::real(-INFINITY),
+  const std::vector<Key> ascending{Key::real(-HUGE_VAL),
                                    Key::decimal("-9223372036854776000"),
                                    Key::integer(INT64_MIN),
                                    Key::real(-0.5),
@@ -46,8 +46,8 @@ BOOST_AUTO_TEST_CASE(different_values_differ_and_sort_by_value) {
                                    Key::decimal("9223372036854775808"),
                                    Key::real(0x1p63),
                                    Key::real(1e300),
-                                   Key::real(INFINITY),
-                                   Key::real(NAN),
+                                   Key::real(HUGE_VAL),
+                                   Key::real(std::nan("")),
                                    Key::text(""),
                                    Key::text({"\0", 1}),
                                    Key::text("1"),

@@ -12,7 +12,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Host& host = heap_host();
   const std::string input(data, data + size);
   const std::string members = R"("count": 1, "error": 0, "guaranteed": true}])";
-  for (const std::string& json : {input, R"([{"item": )" + input + ", " + members, "[{" + input + members}) {
+  const std::array documents{input, R"([{"item": )" + input + ", " + members, "[{" + input + members};
+  for (const std::string& json : documents) {
     try {
       sqlite::parse_topk(host, json);
     } catch (const Error& error) {
