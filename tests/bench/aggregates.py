@@ -1,13 +1,14 @@
 """Each aggregate as a ratio to count(x) on the same table, beside exact SQL and whichever peers are installed."""
 
 import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from bench.corpus import load_command
 from bench.results import Result
 from bench.sql_timing import PARALLEL, SERIAL, Query, measure
-from support.engines import Engine
+from support.engines import Engine, SqlError
 
 Judge = Callable[[list[str]], str]
 PEERS = ("hll", "topn", "datasketches")
@@ -30,10 +31,16 @@ class Aggregates:
         subprocess.run(load_command(text, db), check=True, stdout=subprocess.DEVNULL)
         if self.postgres:
             db.run("VACUUM (FREEZE, ANALYZE) tokens")
-            self.peers = {name for [name] in db.run("SELECT name FROM pg_available_extensions")}.intersection(PEERS)
+            self.peers = set(filter(self.install, PEERS))
+
+    def install(self, peer: str) -> bool:
+        try:
             # postgresql-hll and DataSketches both define hll_union.
-            db.run("CREATE SCHEMA ds;" + "".join(
-                f"CREATE EXTENSION {peer} SCHEMA {'ds' if peer == 'datasketches' else 'public'};" for peer in self.peers))
+            self.db.run(f"CREATE SCHEMA IF NOT EXISTS ds; CREATE EXTENSION {peer} SCHEMA {'ds' if peer == 'datasketches' else 'public'}")
+        except SqlError as error:
+            print(f"{peer} is left out: {str(error).splitlines()[0]}", file=sys.stderr)
+            return False
+        return True
 
     def create(self, table: str, select: str) -> None:
         if self.postgres:

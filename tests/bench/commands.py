@@ -11,7 +11,8 @@ from bench.corpus import load_command
 from bench.results import Result, interleave, summarise
 from support.engines import BALLPARK, BUILD, Engine, Postgres, Sqlite
 
-TOKENS = "CREATE TABLE tokens(book_id integer NOT NULL, position bigint NOT NULL, word text NOT NULL)"
+TABS = r'.separator "\t" "\n"'
+TOKENS = "CREATE TABLE tokens(book_id integer NOT NULL, position integer NOT NULL, word text NOT NULL)"
 
 
 def seconds_of(command: list[str], script: str = "", **environment: str) -> float:
@@ -31,9 +32,9 @@ def load(text: Path, rounds: int) -> Iterator[list[Result]]:
     rows = text.with_name("rows.tsv")
     with Sqlite() as db:
         seconds_of(load_command(text, db))
-        db.run(f".mode list\n.separator \"\\t\" \"\\n\"\n.once '{rows}'\nSELECT * FROM tokens;")
+        db.run(f"{TABS}\n.once '{rows}'\nSELECT * FROM tokens;")
 
-    imports = {Sqlite: ("SQLite", "sqlite3 .import", f".mode tabs\n.import '{rows}' tokens"),
+    imports = {Sqlite: ("SQLite", "sqlite3 .import", f"{TABS}\n.import '{rows}' tokens"),
                Postgres: ("PostgreSQL", "psql \\copy", f"\\copy tokens FROM '{rows}'")}
     for engine, (title, tool, script) in imports.items():
         yield interleave(f"{title}: loading the words", rounds, {

@@ -32,8 +32,8 @@ def interleave(group: str, rounds: int, contenders: dict[str, Callable[[], float
 
 
 def table(results: list[Result]) -> str:
-    lines = [f"\n{results[0].group}", f"  {'':44}{'seconds':>9}{'ratio':>8}{'memory kB':>11}  accuracy"]
+    lines = [f"\n{results[0].group}", f"  {'':44}{'seconds':>10}{'ratio':>10}{'memory kB':>11}  accuracy"]
     for result in results:
         memory = "" if result.memory_kb is None else f"{result.memory_kb:,}"
-        lines.append(f"  {result.name:44}{result.seconds:9.4f}{result.ratio:8.2f}{memory:>11}  {result.accuracy}".rstrip())
+        lines.append(f"  {result.name:44}{result.seconds:10.4f}{result.ratio:10.2f}{memory:>11}  {result.accuracy}".rstrip())
     return "\n".join(lines)
