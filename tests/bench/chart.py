@@ -17,7 +17,7 @@ def svg(results: list[Result]) -> str:
     ratios = {(engine, result.name): result.ratio for engine in ROWS for result in results
               if result.group in (f"{engine}: words", f"{engine}: words, other ways") and result.name in ROWS[engine]}
     scale = (WIDTH - LABELS - 60) / max(ratios.values(), default=1)
-    shapes = ['<text x="12" y="24" font-size="15" font-weight="bold">Time on 6.5 million words, as a multiple of count(word)</text>']
+    shapes = ['<text x="12" y="24" font-size="15" font-weight="bold">Time on 6.6 million words, as a multiple of count(word)</text>']
     y = 34
     for engine, names in ROWS.items():
         y += ROW + 4
