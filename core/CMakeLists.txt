@@ -21,6 +21,7 @@ add_library(ballpark_core STATIC
   src/space_saving_bytes.cpp
   src/topk.cpp
   src/topk_json.cpp
+  src/version.cpp
   src/wire.cpp)
 add_library(ballpark::core ALIAS ballpark_core)
 set_target_properties(ballpark_core PROPERTIES EXPORT_NAME core)

@@ -71,8 +71,6 @@ Json top_of(Host& host, const Sketch& state) {
 
 }  // namespace
 
-const char* version() { return BALLPARK_VERSION; }
-
 Owned<> start_aggregate(Host& host, size_t id, const Arguments& arguments, int given) {
   Owned<> state = create(host, aggregates[id], Call(aggregates[id], arguments, given));
   state->aggregate = static_cast<uint8_t>(id);
@@ -84,8 +82,9 @@ void check_unchanged(const Sketch& state, const Arguments& arguments) {
   for (size_t i = 0; i < arguments.size(); ++i) {
     const Parameter* const parameter = aggregates[state.aggregate].parameters[i];
     if (parameter == nullptr || arguments[i] == state.arguments[i]) continue;
-    if (parameter->type == Parameter::Type::real)
+    if (parameter->type == Parameter::Type::real) {
       refuse_change<double>(*parameter, state.arguments[i], arguments[i]);
+    }
     refuse_change<int64_t>(*parameter, state.arguments[i], arguments[i]);
   }
 }

@@ -15,4 +15,8 @@ void Error::append(double number) noexcept {
   append({digits.data(), std::to_chars(digits.begin(), digits.end(), number, format).ptr});
 }
 
+void refuse_as_newer(std::string_view what, int number) {
+  fail(Fault::bad_bytes, "the sketch has ", what, " ", number, ", which needs a newer ballpark");
+}
+
 }  // namespace ballpark

@@ -1,5 +1,6 @@
-// | used | then, for each: | item | count |     Never stored; it only carries a partial aggregate between
-// servers.
+// | used | then, for each: | item | count |
+//
+// Never stored: it only carries a partial aggregate between servers.
 
 #include "ballpark/exact.hpp"
 
@@ -43,8 +44,9 @@ Owned<ExactCounter> ExactCounter::create_for(Host& host, size_t vector_size, siz
 }
 
 bool ExactCounter::try_claim(Cell& cell, const Key& key, int64_t weight) {
-  if (in_table_ >= most_items_in(size_t{cell_mask_} + 1) || KeyArena::footprint(key) > arena_.room(*this))
+  if (in_table_ >= most_items_in(size_t{cell_mask_} + 1) || KeyArena::footprint(key) > arena_.room(*this)) {
     return false;
+  }
   cell = {arena_.store(*this, key), weight};
   ++in_table_;
   return true;

@@ -47,9 +47,7 @@ Header checked_header(std::string_view bytes) {
   }
   // A later version may change everything after its number.
   const auto version = bytes.size() > magic.size() ? static_cast<uint8_t>(bytes[magic.size()]) : 0;
-  if (version > format_version) {
-    fail(Fault::bad_bytes, "the sketch has format version ", version, ", which needs a newer ballpark");
-  }
+  if (version > format_version) refuse_as_newer("format version", version);
   if (bytes.size() < frame_size) refuse_bytes("truncated to ", bytes.size(), " bytes");
 
   const auto header = load_unaligned<Header>(bytes.data());
@@ -59,11 +57,11 @@ Header checked_header(std::string_view bytes) {
                  " bytes; its header says ", size);
   }
   const std::string_view checked = bytes.substr(0, size - sizeof(uint64_t));
-  if (checksum(checked) != load_unaligned<uint64_t>(checked.end()))
+  if (checksum(checked) != load_unaligned<uint64_t>(checked.end())) {
     refuse_bytes("altered; its checksum does not match");
+  }
   if (version == 0) refuse_bytes("there is no format version 0");
-  if (header.hash != hash_id)
-    fail(Fault::bad_bytes, "the sketch uses hash ", header.hash, ", which needs a newer ballpark");
+  if (header.hash != hash_id) refuse_as_newer("hash", header.hash);
   return header;
 }
 
@@ -85,8 +83,9 @@ Owned<> read_sketch(Host& host, std::string_view bytes) {
 }  // namespace
 
 Bytes to_bytes(Host& host, const Sketch& sketch) {
-  if (!is_storable(sketch))
+  if (!is_storable(sketch)) {
     fail(Fault::bad_parameter, "this ", name_of(sketch.kind), " counter cannot be stored");
+  }
   Writer out(host);
   write_sketch(out, sketch);
   return std::move(out.bytes());
@@ -94,8 +93,9 @@ Bytes to_bytes(Host& host, const Sketch& sketch) {
 
 Owned<> from_bytes(Host& host, std::string_view bytes) {
   Owned<> sketch = read_sketch(host, bytes);
-  if (!is_storable(*sketch))
+  if (!is_storable(*sketch)) {
     refuse_bytes("this ", name_of(sketch->kind), " counter is not one that can be stored");
+  }
   return sketch;
 }
 

@@ -35,8 +35,9 @@ Owned<Hll> Hll::create_dense(Host& host, int precision) {
 }
 
 Owned<Hll> Hll::from_registers(Host& host, std::span<const uint8_t> registers) {
-  if (!std::has_single_bit(registers.size()))
+  if (!std::has_single_bit(registers.size())) {
     fail(Fault::bad_parameter, "registers must number a power of two");
+  }
   const int64_t precision = parameters::loglog_precision.checked(int64_t{std::countr_zero(registers.size())});
   auto sketch = create_dense(host, static_cast<int>(precision));
   if (std::ranges::max(registers) > sketch->max_rank()) {

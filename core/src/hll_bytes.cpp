@@ -54,8 +54,9 @@ void pack(const uint8_t* registers, size_t size, uint8_t base, Bytes& out) {
       if (code == escape) out.push_back(static_cast<char>(rank));
       codes |= code << (8 * i);
     }
-    for (size_t plane = 0; plane < plane_count; ++plane)
+    for (size_t plane = 0; plane < plane_count; ++plane) {
       out[planes + plane * size + group] = gather_bits(codes >> plane);
+    }
   }
 }
 
@@ -120,8 +121,9 @@ Owned<Hll> Hll::read(Host& host, Encoding encoding, Reader& in) {
     return sketch;
   }
 
-  if (in.remaining() < register_count / 8 * plane_count)
+  if (in.remaining() < register_count / 8 * plane_count) {
     refuse_bytes("it has too few registers for its precision");
+  }
   auto sketch = create_dense(host, precision);
   unpack(in, plane_size(*sketch), sketch->mutable_registers());
   uint8_t highest = 0;

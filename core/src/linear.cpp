@@ -31,7 +31,7 @@ Owned<LinearCounter> LinearCounter::create(Host& host, int64_t bits, int64_t see
 
 Owned<LinearCounter> LinearCounter::create_for(Host& host, int64_t bits, int64_t seed, size_t positions) {
   const size_t bitmap_size =
-      (static_cast<size_t>(parameters::bits.checked(bits)) + 63) / 64 * sizeof(uint64_t);
+      words_for(static_cast<size_t>(parameters::bits.checked(bits))) * sizeof(uint64_t);
   const size_t slots = std::bit_ceil(2 * std::max<size_t>(positions, 4));
   const bool sparse = slots * sizeof(uint32_t) <= bitmap_size / 4;
   auto sketch = allocate_sketch<LinearCounter>(host, sparse ? slots * sizeof(uint32_t) : bitmap_size);
@@ -63,8 +63,9 @@ bool LinearCounter::try_insert(uint32_t position) {
 
 void LinearCounter::recount() {
   set_bits_ = 0;
-  for (const uint64_t word : std::span(words(), word_count()))
+  for (const uint64_t word : std::span(words(), word_count())) {
     set_bits_ += static_cast<uint32_t>(std::popcount(word));
+  }
 }
 
 void LinearCounter::merge(Owned<LinearCounter>& into, const LinearCounter& other) {
@@ -87,24 +88,24 @@ void LinearCounter::merge(Owned<LinearCounter>& into, const LinearCounter& other
   into->recount();
 }
 
-double LinearCounter::exact_estimate() const {
+double LinearCounter::unrounded_estimate() const {
   if (is_full()) fail(Fault::limit, "all ", bits_, " bits of the bitmap are set; raise bits");
   const double m = bits_;
   return -m * std::log1p(-(set_bits_ / m));
 }
 
-int64_t LinearCounter::estimate() const { return to_count(exact_estimate()); }
+int64_t LinearCounter::estimate() const { return to_count(unrounded_estimate()); }
 
 double linear_standard_error(double distinct, double bits) {
   const double load = distinct / bits;
   return distinct == 0 ? 0 : std::sqrt(bits * (std::expm1(load) - load)) / distinct;
 }
 
-double LinearCounter::standard_error() const { return linear_standard_error(exact_estimate(), bits_); }
+double LinearCounter::standard_error() const { return linear_standard_error(unrounded_estimate(), bits_); }
 
 Interval LinearCounter::interval(double confidence) const {
   const double z = normal_deviations(confidence);
-  const double centre = exact_estimate();
+  const double centre = unrounded_estimate();
   if (empty()) return {0, 0};
   // The counts for which this many empty bits would be no surprise. Unlike estimate +- z errors, this also
   // holds for a nearly full bitmap.
@@ -144,19 +145,21 @@ Owned<LinearCounter> LinearCounter::read(Host& host, Encoding encoding, Reader& 
     CancellationPoll poll(host);
     for (uint32_t next_allowed = 0; in.remaining() > 0; poll.step()) {
       const auto position = in.fixed<uint32_t>();
-      if (position < next_allowed || position >= bits)
+      if (position < next_allowed || position >= bits) {
         refuse_bytes("its bit positions are out of order or range");
+      }
       sketch->try_set(position);
       next_allowed = position + 1;
     }
     return sketch;
   }
 
-  const std::string_view bitmap = in.raw((size_t{bits} + 63) / 64 * sizeof(uint64_t));
+  const std::string_view bitmap = in.raw(words_for(bits) * sizeof(uint64_t));
   auto sketch = create_for(host, bits, seed, bits);
   std::memcpy(sketch->words(), bitmap.data(), bitmap.size());
-  if (bits % 64 != 0 && sketch->words()[bits / 64] >> (bits % 64) != 0)
+  if (bits % 64 != 0 && sketch->words()[bits / 64] >> (bits % 64) != 0) {
     refuse_bytes("a bit is set past its end");
+  }
   sketch->recount();
   return sketch;
 }

@@ -4,6 +4,7 @@
 
 #include "ballpark/parameter.hpp"
 #include "total.hpp"
+#include "wire.hpp"
 
 namespace ballpark {
 namespace {
@@ -48,8 +49,7 @@ Owned<SpaceSaving> SpaceSaving::build(Host& host, const Summary& summary, std::s
   for (const Counter& counter : counters) {
     poll.step();
     const uint32_t bucket = sketch->bucket_of(counter.item);
-    if (sketch->find(counter.item, bucket) != no_slot)
-      fail(Fault::bad_bytes, "invalid sketch: an item appears twice");
+    if (sketch->find(counter.item, bucket) != no_slot) refuse_bytes("an item appears twice");
     sketch->append(counter, bucket);
   }
   return sketch;

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "ballpark/hex.hpp"
 #include "ballpark/topk.hpp"
 #include "json_text.hpp"
 
@@ -24,12 +25,6 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
-void append_hex(Bytes& json, char byte) {
-  constexpr std::string_view digits = "0123456789abcdef";
-  json += digits[static_cast<uint8_t>(byte) >> 4U];
-  json += digits[static_cast<uint8_t>(byte) & 15U];
-}
-
 void append_string(Bytes& json, std::string_view utf8) {
   constexpr std::string_view escaped = "\"\\\b\f\n\r\t";
   constexpr std::string_view escapes = "\"\\bfnrt";
@@ -40,7 +35,7 @@ void append_string(Bytes& json, std::string_view utf8) {
     } else if (const size_t known = escaped.find(c); known != std::string_view::npos) {
       json.append({'\\', escapes[known]});
     } else {
-      append_hex(json.append("\\u00"), c);
+      append_hex(json.append("\\u00"), {&c, 1});
     }
   }
   json += '"';
@@ -48,7 +43,7 @@ void append_string(Bytes& json, std::string_view utf8) {
 
 void append_bytes(Bytes& json, std::string_view bytes, std::string_view type) {
   json += R"("\\x)";
-  for (const char byte : bytes) append_hex(json, byte);
+  append_hex(json, bytes);
   json.append(R"(", "type": ")").append(type) += '"';
 }
 

@@ -16,8 +16,7 @@ template <class... Parts>
 }
 
 [[noreturn]] inline void refuse_encoding(Encoding encoding) {
-  fail(Fault::bad_bytes, "the sketch has encoding ", static_cast<int>(encoding),
-       ", which needs a newer ballpark");
+  refuse_as_newer("encoding", static_cast<int>(encoding));
 }
 
 class Writer {

@@ -27,8 +27,9 @@ void check_window(std::string_view function, const WindowAggState& window) {
   for (int i = 0; i < list_length(window.funcs); ++i) {
     const WindowFunc& call = *static_cast<const WindowFuncExprState*>(list_nth(window.funcs, i))->wfunc;
     const char* const name = get_func_name(call.winfnoid);
-    if (call.args != NIL && name != nullptr && name == function)
+    if (call.args != NIL && name != nullptr && name == function) {
       check_expression(function, linitial(call.args));
+    }
   }
 }
 

@@ -62,8 +62,9 @@ varlena* to_varlena(Host& host, std::string_view bytes) {
 NullableDatum to_datum(Host& host, const Result& result) {
   if (const auto* integer = std::get_if<int64_t>(&result)) return {Int64GetDatum(*integer), false};
   if (const auto* real = std::get_if<double>(&result)) return {Float8GetDatum(*real), false};
-  if (const auto* json = std::get_if<Json>(&result))
+  if (const auto* json = std::get_if<Json>(&result)) {
     return {PointerGetDatum(to_varlena(host, json->text)), false};
+  }
   if (const auto* sketch = std::get_if<StoredSketch>(&result)) {
     return {PointerGetDatum(to_varlena(host, sketch->bytes)), false};
   }

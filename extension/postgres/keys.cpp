@@ -1,3 +1,6 @@
+#include "ballpark/hex.hpp"
+
+// After the C++ headers.
 #include "keys.hpp"
 
 namespace ballpark::postgres {
@@ -10,8 +13,9 @@ std::string_view printed(PGFunction output, Datum datum) {
 
 Key timestamp_key(ValueCall& call, bool with_zone) {
   const Timestamp timestamp = DatumGetTimestamp(call.datum());
-  if (TIMESTAMP_NOT_FINITE(timestamp))
+  if (TIMESTAMP_NOT_FINITE(timestamp)) {
     return Key::text(TIMESTAMP_IS_NOBEGIN(timestamp) ? "-infinity" : "infinity");
+  }
   pg_tm fields;
   fsec_t microseconds = 0;
   if (timestamp2tm(timestamp, nullptr, &fields, &microseconds, nullptr, nullptr) != 0) {
@@ -82,26 +86,22 @@ Key read_bytea(ValueCall& call) { return Key::blob(bytes_of(call.datum())); }
 Key read_numeric(ValueCall& call) {
   const std::string_view digits = printed(numeric_out, call.datum());
   if (digits == "NaN") return Key::real(std::numeric_limits<double>::quiet_NaN());
-  if (digits.ends_with("Infinity"))
+  if (digits.ends_with("Infinity")) {
     return Key::real((digits[0] == '-' ? -1 : 1) * std::numeric_limits<double>::infinity());
+  }
   return Key::decimal(digits);
 }
 
 Key read_uuid(ValueCall& call) {
-  static constexpr auto hex_pairs = [] {
-    constexpr std::string_view digits = "0123456789abcdef";
-    std::array<std::array<char, 2>, 256> pairs{};
-    for (size_t byte = 0; byte < pairs.size(); ++byte) pairs[byte] = {digits[byte / 16], digits[byte % 16]};
-    return pairs;
-  }();
   static constexpr std::array<size_t, UUID_LEN> columns{0,  2,  4,  6,  9,  11, 14, 16,
                                                         19, 21, 24, 26, 28, 30, 32, 34};
   constexpr size_t length = 36;
   const pg_uuid_t& uuid = *DatumGetUUIDP(call.datum());
   std::memset(call.scratch.data(), '-', length);
 #pragma GCC unroll 16
-  for (size_t i = 0; i < UUID_LEN; ++i)
-    std::memcpy(&call.scratch[columns[i]], hex_pairs[uuid.data[i]].data(), 2);
+  for (size_t i = 0; i < UUID_LEN; ++i) {
+    std::memcpy(&call.scratch[columns[i]], hex_digits(uuid.data[i]).data(), 2);
+  }
   return Key::text({call.scratch.data(), length});
 }
 

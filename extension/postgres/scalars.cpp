@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "ballpark/version.hpp"
 #include "keys.hpp"
 #include "value_types.hpp"
 

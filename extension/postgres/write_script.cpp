@@ -69,8 +69,9 @@ void write_scalar(std::ostream& out, const Scalar& scalar) {
   if (scalar.fewest_arguments() == 1) write("sketch");
   if (scalar.second == SecondArgument::sketch) write("sketch, sketch");
   if (scalar.second == SecondArgument::k) write("sketch, " + sql_type(parameters::k));
-  if (scalar.second == SecondArgument::optional_confidence)
+  if (scalar.second == SecondArgument::optional_confidence) {
     write("sketch, " + sql_type(parameters::confidence));
+  }
   if (scalar.second == SecondArgument::value) {
     for (const std::string type : value_types) write("sketch, " + type, "_" + type);
   }

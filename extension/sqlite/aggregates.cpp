@@ -50,26 +50,35 @@ void add_row(Owned<>& state, const Aggregate& aggregate, int count, sqlite3_valu
   if (const auto key = read_key(values[0]); key && weight > 0) add_any(state, *key, weight);
 }
 
+// The state in SQLite's slot, for the core to change or replace. It goes back even if that throws.
+struct LentState {
+  LentState(Host& host, Sketch*& home) : state(host, home), slot(home) {}
+  ~LentState() { slot = state.release(); }
+
+  Owned<> state;
+  Sketch*& slot;
+};
+
 // Handles any row: the first of a group, one that needs more memory, and one that is an error.
 [[gnu::noinline]] void general_step(sqlite3_context* context, int count, sqlite3_value** values) {
   Sketch** const slot = state_slot(context);
   if (slot == nullptr) return sqlite3_result_error_nomem(context);
-  SqliteHost host(sqlite3_context_db_handle(context));
-  Owned<> state(host, *slot);
   const Aggregate& aggregate = aggregate_of(context);
-  guarded(context, aggregate.name,
-          [&](Host& /*same as the state's*/) { add_row(state, aggregate, count, values); });
-  *slot = state.release();
+  guarded(context, aggregate.name, [&](Host& host) {
+    LentState lent(host, *slot);
+    add_row(lent.state, aggregate, count, values);
+  });
 }
 
-// Where 0 is out of range, one call to SQLite tells a parameter from NULL and from any other number.
+// False is no verdict: the general path looks again.
 [[gnu::always_inline]] inline bool is_unchanged(sqlite3_value* value, const Parameter& parameter,
                                                 uint64_t bits) {
-  if (parameter.type == Parameter::Type::real)
-    return sqlite3_value_double(value) == std::bit_cast<double>(bits);
-  const auto integer = std::bit_cast<int64_t>(bits);
-  if (parameter.least > 0) return sqlite3_value_double(value) == static_cast<double>(integer);
-  return sqlite3_value_type(value) == SQLITE_INTEGER && sqlite3_value_int64(value) == integer;
+  const int type = sqlite3_value_type(value);
+  if (parameter.type == Parameter::Type::integer) {
+    return type == SQLITE_INTEGER && sqlite3_value_int64(value) == std::bit_cast<int64_t>(bits);
+  }
+  return (type == SQLITE_FLOAT || type == SQLITE_INTEGER) &&
+         sqlite3_value_double(value) == std::bit_cast<double>(bits);
 }
 
 template <size_t id, int given>

@@ -77,8 +77,9 @@ std::optional<Key> read_key(sqlite3_value* value) {
 std::optional<std::string_view> read_sketch(sqlite3_value* value) {
   const int type = sqlite3_value_type(value);
   if (type == SQLITE_NULL) return {};
-  if (type != SQLITE_BLOB)
+  if (type != SQLITE_BLOB) {
     fail(Fault::bad_value, "a sketch must be a BLOB, not ", type == SQLITE_TEXT ? "text" : "a number");
+  }
   const auto size = static_cast<size_t>(sqlite3_value_bytes(value));
   const auto* const bytes = static_cast<const char*>(sqlite3_value_blob(value));
   if (bytes == nullptr && size != 0) throw std::bad_alloc();
@@ -86,11 +87,13 @@ std::optional<std::string_view> read_sketch(sqlite3_value* value) {
 }
 
 int64_t read_integer(sqlite3_value* value, const Parameter& parameter) {
-  if (numeric_type(value, parameter) == SQLITE_INTEGER)
+  if (numeric_type(value, parameter) == SQLITE_INTEGER) {
     return parameter.checked(int64_t{sqlite3_value_int64(value)});
+  }
   const Key number = Key::real(sqlite3_value_double(value));
-  if (number.type() != KeyType::integer)
+  if (number.type() != KeyType::integer) {
     parameter.refuse(Error(Fault::bad_parameter, number.as_real()).what());
+  }
   return parameter.checked(number.as_integer());
 }
 

@@ -10,8 +10,9 @@ int sqlite3_ballpark_init(sqlite3* db, char** error, [[maybe_unused]] const sqli
   SQLITE_EXTENSION_INIT2(api)
   constexpr int first_with_innocuous_functions = 3'031'000;
   if (sqlite3_libversion_number() < first_with_innocuous_functions) {
-    if (error != nullptr)
+    if (error != nullptr) {
       *error = sqlite3_mprintf("ballpark needs SQLite 3.31 or later, not %s", sqlite3_libversion());
+    }
     return SQLITE_ERROR;
   }
   for (const auto register_functions : {register_aggregates, register_scalars, register_topk_rows}) {

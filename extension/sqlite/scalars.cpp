@@ -1,5 +1,6 @@
 #include "ballpark/scalars.hpp"
 
+#include "ballpark/version.hpp"
 #include "glue.hpp"
 
 namespace ballpark::sqlite {

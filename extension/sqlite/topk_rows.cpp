@@ -115,8 +115,9 @@ int rank_of(sqlite3_vtab_cursor* base, sqlite3_int64* rank) {
 void set_item(sqlite3_context* context, const TopkRow& row) {
   if (row.type == KeyType::integer) return sqlite3_result_int64(context, row.integer);
   if (row.type == KeyType::real) return sqlite3_result_double(context, row.real);
-  if (row.type == KeyType::blob)
+  if (row.type == KeyType::blob) {
     return sqlite3_result_blob64(context, row.bytes.data(), row.bytes.size(), SQLITE_TRANSIENT);
+  }
   sqlite3_result_text64(context, row.bytes.data(), row.bytes.size(), SQLITE_TRANSIENT, SQLITE_UTF8);
 }
 

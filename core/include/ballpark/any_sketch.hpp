@@ -28,8 +28,7 @@ auto visit_kind(Kind kind, Visitor&& visitor) {
   if constexpr (index + 1 < std::tuple_size_v<SketchClasses>) {
     return visit_kind<index + 1>(kind, visitor);
   } else {
-    fail(Fault::bad_bytes, "the sketch is of kind ", static_cast<int>(kind),
-         ", which needs a newer ballpark");
+    refuse_as_newer("kind", static_cast<int>(kind));
   }
 }
 

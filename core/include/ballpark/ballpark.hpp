@@ -6,3 +6,4 @@
 #include "ballpark/format.hpp"
 #include "ballpark/loglog.hpp"
 #include "ballpark/overlap.hpp"
+#include "ballpark/version.hpp"

@@ -45,4 +45,7 @@ template <class... Parts>
   throw Error(fault, parts...);
 }
 
+// For a number in stored bytes that only a later release can have written.
+[[noreturn]] void refuse_as_newer(std::string_view what, int number);
+
 }  // namespace ballpark

@@ -105,8 +105,9 @@ class EvictionHeap {
   uint64_t ticket(uint32_t slot) { return entries_++ << slot_bits | slot; }
 
   static void sift_up(Node* heap, size_t hole, Node node) {
-    for (; hole > 0 && node.rank() < heap[(hole - 1) / 2].rank(); hole = (hole - 1) / 2)
+    for (; hole > 0 && node.rank() < heap[(hole - 1) / 2].rank(); hole = (hole - 1) / 2) {
       heap[hole] = heap[(hole - 1) / 2];
+    }
     heap[hole] = node;
   }
 

@@ -130,8 +130,9 @@ class Key {
     const auto at = [&]<class Word>(Word, size_t offset) -> uint64_t {
       return load_unaligned<Word>(bytes.data() + offset);
     };
-    if (size >= 8)
+    if (size >= 8) {
       return {at(uint64_t{}, 0), at(uint64_t{}, size - 8) >> 8U >> (8 * (max_short_size - size))};
+    }
     if (size >= 4) return {at(uint32_t{}, 0) | at(uint32_t{}, size - 4) << (8 * (size - 4)), 0};
     if (size == 0) return {0, 0};
     const auto byte = [&](size_t offset) { return at(uint8_t{}, offset) << (8 * offset); };

@@ -52,9 +52,10 @@ class LinearCounter : public Sketch {
 
   bool try_insert(uint32_t position);
   void recount();
-  double exact_estimate() const;
+  double unrounded_estimate() const;
   bool is_sparse() const { return slot_count_ != 0; }
-  size_t word_count() const { return (size_t{bits_} + 63) / 64; }
+  static size_t words_for(size_t bits) { return (bits + 63) / 64; }
+  size_t word_count() const { return words_for(bits_); }
   uint64_t* words() { return at<uint64_t>(sizeof(LinearCounter)); }
   const uint64_t* words() const { return at<uint64_t>(sizeof(LinearCounter)); }
 

@@ -20,6 +20,4 @@ using Result = std::variant<std::monostate, int64_t, double, Json, StoredSketch>
 
 enum class ResultType : uint8_t { integer, real, json, sketch };
 
-const char* version();
-
 }  // namespace ballpark

@@ -26,11 +26,15 @@ using Arguments = std::array<uint64_t, 2>;
 // a host may copy it, hand it to another process, or drop it without notice.
 //
 // Every kind S has the same verbs:
+//
 //   static Owned<S> create(Host&, parameters...)
-//   bool try_add(const Key&)                           never allocates; false, with nothing added, if it
-//   needs room Owned<S> with_room_for(Host&, const Key&) const    a larger copy static void merge(Owned<S>&
-//   into, const S& other) bool empty() const, int64_t estimate() const Encoding write(Writer&) const, static
-//   Owned<S> read(Host&, Encoding, Reader&)
+//   bool try_add(const Key&)                          never allocates; false if it needs room
+//   Owned<S> with_room_for(Host&, const Key&) const   a larger copy
+//   static void merge(Owned<S>& into, const S& other)
+//   bool empty() const
+//   int64_t estimate() const
+//   Encoding write(Writer&) const
+//   static Owned<S> read(Host&, Encoding, Reader&)
 struct Sketch {
   // The most that PostgreSQL can allocate.
   static constexpr size_t max_size = (size_t{1} << 30U) - 1;
@@ -115,18 +119,19 @@ Owned<S> copy(Host& host, const S& sketch) {
 // Adds a value, with its weight if the sketch takes one. If this throws, the sketch is as it was.
 template <class S, class... Weight>
 [[gnu::always_inline]] inline void add(Owned<S>& sketch, const Key& key, Weight... weight) {
-  while (!sketch->try_add(key, weight...)) [[unlikely]] {
-      sketch.replace(sketch->with_room_for(sketch.host(), key, weight...));
+  while (true) {
+    if (sketch->try_add(key, weight...)) [[likely]] {
+      return;
     }
+    sketch.replace(sketch->with_room_for(sketch.host(), key, weight...));
+  }
 }
 
 // For the sketches that need only a key's hash. Hashing a batch first lets its cache misses overlap.
 template <class S>
 void add_hashes(Owned<S>& sketch, std::span<const uint64_t> hashes) {
   for (const uint64_t hash : hashes) {
-    while (!sketch->try_add_hash(hash)) [[unlikely]] {
-        sketch.replace(sketch->with_room_for(sketch.host(), Key()));
-      }
+    while (!sketch->try_add_hash(hash)) sketch.replace(sketch->with_room_for(sketch.host(), Key()));
   }
 }
 

@@ -10,8 +10,9 @@ namespace ballpark {
 
 // Space-Saving. When the table is full, a new item replaces the smallest counter that entered first.
 //
-//   | this | entries | errors | eviction order, once there is room for all counters | hash buckets | long
-//   keys |
+//   | this | entries | errors | eviction order | hash buckets | long keys |
+//
+// The eviction order is there only once the block has room for all the counters.
 class SpaceSaving : public Sketch {
  public:
   static constexpr Kind own_kind = Kind::space_saving;

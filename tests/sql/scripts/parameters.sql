@@ -85,6 +85,15 @@ SELECT hll_distinct(n, 12.5) FROM t;
 -- SQLite
 SELECT space_saving_topk_weighted(n, 'heavy', 3) FROM t;
 --! weight must be a non-negative 64-bit integer, not text
+-- SQLite
+SELECT space_saving_topk(n, iif(n < 5, 3, '3rd')) FROM t;
+--! k must be an integer between 1 and 1000000, not text
+-- SQLite
+SELECT morris_count(n, iif(n < 5, 2, x'32')) FROM t;
+--! base must be greater than 1 and at most 16, not a blob
+-- SQLite
+SELECT hll_distinct(n, CASE n % 3 WHEN 0 THEN 12 WHEN 1 THEN 12.0 ELSE '12' END) FROM t;
+--> 10
 -- PostgreSQL
 SELECT morris_count(n, 'NaN') FROM t;
 --! base must be greater than 1 and at most 16, not nan

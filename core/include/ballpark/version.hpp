@@ -1,0 +1,8 @@
+#pragma once
+
+namespace ballpark {
+
+// The release, such as "1.0.0".
+const char* version();
+
+}  // namespace ballpark
