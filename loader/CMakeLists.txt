@@ -1,3 +1,4 @@
+include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 find_package(fmt REQUIRED)
 include_directories(${CMAKE_CURRENT_SOURCE_DIR})
 
@@ -10,12 +11,19 @@ add_subdirectory(report)
 
 find_package(CLI11 REQUIRED)
 
-add_executable(ballpark main.cpp cli/options.cpp cli/program.cpp)
-target_sources(ballpark PRIVATE cli/load_command.cpp commands/load.cpp)
-target_sources(ballpark PRIVATE cli/compare_command.cpp commands/compare.cpp)
-target_sources(ballpark PRIVATE cli/count_command.cpp commands/count.cpp)
-target_sources(ballpark PRIVATE cli/lab_commands.cpp commands/experiment.cpp commands/report.cpp)
-target_compile_definitions(ballpark PRIVATE BALLPARK_VERSION="${PROJECT_VERSION}")
+add_executable(ballpark
+  cli/compare_command.cpp
+  cli/count_command.cpp
+  cli/lab_commands.cpp
+  cli/load_command.cpp
+  cli/main.cpp
+  cli/options.cpp
+  commands/compare.cpp
+  commands/count.cpp
+  commands/experiment.cpp
+  commands/input_run.cpp
+  commands/load.cpp
+  commands/report.cpp)
 target_link_libraries(ballpark PRIVATE ballpark_database ballpark_report ballpark_output ballpark_text CLI11::CLI11)
 set_target_properties(ballpark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS ballpark RUNTIME COMPONENT cli)

@@ -1,14 +1,11 @@
-#include "cli/count_command.hpp"
-
 #include <CLI/CLI.hpp>
-#include <limits>
 
+#include "cli/commands.hpp"
 #include "commands/count.hpp"
 
 namespace ballpark {
 
 void add_count_command(CLI::App& app) {
-  constexpr int64_t max_items = 1'000'000;
   constexpr int64_t max_bitmap_mebibytes = 256;
 
   CLI::App& command =
@@ -16,17 +13,12 @@ void add_count_command(CLI::App& app) {
   CountOptions& options = bind_command(command, run_count);
   add_paths_argument(command, options.paths);
   add_enum_option(command, "--method", options.method, {"linear", "hll", "exact"}, "How to count");
-  add_integer_option(command, "--top",
-                     "List the N most frequent tokens, by Space-Saving unless the method is exact", 1,
-                     max_items, [&options](int64_t k) { options.top = k; });
-  add_integer_option(command, "--counters",
-                     "Space-Saving's counters (default 100 for each of --top, at least 1000)", 1, max_items,
-                     [&options](int64_t counters) { options.counters = counters; });
+  add_top_option(command, "List the N most frequent tokens, by Space-Saving unless the method is exact",
+                 [&options](int64_t top) { options.top = top; });
+  add_counters_option(command, options.counters);
   add_integer_option(command, "-l,--length", "Linear counting's bitmap, in MiB (default 1)", 1,
                      max_bitmap_mebibytes, [&options](int64_t size) { options.bitmap_mebibytes = size; });
-  add_integer_option(command, "-s,--seed", "Linear counting's seed (default 0)",
-                     std::numeric_limits<int64_t>::min(), std::numeric_limits<int64_t>::max(),
-                     [&options](int64_t seed) { options.seed = seed; });
+  add_seed_option(command, "-s,--seed", "Linear counting's seed (default 0)", options.seed);
   add_integer_option(command, "-b,--bits", "Use uniq_wc's word rule, on bytes (8) or on Unicode (more)", 8,
                      32, [&options](int64_t bits) { options.use_uniq_wc_rule(bits); });
   add_read_options(command, options.reading);

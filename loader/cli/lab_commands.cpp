@@ -1,10 +1,8 @@
-#include "cli/lab_commands.hpp"
-
 #include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
 
-#include "cli/options.hpp"
+#include "cli/commands.hpp"
 #include "commands/experiment.hpp"
 #include "commands/report.hpp"
 #include "lab/parameter_list.hpp"
@@ -13,7 +11,6 @@ namespace ballpark {
 namespace {
 
 constexpr int64_t most_trials = 1'000'000;
-constexpr int64_t most_items = 1'000'000;
 
 // Each use of the flag takes one value; uses add up.
 void add_repeatable_option(CLI::App& command, const std::string& flag, const std::string& type,
@@ -45,14 +42,13 @@ void add_trials_options(CLI::App& command, Trials& trials, const std::string& re
   add_integer_option(command, "--trials",
                      fmt::format("How often to repeat (default {}){}", trials.count, remark), 1, most_trials,
                      [&trials](int64_t count) { trials.count = count; });
-  add_integer_option(command, "--seed",
-                     fmt::format("The same seed gives the same results (default {}){}", trials.seed, remark),
-                     std::numeric_limits<int64_t>::min(), std::numeric_limits<int64_t>::max(),
-                     [&trials](int64_t seed) { trials.seed = seed; });
+  add_seed_option(command, "--seed",
+                  fmt::format("The same seed gives the same results (default {}){}", trials.seed, remark),
+                  trials.seed);
 }
 
-void add_top_option(CLI::App& command, ExperimentOptions& options, const std::string& help) {
-  add_integer_option(command, "--top", help, 1, most_items, [&options](int64_t top) { options.top = top; });
+void add_items_option(CLI::App& command, ExperimentOptions& options, const std::string& help) {
+  add_top_option(command, help, [&options](int64_t top) { options.top = top; });
 }
 
 // The flags of every experiment. `tables` are the ones it prints.
@@ -68,7 +64,7 @@ void add_shared_options(CLI::App& command, ExperimentOptions& options, std::vect
 }
 
 void add_loaded_unit_option(CLI::App& command, ExperimentOptions& options) {
-  add_choice(command, "--unit", "What to count; letters if no words are loaded", {"words", "letters"}, 0,
+  add_choice(command, "--unit", "What to count; letters if no words are loaded", unit_names, 0,
              [&options](size_t index) { options.unit = static_cast<Unit>(index); });
 }
 
@@ -81,7 +77,7 @@ void add_space_saving(CLI::App& experiment) {
   add_loaded_unit_option(command, options);
   add_list_option(command, "--counters", parameters::counters, options.sizes,
                   "Numbers of counters (default 50,100,200,500,1000; for letters 10,15,20,25,50)");
-  add_top_option(command, options, "How many items to list (default 10 words or 100 letters)");
+  add_items_option(command, options, "How many items to list (default 10 words or 100 letters)");
   add_trials_options(command, options.trials, not_random);
 }
 
@@ -95,7 +91,7 @@ void add_counters(CLI::App& experiment) {
                   "Fixed probabilities (default 1/2,1/16 unless --base is given)");
   add_list_option(command, "--base", parameters::base, options.bases,
                   "Morris bases (default sqrt2 unless --probability is given)");
-  add_top_option(command, options, "How many items get a counter (default 10 words or 100 letters)");
+  add_items_option(command, options, "How many items get a counter (default 10 words or 100 letters)");
   add_trials_options(command, options.trials);
   command.add_flag_callback(
       "--time", [&options] { options.timed = true; }, "Add each counter's time to the summary");
@@ -119,7 +115,7 @@ void add_letters(CLI::App& experiment) {
   options.unit = Unit::letters;
   add_shared_options(command, options, {"letters"});
   add_choice(command, "--unit", "What to count", {"letters"}, 0, [](size_t /*index*/) {});
-  add_top_option(command, options, "How many letters to list (default all)");
+  add_items_option(command, options, "How many letters to list (default all)");
   add_trials_options(command, options.trials, not_random);
 }
 

@@ -1,7 +1,6 @@
-#include "cli/load_command.hpp"
-
 #include <CLI/CLI.hpp>
 
+#include "cli/commands.hpp"
 #include "commands/load.hpp"
 
 namespace ballpark {

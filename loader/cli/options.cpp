@@ -4,9 +4,12 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
-#include <charconv>
+#include <limits>
 
+#include "ballpark/parameter.hpp"
+#include "input/number.hpp"
 #include "input/source.hpp"
+#include "text/stopwords.hpp"
 
 namespace ballpark {
 
@@ -29,15 +32,29 @@ void add_choice(CLI::App& command, const std::string& flag, const std::string& h
 void add_integer_option(CLI::App& command, const std::string& flag, const std::string& help, int64_t min,
                         int64_t max, std::function<void(int64_t)> store) {
   const auto parse = [flag, min, max, store = std::move(store)](const std::string& given) {
-    int64_t number = 0;
-    const char* const end = given.data() + given.size();
-    const auto [stop, error] = std::from_chars(given.data(), end, number);
-    if (error != std::errc() || stop != end || number < min || number > max) {
+    const std::optional<int64_t> number = parse_number<int64_t>(given);
+    if (!number || *number < min || *number > max) {
       throw UsageError(fmt::format("{} must be an integer from {} to {}, not '{}'", flag, min, max, given));
     }
-    store(number);
+    store(*number);
   };
   command.add_option_function<std::string>(flag, parse, help)->type_name("N");
+}
+
+void add_top_option(CLI::App& command, const std::string& help, std::function<void(int64_t)> store) {
+  add_integer_option(command, "--top", help, 1, static_cast<int64_t>(parameters::k.most), std::move(store));
+}
+
+void add_counters_option(CLI::App& command, std::optional<int64_t>& counters) {
+  add_integer_option(
+      command, "--counters", "Space-Saving's counters (default 100 times --top, at least 1000)", 1,
+      static_cast<int64_t>(parameters::counters.most), [&counters](int64_t given) { counters = given; });
+}
+
+void add_seed_option(CLI::App& command, const std::string& flag, const std::string& help, int64_t& seed) {
+  using Limits = std::numeric_limits<int64_t>;
+  add_integer_option(command, flag, help, Limits::min(), Limits::max(),
+                     [&seed](int64_t given) { seed = given; });
 }
 
 void add_database_option(CLI::App& command, std::string& database) {
@@ -51,7 +68,7 @@ void add_format_option(CLI::App& command, Format& format) {
 }
 
 void add_unit_option(CLI::App& command, Unit& unit) {
-  add_enum_option(command, "--unit", unit, {"words", "letters"}, "What a token is");
+  add_enum_option(command, "--unit", unit, unit_names, "What a token is");
 }
 
 void add_paths_argument(CLI::App& command, std::vector<std::string>& paths) {
@@ -78,11 +95,10 @@ void add_read_options(CLI::App& command, ReadOptions& options) {
 
 void add_token_options(CLI::App& command, TokenOptions& options) {
   add_unit_option(command, options.unit);
-  add_enum_option(command, "--alphabet", options.alphabet, {"unicode", "ascii"}, "What counts as a letter");
+  add_enum_option(command, "--alphabet", options.alphabet, alphabet_names, "What counts as a letter");
   add_integer_option(command, "--min-length", "Leave out words of fewer characters (default 1)", 1, 1000,
                      [&options](int64_t length) { options.min_length = static_cast<size_t>(length); });
-  add_enum_option(command, "--case", options.letter_case, {"lower", "upper", "keep"},
-                  "The case of the tokens");
+  add_enum_option(command, "--case", options.letter_case, case_names, "The case of the tokens");
   command.add_flag_callback(
       "--no-digits", [&options] { options.digits = false; }, "Treat digits as punctuation");
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -49,6 +50,10 @@ void add_enum_option(CLI::App& command, const std::string& flag, Enum& value,
 // An option whose value is a decimal integer from `min` to `max`.
 void add_integer_option(CLI::App& command, const std::string& flag, const std::string& help, int64_t min,
                         int64_t max, std::function<void(int64_t)> store);
+
+void add_top_option(CLI::App& command, const std::string& help, std::function<void(int64_t)> store);
+void add_counters_option(CLI::App& command, std::optional<int64_t>& counters);
+void add_seed_option(CLI::App& command, const std::string& flag, const std::string& help, int64_t& seed);
 
 void set_action(CLI::App& command, std::function<ExitStatus()> action);
 

@@ -1,6 +1,6 @@
 #include "commands/experiment.hpp"
 
-#include "lab/tables.hpp"
+#include "lab/experiment_tables.hpp"
 #include "output/console.hpp"
 
 namespace ballpark {

@@ -1,17 +1,9 @@
 find_package(SQLite3 REQUIRED)
 find_package(Threads REQUIRED)
 
-foreach(file schema.sql compare/distinct.sql compare/total.sql compare/top.sql)
-  string(MAKE_C_IDENTIFIER ${file} variable)
-  file(READ ${PROJECT_SOURCE_DIR}/sql/${file} ${variable})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/sql/${file})
-endforeach()
-configure_file(sql_files.cpp.in sql_files.cpp @ONLY)
-
 add_library(ballpark_database STATIC
   book_loader.cpp
   book_sketches.cpp
-  comparison.cpp
   corpus.cpp
   database.cpp
   schema.cpp
@@ -19,8 +11,9 @@ add_library(ballpark_database STATIC
   sqlite_batch_table.cpp
   token_feed.cpp
   token_writer.cpp
-  value.cpp
-  ${CMAKE_CURRENT_BINARY_DIR}/sql_files.cpp)
+  value.cpp)
+ballpark_embed(ballpark_database database/sql_files.hpp ${PROJECT_SOURCE_DIR}/sql
+  schema.sql compare/distinct.sql compare/total.sql compare/top.sql)
 target_link_libraries(ballpark_database
   PUBLIC ballpark::core ballpark_text Threads::Threads
   PRIVATE ballpark_output ballpark_sqlite_static SQLite::SQLite3)

@@ -7,7 +7,7 @@
 #include "database/book_sketches.hpp"
 #include "database/schema.hpp"
 #include "database/token_feed.hpp"
-#include "output/console.hpp"
+#include "output/printable.hpp"
 
 namespace ballpark {
 namespace {

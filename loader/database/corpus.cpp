@@ -28,21 +28,21 @@ std::string listing(const std::vector<LoadedBook>& books) {
 std::string LoadedBook::name() const {
   std::filesystem::path file = std::filesystem::path(path).filename();
   const std::string extension = ascii::lowered(file.extension().native());
-  if (extension == ".gz" || extension == ".bz2" || extension == ".xz") file = file.stem();
+  if (extension == ".gz" || extension == ".bz2" || extension == ".xz" || extension == ".zst") {
+    file = file.stem();
+  }
   return file.stem();
 }
 
 std::vector<LoadedBook> loaded_books(Database& database, Unit unit) {
-  const std::string& unit_name = table_of(unit).unit;
+  const std::string& unit_name = name_of(unit);
   std::vector<LoadedBook> books;
   if (has_schema(database)) {
-    for (const Row& row :
-         database.query("SELECT book_id, path, coalesce(title, ''), coalesce(author, ''), coalesce(language, "
-                        "''), token_count"
-                        " FROM books JOIN book_sketches USING (book_id) WHERE unit = $1 ORDER BY book_id",
-                        {unit_name})) {
-      books.push_back(
-          {row[0].integer(), row[1].text(), row[2].text(), row[3].text(), row[4].text(), row[5].integer()});
+    const std::string sql =
+        "SELECT book_id, path, coalesce(title, ''), coalesce(language, ''), token_count"
+        " FROM books JOIN book_sketches USING (book_id) WHERE unit = $1 ORDER BY book_id";
+    for (const Row& row : database.query(sql, {unit_name})) {
+      books.push_back({row[0].integer(), row[1].text(), row[2].text(), row[3].text(), row[4].integer()});
     }
   }
   if (books.empty()) {

@@ -14,7 +14,6 @@ struct LoadedBook {
   int64_t id = 0;
   std::string path;
   std::string title;
-  std::string author;
   std::string language;
   int64_t token_count = 0;
 

@@ -74,8 +74,8 @@ class PostgresDatabase final : public Database {
     return first_column_texts(
         session_.execute("SELECT attname FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid"
                          " JOIN pg_namespace ON pg_namespace.oid = relnamespace"
-                         " WHERE nspname = current_schema() AND relname = $1 AND attnum > 0 AND NOT "
-                         "attisdropped ORDER BY attnum",
+                         " WHERE nspname = current_schema() AND relname = $1"
+                         " AND attnum > 0 AND NOT attisdropped ORDER BY attnum",
                          {table}));
   }
 
@@ -112,8 +112,7 @@ class PostgresDatabase final : public Database {
       throw DatabaseError(
           fmt::format("cannot create the ballpark extension. If the server lacks it, install its package "
                       "there, or run 'sudo cmake --install build --component postgres'. Then have the "
-                      "database's owner run 'CREATE EXTENSION "
-                      "ballpark'.\n{}",
+                      "database's owner run 'CREATE EXTENSION ballpark'.\n{}",
                       error.what()));
     }
     transaction.commit();

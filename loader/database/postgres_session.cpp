@@ -47,8 +47,9 @@ pqxx::result run(pqxx::nontransaction& session, const std::string& sql, const Ro
   }
 #if PQXX_AT_LEAST(7, 5)
   pqxx::params values;
-  for (const char* const text : pointers)
+  for (const char* const text : pointers) {
     text == nullptr ? values.append() : values.append(std::string(text));
+  }
 #else
   const auto values = pqxx::prepare::make_dynamic_params(pointers);
 #endif

@@ -6,6 +6,9 @@
 #include <charconv>
 #include <optional>
 
+#include "ballpark/hex.hpp"
+#include "input/number.hpp"
+
 namespace ballpark {
 namespace {
 
@@ -20,29 +23,18 @@ enum TypeOid : int64_t {
   numeric = 1700
 };
 
-template <class Number, class... Base>
-std::optional<Number> parse(std::string_view text, Base... base) {
-  Number number{};
-  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number, base...);
-  return error == std::errc() && stop == text.data() + text.size() ? std::optional(number) : std::nullopt;
-}
-
 // From \x0123...
 Blob from_hex(std::string_view text) {
   Blob blob;
   for (size_t at = 2; at < text.size(); at += 2) {
-    blob.bytes += static_cast<char>(parse<uint8_t>(text.substr(at, 2), 16).value());
+    blob.bytes += static_cast<char>(parse_number<uint8_t>(text.substr(at, 2), 16).value());
   }
   return blob;
 }
 
 std::string to_hex(std::string_view bytes) {
-  constexpr std::string_view digits = "0123456789abcdef";
   std::string text = "\\x";
-  for (const char byte : bytes) {
-    text += digits[static_cast<uint8_t>(byte) / 16U];
-    text += digits[static_cast<uint8_t>(byte) % 16U];
-  }
+  append_hex(text, bytes);
   return text;
 }
 
@@ -66,11 +58,11 @@ Value from_postgres_text(std::string_view text, int64_t type_oid) {
     case int8:
     case oid:
     case numeric:
-      if (const std::optional<int64_t> whole = parse<int64_t>(text)) return *whole;
+      if (const std::optional<int64_t> whole = parse_number<int64_t>(text)) return *whole;
       [[fallthrough]];
     case float4:
     case float8:
-      if (const std::optional<double> real = parse<double>(text)) return *real;
+      if (const std::optional<double> real = parse_number<double>(text)) return *real;
       [[fallthrough]];
     default:
       return std::string(text);

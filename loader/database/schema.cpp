@@ -22,8 +22,9 @@ std::vector<TableShape> table_shapes() {
        {"book_id", "path", "title", "author", "language", "encoding", "content_hash", "bytes",
         "given_encoding", "keeps_boilerplate"}},
       {"book_sketches", {"book_id", "unit", "token_count", "distinct_sketch", "topk_sketch"}}};
-  for (const UnitTable& unit : unit_tables())
+  for (const UnitTable& unit : unit_tables()) {
     shapes.push_back({unit.table, {"book_id", "position", unit.column}});
+  }
   return shapes;
 }
 

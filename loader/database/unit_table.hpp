@@ -17,7 +17,7 @@ struct UnitTable {
 // In the order of Unit.
 inline const std::array<UnitTable, 2>& unit_tables() {
   static const std::array<UnitTable, 2> tables{
-      {{"words", "tokens", "word"}, {"letters", "letters", "letter"}}};
+      {{name_of(Unit::words), "tokens", "word"}, {name_of(Unit::letters), "letters", "letter"}}};
   return tables;
 }
 

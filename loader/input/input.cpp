@@ -15,17 +15,13 @@ namespace ballpark {
 
 std::string printable_path(std::string_view bytes) {
   std::string printable;
-  for (size_t at = 0; at < bytes.size();) {
-    const auto [code, size] = utf8::decode(bytes, at);
-    if (code < ' ' || (code >= 0x7f && code < 0xa0)) {
-      for (const char byte : bytes.substr(at, size)) {
-        printable += fmt::format("\\x{:02x}", static_cast<uint8_t>(byte));
-      }
+  utf8::for_each_character(bytes, [&](int32_t code, std::string_view character) {
+    if (code >= ' ' && (code < 0x7f || code >= 0xa0)) {
+      printable += character;
     } else {
-      printable += bytes.substr(at, size);
+      for (const char byte : character) printable += fmt::format("\\x{:02x}", static_cast<uint8_t>(byte));
     }
-    at += size;
-  }
+  });
   return printable;
 }
 

@@ -31,6 +31,17 @@ inline Character decode(std::string_view text, size_t at) {
   return {code, static_cast<size_t>(size)};
 }
 
+// Calls visit(code point, its bytes). A stray byte comes alone, with a negative code point.
+template <class Visitor>
+void for_each_character(std::string_view text, Visitor visit) {
+  while (!text.empty()) {
+    const auto [code, used] = decode(text, 0);
+    const size_t size = code < 0 ? 1 : used;
+    visit(code, text.substr(0, size));
+    text.remove_prefix(size);
+  }
+}
+
 // Where the character that holds this byte begins.
 inline size_t character_start(std::string_view text, size_t at) {
   const size_t earliest = at - std::min(at, max_character_size - 1);

@@ -106,8 +106,9 @@ void walk_inputs(std::span<const std::string> paths, InputVisitor& visitor, cons
   std::vector<Entry> entries = Lister(paths).entries();
   // Settled before any visit, since a journal may be gone by the time its turn comes.
   for (Entry& entry : entries) {
-    if (is_in_use(entry.path, options))
+    if (is_in_use(entry.path, options)) {
       entry = {entry.path, Entry::Verdict::skip, "the database", false, entry.size};
+    }
   }
 
   uint64_t bytes_before = 0;

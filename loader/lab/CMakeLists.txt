@@ -1,9 +1,11 @@
 add_library(ballpark_lab STATIC
+  comparison.cpp
+  comparison_tables.cpp
   counters_experiment.cpp
   distinct_experiment.cpp
+  experiment_tables.cpp
   measures.cpp
   parameter_list.cpp
   space_saving_experiment.cpp
-  tables.cpp
   texts.cpp)
 target_link_libraries(ballpark_lab PUBLIC ballpark::core ballpark_database ballpark_output)

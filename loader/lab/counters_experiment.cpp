@@ -101,8 +101,9 @@ std::vector<CounterResult> try_counter(const Text& text, const CounterChoice& co
     for (; trial < checkpoint; ++trial) {
       (morris ? run_trial<MorrisCounter> : run_trial<SampledCounter>)(text, plan.trials, trial, results);
     }
-    for (CounterResult& result : results)
+    for (CounterResult& result : results) {
       result.convergence.push_back(convergence_so_far(result, items, trial));
+    }
   }
   return results;
 }

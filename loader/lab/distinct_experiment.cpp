@@ -13,8 +13,9 @@ constexpr double accepted_error = 0.1;
 double study_d_estimate(const Hll& sketch) {
   const Hll::Histogram counts = sketch.as_dense(heap_host(), sketch.precision())->histogram();
   double sum = counts[0];
-  for (size_t rank = 1; rank < counts.size(); ++rank)
+  for (size_t rank = 1; rank < counts.size(); ++rank) {
     sum += std::ldexp(counts[rank], 1 - static_cast<int>(rank));
+  }
   const auto m = static_cast<double>(sketch.register_count());
   return 0.7213 / (1 + 1.079 / m) * m * m / sum;
 }

@@ -13,6 +13,14 @@ uint64_t Trials::seed_for(std::initializer_list<uint64_t> parts) const {
   return scramble(mixed);
 }
 
+double recall_of(std::span<const int64_t> found, std::span<const ItemCount> true_top) {
+  const int64_t last = true_top.back().count;
+  const auto above = std::ranges::count_if(found, [last](int64_t count) { return count > last; });
+  const auto tied =
+      std::min(std::ranges::count(found, last), std::ranges::count(true_top, last, &ItemCount::count));
+  return share_of(above + tied, std::ssize(true_top));
+}
+
 std::vector<int64_t> checkpoints_up_to(int64_t last) {
   std::vector<int64_t> checkpoints;
   for (int64_t decade = 1; decade < last; decade *= 10) {

@@ -54,6 +54,14 @@ inline double error_of(double estimate, int64_t exact) {
   return (estimate - static_cast<double>(exact)) / static_cast<double>(exact);
 }
 
+inline double share_of(int64_t part, int64_t whole) {
+  return static_cast<double>(part) / static_cast<double>(whole);
+}
+
+// The share of the true top that some items, of these true counts, make up. Any item that is tied for last
+// place can fill one of the places at that count.
+double recall_of(std::span<const int64_t> found, std::span<const ItemCount> true_top);
+
 // 1, 2, 5, 10, 20, 50 and so on, ending with `last`.
 std::vector<int64_t> checkpoints_up_to(int64_t last);
 

@@ -2,20 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
 #include <stdexcept>
 
+#include "input/number.hpp"
 #include "lab/measures.hpp"
 
 namespace ballpark {
 namespace {
 
-double decimal_of(std::string_view text) {
-  double number = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, number);
-  return error == std::errc() && stop == end ? number : no_figure;
-}
+double decimal_of(std::string_view text) { return parse_number<double>(text).value_or(no_figure); }
 
 double number_of(std::string_view text) {
   if (constexpr std::string_view root = "sqrt"; text.starts_with(root)) {

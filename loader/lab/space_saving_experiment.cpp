@@ -28,14 +28,14 @@ SpaceSavingResult judge(const SpaceSaving& sketch, const Text& text, const Exact
     }
   }
 
-  // A tie for last place counts as found.
-  const int64_t last_true_count = text.items[result.items.size() - 1].count;
-  const auto found = std::ranges::count_if(
-      result.items, [&](const MonitoredItem& monitored) { return monitored.exact >= last_true_count; });
-  result.recall = static_cast<double>(found) / static_cast<double>(result.items.size());
-
   std::unordered_set<std::string> listed;
-  for (const MonitoredItem& monitored : result.items) listed.insert(monitored.item);
+  std::vector<int64_t> found;
+  for (const MonitoredItem& monitored : result.items) {
+    listed.insert(monitored.item);
+    found.push_back(monitored.exact);
+  }
+  result.recall = recall_of(found, text.most_frequent(found.size()));
+
   for (const auto& [item, count] : text.most_frequent(top)) {
     if (listed.contains(item)) continue;
     result.items.push_back(not_listed.try_emplace(item, MonitoredItem{item, count, {}, {}}).first->second);

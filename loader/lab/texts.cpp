@@ -44,7 +44,7 @@ std::vector<Unit> loaded_units(Database& database) {
   if (has_schema(database)) {
     const std::string any_book = "SELECT max(book_id) FROM book_sketches WHERE unit = $1 AND token_count > 0";
     for (const Unit unit : {Unit::words, Unit::letters}) {
-      if (!database.value(any_book, {table_of(unit).unit}).is_null()) units.push_back(unit);
+      if (!database.value(any_book, {name_of(unit)}).is_null()) units.push_back(unit);
     }
   }
   if (units.empty()) {
@@ -61,7 +61,7 @@ std::vector<LoadedBook> chosen_books(Database& database, Unit unit, const std::v
     if (std::ranges::count(books, book.id, &LoadedBook::id) == 0) books.push_back(std::move(book));
   }
   std::erase_if(books, [](const LoadedBook& book) { return book.token_count == 0; });
-  if (books.empty()) throw DatabaseError(fmt::format("the chosen books hold no {}", table_of(unit).unit));
+  if (books.empty()) throw DatabaseError(fmt::format("the chosen books hold no {}", name_of(unit)));
   return books;
 }
 

@@ -16,6 +16,8 @@ enum class Grouping { book, language, corpus };
 // In the order of Grouping.
 inline const std::vector<std::string> grouping_names{"book", "language", "corpus"};
 
+inline const std::string& name_of(Grouping by) { return grouping_names.at(static_cast<size_t>(by)); }
+
 // The books that make one text.
 struct BookGroup {
   std::string name;

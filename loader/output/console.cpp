@@ -1,47 +1,15 @@
 #include "output/console.hpp"
 
-#include <fmt/core.h>
-#include <unicode/uchar.h>
-
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <mutex>
 #include <system_error>
 
-#include "input/utf8.hpp"
+#include "output/printable.hpp"
 
 namespace ballpark {
 namespace {
-
-// Calls visit(code point, its bytes). A stray byte has a negative code point.
-template <class Visitor>
-void for_each_character(std::string_view text, Visitor visit) {
-  while (!text.empty()) {
-    const auto [code, used] = utf8::decode(text, 0);
-    const size_t size = code < 0 ? 1 : used;
-    visit(code, text.substr(0, size));
-    text.remove_prefix(size);
-  }
-}
-
-std::string escaped(std::string_view text, bool (*needs_escape)(UChar32)) {
-  std::string result;
-  for_each_character(text, [&](UChar32 code, std::string_view bytes) {
-    if (code < 0) {
-      result += fmt::format("\\x{:02x}", static_cast<uint8_t>(bytes.front()));
-    } else if (needs_escape(code)) {
-      result += fmt::format("\\u{:04x}", code);
-    } else {
-      result += bytes;
-    }
-  });
-  return result;
-}
-
-bool steers_terminal(UChar32 code) {
-  return u_charType(code) == U_CONTROL_CHAR || u_hasBinaryProperty(code, UCHAR_BIDI_CONTROL) != 0;
-}
 
 // Replaces the status line, if there is one, with `text`.
 void write_error(std::string_view text, bool is_status) {
@@ -54,26 +22,6 @@ void write_error(std::string_view text, bool is_status) {
 }
 
 }  // namespace
-
-std::string printable(std::string_view text) { return escaped(text, steers_terminal); }
-
-std::string printable_lines(std::string_view text) {
-  return escaped(text, [](UChar32 code) { return code != '\n' && steers_terminal(code); });
-}
-
-std::string as_utf8(std::string_view text) {
-  return escaped(text, [](UChar32 code) { return code == 0; });
-}
-
-size_t display_width(std::string_view text) {
-  size_t width = 0;
-  for_each_character(text, [&](UChar32 code, std::string_view /*bytes*/) {
-    if ((U_GET_GC_MASK(code) & (U_GC_MN_MASK | U_GC_ME_MASK | U_GC_CF_MASK)) != 0) return;
-    const int kind = u_getIntPropertyValue(code, UCHAR_EAST_ASIAN_WIDTH);
-    width += kind == U_EA_WIDE || kind == U_EA_FULLWIDTH ? 2 : 1;
-  });
-  return width;
-}
 
 void write_output(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "output/console.hpp"
+#include "output/printable.hpp"
 
 namespace ballpark {
 namespace {

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "output/console.hpp"
+#include "output/printable.hpp"
 
 namespace ballpark {
 namespace {

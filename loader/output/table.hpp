@@ -44,6 +44,8 @@ struct Column {
   int decimals = 2;
 };
 
+inline Column percent(std::string name) { return {std::move(name), Style::percent}; }
+
 struct Table {
   std::string name;   // in snake_case; tells the tables of one result apart in CSV and JSON
   std::string title;  // printed above the table, for a person; may be empty

@@ -4,8 +4,8 @@
 
 namespace ballpark {
 
-// page.css and page.js, built into the program.
-extern const std::string_view page_style;
-extern const std::string_view page_script;
+// Files of this folder, built into the program.
+extern const std::string_view page_css;
+extern const std::string_view page_js;
 
 }  // namespace ballpark

@@ -66,8 +66,9 @@ Ruler::Ruler(const Axis& axis, double least, double most) : logarithmic_(axis.sc
   } else {
     start_ = -0.5;
     end_ = static_cast<double>(axis.categories.size()) - 0.5;
-    for (size_t index = 0; index < axis.categories.size(); ++index)
+    for (size_t index = 0; index < axis.categories.size(); ++index) {
       ticks_.push_back(static_cast<double>(index));
+    }
   }
 }
 

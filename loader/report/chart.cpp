@@ -94,8 +94,9 @@ class Plot {
   std::string path(const Series& series) const {
     if (series.mark == Mark::dots) return "";
     std::string points;
-    for (const ChartPoint& point : series.points)
+    for (const ChartPoint& point : series.points) {
       points += fmt::format("{:.2f},{:.2f} ", left(point.x), top(point.y));
+    }
     return R"(<svg viewBox="0 0 100 100" preserveAspectRatio="none"><polyline points=")" + points +
            R"("/></svg>)";
   }
@@ -150,6 +151,11 @@ std::string legend_html(const Chart& chart) {
 }
 
 }  // namespace
+
+void Chart::add_with_theory(Series measured, std::vector<ChartPoint> theory) {
+  Series dashed{measured.name + ", theory", Mark::theory, measured.colour, std::move(theory)};
+  series.insert(series.end(), {std::move(measured), std::move(dashed)});
+}
 
 std::string figure_html(Chart chart) {
   for (Series& series : chart.series) {

@@ -34,6 +34,9 @@ struct Chart {
   std::vector<Series> series = {};
   std::string caption = {};
   bool side_by_side = true;  // false when each category has a bar of one series only
+
+  // Adds the series, and a dashed line in its colour.
+  void add_with_theory(Series measured, std::vector<ChartPoint> theory);
 };
 
 // A figure that fits any width with no script: marks are placed in percent, and labels keep their size.

@@ -1,6 +1,9 @@
 #include <fmt/core.h>
 
-#include "report/chart.hpp"
+#include <functional>
+
+#include "lab/comparison_tables.hpp"
+#include "report/count_bars.hpp"
 #include "report/sections.hpp"
 
 namespace ballpark {
@@ -8,22 +11,14 @@ namespace {
 
 Chart top_chart(const Comparison& comparison, const std::string& unit) {
   const TopResult& top = comparison.space_saving();
-  Chart chart{"top",
-              fmt::format("The {} most frequent {}", top.items.size(), unit),
-              {"count"},
-              {"item", AxisScale::category},
-              {{"exact", Mark::bars, 0}, {"space_saving_topk", Mark::bars, 1}}};
+  Chart chart = count_bars("top", fmt::format("The {} most frequent {}", top.items.size(), unit), top.method);
   for (const TopItem& item : top.items) {
-    const auto row = static_cast<double>(chart.y.categories.size());
-    chart.y.categories.push_back(item.item);
-    chart.series[0].points.push_back({static_cast<double>(item.exact), row});
-    chart.series[1].points.push_back(
-        {static_cast<double>(item.estimate), row, "at least " + worded(static_cast<double>(item.lower))});
+    add_count_bars(chart, item.item, item.exact, item.estimate, item.lower);
   }
   chart.caption =
       fmt::format("With {} counters, Space-Saving found {} of the true top, and its largest error was {}.",
                   worded(static_cast<double>(comparison.options.counters.value())),
-                  worded(top.recall, Quantity::percent), worded(top.max_relative_error, Quantity::percent));
+                  worded(top.recall, Quantity::percent), worded(top.errors.max(), Quantity::percent));
   return chart;
 }
 
@@ -37,14 +32,14 @@ Chart times_chart(const Comparison& comparison) {
     Series series{question, Mark::bars, chart.series.size() + 1};
     for (const auto& result : results) {
       series.points.push_back({1000 * result.seconds, static_cast<double>(chart.y.categories.size()),
-                               "error: " + worded(result.*error, Quantity::percent)});
+                               "error: " + worded(std::invoke(error, result), Quantity::percent)});
       chart.y.categories.push_back(result.method);
     }
     chart.series.push_back(std::move(series));
   };
   add_question("how many distinct", comparison.distinct, &CountResult::relative_error);
   add_question("how many in all", comparison.total, &CountResult::relative_error);
-  add_question("most frequent", comparison.top, &TopResult::max_relative_error);
+  add_question("most frequent", comparison.top, [](const TopResult& result) { return result.errors.max(); });
   chart.caption =
       "Each group starts with plain SQL and ends with sketch_merge, which reads the stored sketches and "
       "scans nothing. Each query ran once; hover for its error.";
@@ -53,14 +48,15 @@ Chart times_chart(const Comparison& comparison) {
 
 }  // namespace
 
-PageSection comparison_section(const Comparison& comparison, std::vector<Table> tables) {
-  const std::string& unit = table_of(comparison.options.unit).unit;
+PageSection comparison_section(const Comparison& comparison) {
+  const std::string& unit = name_of(comparison.options.unit);
   return {
       "comparison", "Estimates beside exact answers",
       fmt::format(
           "Three questions about all the {}, asked in plain SQL and through each of ballpark's functions.",
           unit),
-      figure_html(top_chart(comparison, unit)) + figure_html(times_chart(comparison)), std::move(tables)};
+      figure_html(top_chart(comparison, unit)) + figure_html(times_chart(comparison)),
+      comparison_tables(comparison)};
 }
 
 }  // namespace ballpark

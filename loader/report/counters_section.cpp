@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "lab/tables.hpp"
+#include "lab/experiment_tables.hpp"
 #include "report/chart.hpp"
 #include "report/sections.hpp"
 
@@ -28,11 +28,6 @@ std::vector<Curve> curves_of(const CountersRun& run) {
   return curves;
 }
 
-void add_with_theory(Chart& chart, Series measured, std::vector<ChartPoint> theory) {
-  Series dashed{measured.name + ", theory", Mark::theory, measured.colour, std::move(theory)};
-  chart.series.insert(chart.series.end(), {std::move(measured), std::move(dashed)});
-}
-
 Chart items_chart(std::span<const Curve> curves, const std::string& unit) {
   Chart chart{
       "item-errors-" + unit,
@@ -47,7 +42,7 @@ Chart items_chart(std::span<const Curve> curves, const std::string& unit) {
       measured.points.push_back({exact, tally.errors.mean(), "item: " + tally.truth.item});
       theory.push_back({exact, tally.theory});
     }
-    add_with_theory(chart, measured, theory);
+    chart.add_with_theory(measured, theory);
   }
   chart.caption =
       "A fixed probability grows more accurate as the count grows. A Morris counter keeps the same relative "
@@ -70,7 +65,7 @@ Chart convergence_chart(std::span<const Curve> curves, const std::string& unit) 
                                              worded(point.errors.max(), Quantity::percent))});
       theory.push_back({trials, point.theory});
     }
-    add_with_theory(chart, measured, theory);
+    chart.add_with_theory(measured, theory);
   }
   const auto final_error = [](const Curve& curve) {
     return worded(curve.result->convergence.back().errors.mean(), Quantity::percent);
@@ -124,7 +119,7 @@ Chart bits_chart(const CountersRun& run, std::span<const Curve> curves, const st
 }  // namespace
 
 PageSection counters_section(const CountersRun& run, Unit unit) {
-  const std::string& name = table_of(unit).unit;
+  const std::string& name = name_of(unit);
   const std::vector<Curve> curves = curves_of(run);
   const std::span<const Curve> unbiased = std::span(curves).first(curves.size() - 1);
   const std::span<const CountersRun> runs(&run, 1);

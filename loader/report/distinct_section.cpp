@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "lab/tables.hpp"
+#include "lab/experiment_tables.hpp"
 #include "report/chart.hpp"
 #include "report/sections.hpp"
 
@@ -39,13 +39,13 @@ Chart memory_chart(const DistinctRun& run, const std::string& unit) {
               {"root mean square error", AxisScale::log, Quantity::percent}};
   for (const Curve& curve : {hll_curve, loglog_curve, linear_curve}) {
     Series measured{curve.name, Mark::line, curve.colour};
-    Series theory{fmt::format("{}, theory", curve.name), Mark::theory, curve.colour};
+    std::vector<ChartPoint> theory;
     for (const DistinctResult& result : run.memory) {
       if (!curve.holds(result)) continue;
       measured.points.push_back({static_cast<double>(result.bytes), result.errors.root_mean_square()});
-      theory.points.push_back({static_cast<double>(result.bytes), result.theory});
+      theory.push_back({static_cast<double>(result.bytes), result.theory});
     }
-    chart.series.insert(chart.series.end(), {measured, theory});
+    chart.add_with_theory(measured, theory);
   }
   const DistinctResult& exact = run.memory.front();
   const DistinctResult& longest_run =
@@ -90,7 +90,7 @@ Chart growth_chart(const DistinctRun& run, const std::string& unit) {
 }  // namespace
 
 PageSection distinct_section(const DistinctRun& run, Unit unit) {
-  const std::string& name = table_of(unit).unit;
+  const std::string& name = name_of(unit);
   return {
       "distinct",
       "Distinct " + name,

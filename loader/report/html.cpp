@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "output/console.hpp"
+#include "output/printable.hpp"
 #include "report/assets.hpp"
 
 namespace ballpark {
@@ -96,8 +96,8 @@ std::string page_html(const Page& page) {
 </body>
 </html>
 )",
-                     escaped(page.subtitle), page_style, headlines, links, sections, escaped(page.footer),
-                     page_script);
+                     escaped(page.subtitle), page_css, headlines, links, sections, escaped(page.footer),
+                     page_js);
 }
 
 }  // namespace ballpark

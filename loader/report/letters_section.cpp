@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "lab/tables.hpp"
+#include "lab/experiment_tables.hpp"
 #include "report/chart.hpp"
 #include "report/sections.hpp"
 
@@ -13,15 +13,11 @@ namespace {
 constexpr size_t letters_drawn = 26;
 constexpr size_t letters_listed = 100;
 
-double share_of(const ItemCount& letter, const Text& text) {
-  return static_cast<double>(letter.count) / static_cast<double>(text.tokens);
-}
-
 // The letters of the largest shares, summed over the texts.
 std::vector<std::string> leading_letters(std::span<const Text> texts) {
   std::map<std::string, double> shares;
   for (const Text& text : texts) {
-    for (const ItemCount& letter : text.items) shares[letter.item] += share_of(letter, text);
+    for (const ItemCount& letter : text.items) shares[letter.item] += share_of(letter.count, text.tokens);
   }
   std::vector<std::string> letters;
   letters.reserve(shares.size());
@@ -34,7 +30,7 @@ std::vector<std::string> leading_letters(std::span<const Text> texts) {
 
 Chart frequencies_chart(std::span<const Text> texts, Grouping by) {
   Chart chart{"letter-frequencies",
-              "Letter frequencies by " + grouping_names.at(static_cast<size_t>(by)),
+              "Letter frequencies by " + name_of(by),
               {"letter", AxisScale::category, Quantity::count, leading_letters(texts)},
               {"share of the letters", AxisScale::linear, Quantity::percent}};
   for (const Text& text : texts) {
@@ -42,14 +38,14 @@ Chart frequencies_chart(std::span<const Text> texts, Grouping by) {
     for (size_t column = 0; column < chart.x.categories.size(); ++column) {
       const auto letter = std::ranges::find(text.items, chart.x.categories[column], &ItemCount::item);
       if (letter == text.items.end()) continue;
-      bars.points.push_back({static_cast<double>(column), share_of(*letter, text),
+      bars.points.push_back({static_cast<double>(column), share_of(letter->count, text.tokens),
                              "count: " + worded(static_cast<double>(letter->count))});
     }
   }
   const Text& first = texts.front();
   chart.caption = fmt::format("The {} most frequent letters, counted exactly. In {}, “{}” leads with {}.",
                               chart.x.categories.size(), first.name, first.items.front().item,
-                              worded(share_of(first.items.front(), first), Quantity::percent));
+                              worded(share_of(first.items.front().count, first.tokens), Quantity::percent));
   return chart;
 }
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "database/comparison.hpp"
+#include "lab/comparison.hpp"
 #include "lab/counters_experiment.hpp"
 #include "lab/distinct_experiment.hpp"
 #include "lab/space_saving_experiment.hpp"
@@ -15,7 +15,7 @@ namespace ballpark {
 // How many items the report follows through Space-Saving.
 inline constexpr int64_t report_top = 10;
 
-PageSection comparison_section(const Comparison& comparison, std::vector<Table> tables);
+PageSection comparison_section(const Comparison& comparison);
 PageSection distinct_section(const DistinctRun& run, Unit unit);
 PageSection space_saving_section(std::span<const SpaceSavingRun> runs, Unit unit);
 // `run` is of studied_counters().

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "lab/tables.hpp"
-#include "report/chart.hpp"
+#include "lab/experiment_tables.hpp"
+#include "report/count_bars.hpp"
 #include "report/sections.hpp"
 
 namespace ballpark {
@@ -21,7 +21,7 @@ std::vector<Series> line_for_each_book(std::span<const SpaceSavingRun> runs, Mea
 
 Chart overcount_chart(std::span<const SpaceSavingRun> runs, const std::string& unit) {
   const auto overcount = [](const Text& text, const SpaceSavingResult& result) {
-    return static_cast<double>(result.max_overcount) / static_cast<double>(text.tokens);
+    return share_of(result.max_overcount, text.tokens);
   };
   Chart chart{"overcount-" + unit,
               "The largest overcount, and its bound",
@@ -69,19 +69,11 @@ Chart recall_chart(std::span<const SpaceSavingRun> runs, const std::string& unit
 
 Chart items_chart(const SpaceSavingRun& run, const std::string& unit) {
   const SpaceSavingResult& result = run.results.front();
-  Chart chart{"monitored-" + unit,
-              fmt::format("{} with only {} counters", run.text.name, result.counters),
-              {"count"},
-              {"item", AxisScale::category},
-              {{"exact", Mark::bars, 0}, {"estimate", Mark::bars, 1}}};
-  for (const MonitoredItem& item : result.items) {
-    const auto row = static_cast<double>(chart.y.categories.size());
-    chart.y.categories.push_back(item.item);
-    chart.series[0].points.push_back({static_cast<double>(item.exact), row});
-    if (item.estimate) {
-      chart.series[1].points.push_back({static_cast<double>(*item.estimate), row,
-                                        "at least " + worded(static_cast<double>(item.lower.value()))});
-    }
+  Chart chart =
+      count_bars("monitored-" + unit, fmt::format("{} with only {} counters", run.text.name, result.counters),
+                 "estimate");
+  for (const auto& [item, exact, estimate, lower] : result.items) {
+    add_count_bars(chart, item, exact, estimate, lower);
   }
   chart.caption = fmt::format(
       "A newcomer inherits the count of the item that it replaces, so rare {} can look frequent. Over all "
@@ -94,7 +86,7 @@ Chart items_chart(const SpaceSavingRun& run, const std::string& unit) {
 }  // namespace
 
 PageSection space_saving_section(std::span<const SpaceSavingRun> runs, Unit unit) {
-  const std::string& name = table_of(unit).unit;
+  const std::string& name = name_of(unit);
   return {
       "space-saving-" + name,
       "Space-Saving on " + name,

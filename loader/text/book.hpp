@@ -15,8 +15,8 @@ namespace ballpark {
 struct ReadOptions {
   std::string encoding{};  // empty: work it out
   bool keep_boilerplate = false;
-  bool skip_long_words =
-      false;  // leave out a word past the limit, with a warning, instead of refusing the book
+  // Leave out a word past the limit, with a warning, instead of refusing the book.
+  bool skip_long_words = false;
 };
 
 // The lower-case IANA name of an encoding, given any of its names. Throws std::invalid_argument.

@@ -33,8 +33,9 @@ std::optional<std::string> find_encoding(std::string_view name) {
   const icu::LocalUConverterPointer converter(ucnv_open(lower.c_str(), &status));
   if (U_FAILURE(status)) return std::nullopt;
   for (const char* standard : {"MIME", "IANA"}) {
-    if (const char* known = ucnv_getStandardName(lower.c_str(), standard, &status))
+    if (const char* known = ucnv_getStandardName(lower.c_str(), standard, &status)) {
       return ascii::lowered(known);
+    }
   }
   return lower;
 }

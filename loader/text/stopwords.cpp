@@ -1,9 +1,10 @@
+#include "text/stopwords.hpp"
+
 #include <fmt/core.h>
 
 #include "input/file.hpp"
 #include "input/sniff.hpp"
 #include "text/book.hpp"
-#include "text/token_options.hpp"
 
 namespace ballpark {
 

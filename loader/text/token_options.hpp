@@ -4,12 +4,20 @@
 #include <cstdint>
 #include <set>
 #include <string>
+#include <vector>
 
 namespace ballpark {
 
 enum class Unit : uint8_t { words, letters };
 enum class Alphabet : uint8_t { unicode, ascii };
 enum class LetterCase : uint8_t { lower, upper, keep };
+
+// As the command line spells them, in the order of each enum.
+inline const std::vector<std::string> unit_names{"words", "letters"};
+inline const std::vector<std::string> alphabet_names{"unicode", "ascii"};
+inline const std::vector<std::string> case_names{"lower", "upper", "keep"};
+
+inline const std::string& name_of(Unit unit) { return unit_names.at(static_cast<size_t>(unit)); }
 
 enum class WordRule : uint8_t {
   prose,  // inner apostrophes stay, soft hyphens vanish, scripts without spaces are split by dictionary
@@ -25,11 +33,8 @@ struct TokenOptions {
   WordRule word_rule = WordRule::prose;
   std::set<std::string> stopwords{};  // as tokens; see read_stopwords()
 
-  // Equal for equal options, in the form of the command line. Stop words appear as their number and a hash.
+  // The flags of `load` that give these options. Stop words appear as their number and a hash.
   std::string description() const;
 };
-
-// The tokens of a file under the other options, so that they match a book's. Throws InputError.
-std::set<std::string> read_stopwords(const std::string& path, const TokenOptions& options);
 
 }  // namespace ballpark

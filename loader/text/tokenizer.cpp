@@ -106,8 +106,9 @@ Tokenizer::Tokens Tokenizer::letters_of(Tokens words) {
   for (const std::string_view word : words) {
     for (size_t at = 0; at < word.size();) {
       const auto [code, size] = utf8::decode(word, at);
-      if (size == 1 ? ascii::is_alphanumeric(word[at]) : u_isalnum(code) != 0)
+      if (size == 1 ? ascii::is_alphanumeric(word[at]) : u_isalnum(code) != 0) {
         letters_.emplace_back(&word[at], size);
+      }
       at += size;
     }
   }

@@ -45,8 +45,9 @@ void add_words(benchmark::State& state, Create create) {
 void evict_on_every_row(benchmark::State& state, SpaceSaving::Weights weights) {
   auto sketch = SpaceSaving::create(heap_host(), 2000, weights);
   const int64_t heaviest = weights == SpaceSaving::Weights::unit ? 1 : 128;
-  for (int64_t row = 0; state.KeepRunning(); ++row)
+  for (int64_t row = 0; state.KeepRunning(); ++row) {
     add(sketch, Key::integer(row), 1 + (row * 7 & (heaviest - 1)));
+  }
   state.SetItemsProcessed(static_cast<int64_t>(state.iterations()));
 }
 

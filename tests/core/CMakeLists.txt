@@ -1,5 +1,5 @@
 ballpark_unit_test(core
-  SOURCES key_test.cpp distinct_test.cpp faults_test.cpp frequency_test.cpp random_counter_test.cpp
+  SOURCES key_test.cpp distinct_test.cpp faults_test.cpp format_test.cpp frequency_test.cpp random_counter_test.cpp
   LIBRARIES ballpark::core)
 
 # A billion adds: too many for a sanitizer, and they reach no code that the tests above do not.

@@ -39,8 +39,9 @@ BOOST_AUTO_TEST_CASE(adding_repeatedly_is_adding_one_at_a_time) {
     auto slow = MorrisCounter::create(host, 1.1, seed);
     auto fast = copy(host, *slow);
     for (int64_t i = 0; i < 20 * seed; ++i) add(slow, Key::text("a"));
-    for (int part = 0; part < 4; ++part)
+    for (int part = 0; part < 4; ++part) {
       fast->add_repeatedly(Key::text("a"), static_cast<uint64_t>(5 * seed));
+    }
     BOOST_CHECK(to_bytes(host, *slow) == to_bytes(host, *fast));
   }
 }

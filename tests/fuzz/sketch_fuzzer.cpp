@@ -25,12 +25,7 @@ class ImpatientHost final : public Host {
   int polls_ = 0;
 };
 
-const std::vector<std::string> samples = [] {
-  std::vector<std::string> all;
-  for (const Owned<>& sketch : test::sample_sketches(heap_host()))
-    all.emplace_back(to_bytes(heap_host(), *sketch));
-  return all;
-}();
+const std::vector<std::string> samples = test::sample_sketches();
 
 void exercise(const std::string& bytes, const std::string& other) {
   ImpatientHost host;
@@ -61,8 +56,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (data[0] < 128) {
     // The input as changes to a sound sketch, which reaches deep with no corpus to start from.
     bytes = sample;
-    for (size_t i = 0; i + 1 < input.size(); i += 2)
+    for (size_t i = 0; i + 1 < input.size(); i += 2) {
       bytes[static_cast<uint8_t>(input[i]) % bytes.size()] = input[i + 1];
+    }
   } else if (data[0] < 240) {
     bytes = std::string("BPSK\1") + static_cast<char>(1 + data[0] % 6) + '\1' +
             static_cast<char>(data[0] / 6 % 3) + "size" + input + "checksum";

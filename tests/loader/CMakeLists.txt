@@ -1,5 +1,5 @@
 include_directories(${PROJECT_SOURCE_DIR}/loader)
 
-add_subdirectory(text)
-add_subdirectory(database)
-add_subdirectory(lab)
+foreach(folder cli count database lab text)
+  add_subdirectory(${folder})
+endforeach()

@@ -3,24 +3,19 @@
 import re
 import subprocess
 import sys
-import tempfile
-import unittest
-from pathlib import Path
 
 from support import engines, sql_script
-from support.engines import BALLPARK, BUILD, ROOT
+from support.engines import BUILD, ROOT
 from support.manual import PAGES, code_blocks
+from support.program import FolderCase, ballpark
 
 
-class Manual(unittest.TestCase):
-    def setUp(self):
-        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-
+class Manual(FolderCase):
     def test_sql_examples_print_what_they_show(self):
         subprocess.run([ROOT / "scripts/export-bible", self.folder], check=True)
         for name, engine in engines.ENGINES.items():
             with self.subTest(name), engine() as db:
-                subprocess.run([BALLPARK, "load", self.folder, "--db", db.target], check=True, capture_output=True)
+                ballpark("load", self.folder, "--db", db.target, status=0)
                 for page in PAGES:
                     # Examples that need a cluster are marked pgsql; the cluster tests cover them.
                     script = "\n".join(code_blocks(page, "sql"))

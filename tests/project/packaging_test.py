@@ -3,14 +3,13 @@
 import re
 import shutil
 import subprocess
-import tempfile
-import unittest
 from pathlib import Path
 
 import yaml
 from support import engines
 from support.engines import BUILD, ROOT
 from support.manual import code_blocks
+from support.program import FolderCase
 
 
 def run(*command, **options):
@@ -19,10 +18,7 @@ def run(*command, **options):
     return done.stdout
 
 
-class Packaging(unittest.TestCase):
-    def setUp(self):
-        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-
+class Packaging(FolderCase):
     def test_the_packages_hold_a_working_product(self):
         run(ROOT / "scripts/package", self.folder)
         packages = {deb.name.split("_")[0]: deb for deb in self.folder.glob("*.deb")}

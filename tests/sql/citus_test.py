@@ -1,11 +1,7 @@
 """Needs BALLPARK_TEST_CITUS: the URI of a scratch database on a Citus coordinator with workers, as a superuser."""
 
-import subprocess
-import tempfile
-import unittest
-from pathlib import Path
-
 from support import engines
+from support.program import FolderCase, ballpark
 
 COLUMNS = {
     "text": "'w' || n % 900", "varchar": "n % 800", "char(9)": "n % 700", "int2": "n % 600", "int4": "n % 500", "int8": "n % 400",
@@ -37,8 +33,9 @@ class Cluster(engines.Postgres):
         self.run("DROP SCHEMA ballpark_test CASCADE")
 
 
-class Citus(unittest.TestCase):
+class Citus(FolderCase):
     def setUp(self):
+        super().setUp()
         self.db = self.enterContext(Cluster())
 
     def test_every_aggregate_runs_on_the_workers_for_every_common_type(self):
@@ -63,13 +60,10 @@ class Citus(unittest.TestCase):
         self.assertEqual(rows[1], rows[2])
 
     def test_the_loader_fills_a_distributed_table(self):
-        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-
         def load(**books):
             for name, text in books.items():
-                (folder / f"{name}.txt").write_text(text)
-            subprocess.run([engines.BALLPARK, "load", folder, "--db", self.db.target], check=True, capture_output=True,
-                           env=self.db.environment())
+                self.write(f"{name}.txt", text)
+            ballpark("load", self.folder, "--db", self.db.target, env=self.db.environment(), status=0)
 
         load(first="one fish two fish")
         self.db.run("SELECT create_distributed_table('tokens', 'book_id', shard_count => 4)")

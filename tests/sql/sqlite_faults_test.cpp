@@ -43,8 +43,9 @@ struct Database {
   std::string run(const char* sql) {
     std::string rows;
     const auto append = [](void* out, int count, char** values, char** /*names*/) {
-      for (int i = 0; i < count; ++i)
+      for (int i = 0; i < count; ++i) {
         static_cast<std::string*>(out)->append(values[i] == nullptr ? "NULL" : values[i]) += '|';
+      }
       return 0;
     };
     status = sqlite3_exec(db, sql, append, &rows, nullptr);

@@ -25,19 +25,8 @@ def required_variable(name):
     return os.environ[name]
 
 
-def test_data():
-    """The folder of study texts and Gutenberg books; skips the test when there is none."""
-    return Path(required_variable("BALLPARK_TEST_DATA"))
-
-
 def quote(text):
     return "'" + text.replace("'", "''") + "'"
-
-
-def extension_host_environment():
-    """A program that was not built with a sanitizer needs its runtime preloaded to load an extension that was."""
-    preload = os.environ.get("BALLPARK_TEST_PRELOAD")
-    return {**os.environ, "LD_PRELOAD": preload} if preload else dict(os.environ)
 
 
 class Engine:
@@ -76,7 +65,9 @@ class Sqlite(Engine):
                 "-cmd", ".timeout 60000", self.target]
 
     def environment(self):
-        return extension_host_environment()
+        # The shell was not built with a sanitizer, and needs its runtime preloaded to load an extension that was.
+        preload = os.environ.get("BALLPARK_TEST_PRELOAD")
+        return {**os.environ, "LD_PRELOAD": preload} if preload else dict(os.environ)
 
     def sketch(self, hex_bytes):
         return f"x'{hex_bytes}'"
@@ -122,6 +113,12 @@ class Postgres(Engine):
 
 
 ENGINES = {"sqlite": Sqlite, "postgres": Postgres}
+
+
+def on_both_engines(cases, base=unittest.TestCase):
+    """A TestCase for each engine, with the tests of the plain class `cases`. Each has its Engine as `engine_type`."""
+    return [type(cases.__name__ + engine.__name__, (cases, base), {"engine_type": engine, "__module__": cases.__module__})
+            for engine in ENGINES.values()]
 
 
 def main():

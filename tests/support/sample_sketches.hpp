@@ -11,20 +11,20 @@
 
 namespace ballpark::test {
 
-// Small sketches of every kind, encoding and type of item.
-inline std::vector<Owned<>> sample_sketches(Host& host) {
+// The bytes of small sketches of every kind, encoding and type of item.
+inline std::vector<std::string> sample_sketches() {
+  Host& host = heap_host();
   const std::string long_text(30, 'x');
   const std::array items{Key::text("a"), Key::text(long_text), Key::real(0.5), Key::blob("\xff"),
                          Key::decimal("0.10000000000000000001")};
-  std::vector<Owned<>> samples;
+  std::vector<std::string> samples;
   for (const int64_t size : {2, 200}) {
-    samples.emplace_back(Hll::create(host, 7));
-    samples.emplace_back(LinearCounter::create(host, 250, 1));
-    samples.emplace_back(MorrisCounter::create(host, 1.5, 1));
-    samples.emplace_back(SpaceSaving::create(host, 8));
-    for (Owned<>& sketch : std::span(samples).last(4)) {
+    std::array<Owned<>, 4> sketches{Hll::create(host, 7), LinearCounter::create(host, 250, 1),
+                                    MorrisCounter::create(host, 1.5, 1), SpaceSaving::create(host, 8)};
+    for (Owned<>& sketch : sketches) {
       for (int64_t i = 0; i < size; ++i) add_any(sketch, Key::integer(i));
       for (const Key& item : items) add_any(sketch, item);
+      samples.emplace_back(to_bytes(host, *sketch));
     }
   }
   return samples;

@@ -4,5 +4,4 @@ foreach(stage decoder stripper tokenizer)
     LIBRARIES ballpark_text
     RUNS 2000
     ARGUMENTS -dict=${CMAKE_CURRENT_SOURCE_DIR}/text.dict -max_len=1024 -len_control=0)
-  target_include_directories(fuzz_${stage} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 endforeach()

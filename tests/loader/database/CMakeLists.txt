@@ -1,5 +1,5 @@
-ballpark_unit_test(command_line SOURCES output_test.cpp database_test.cpp LIBRARIES ballpark_database ballpark_output)
+ballpark_unit_test(database SOURCES database_test.cpp LIBRARIES ballpark_database)
 
-foreach(name compare fault gutenberg load manual postgres program reload)
-  ballpark_python_test(cli.${name} ${name}_test.py)
+foreach(name compare fault gutenberg load postgres reload)
+  ballpark_python_test(database.${name} ${name}_test.py)
 endforeach()

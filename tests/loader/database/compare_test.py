@@ -5,17 +5,13 @@ import io
 import json
 from collections import Counter
 
-from harness import ballpark, on_both_engines, skewed_words
-from support.engines import ROOT, main
+from harness import DatabaseCase, skewed_words
+from support.engines import ROOT, main, on_both_engines
+from support.program import ballpark, gutenberg
 
 FIRST = skewed_words(30_000, seed=1)
 SECOND = skewed_words(10_000, seed=2)
 RANDOM_METHODS = ("morris_count", "morris_state", "sampled_count")
-
-
-def gutenberg(title, author, language, body):
-    return (f"Title: {title}\n\nAuthor: {author}\n\nLanguage: {language}\n\n"
-            f"*** START OF THE PROJECT GUTENBERG EBOOK X ***\n{body}\n*** END OF THE PROJECT GUTENBERG EBOOK X ***\n")
 
 
 def sql_file(name):
@@ -29,7 +25,7 @@ def by_method(rows):
 class Comparing:
     def load_two_books(self):
         self.write("first.txt", " ".join(FIRST))
-        self.write("second.txt", gutenberg("A Sequel", "Nobody", "English", " ".join(SECOND)))
+        self.write("second.txt", gutenberg("A Sequel", "English", " ".join(SECOND)))
         self.load()
 
     def try_compare(self, *arguments):
@@ -136,9 +132,9 @@ class Comparing:
                          [(row["item"], row["estimate"]) for row in result["top_items"]])
 
     def test_the_examples(self):
-        self.write("a.txt", gutenberg("A", "Ann", "English", "the cat and the dog"))
-        self.write("b.txt", gutenberg("B", "Bob", "English", "the dog bit a man"))
-        self.write("c.txt", gutenberg("C", "Ann", "French", "le chat et le dog"))
+        self.write("a.txt", gutenberg("A", "English", "the cat and the dog", author="Ann"))
+        self.write("b.txt", gutenberg("B", "English", "the dog bit a man", author="Bob"))
+        self.write("c.txt", gutenberg("C", "French", "le chat et le dog", author="Ann"))
         self.load()
         self.load(self.folder, "--unit", "letters")
         self.db.run("DELETE FROM tokens")
@@ -157,7 +153,7 @@ class Comparing:
                 self.assertEqual([" ".join(f[:6] if f.startswith("0.") else f for f in row) for row in rows], lines)
 
 
-on_both_engines(globals(), Comparing)
+OnSqlite, OnPostgres = on_both_engines(Comparing, DatabaseCase)
 
 if __name__ == "__main__":
     main()

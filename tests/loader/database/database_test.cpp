@@ -1,3 +1,4 @@
+#define BOOST_TEST_MODULE database
 #include "database/database.hpp"
 
 #include <unistd.h>
@@ -18,8 +19,9 @@ void check_interface(Database& database) {
                  (postgres ? "bytea)" : "blob)"));
   const Row full{int64_t{1} << 60, 0.1, "it's é\\", Blob{std::string("\0\xff", 2)}};
   const Row empty{Value(), Value(), "", Blob{}};
-  for (const Row& row : {full, empty})
+  for (const Row& row : {full, empty}) {
     database.query("INSERT INTO t (b, t, r, i) VALUES ($4, $3, $2, $1)", row);
+  }
   BOOST_CHECK(database.query("SELECT * FROM t ORDER BY t") == (std::vector{empty, full}));
   BOOST_TEST(database.value("SELECT sum(i) FROM t").integer() == int64_t{1} << 60);
   BOOST_TEST(database.value("SELECT 1 < 2").integer() == 1);
@@ -47,8 +49,6 @@ bool has_server(boost::unit_test::test_unit_id /*test*/) {
 TokenFeed::Producer repeating(const std::vector<std::string_view>& tokens, int times) {
   return [&tokens, times]() mutable { return std::span(tokens).first(times-- > 0 ? tokens.size() : 0); };
 }
-
-BOOST_AUTO_TEST_SUITE(database)
 
 BOOST_AUTO_TEST_CASE(sqlite_keeps_to_the_interface) {
   const std::filesystem::path file =
@@ -93,8 +93,6 @@ BOOST_AUTO_TEST_CASE(an_abandoned_feed_stops_having_read_only_a_little_ahead) {
   }
   BOOST_TEST(calls < 1000);
 }
-
-BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace
 }  // namespace ballpark

@@ -4,8 +4,9 @@ import json
 import os
 import resource
 
-from harness import ballpark, on_both_engines, skewed_words, wait_until
-from support.engines import main
+from harness import DatabaseCase, skewed_words, wait_until
+from support.engines import main, on_both_engines
+from support.program import ballpark
 
 LONG_BOOK = " ".join(skewed_words(500_000))
 MIDDLE = 400_000
@@ -29,7 +30,7 @@ class Faults:
               EXECUTE FUNCTION halt();""")
 
     def start_and_hold_in_the_middle(self):
-        if self.engine == "postgres":
+        if self.db.name == "postgres":
             self.in_the_middle("PERFORM pg_sleep(0.02)")
             loader = self.start_load()
             wait_until(lambda: self.db.run(f"SELECT 1 {SLEEPER}"))
@@ -43,7 +44,7 @@ class Faults:
         return loader
 
     def release(self):
-        self.db.run("DELETE FROM gate" if self.engine == "postgres" else "DROP TRIGGER halt")
+        self.db.run("DELETE FROM gate" if self.db.name == "postgres" else "DROP TRIGGER halt")
 
     def assert_equals_a_clean_load(self):
         found = self.contents()
@@ -80,7 +81,7 @@ class Faults:
 
     def test_full_disk(self):
         self.load(self.first)
-        if self.engine == "postgres":
+        if self.db.name == "postgres":
             self.in_the_middle("RAISE disk_full USING MESSAGE = 'No space left on device'")
             self.assert_fails(self.try_load(), "No space left", "b.txt")
             self.release()
@@ -90,7 +91,7 @@ class Faults:
         self.assert_only_the_first_book_and_a_rerun_finishes()
 
     def test_dropped_connection(self):
-        if self.engine != "postgres":
+        if self.db.name != "postgres":
             self.skipTest("SQLite has no connection to drop")
         self.load(self.first)
         loader = self.start_and_hold_in_the_middle()
@@ -125,7 +126,7 @@ class Faults:
         self.assertEqual(self.texts(), {"a.txt": "the first book", "c.txt": "the last book"})
 
 
-on_both_engines(globals(), Faults)
+OnSqlite, OnPostgres = on_both_engines(Faults, DatabaseCase)
 
 if __name__ == "__main__":
     main()

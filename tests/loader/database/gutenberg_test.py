@@ -1,16 +1,13 @@
 """Real Project Gutenberg files against counts made by a separate program."""
 
-import csv
-
-from harness import on_both_engines
-from support.engines import main, quote, test_data
+from harness import DatabaseCase
+from support.engines import main, on_both_engines, quote
+from support.published import data_path, data_rows
 
 
 class Gutenberg:
     def test_every_expected_row(self):
-        folder = (test_data() / "gutenberg").resolve()
-        with open(folder / "expected.tsv", encoding="utf-8") as table:
-            books = list(csv.DictReader(table, delimiter="\t"))
+        folder, books = data_path("gutenberg"), data_rows("gutenberg", "expected.tsv")
         self.load(*(folder / book["file"] for book in books), loaded=len(books))
         for book in books:
             with self.subTest(book["file"]):
@@ -24,7 +21,7 @@ class Gutenberg:
                     self.assertAlmostEqual(int(tokens) / int(book["tokens"]), 1, delta=0.01)
 
 
-on_both_engines(globals(), Gutenberg)
+OnSqlite, OnPostgres = on_both_engines(Gutenberg, DatabaseCase)
 
 if __name__ == "__main__":
     main()

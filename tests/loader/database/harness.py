@@ -1,22 +1,15 @@
-"""What the command line's end-to-end tests share."""
+"""What the tests of `ballpark load` and `ballpark compare` share."""
 
 import json
 import os
 import random
 import subprocess
-import tempfile
 import time
-import unittest
-from pathlib import Path
 
-from support.engines import BALLPARK, ENGINES
+from support.engines import BALLPARK
+from support.program import FolderCase, ballpark
 
 OUTCOMES = ("loaded", "replaced", "unchanged", "duplicate", "skipped", "refused")
-
-
-def ballpark(*arguments, **options):
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8", **options}
-    return subprocess.run([BALLPARK, *map(str, arguments)], timeout=300, **options)
 
 
 def skewed_words(count, seed=1, vocabulary=50_000):
@@ -33,39 +26,17 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
-class FolderCase(unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory(prefix="ballpark-books-")
-        self.addCleanup(folder.cleanup)
-        self.folder = Path(folder.name).resolve()
-
-    def write(self, name, content):
-        path = self.folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    def assert_fails(self, done, *phrases, status=1):
-        self.assertEqual(done.returncode, status, done.stderr)
-        for phrase in phrases:
-            self.assertIn(phrase, done.stderr)
-
-
 class DatabaseCase(FolderCase):
-    """A folder and an empty database. A class that mixes this in names its engine."""
-
-    engine = None
+    """A folder and an empty database. A subclass gives its `engine_type`."""
 
     def setUp(self):
         super().setUp()
         self.db = self.new_database()
 
     def new_database(self, **options):
-        if self.engine == "postgres":
+        if self.engine_type.name == "postgres":
             options.setdefault("extension", False)
-        database = ENGINES[self.engine](**options)
-        self.addCleanup(database.close)
-        return database
+        return self.enterContext(self.engine_type(**options))
 
     def load_arguments(self, *arguments):
         return ["load", "--db", self.db.target, "--format", "json", *(arguments or [self.folder])]
@@ -111,10 +82,3 @@ class DatabaseCase(FolderCase):
             SELECT book_id, unit, token_count, {self.db.hex("distinct_sketch")}, {self.db.hex("topk_sketch")}
             FROM book_sketches ORDER BY book_id, unit;
             SELECT * FROM ballpark_settings ORDER BY name;""")
-
-
-def on_both_engines(namespace, cases):
-    """Adds to a module a TestCase for each engine, with the tests of the plain class `cases`."""
-    for engine in ENGINES:
-        name = f"{cases.__name__}_{engine}"
-        namespace[name] = type(name, (cases, DatabaseCase), {"engine": engine, "__module__": namespace["__name__"]})

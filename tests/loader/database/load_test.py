@@ -6,8 +6,8 @@ import os
 import unicodedata
 import zipfile
 
-from harness import on_both_engines, skewed_words
-from support.engines import main
+from harness import DatabaseCase, skewed_words
+from support.engines import main, on_both_engines
 
 START = "*** START OF THE PROJECT GUTENBERG EBOOK A TALE ***\n"
 END = "*** END OF THE PROJECT GUTENBERG EBOOK A TALE ***\n"
@@ -168,7 +168,7 @@ class Loading:
         self.assert_fails(self.try_load(), "no text")
 
 
-on_both_engines(globals(), Loading)
+OnSqlite, OnPostgres = on_both_engines(Loading, DatabaseCase)
 
 if __name__ == "__main__":
     main()

@@ -3,12 +3,13 @@
 import json
 import uuid
 
-from harness import DatabaseCase, FolderCase, ballpark
-from support.engines import main
+from harness import DatabaseCase
+from support.engines import Postgres, main
+from support.program import FolderCase, ballpark
 
 
 class Server(DatabaseCase):
-    engine = "postgres"
+    engine_type = Postgres
 
     def distinct_words(self, target):
         done = ballpark("compare", "--db", target, "--format", "json")

@@ -1,7 +1,8 @@
 """`ballpark load` into a database that has books already."""
 
-from harness import ballpark, on_both_engines
-from support.engines import main
+from harness import DatabaseCase
+from support.engines import main, on_both_engines
+from support.program import ballpark
 
 
 class Reloading:
@@ -125,7 +126,7 @@ class Reloading:
         self.assertEqual(self.db.run("SELECT * FROM tokens"), [["1", "mine"]])
 
 
-on_both_engines(globals(), Reloading)
+OnSqlite, OnPostgres = on_both_engines(Reloading, DatabaseCase)
 
 if __name__ == "__main__":
     main()

@@ -1,11 +1,12 @@
-"""`ballpark experiment` on small corpora whose answers can be worked out by hand."""
+"""`ballpark experiment` on small corpora whose answers are easy to work out."""
 
 import csv
 import io
 import unittest
 
-from lab import EngineCase, ballpark, experiment, gutenberg, load_texts, on_both_engines, row_with, rows_with
-from support.engines import Postgres, Sqlite, main
+from lab import EngineCase, experiment, load_texts, row_with, rows_with
+from support.engines import Postgres, Sqlite, main, on_both_engines
+from support.program import ballpark, gutenberg
 
 NAMES = ["space-saving", "counters", "distinct", "letters"]
 BOOKS = {
@@ -29,7 +30,7 @@ class Experiments(EngineCase):
     def fill(cls):
         load_books(cls.engine)
 
-    def test_space_saving_by_hand(self):
+    def test_space_saving_step_by_step(self):
         # With two counters c replaces b, b replaces c, and d replaces a, the older of two counters at 3.
         tables = experiment(self.engine, "space-saving", "--book", "stream", "--counters", "2,4")
         self.assertEqual(columns(rows_with(tables["items"], counters=2), "item", "exact", "estimate", "lower",
@@ -85,7 +86,7 @@ class Experiments(EngineCase):
         self.assertEqual(columns(rows, "corpus", "letter", "count"), [("all", "a", 3), ("all", "b", 2)])
 
     def test_csv_holds_no_formula(self):
-        text = ballpark("experiment", "space-saving", "--db", self.engine.target, "--format", "csv").stdout
+        text = ballpark("experiment", "space-saving", "--db", self.engine.target, "--format", "csv", status=0).stdout
         rows = list(csv.DictReader(io.StringIO(text)))
         self.assertEqual({row["table"] for row in rows}, {"items", "summary"})
         self.assertEqual({row["book"] for row in rows}, {"'=cmd,one", "ladder", "stream", "two"})
@@ -104,8 +105,7 @@ OnSqlite, OnPostgres = on_both_engines(Experiments)
 
 class OtherCorpora(unittest.TestCase):
     def setUp(self):
-        self.engine = Sqlite()
-        self.addCleanup(self.engine.close)
+        self.engine = self.enterContext(Sqlite())
 
     def failure(self, *arguments, status):
         done = ballpark("experiment", *arguments, "--db", self.engine.target, status=status)
@@ -132,6 +132,16 @@ class OtherCorpora(unittest.TestCase):
         self.engine.run("CREATE TABLE other (x)")
         for name in NAMES:
             self.assertIn("ballpark load", self.failure(name, status=1))
+
+    def test_a_tie_for_last_place_counts_once(self):
+        # Two counters end on d and e, which tie with b for second place; a, the true first, is lost.
+        load_texts(self.engine, {"book.txt": "a a b c d e"})
+        [row] = experiment(self.engine, "space-saving", "--counters", 2, "--top", 2, "--table", "summary")
+        self.assertEqual(row["recall"], 0.5)
+
+    def test_a_book_is_named_without_its_extensions(self):
+        load_texts(self.engine, {"one.txt": "a", "two.txt.GZ": "b", "three.txt.zst": "c"})
+        self.assertEqual({row["book"] for row in experiment(self.engine, "counters")["summary"]}, {"one", "two", "three"})
 
     def test_a_book_without_tokens_is_left_out(self):
         load_texts(self.engine, {"blank.txt": "... ---", "book.txt": "word"})

@@ -1,7 +1,8 @@
 """Study A: every cell of the published Space-Saving tables."""
 
-from lab import EngineCase, experiment, load_study, on_both_engines, row_with, study_rows
-from support.engines import main
+from lab import EngineCase, experiment, load_study, row_with
+from support.engines import main, on_both_engines
+from support.published import data_rows
 
 BOOKS = ["amor_de_perdicao", "lusiadas", "hamlet", "bible", "romeo_and_juliet"]
 SIZES = [10, 15, 20, 25, 50]
@@ -14,7 +15,7 @@ class StudyA(EngineCase):
         cls.tables = experiment(cls.engine, "space-saving")
         cls.published = {(row["book"], int(row["counters"]), row["letter"]):
                          (int(row["exact"]), int(row["count"]), int(row["error"]))
-                         for row in study_rows("space_saving.tsv")}
+                         for row in data_rows("studies", "space_saving.tsv")}
 
     def test_the_experiment_gives_every_published_count(self):
         measured = {(row["book"], row["counters"], row["item"]):
@@ -23,7 +24,7 @@ class StudyA(EngineCase):
         self.assertEqual(measured, self.published)
 
     def test_the_experiment_gives_every_published_error(self):
-        published = study_rows("space_saving_errors.tsv")
+        published = data_rows("studies", "space_saving_errors.tsv")
         self.assertEqual(len(published), len(self.tables["summary"]))
         for wanted in published:
             row = row_with(self.tables["summary"], book=wanted["book"], counters=int(wanted["counters"]))

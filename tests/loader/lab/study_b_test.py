@@ -3,9 +3,9 @@
 import math
 import statistics
 
-from lab import (ROOT_TWO, EngineCase, deviation_of, experiment, load_study, moments, morris_estimate, morris_levels,
-                 on_both_engines, row_with, rows_with)
-from support.engines import main
+from lab import EngineCase, experiment, load_study, row_with, rows_with
+from support.engines import main, on_both_engines
+from theory import ROOT_TWO, deviation_of, moments, morris_estimate, morris_levels
 
 TRIALS = 1000
 PUBLISHED_TRIALS = 100

@@ -3,9 +3,10 @@
 import math
 import statistics
 
-from lab import (ROOT_TWO, EngineCase, deviation_of, experiment, load_study, on_both_engines, row_with, rows_with,
-                 study_rows)
-from support.engines import main
+from lab import EngineCase, experiment, load_study, row_with, rows_with
+from support.engines import main, on_both_engines
+from support.published import data_rows
+from theory import ROOT_TWO, deviation_of
 
 TRIALS = 1000
 LETTERS = {"carol_en": 121621, "carol_fr": 150361, "carol_de": 135529}
@@ -17,7 +18,7 @@ class StudyC(EngineCase):
     def fill(cls):
         load_study(cls.engine, LETTERS, "--unit", "letters", "--no-digits", "--case", "upper")
         cls.tables = experiment(cls.engine, "counters", "--probability", "1/16", "--base", "sqrt2", "--trials", TRIALS)
-        cls.published = {(row["book"], row["letter"]): int(row["exact"]) for row in study_rows("carol_letters.tsv")}
+        cls.published = {(row["book"], row["letter"]): int(row["exact"]) for row in data_rows("studies", "carol_letters.tsv")}
 
     def averaged(self, book, method, trials, estimator="ballpark"):
         return row_with(self.tables["convergence"], book=book, method=method, trials=trials, estimator=estimator)

@@ -2,8 +2,9 @@
 
 import math
 
-from lab import Z, EngineCase, experiment, load_texts, on_both_engines, row_with
-from support.engines import main, quote, test_data
+from lab import Z, EngineCase, experiment, load_texts, row_with
+from support.engines import main, on_both_engines, quote
+from support.published import exact_count_cases
 
 REGISTERS = 2**11
 SIZES = [10000, 15000, 20000, 25000]
@@ -22,17 +23,14 @@ class StudyD(EngineCase):
             CREATE TEMP TABLE input AS SELECT column1 AS x FROM (VALUES {rows}) AS given;
             SELECT exact_distinct(x) FROM input;
             SELECT item, count FROM topk_rows((SELECT exact_topk(x, 1000) FROM input));""")
-        return int(distinct), dict(counts)
+        return int(distinct), {item: int(count) for item, count in counts}
 
     def test_the_worked_example(self):
-        self.assertEqual(self.exact_counts([1, 34, 2, 2, 2, 3]), (4, {"1": "1", "2": "3", "3": "1", "34": "1"}))
+        self.assertEqual(self.exact_counts([1, 34, 2, 2, 2, 3]), (4, {"1": 1, "2": 3, "3": 1, "34": 1}))
 
     def test_the_published_inputs(self):
-        inputs = sorted((test_data() / "studies" / "exact").glob("*.in"))
-        self.assertEqual(len(inputs), 11)
-        for path in inputs:
+        for path, wanted in exact_count_cases().items():
             items = path.read_text().split()
-            wanted = dict(line.split() for line in path.with_suffix(".ref").read_text().splitlines())
             literals = items if path.name.startswith("freq") else map(quote, items)
             self.assertEqual(self.exact_counts(literals), (len(wanted), wanted), path.name)
 

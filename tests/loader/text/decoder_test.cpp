@@ -105,8 +105,9 @@ BOOST_AUTO_TEST_CASE(block_validation_agrees_with_decoding_each_character) {
     std::string odd;
     for (size_t size = 1 + random() % 4; size > 0; --size) odd += edges[random() % edges.size()];
     bool expected = true;
-    for (size_t at = 0; at < odd.size(); at += utf8::decode(odd, at).size)
+    for (size_t at = 0; at < odd.size(); at += utf8::decode(odd, at).size) {
       expected &= utf8::decode(odd, at).code >= 0;
+    }
     valid += expected ? 1 : 0;
     const std::string in_a_block = std::string("é").append(odd).append(300, 'a');
     disagreements += utf8::is_valid(odd) != expected || utf8::is_valid(in_a_block) != expected ? 1 : 0;

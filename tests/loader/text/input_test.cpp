@@ -8,6 +8,7 @@
 
 #include "input/walk.hpp"
 #include "support.hpp"
+#include "text/stopwords.hpp"
 
 namespace ballpark::test {
 namespace {

@@ -24,8 +24,9 @@ inline Reading read_book(std::string_view bytes, const ReadOptions& read = {},
   Book book(source, read, options);
   Reading reading;
   for (auto batch = book.next_tokens(); !batch.empty(); batch = book.next_tokens()) {
-    for (const std::string_view token : batch)
+    for (const std::string_view token : batch) {
       reading.tokens.append(reading.tokens.empty() ? "" : " ").append(token);
+    }
   }
   for (const std::string& warning : book.warnings()) reading.warnings.append(warning).append("\n");
   reading.encoding = book.encoding();

@@ -1,5 +1,3 @@
-#include "cli/program.hpp"
-
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -7,7 +5,8 @@
 #include <csignal>
 #include <sstream>
 
-#include "commands/exit_status.hpp"
+#include "ballpark/version.hpp"
+#include "cli/commands.hpp"
 #include "output/console.hpp"
 
 namespace ballpark {
@@ -66,24 +65,29 @@ ExitStatus parse_and_run(CLI::App& app, int argc, char** argv) {
   }
 }
 
-}  // namespace
-
-int run_program(int argc, char** argv, void (*add_commands)(CLI::App&)) {
+ExitStatus run_program(int argc, char** argv) {
   try {
     prepare_process();
     CLI::App app("Approximate counting inside SQL: load books, then count them in SQLite or PostgreSQL.",
                  "ballpark");
-    app.set_version_flag("--version", "ballpark " BALLPARK_VERSION, "Print the version and exit");
+    app.set_version_flag("--version", std::string("ballpark ") + version(), "Print the version and exit");
     app.set_help_flag("-h,--help", "Print this help and exit");
     app.require_subcommand(0, 1);
-    add_commands(app);
-    return static_cast<int>(parse_and_run(app, argc, argv));
+    add_load_command(app);
+    add_compare_command(app);
+    add_experiment_command(app);
+    add_report_command(app);
+    add_count_command(app);
+    return parse_and_run(app, argc, argv);
   } catch (const std::bad_alloc&) {
     write_message("out of memory");
   } catch (const std::exception& error) {
     write_message(error.what());
   }
-  return static_cast<int>(ExitStatus::failed);
+  return ExitStatus::failed;
 }
 
+}  // namespace
 }  // namespace ballpark
+
+int main(int argc, char** argv) { return static_cast<int>(ballpark::run_program(argc, argv)); }

@@ -1,4 +1,4 @@
-#include "database/comparison.hpp"
+#include "lab/comparison.hpp"
 
 #include <fmt/core.h>
 
@@ -62,10 +62,6 @@ std::vector<TimedRows> run_file(Database& database, const Scope& scope, std::str
   return results;
 }
 
-double relative_error(int64_t estimate, int64_t exact) {
-  return static_cast<double>(estimate - exact) / static_cast<double>(exact);
-}
-
 std::vector<CountResult> compare_counts(const std::vector<TimedRows>& runs) {
   const int64_t exact = runs.front().rows.at(0).at(1).integer();
   std::vector<CountResult> results;
@@ -78,7 +74,7 @@ std::vector<CountResult> compare_counts(const std::vector<TimedRows>& runs) {
       result.lower = row.at(2).integer();
       result.upper = row.at(3).integer();
     }
-    result.relative_error = relative_error(result.estimate, exact);
+    result.relative_error = error_of(static_cast<double>(result.estimate), exact);
     result.seconds = seconds;
   }
   return results;
@@ -87,29 +83,26 @@ std::vector<CountResult> compare_counts(const std::vector<TimedRows>& runs) {
 using ExactCounts = std::unordered_map<std::string, int64_t>;
 
 // The true count of every item that any method reported.
-ExactCounts exact_counts(Database& database, const Scope& scope, const std::vector<TimedRows>& runs) {
+ExactCounts exact_counts(Database& database, const Scope& scope, std::span<const ItemCount> true_top,
+                         const std::vector<TimedRows>& runs) {
   ExactCounts counts;
-  for (const Row& row : runs.front().rows) counts[row.at(1).text()] = row.at(2).integer();
+  for (const auto& [item, count] : true_top) counts[item] = count;
   const size_t known = counts.size();
   for (const TimedRows& run : runs) {
     for (const Row& row : run.rows) counts.try_emplace(row.at(1).text(), 0);
   }
   if (counts.size() == known) return counts;
-  database.for_each_row(scope.applied_to("SELECT word, count(*) FROM tokens GROUP BY word"), {},
-                        [&](const Row& row) {
-                          if (const auto found = counts.find(row[0].text()); found != counts.end())
-                            found->second = row[1].integer();
-                        });
+  const auto record = [&](const Row& row) {
+    if (const auto found = counts.find(row[0].text()); found != counts.end()) {
+      found->second = row[1].integer();
+    }
+  };
+  database.for_each_row(scope.applied_to("SELECT word, count(*) FROM tokens GROUP BY word"), {}, record);
   return counts;
 }
 
-TopResult score(const TimedRows& run, const std::vector<Row>& true_top, const ExactCounts& counts) {
-  const int64_t last_place = true_top.back().at(2).integer();
-  const auto above_last_place = [&](const Row& row) { return row[2].integer() > last_place; };
-  size_t tied_places =
-      true_top.size() - static_cast<size_t>(std::ranges::count_if(true_top, above_last_place));
-  size_t found = 0;
-
+TopResult score(const TimedRows& run, std::span<const ItemCount> true_top, const ExactCounts& counts) {
+  std::vector<int64_t> found;
   TopResult result;
   result.method = run.rows.front().at(0).text();
   result.seconds = run.seconds;
@@ -120,18 +113,13 @@ TopResult score(const TimedRows& run, const std::vector<Row>& true_top, const Ex
     item.lower = item.estimate - row.at(3).integer();
     item.guaranteed = row.at(4).integer() != 0;
     item.exact = counts.at(item.item);
-    item.relative_error = relative_error(item.estimate, item.exact);
+    item.relative_error = error_of(static_cast<double>(item.estimate), item.exact);
 
-    const bool takes_tied_place = item.exact == last_place && tied_places > 0;
-    if (takes_tied_place) --tied_places;
-    if (takes_tied_place || item.exact > last_place) ++found;
+    found.push_back(item.exact);
     result.bounds_hold = result.bounds_hold && item.lower <= item.exact && item.exact <= item.estimate;
-    result.mean_relative_error += item.relative_error / static_cast<double>(run.rows.size());
+    result.errors.add(item.relative_error);
   }
-  const auto [least, most] = std::ranges::minmax_element(result.items, {}, &TopItem::relative_error);
-  result.min_relative_error = least->relative_error;
-  result.max_relative_error = most->relative_error;
-  result.recall = static_cast<double>(found) / static_cast<double>(true_top.size());
+  result.recall = recall_of(found, true_top);
   return result;
 }
 
@@ -159,15 +147,17 @@ Comparison compare(Database& database, const ComparisonOptions& options) {
 
   // This also warms the cache, which would otherwise count against the first method.
   if (database.value(scope.applied_to("SELECT count(word) FROM tokens")).integer() == 0) {
-    throw DatabaseError(fmt::format("there are no {} to compare", table_of(options.unit).unit));
+    throw DatabaseError(fmt::format("there are no {} to compare", name_of(options.unit)));
   }
   comparison.distinct = compare_counts(run_file(database, scope, compare_distinct_sql));
   comparison.total = compare_counts(run_file(database, scope, compare_total_sql));
   const std::vector<TimedRows> runs = run_file(database, scope, compare_top_sql);
-  const ExactCounts counts = exact_counts(database, scope, runs);
+  std::vector<ItemCount> true_top;
+  for (const Row& row : runs.front().rows) true_top.push_back({row.at(1).text(), row.at(2).integer()});
+  const ExactCounts counts = exact_counts(database, scope, true_top, runs);
   for (const TimedRows& run : runs) {
     // The stored sketches may be empty if the user has put rows into the table.
-    if (!run.rows.empty()) comparison.top.push_back(score(run, runs.front().rows, counts));
+    if (!run.rows.empty()) comparison.top.push_back(score(run, true_top, counts));
   }
   return comparison;
 }

@@ -9,8 +9,9 @@ import random
 import tarfile
 import zipfile
 
-from counting import FolderTest, tally
+from counting import tally
 from support.engines import main
+from support.program import FolderCase
 
 TEXT = b"salt water salt\n"
 COUNTS = {"salt": 2, "water": 1}
@@ -34,7 +35,7 @@ def tarred(members):
     return packed.getvalue()
 
 
-class InputTest(FolderTest):
+class InputTest(FolderCase):
     def test_every_packing_is_known_by_its_content(self):
         book = {"./bücher/a.txt": TEXT}
         packings = [gzip.compress(TEXT), bz2.compress(TEXT), lzma.compress(TEXT), zipped(book), tarred(book),

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "database/database.hpp"
+#include "lab/measures.hpp"
 #include "text/token_options.hpp"
 
 namespace ballpark {
@@ -40,11 +41,9 @@ struct TopItem {
 struct TopResult {
   std::string method;
   std::vector<TopItem> items;  // by rank
-  double recall = 0;           // the share of the true top that it found; a tie for last place counts
+  double recall = 0;           // see recall_of()
   bool bounds_hold = true;
-  double max_relative_error = 0;
-  double min_relative_error = 0;
-  double mean_relative_error = 0;
+  Spread errors;  // the items' relative errors
   double seconds = 0;
 };
 

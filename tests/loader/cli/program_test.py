@@ -5,8 +5,8 @@ import os
 import pty
 import sqlite3
 
-from harness import FolderCase, ballpark
-from support.engines import main
+from support.engines import BUILD, main
+from support.program import FolderCase, ballpark
 
 
 class Program(FolderCase):
@@ -80,6 +80,11 @@ class Program(FolderCase):
         self.assert_fails(self.run_here("compare"), "ballpark.db", "ballpark load")
         self.assertEqual(self.run_here("load", "a.txt", "--db", ":memory:").returncode, 0)
         self.assertEqual(sorted(os.listdir(self.folder)), [":memory:", "a.txt"])
+
+    def test_a_build_without_postgres_says_so(self):
+        if "BALLPARK_POSTGRES:BOOL=OFF" not in (BUILD / "CMakeCache.txt").read_text():
+            self.skipTest("this build has PostgreSQL")
+        self.assert_fails(self.run_here("compare", "--db", f"postgresql:///db?host={self.folder}"), "built without PostgreSQL")
 
     def test_an_existing_utf16_database_in_wal_mode(self):
         self.write("a.txt", "café")

@@ -4,11 +4,12 @@ import json
 import math
 import random
 
-from counting import FolderTest, count, distinct, tally
+from counting import count, distinct, tally
 from support.engines import main
+from support.program import FolderCase
 
 
-class CountTest(FolderTest):
+class CountTest(FolderCase):
     def test_it_prints_one_integer(self):
         for method in ("linear", "hll", "exact"):
             done = count("-", "--method", method, stdin=b"1, 34, 2, 2, 2, 3")

@@ -1,8 +1,9 @@
-#define BOOST_TEST_MODULE command_line
+#define BOOST_TEST_MODULE output
 #include <boost/test/unit_test.hpp>
 #include <limits>
 
 #include "output/console.hpp"
+#include "output/printable.hpp"
 #include "output/progress.hpp"
 #include "output/table.hpp"
 
@@ -10,8 +11,6 @@ namespace ballpark {
 namespace {
 
 Table one_cell(const Cell& cell) { return {"t", "", {{"x"}}, {{cell}}}; }
-
-BOOST_AUTO_TEST_SUITE(output)
 
 BOOST_AUTO_TEST_CASE(a_table_aligns_numbers_right_and_text_by_its_width_on_screen) {
   const Table table{"t",
@@ -83,8 +82,6 @@ BOOST_AUTO_TEST_CASE(the_progress_line_gives_bytes_rate_and_time_left) {
   BOOST_TEST(progress_line({0, 1000, 0, ""}, 80) == "[--------------------]  0.0 kB of 1.0 kB");
   for (size_t width = 0; width < 80; ++width) BOOST_TEST(progress_line(quarter, width).size() <= width);
 }
-
-BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace
 }  // namespace ballpark

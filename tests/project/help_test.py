@@ -4,8 +4,8 @@ import re
 import subprocess
 import unittest
 
-from harness import ballpark
 from support.engines import BALLPARK, ROOT, main
+from support.program import ballpark
 
 MANUAL_PAGE = ROOT / "packaging/ballpark.1"
 DOCS_PAGE = ROOT / "docs/command-line.md"
@@ -14,7 +14,7 @@ FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 
 def walk_help(*command):
     """Yields each command, as a tuple of words, with its flags."""
-    options, _, subcommands = ballpark(*command, "--help", check=True).stdout.partition("\nSubcommands:")
+    options, _, subcommands = ballpark(*command, "--help", status=0).stdout.partition("\nSubcommands:")
     yield command, set(re.findall(r"^  (?:-\w,)?(--[a-z-]+)", options, re.MULTILINE))
     for name in re.findall(r"^  ([a-z][a-z-]*) ", subcommands, re.MULTILINE):
         yield from walk_help(*command, name)
@@ -27,7 +27,7 @@ def complete(*words):
     return done.stdout.split()
 
 
-class Manual(unittest.TestCase):
+class Help(unittest.TestCase):
     def test_the_pages_name_every_command_and_exactly_the_flags_that_exist(self):
         commands = dict(walk_help())
         self.assertIn("--db", commands["load",])

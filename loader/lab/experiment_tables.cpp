@@ -1,4 +1,4 @@
-#include "lab/tables.hpp"
+#include "lab/experiment_tables.hpp"
 
 #include <array>
 
@@ -17,11 +17,8 @@ const char* name_of(DistinctMethod method) {
   return std::array{"exact", "longest_run", "loglog", "hll", "linear"}.at(static_cast<size_t>(method));
 }
 
-Column text_column(Grouping by) { return {grouping_names.at(static_cast<size_t>(by))}; }
-Column percent(const char* name) { return {name, Style::percent}; }
+Column text_column(Grouping by) { return {name_of(by)}; }
 Column tenths(const char* name) { return {name, Style::plain, 1}; }
-
-double share(int64_t part, int64_t whole) { return static_cast<double>(part) / static_cast<double>(whole); }
 
 Table counters_table(const char* name, const char* title, Grouping by,
                      std::initializer_list<Column> columns) {
@@ -78,7 +75,7 @@ Table monitored_items_table(std::span<const SpaceSavingRun> runs, Grouping by) {
     for (const SpaceSavingResult& result : run.results) {
       for (const auto& [item, exact, estimate, lower] : result.items) {
         table.rows.push_back({run.text.name, result.counters, item, exact, estimate, lower,
-                              estimate ? share(*estimate - exact, exact) : no_figure});
+                              estimate ? error_of(static_cast<double>(*estimate), exact) : no_figure});
       }
     }
   }
@@ -146,7 +143,7 @@ Table convergence_table(std::span<const CountersRun> runs, Grouping by) {
         add_counters_row(
             table, run, result,
             {trials, deviations.max(), deviations.min(), deviations.mean(), errors.max(), errors.min(),
-             errors.mean(), theory, swaps, share(swaps, std::ssize(result.items))});
+             errors.mean(), theory, swaps, share_of(swaps, std::ssize(result.items))});
       }
     }
   }
@@ -190,7 +187,7 @@ Table letters_table(std::span<const Text> texts, Grouping by, size_t top) {
   for (const Text& text : texts) {
     int64_t rank = 0;
     for (const auto& [letter, count] : text.most_frequent(top)) {
-      table.rows.push_back({text.name, ++rank, letter, count, share(count, text.tokens)});
+      table.rows.push_back({text.name, ++rank, letter, count, share_of(count, text.tokens)});
     }
   }
   return table;

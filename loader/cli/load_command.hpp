@@ -1,9 +1,0 @@
-#pragma once
-
-#include "cli/options.hpp"
-
-namespace ballpark {
-
-void add_load_command(CLI::App& app);
-
-}  // namespace ballpark
