@@ -18,7 +18,6 @@ extern "C" {
 
 #include <access/parallel.h>
 #include <access/transam.h>
-#include <catalog/pg_collation_d.h>
 #include <catalog/pg_type_d.h>
 #include <common/pg_prng.h>
 #include <fmgr.h>
