@@ -74,11 +74,15 @@ struct LentState {
 [[gnu::always_inline]] inline bool is_unchanged(sqlite3_value* value, const Parameter& parameter,
                                                 uint64_t bits) {
   const int type = sqlite3_value_type(value);
-  if (parameter.type == Parameter::Type::integer) {
-    return type == SQLITE_INTEGER && sqlite3_value_int64(value) == std::bit_cast<int64_t>(bits);
+  const bool wants_real = parameter.type == Parameter::Type::real;
+  if (type == SQLITE_INTEGER && !wants_real) [[likely]] {
+    return sqlite3_value_int64(value) == std::bit_cast<int64_t>(bits);
   }
-  return (type == SQLITE_FLOAT || type == SQLITE_INTEGER) &&
-         sqlite3_value_double(value) == std::bit_cast<double>(bits);
+  if (type != SQLITE_INTEGER && type != SQLITE_FLOAT) return false;
+  // Some drivers bind every number as a real.
+  const double number = sqlite3_value_double(value);
+  return wants_real ? number == std::bit_cast<double>(bits)
+                    : Key::real(number) == Key::integer(std::bit_cast<int64_t>(bits));
 }
 
 template <size_t id, int given>

@@ -89,6 +89,9 @@ SELECT space_saving_topk_weighted(n, 'heavy', 3) FROM t;
 SELECT space_saving_topk(n, iif(n < 5, 3, '3rd')) FROM t;
 --! k must be an integer between 1 and 1000000, not text
 -- SQLite
+SELECT space_saving_topk(n, iif(n < 5, 3.0, 3.5)) FROM t;
+--! k must be an integer between 1 and 1000000, not 3.5
+-- SQLite
 SELECT morris_count(n, iif(n < 5, 2, x'32')) FROM t;
 --! base must be greater than 1 and at most 16, not a blob
 -- SQLite
