@@ -13,7 +13,7 @@ def ballpark(*arguments, status=None, **options):
     if isinstance(options.get("input"), str):
         options["input"] = options["input"].encode()
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-    done = subprocess.run([BALLPARK, *map(str, arguments)], timeout=600, **options)
+    done = subprocess.run([BALLPARK, *map(str, arguments)], timeout=300, **options)
     done.stdout, done.stderr = (stream if stream is None else stream.decode() for stream in (done.stdout, done.stderr))
     if status is not None and done.returncode != status:
         raise AssertionError(f"ballpark {arguments} ended with {done.returncode}, not {status}:\n{done.stderr}")

@@ -92,7 +92,7 @@ class Experiments(EngineCase):
         self.assertEqual({row["book"] for row in rows}, {"'=cmd,one", "ladder", "stream", "two"})
 
     def test_the_default_format_is_for_people(self):
-        text = ballpark("experiment", "letters", "--db", self.engine.target, "--book", "two").stdout
+        text = ballpark("experiment", "letters", "--db", self.engine.target, "--book", "two", status=0).stdout
         self.assertRegex(text, r"two +1 +é +2 +66\.67%")
 
     def test_an_unknown_book_is_named(self):
