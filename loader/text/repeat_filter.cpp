@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
-#include <cstring>
 
+#include "ballpark/bits.hpp"
 #include "input/search.hpp"
 #include "text/tokenizer.hpp"
 
@@ -12,7 +11,7 @@ namespace ballpark {
 namespace {
 
 constexpr size_t word_size = sizeof(uint64_t);
-static_assert(std::endian::native == std::endian::little && Tokenizer::padded_size >= word_size);
+static_assert(Tokenizer::padded_size >= word_size);
 
 // Element n keeps the first n bytes of a word.
 constexpr auto masks = [] {
@@ -29,10 +28,8 @@ std::span<const std::string_view> RepeatFilter::without_recent(std::span<const s
   std::string_view* end = kept_.data();
   uint64_t* const recent = recent_.data();
   for (const std::string_view token : tokens) {
-    uint64_t bytes = 0;
-    std::memcpy(&bytes, token.data(), word_size);
     // No token holds a zero byte, so below eight bytes this number is the token's alone.
-    bytes &= masks[std::min(token.size(), word_size)];
+    const uint64_t bytes = load_unaligned<uint64_t>(token.data()) & masks[std::min(token.size(), word_size)];
     uint64_t& slot = recent[bytes * 0x9e3779b97f4a7c15 >> (64 - slot_bits)];
     *end = token;
     end += any_true(slot != bytes, token.size() >= word_size) ? 1 : 0;
