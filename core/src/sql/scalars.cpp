@@ -19,9 +19,25 @@ Interval interval_of(Host& host, const ScalarCall& call) {
   });
 }
 
+// Another host's memory and randomness, but always stream 0, even in a parallel worker.
+class SerialHost final : public Host {
+ public:
+  explicit SerialHost(Host& host) : host_(host) {}
+
+  uint64_t entropy() override { return host_.entropy(); }
+
+ private:
+  void* do_allocate(size_t size, size_t alignment) override { return host_.allocate(size, alignment); }
+  void do_deallocate(void* block, size_t size, size_t alignment) override {
+    host_.deallocate(block, size, alignment);
+  }
+
+  Host& host_;
+};
+
 // The aggregate that builds sketches of a kind from plain values.
-const Aggregate& builder_of(std::optional<std::string_view> kind) {
-  Bytes kinds(&heap_host());
+const Aggregate& builder_of(Host& host, std::optional<std::string_view> kind) {
+  Bytes kinds(&host);
   for (const Aggregate& aggregate : aggregates) {
     if (aggregate.input != Input::value || aggregate.answer != Answer::sketch || aggregate.is_foreign())
       continue;
@@ -59,7 +75,7 @@ Result sketch_empty(Host& host, const ScalarCall& call) {
   if (const auto format = find_format(call.kind.value_or(""))) {
     return StoredSketch{to_bytes(host, *create_foreign(host, *format, call.size))};
   }
-  const Aggregate& builder = builder_of(call.kind);
+  const Aggregate& builder = builder_of(host, call.kind);
   const std::array meanings{&parameters::seed, builder.parameters[0]};
   if (call.size && meanings[1]->type != Parameter::Type::integer) {
     fail(Fault::bad_parameter, "a sketch of kind ", *call.kind, " takes no size");
@@ -67,7 +83,8 @@ Result sketch_empty(Host& host, const ScalarCall& call) {
   // A seed, and a host that is no parallel worker, make a random counter start the same every time.
   const Arguments given{0, std::bit_cast<uint64_t>(call.size.value_or(0))};
   const Settings settings{meanings, std::span(given).first(call.size ? 2 : 1), false};
-  return StoredSketch{to_bytes(host, *start_any(heap_host(), builder.kind, settings))};
+  SerialHost serial(host);
+  return StoredSketch{to_bytes(host, *start_any(serial, builder.kind, settings))};
 }
 
 Result sketch_union(Host& host, const ScalarCall& call) {
