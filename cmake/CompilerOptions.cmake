@@ -11,6 +11,17 @@ if(BALLPARK_WERROR)
   add_compile_options(-Werror)
 endif()
 
+# A fused multiply-add rounds once and not twice, so processors that have one would give other answers.
+add_compile_options(-ffp-contract=off)
+
+if(BALLPARK_PORTABLE)
+  add_compile_options(-ffunction-sections -fdata-sections)
+  add_link_options(-static-libstdc++ -static-libgcc -s LINKER:--gc-sections)
+  if(WIN32)
+    # MinGW's threads are one more DLL.
+    add_link_options(-static)
+  endif()
+endif()
 if(BALLPARK_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)

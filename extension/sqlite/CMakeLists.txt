@@ -1,4 +1,3 @@
-find_package(SQLite3 3.31 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 add_library(ballpark_topk_parser STATIC topk_parser.cpp)
@@ -12,17 +11,29 @@ ballpark_compile_group_together(rollup ${rollup_sources})
 set(sources aggregates.cpp glue.cpp init.cpp merge.cpp scalars.cpp topk_rows.cpp ${rollup_sources})
 set_source_files_properties(aggregates.cpp PROPERTIES COMPILE_OPTIONS "${BALLPARK_PER_ROW_OPTIONS}")
 
-# For programs that link SQLite themselves.
-add_library(ballpark_sqlite_static STATIC EXCLUDE_FROM_ALL ${sources})
-target_compile_definitions(ballpark_sqlite_static PRIVATE SQLITE_CORE)
-target_link_libraries(ballpark_sqlite_static PUBLIC ballpark_topk_parser SQLite::SQLite3 PRIVATE ballpark_rollup)
+if(NOT BALLPARK_PORTABLE)
+  find_package(SQLite3 3.31 REQUIRED)
+  # For programs that link SQLite themselves.
+  add_library(ballpark_sqlite_static STATIC EXCLUDE_FROM_ALL ${sources})
+  target_compile_definitions(ballpark_sqlite_static PRIVATE SQLITE_CORE)
+  target_link_libraries(ballpark_sqlite_static PUBLIC ballpark_topk_parser SQLite::SQLite3 PRIVATE ballpark_rollup)
+endif()
 
 if(BALLPARK_SQLITE)
   # The loadable one reaches SQLite only through the table of functions that its host passes in.
+  find_path(SQLite3_INCLUDE_DIR sqlite3ext.h REQUIRED)
   add_library(ballpark_sqlite MODULE ${sources})
-  target_include_directories(ballpark_sqlite SYSTEM PRIVATE ${SQLite3_INCLUDE_DIRS})
+  target_include_directories(ballpark_sqlite SYSTEM PRIVATE ${SQLite3_INCLUDE_DIR})
   target_link_libraries(ballpark_sqlite PRIVATE ballpark_topk_parser ballpark_rollup)
   set_target_properties(ballpark_sqlite PROPERTIES
     PREFIX "" OUTPUT_NAME ballpark LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/sqlite)
+  # The entry point is all that a host may see: it can have a C++ runtime of its own, of another version.
+  if(WIN32)
+    target_sources(ballpark_sqlite PRIVATE exports.def)
+  elseif(BALLPARK_PORTABLE)
+    target_link_options(ballpark_sqlite PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+    # The runtime never frees its reserve for exceptions, so each unloading would leak one.
+    target_link_options(ballpark_sqlite PRIVATE LINKER:-z,nodelete)
+  endif()
   install(TARGETS ballpark_sqlite LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR} COMPONENT sqlite)
 endif()

@@ -1,0 +1,5 @@
+set(CMAKE_SYSTEM_NAME Windows)
+set(CMAKE_SYSTEM_PROCESSOR AMD64)
+set(triplet x86_64-w64-mingw32)
+set(compiler_suffix -posix)
+include(${CMAKE_CURRENT_LIST_DIR}/cross.cmake)
