@@ -2,7 +2,7 @@
 
 FROM debian:bookworm-slim AS build
 COPY . /source
-RUN /source/scripts/package /packages
+RUN /source/scripts/package --only deb /packages
 
 FROM postgres:15-bookworm
 COPY --from=build /packages/ballpark_*.deb /packages/postgresql-15-ballpark_*.deb /packages/

@@ -20,7 +20,7 @@ def run(*command, **options):
 
 class Packaging(FolderCase):
     def test_the_packages_hold_a_working_product(self):
-        run(ROOT / "scripts/package", self.folder)
+        run(ROOT / "scripts/package", "--only", "deb", self.folder)
         packages = {deb.name.split("_")[0]: deb for deb in self.folder.glob("*.deb")}
         major = re.search(r"\d+", run("pg_config", "--version"))[0]
         self.assertEqual(set(packages), {"ballpark", "libsqlite3-mod-ballpark", f"postgresql-{major}-ballpark", "libballpark-dev"})
