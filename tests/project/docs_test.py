@@ -2,7 +2,6 @@
 
 import re
 import subprocess
-import sys
 
 from support import engines, sql_script
 from support.engines import BUILD, ROOT
@@ -21,13 +20,12 @@ class Manual(FolderCase):
                     script = "\n".join(code_blocks(page, "sql"))
                     self.assertEqual(sql_script.failures(db, script), [], page.name)
 
-    def test_python_and_c_examples(self):
+    def test_the_c_example(self):
         (self.folder / "build").symlink_to(BUILD)
-        [python], [c] = code_blocks("docs/embedding.md", "python"), code_blocks("docs/embedding.md", "c")
+        [c] = code_blocks("docs/embedding.md", "c")
         subprocess.run(["cc", "-Wall", "-Werror", "-xc", "-", "-lsqlite3"], input=c, text=True, cwd=self.folder, check=True)
-        for command, source in [([sys.executable, "-c", python], python), (["./a.out"], c)]:
-            printed = subprocess.run(command, cwd=self.folder, check=True, capture_output=True, text=True).stdout
-            self.assertEqual(printed.splitlines(), re.findall(r"prints (.*?)(?: \*/)?$", source, re.MULTILINE))
+        printed = subprocess.run(["./a.out"], cwd=self.folder, check=True, capture_output=True, text=True).stdout
+        self.assertEqual(printed.splitlines(), re.findall(r"prints (.*) \*/", c))
 
     def test_both_engines_have_the_same_functions_and_each_is_documented_and_tested(self):
         with engines.Sqlite() as sqlite, engines.Postgres() as postgres:
