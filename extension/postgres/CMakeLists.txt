@@ -21,7 +21,7 @@ add_custom_command(OUTPUT ${entry_points}
 set_source_files_properties(${entry_points} PROPERTIES COMPILE_OPTIONS "${BALLPARK_PER_ROW_OPTIONS}")
 
 set(rollup_sources checks.cpp dialect.cpp functions.cpp recount.cpp refresh.cpp rollup.cpp schema_changes.cpp spi.cpp
-  storage.cpp trigger.cpp watch.cpp worker.cpp)
+  storage.cpp trigger.cpp waking.cpp watch.cpp worker.cpp)
 list(TRANSFORM rollup_sources PREPEND rollup/)
 ballpark_compile_group_together(rollup ${rollup_sources})
 

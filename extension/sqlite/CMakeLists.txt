@@ -5,7 +5,7 @@ target_include_directories(ballpark_topk_parser PUBLIC ${CMAKE_CURRENT_SOURCE_DI
 target_link_libraries(ballpark_topk_parser PUBLIC ballpark::core PRIVATE nlohmann_json::nlohmann_json)
 
 set(rollup_sources collisions.cpp connection.cpp definition.cpp dialect.cpp functions.cpp immutable.cpp select_list.cpp
-  storage.cpp table.cpp triggers.cpp)
+  source_view.cpp storage.cpp table.cpp triggers.cpp)
 list(TRANSFORM rollup_sources PREPEND rollup/)
 ballpark_compile_group_together(rollup ${rollup_sources})
 set(sources aggregates.cpp glue.cpp init.cpp merge.cpp scalars.cpp topk_rows.cpp ${rollup_sources})

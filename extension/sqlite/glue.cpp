@@ -110,8 +110,9 @@ int64_t read_integer(sqlite3_value* value, const Parameter& parameter) {
 
 uint64_t read_number(sqlite3_value* value, const Parameter& parameter) {
   if (parameter.type == Parameter::Type::format) return static_cast<uint64_t>(format_named(read_text(value)));
-  if (parameter.type == Parameter::Type::integer)
+  if (parameter.type == Parameter::Type::integer) {
     return std::bit_cast<uint64_t>(read_integer(value, parameter));
+  }
   numeric_type(value, parameter);
   return std::bit_cast<uint64_t>(parameter.checked(sqlite3_value_double(value)));
 }

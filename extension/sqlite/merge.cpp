@@ -33,8 +33,9 @@ State* existing_state(sqlite3_context* context) {
 State& started_state(sqlite3_context* context) {
   auto* const slot = static_cast<Slot*>(sqlite3_aggregate_context(context, sizeof(Slot)));
   if (slot == nullptr) throw std::bad_alloc();
-  if (!slot->is_started)
+  if (!slot->is_started) {
     new (slot->bytes) State(sqlite3_context_db_handle(context), id_of(aggregate_of(context)));
+  }
   slot->is_started = true;
   return slot->state();
 }

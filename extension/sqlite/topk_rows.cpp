@@ -82,8 +82,9 @@ int close(sqlite3_vtab_cursor* base) {
 }
 
 int start(sqlite3_vtab_cursor* base, int plan, const char* /*plan_name*/, int count, sqlite3_value** values) {
-  if (count == 0 && plan != argument_held_back)
+  if (count == 0 && plan != argument_held_back) {
     return refuse(base->pVtab, "needs one argument, the top-k JSON");
+  }
   Cursor& cursor = cursor_of(base);
   cursor.position = 0;
   try {

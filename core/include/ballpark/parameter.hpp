@@ -56,8 +56,8 @@ inline constexpr Parameter k{"k", integer, 1, 1e6, "an integer between 1 and 100
 inline constexpr Parameter counters{"counters", integer, 1, 1e6, "an integer between 1 and 1000000"};
 inline constexpr Parameter bits{"bits", integer, 64, 0x1p31, "an integer between 64 and 2147483648"};
 inline constexpr Parameter seed{"seed", integer, -0x1p63, 0x1p63, "a 64-bit integer"};
-inline constexpr Parameter size{"size", integer, -0x1p63, 0x1p63,
-                                "an integer"};  // each kind has its own range
+// Each kind has its own range.
+inline constexpr Parameter size{"size", integer, -0x1p63, 0x1p63, "an integer"};
 inline constexpr Parameter weight{"weight", integer, 0, 0x1p63, "a non-negative 64-bit integer"};
 inline constexpr Parameter base{"base", real, 1 + 0x1p-52, 16, "greater than 1 and at most 16"};
 inline constexpr Parameter probability{"probability", real, above_zero, 1, "greater than 0 and at most 1"};

@@ -26,7 +26,7 @@ enum class Operand : uint8_t {
   foreign_bytes,
   optional_foreign_bytes
 };
-using SecondArgument = Operand;
+using SecondArgument = Operand;  // its name in the headers of release 1.0
 
 // Null for an operand that is not a number.
 constexpr const Parameter* parameter_of(Operand operand) {

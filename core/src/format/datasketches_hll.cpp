@@ -103,8 +103,9 @@ Preamble read_preamble(Reader& in) {
 Vector<uint32_t> read_coupons(Host& host, Reader& in, const Preamble& preamble, size_t count,
                               uint8_t least_bits) {
   const uint8_t bits = std::max(preamble.table_bits, least_bits);
-  if (bits > coupon_index_bits || count > size_t{1} << preamble.precision)
+  if (bits > coupon_index_bits || count > size_t{1} << preamble.precision) {
     refuse("its table of coupons is too large");
+  }
   const size_t slots = (preamble.flags & compact_flag) != 0 ? count : size_t{1} << bits;
   Reader table(take(in, slots * sizeof(uint32_t)));
   Vector<uint32_t> coupons(&host);
@@ -200,8 +201,9 @@ Owned<Hll> read_datasketches(Host& host, std::string_view bytes, Hashing format)
     sketch = sketch->as_dense(host, sketch->precision());
     read_registers(in, preamble, sketch);
     // A sketch can start as registers.
-    if (sketch->histogram()[0] == sketch->register_count())
+    if (sketch->histogram()[0] == sketch->register_count()) {
       sketch = create_for_import(host, format, preamble.precision);
+    }
   } else {
     const bool is_list = preamble.mode() == list_mode;
     const size_t count = is_list ? preamble.count_or_base : take<uint32_t>(in);

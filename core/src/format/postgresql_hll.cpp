@@ -96,8 +96,9 @@ Header read_header(Fields& in) {
   const bool is_padded = in.take(1) == 0;
   header.may_be_sparse = in.take(1) == 1;
   header.cutoff = in.take_int(6);
-  if (!is_padded || (header.cutoff > 31 && header.cutoff != automatic_cutoff))
+  if (!is_padded || (header.cutoff > 31 && header.cutoff != automatic_cutoff)) {
     refuse("its cutoff is out of range");
+  }
   return header;
 }
 

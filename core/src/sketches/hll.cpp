@@ -2,6 +2,7 @@
 
 #include "ballpark/any_sketch.hpp"
 #include "format/foreign_formats.hpp"
+#include "sketches/slots.hpp"
 
 namespace ballpark {
 namespace {
@@ -10,8 +11,6 @@ constexpr size_t fewest_slots = 4;
 
 // A host may hold a million of these, and its allocator rounds up to a power of two.
 static_assert(sizeof(Hll) + fewest_slots * sizeof(uint64_t) <= 64);
-
-size_t most_hashes_in(size_t slots) { return slots * 3 / 4; }
 
 }  // namespace
 
@@ -29,7 +28,7 @@ Owned<Hll> Hll::start(Host& host, const Settings& settings) {
 
 Owned<Hll> Hll::create_sparse(Host& host, int precision, Hashing hashing, size_t expected_hashes) {
   size_t slots = fewest_slots;
-  while (most_hashes_in(slots) < expected_hashes) slots *= 2;
+  while (capacity_of(slots) < expected_hashes) slots *= 2;
   auto sketch = allocate_sketch<Hll>(host, slots * sizeof(uint64_t));
   sketch->precision_ = static_cast<uint8_t>(precision);
   sketch->hashing_ = hashing;
@@ -102,7 +101,7 @@ size_t Hll::ruled_out_hashes(const Hll& sparse) const {
 bool Hll::try_insert(uint64_t hash) {
   const size_t slot = slot_of(hash);
   if (holds(hash, slot)) return true;
-  if (hash_count_ >= std::min(most_hashes_in(slot_count_), exact_limit())) return false;
+  if (hash_count_ >= std::min(capacity_of(slot_count_), exact_limit())) return false;
   at<uint64_t>(sizeof(Hll))[slot] = hash;
   if (hash == 0) has_zero_hash_ = true;
   ++hash_count_;
@@ -123,8 +122,9 @@ void Hll::add_own_hash(Owned<Hll>& sketch, uint64_t hash) {
 }
 
 Owned<Hll> Hll::with_room_for(Host& host, const Key& /*key*/) const {
-  if (is_foreign())
+  if (is_foreign()) {
     fail(Fault::mismatch, "a sketch of ", name_of(hashing_), " cannot take ballpark's own hashes");
+  }
   return grown(host);
 }
 

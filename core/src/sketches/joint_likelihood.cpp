@@ -43,8 +43,7 @@ double JointLikelihood::at_rank(int rank, const Overlap& parts) const {
       0) {
     return 0;
   }
-  // The values of each part that are expected to reach a register at just this rank; as many again lie
-  // above.
+  // How many of each part should reach a register at just this rank; as many again lie above.
   const double share = std::ldexp(1 / registers_, -std::min(rank, max_rank_ - 1));
   const double a = parts.only_first * share;
   const double b = parts.only_second * share;

@@ -9,8 +9,9 @@ namespace ballpark {
 Result sketch_import(Host& host, const ScalarCall& call) {
   const Hashing format = format_named(call.format);
   if (!call.foreign) return {};
-  if (is_framed(*call.foreign))
+  if (is_framed(*call.foreign)) {
     fail(Fault::bad_value, "the bytes are a ballpark sketch already, and need no import");
+  }
   return StoredSketch{to_bytes(host, *import_sketch(host, *call.foreign, format))};
 }
 

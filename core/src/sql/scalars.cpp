@@ -39,8 +39,9 @@ class SerialHost final : public Host {
 const Aggregate& builder_of(Host& host, std::optional<std::string_view> kind) {
   Bytes kinds(&host);
   for (const Aggregate& aggregate : aggregates) {
-    if (aggregate.input != Input::value || aggregate.answer != Answer::sketch || aggregate.is_foreign())
+    if (aggregate.input != Input::value || aggregate.answer != Answer::sketch || aggregate.is_foreign()) {
       continue;
+    }
     if (name_of(aggregate.kind) == kind) return aggregate;
     kinds.append(kinds.empty() ? "" : ", ").append(name_of(aggregate.kind));
   }

@@ -13,12 +13,13 @@ namespace {
 // Rows that merely share no value do not count, or the answer would depend on their order.
 constexpr size_t had_empty_row = 0;
 
-}  // namespace
-
+// NULL is the empty set, at the size that limits no other sketch.
 Owned<Theta> parse_set(Host& host, std::optional<std::string_view> bytes) {
   if (!bytes) return Theta::create(host, static_cast<int64_t>(Theta::size_parameter.most));
   return copy(host, as<Theta>(*from_bytes(host, *bytes)));
 }
+
+}  // namespace
 
 Owned<> intersection_state(Host& host, std::optional<std::string_view> bytes) {
   Owned<Theta> set = parse_set(host, bytes);

@@ -7,9 +7,6 @@
 
 namespace ballpark {
 
-// NULL is the empty set, at the size that limits no other sketch.
-Owned<Theta> parse_set(Host& host, std::optional<std::string_view> bytes);
-
 // A row of sketch_and_all as a state of its own, and the step that joins two states.
 Owned<> intersection_state(Host& host, std::optional<std::string_view> bytes);
 void intersect_states(Owned<>& into, const Sketch& other);

@@ -83,8 +83,9 @@ void write_overload(std::ostream& out, const Aggregate& aggregate, const std::st
 }
 
 void write_aggregate(std::ostream& out, const Aggregate& aggregate) {
-  if (aggregate.input == Input::sketch)
+  if (aggregate.input == Input::sketch) {
     return write_overload(out, aggregate, declared("sketch", "sketch"), {});
+  }
   for_each_value_type([&](std::string_view type, std::string_view served_by) {
     std::string arguments = declared("value", type);
     if (aggregate.input == Input::weighted_value) arguments += ", " + declared(parameters::weight);

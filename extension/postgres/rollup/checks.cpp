@@ -25,8 +25,9 @@ const char* fault_of(Oid table, bool is_root) {
   if (found.relkind == RELKIND_VIEW) return "is a view";
   if (found.relkind == RELKIND_MATVIEW) return "is a materialized view";
   if (found.relkind == RELKIND_FOREIGN_TABLE) return "is a foreign table";
-  if (found.relkind != RELKIND_RELATION && found.relkind != RELKIND_PARTITIONED_TABLE)
+  if (found.relkind != RELKIND_RELATION && found.relkind != RELKIND_PARTITIONED_TABLE) {
     return "is not a table";
+  }
   if (found.relpersistence == RELPERSISTENCE_TEMP) return "is a temporary table";
   if (!is_root) return found.relispartition ? nullptr : "inherits from its source and is no partition";
   if (found.relrowsecurity) return "has row security";
@@ -58,8 +59,9 @@ void check_immutable(Node* expression, const char* name) {
 const Aggregate* aggregate_in(Node* expression) {
   if (!IsA(expression, Aggref)) return nullptr;
   const Oid function = reinterpret_cast<Aggref*>(expression)->aggfnoid;
-  if (getExtensionOfObject(ProcedureRelationId, function) != get_extension_oid("ballpark", false))
+  if (getExtensionOfObject(ProcedureRelationId, function) != get_extension_oid("ballpark", false)) {
     return nullptr;
+  }
   return rollup::sketch_aggregate(get_func_name(function));
 }
 

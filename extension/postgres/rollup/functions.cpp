@@ -39,8 +39,9 @@ Oid find_relation(const RangeVar* name) {
 }
 
 void require_owner(Oid relation, const char* name) {
-  if (!has_privs_of_role(GetUserId(), class_of(relation).relowner))
+  if (!has_privs_of_role(GetUserId(), class_of(relation).relowner)) {
     aclcheck_error(ACLCHECK_NOT_OWNER, OBJECT_TABLE, name);
+  }
 }
 
 Oid owned_source(char* text) {
@@ -54,8 +55,9 @@ Oid owned_source(char* text) {
 Place existing_rollup(FunctionCallInfo fcinfo) {
   const char* const name = text_argument(fcinfo, 0);
   const Oid about = find_relation(relation_named(name, parts::about));
-  if (!OidIsValid(about))
+  if (!OidIsValid(about)) {
     checked(get_func_name(fcinfo->flinfo->fn_oid), [&] { rollup::refuse_as_missing("roll-up", name); });
+  }
   return place_of(about, parts::about);
 }
 

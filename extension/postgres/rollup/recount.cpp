@@ -64,8 +64,9 @@ void narrow_by_key(Narrowing& narrowing, const Rollup& rollup, int place) {
 
 Portal open_recount(const Rollup& rollup) {
   Narrowing narrowing;
-  for (int place = 0; place < std::min(rollup.key_count, INDEX_MAX_KEYS); ++place)
+  for (int place = 0; place < std::min(rollup.key_count, INDEX_MAX_KEYS); ++place) {
     narrow_by_key(narrowing, rollup, place);
+  }
   const rollup::Plan plan = plan_of(rollup);
   const rollup::Dialect dialect = dialect_of(rollup);
   const char* const is_marked =
@@ -84,8 +85,9 @@ void return_rows(ReturnSetInfo& result, Portal rows) {
       tuplestore_begin_heap((result.allowedModes & SFRM_Materialize_Random) != 0, false, work_mem);
   MemoryContextSwitchTo(here);
   for (SPI_cursor_fetch(rows, true, 100); SPI_processed > 0; SPI_cursor_fetch(rows, true, 100)) {
-    for (uint64 row = 0; row < SPI_processed; ++row)
+    for (uint64 row = 0; row < SPI_processed; ++row) {
       tuplestore_puttuple(result.setResult, SPI_tuptable->vals[row]);
+    }
     SPI_freetuptable(SPI_tuptable);
   }
   SPI_cursor_close(rows);
@@ -96,8 +98,9 @@ void return_rows(ReturnSetInfo& result, Portal rows) {
 BALLPARK_FUNCTION(ballpark_rollup_recount) {
   auto* const result = reinterpret_cast<ReturnSetInfo*>(fcinfo->resultinfo);
   const Oid stored = get_typ_typrelid(get_fn_expr_argtype(fcinfo->flinfo, 0));
-  if (result == nullptr || !OidIsValid(stored) || PG_ARGISNULL(1))
+  if (result == nullptr || !OidIsValid(stored) || PG_ARGISNULL(1)) {
     elog(ERROR, "ballpark_rollup_recount is for a roll-up's view");
+  }
   SPI_connect();
   const Rollup rollup = open_rollup(place_of(stored, parts::stored));
   const Caller reader = become(rollup.owner);

@@ -72,8 +72,9 @@ Rollup read_rollup(Place place) {
                 static_cast<Query*>(copyObjectImpl(get_view_query(view))), 0};
   table_close(view, AccessShareLock);
 
-  if (const int source = place_of_source(*rollup.query))
+  if (const int source = place_of_source(*rollup.query)) {
     rollup.source = rt_fetch(source, rollup.query->rtable)->relid;
+  }
   rollup.key_count = get_attnum(definition, "row_count") - 1;
   if (!OidIsValid(rollup.source) || rollup.key_count < 1) {
     refuse_as_broken(place, parts::source,
@@ -87,8 +88,9 @@ Rollup open_rollup(Place place) {
   const Oid owner = class_of(rollup.source).relowner;
   for (const Part part : parts::relations) {
     if (!OidIsValid(place.find(part))) refuse_as_broken(place, part, "to exist");
-    if (class_of(place.find(part)).relowner != owner)
+    if (class_of(place.find(part)).relowner != owner) {
       refuse_as_broken(place, part, "to have the owner of its source");
+    }
   }
   return rollup;
 }

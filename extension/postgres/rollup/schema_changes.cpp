@@ -2,8 +2,8 @@
 
 #include "checks.hpp"
 #include "storage.hpp"
+#include "waking.hpp"
 #include "watch.hpp"
-#include "worker.hpp"
 
 extern "C" {
 #include <catalog/pg_proc_d.h>
@@ -90,8 +90,9 @@ void follow_partitions(const Rollup& rollup, bool may_bring_rows) {
 void after_command(const Node* statement) {
   // watch() runs this one for every trigger.
   if (alters(statement, AT_EnableAlwaysTrig) &&
-      list_length(reinterpret_cast<const AlterTableStmt*>(statement)->cmds) == 1)
+      list_length(reinterpret_cast<const AlterTableStmt*>(statement)->cmds) == 1) {
     return;
+  }
   const bool attaches = alters(statement, AT_AttachPartition);
   // Not after any other command: while a dump is restored, the triggers are still to come.
   const bool moves_partitions = attaches || alters(statement, AT_DetachPartition) ||
@@ -132,8 +133,9 @@ BALLPARK_FUNCTION(ballpark_rollup_schema_change) {
   SPI_connect();
   const Caller caller = become(GetUserId());
   set_for_now("jit", "off");
-  if (has_rollups(get_func_namespace(fcinfo->flinfo->fn_oid)))
+  if (has_rollups(get_func_namespace(fcinfo->flinfo->fn_oid))) {
     call.event == std::string_view("sql_drop") ? after_drop() : after_command(call.parsetree);
+  }
   leave(caller);
   SPI_finish();
   PG_RETURN_VOID();

@@ -32,7 +32,7 @@ const char* written(Write write) {
   return guarded("rollup", [&](Host& host) { return to_c_string(host, write()); });
 }
 
-// Runs what `write` throws past the guard, as an error of `function`.
+// Raises what `check` throws, as an error of `function`.
 template <class Check>
 void checked(const char* function, Check check) {
   guarded(function, [&](Host& /*host*/) {

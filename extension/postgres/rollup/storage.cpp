@@ -12,11 +12,14 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
+void require_select_lists(bool is_so) {
+  if (is_so) return;
+  checked(creating, [] { fail(Fault::bad_parameter, "keys and sketches must be select lists"); });
+}
+
 SPIPlanPtr prepare_one(const char* sql) {
   SPIPlanPtr plan = prepare(sql);
-  if (list_length(SPI_plan_get_plan_sources(plan)) != 1) {
-    checked(creating, [] { fail(Fault::bad_parameter, "keys and sketches must be select lists"); });
-  }
+  require_select_lists(list_length(SPI_plan_get_plan_sources(plan)) == 1);
   return plan;
 }
 
@@ -99,8 +102,7 @@ void create_rollup(const Request& request) {
 
   caller = become(GetUserId());
   Rollup rollup = read_rollup(request.place);
-  if (rollup.source != request.source)
-    checked(creating, [] { fail(Fault::bad_parameter, "keys and sketches must be select lists"); });
+  require_select_lists(rollup.source == request.source);
   check_outputs(rollup);
   const rollup::Plan plan = plan_of(rollup);
   checked(creating, [&] { check_output_names(plan); });

@@ -2,7 +2,7 @@
 
 #include "rollup.hpp"
 
-// A roll-up's tables and views: making, refreshing and removing them. The caller has checked who is asking.
+// A roll-up's tables and views: making, rebuilding and removing them. The caller has checked who is asking.
 
 namespace ballpark::postgres {
 

@@ -1,8 +1,8 @@
 // What a write to the source costs: one INSERT into a table with no index, which waits for no one and reads
 // nothing that another transaction writes.
 
+#include "waking.hpp"
 #include "watch.hpp"
-#include "worker.hpp"
 
 extern "C" {
 #include <catalog/partition.h>
@@ -73,8 +73,9 @@ std::optional<Rollup> rollup_of(const TriggerData& call) {
 // some that do call different values equal.
 const char* image_of_row(const Rollup& rollup) {
   Bitmapset* columns = nullptr;
-  for (int place = 0; place < rollup.output_count(); ++place)
+  for (int place = 0; place < rollup.output_count(); ++place) {
     pull_varattnos(rollup.expression(place), 1, &columns);
+  }
   const char* list = "0";
   for (int member = -1; (member = bms_next_member(columns, member)) >= 0;) {
     const auto column = static_cast<AttrNumber>(member + FirstLowInvalidHeapAttributeNumber);

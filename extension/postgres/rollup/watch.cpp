@@ -1,6 +1,6 @@
 #include "watch.hpp"
 
-#include "worker.hpp"
+#include "waking.hpp"
 
 extern "C" {
 #include <catalog/dependency.h>
@@ -59,8 +59,9 @@ void stop_watching(Place place, List* tables) {
                place.find(parts::view)));
   for (uint64 row = 0; row < count; ++row) {
     const ObjectAddress trigger{TriggerRelationId, atooid(text_at(row, 0)), 0};
-    if (list_member_oid(tables, atooid(text_at(row, 1))))
+    if (list_member_oid(tables, atooid(text_at(row, 1)))) {
       performDeletion(&trigger, DROP_RESTRICT, PERFORM_DELETION_INTERNAL);
+    }
   }
 }
 

@@ -1,9 +1,10 @@
-#include "worker.hpp"
+// The background worker, which refreshes and vacuums roll-ups while there is work.
 
 #include <algorithm>
 
 #include "refresh.hpp"
 #include "watch.hpp"
+#include "worker_lock.hpp"
 
 extern "C" {
 #include <commands/vacuum.h>
@@ -11,60 +12,21 @@ extern "C" {
 #include <pgstat.h>
 #include <postmaster/bgworker.h>
 #include <storage/latch.h>
-#include <storage/lock.h>
 #include <tcop/tcopprot.h>
 #include <utils/portal.h>
 
 PGDLLEXPORT void ballpark_rollup_worker(Datum database);
-PGDLLEXPORT void _PG_init();
 }
 
 namespace ballpark::postgres {
 namespace {
 
-constexpr uint64_t rows_between_wakings = 256;
 constexpr int fewest_rows_worth_a_refresh = 64;
 // A change seldom comes alone, and the writer that woke the worker has yet to commit.
 constexpr long first_rest_ms = 1000;
 constexpr long shortest_rest_ms = 50;
 constexpr long longest_rest_ms = 5000;
 constexpr long rest_for_each_ms_of_work = 3;
-
-bool is_enabled = true;
-bool is_waking = false;
-
-// Held by the database's worker. SQL's advisory locks use 1 and 2 in the last field.
-bool try_lock(LOCKMODE mode) {
-  LOCKTAG tag;
-  SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, 0, 0, 0xba11);
-  return LockAcquire(&tag, mode, true, true) != LOCKACQUIRE_NOT_AVAIL;
-}
-
-void unlock(LOCKMODE mode) {
-  LOCKTAG tag;
-  SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, 0, 0, 0xba11);
-  LockRelease(&tag, mode, true);
-}
-
-// With no free slot nothing starts, and a later writer tries again.
-void start_worker() {
-  if (!try_lock(ShareLock)) return;
-  unlock(ShareLock);
-  BackgroundWorker worker{};
-  worker.bgw_flags = BGWORKER_SHMEM_ACCESS | BGWORKER_BACKEND_DATABASE_CONNECTION;
-  worker.bgw_start_time = BgWorkerStart_RecoveryFinished;
-  worker.bgw_restart_time = BGW_NEVER_RESTART;
-  worker.bgw_main_arg = ObjectIdGetDatum(MyDatabaseId);
-  strlcpy(worker.bgw_name, "ballpark roll-up worker", sizeof worker.bgw_name);
-  strlcpy(worker.bgw_library_name, "$libdir/ballpark", sizeof worker.bgw_library_name);
-  strlcpy(worker.bgw_function_name, "ballpark_rollup_worker", sizeof worker.bgw_function_name);
-  RegisterDynamicBackgroundWorker(&worker, nullptr);
-}
-
-void at_end_of_transaction(XactEvent event, void* /*unused*/) {
-  if (std::exchange(is_waking, false) && (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE))
-    start_worker();
-}
 
 void rest(long milliseconds) {
   WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, milliseconds, PG_WAIT_EXTENSION);
@@ -153,8 +115,9 @@ List* compact_once(List* refreshed_before) {
     const Oid view = list_nth_oid(views, i);
     const bool is_busy = in_transaction([&] { return refresh_if_due(view); });
     if (is_busy) refreshed = lappend_oid(refreshed, view);
-    if (is_busy || list_member_oid(refreshed_before, view))
+    if (is_busy || list_member_oid(refreshed_before, view)) {
       in_transaction([&] { return vacuum_parts(view, !is_busy); });
+    }
     MemoryContextReset(PortalContext);
   }
   list_free(views);
@@ -188,29 +151,16 @@ void run_worker(Oid database) {
   }
   PortalContext = AllocSetContextCreate(TopMemoryContext, "ballpark vacuum", ALLOCSET_DEFAULT_SIZES);
   MemoryContextSwitchTo(TopMemoryContext);
-  if (!try_lock(ExclusiveLock)) return;
+  if (!try_lock_worker(ExclusiveLock)) return;
   compact_while_busy();
   // For a writer that saw this worker just before its end, and so started none.
-  unlock(ExclusiveLock);
+  unlock_worker(ExclusiveLock);
   rest(shortest_rest_ms);
   compact_once(NIL);
 }
 
 }  // namespace
 
-bool is_time_to_compact(int64_t rows_inserted) {
-  return pg_prng_uint64(&pg_global_prng_state) % rows_between_wakings < static_cast<uint64_t>(rows_inserted);
-}
-
-void wake_worker_at_commit() { is_waking = is_enabled; }
-
 }  // namespace ballpark::postgres
 
 void ballpark_rollup_worker(Datum database) { ballpark::postgres::run_worker(DatumGetObjectId(database)); }
-
-void _PG_init() {
-  using namespace ballpark::postgres;
-  DefineCustomBoolVariable("ballpark.compact_rollups", "Writes start a worker that refreshes roll-ups.",
-                           nullptr, &is_enabled, true, PGC_USERSET, 0, nullptr, nullptr, nullptr);
-  RegisterXactCallback(at_end_of_transaction, nullptr);
-}

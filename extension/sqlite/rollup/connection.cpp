@@ -49,8 +49,9 @@ Transaction::Transaction(sqlite3* db)
 Transaction::~Transaction() {
   open_read_.reset();
   const char* const undo = is_nested_ ? "ROLLBACK TO ballpark; RELEASE ballpark" : "ROLLBACK";
-  if (!is_committed_ && sqlite3_exec(db_, undo, nullptr, nullptr, nullptr) == SQLITE_INTERRUPT)
+  if (!is_committed_ && sqlite3_exec(db_, undo, nullptr, nullptr, nullptr) == SQLITE_INTERRUPT) {
     sqlite3_step(any_write_.get());
+  }
   sqlite3_set_last_insert_rowid(db_, last_insert_rowid_);
 }
 

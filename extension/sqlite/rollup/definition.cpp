@@ -95,8 +95,9 @@ void Definition::add_sketch(Tokens item) {
   const auto [inside, after] = first_parentheses(item);
   const bool ends_with_call =
       after.empty() || (after[0].is("filter") && first_parentheses(after).after.empty());
-  if (aggregate == nullptr || inside.empty() || !item[1].is("(") || !ends_with_call)
+  if (aggregate == nullptr || inside.empty() || !item[1].is("(") || !ends_with_call) {
     refuse_as_no_sketch(sketch.name);
+  }
   if (inside[0].is("distinct") || has(inside, "order")) refuse_as_unmergeable(sketch.name);
 
   // One row of NULLs shows a bad parameter now, and not at the first read.

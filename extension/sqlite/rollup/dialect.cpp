@@ -22,7 +22,7 @@ std::string as_source(const Plan& plan, Part part, const About& about) {
 }
 
 SqliteDialect::SqliteDialect(const Plan& plan, const About& about) {
-  const std::string is_marked = is_among(plan, **this, &Output::expression, "ballpark_marked");
+  const std::string is_marked = is_among(plan, get(), &Output::expression, "ballpark_marked");
   // A row that no sketch can take stops being an error once it is deleted, as its group is then marked.
   prelude_ = fill(
       "WITH ballpark_marked AS (SELECT DISTINCT {keys} FROM {marks}),\nballpark_pieces AS ({pieces})\n",
@@ -39,7 +39,7 @@ SqliteDialect::SqliteDialect(const Plan& plan, const About& about) {
                   {"is_marked", is_marked}}));
 }
 
-Dialect SqliteDialect::operator*() const {
+Dialect SqliteDialect::get() const {
   return {"sketch_merge",    never_null, prelude_, "ballpark_pieces",
           "ballpark_marked", "",         recount_, "_rowid_"};
 }

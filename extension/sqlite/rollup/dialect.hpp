@@ -5,13 +5,12 @@
 
 namespace ballpark::sqlite {
 
-// `pending` and `marks` hold the source's own columns, so pieces and marked keys are worked out by the
-// reader.
+// `pending` and `marks` hold the source's own columns, so the reader works out pieces and marked keys.
 class SqliteDialect {
  public:
   SqliteDialect(const rollup::Plan& plan, const About& about);
 
-  rollup::Dialect operator*() const;
+  rollup::Dialect get() const;
 
  private:
   std::string prelude_;

@@ -18,8 +18,9 @@ std::string text_argument(sqlite3_value* value, std::string_view name) {
 bool keeps_history(Values values) {
   if (values.size() < 5) return false;
   const std::string given = text_argument(values[4], "keep_history");
-  if (given != "0" && given != "1")
+  if (given != "0" && given != "1") {
     fail(Fault::bad_parameter, "keep_history must be true or false, not ", std::string_view(given));
+  }
   return given == "1";
 }
 
@@ -50,8 +51,9 @@ void create(sqlite3_context* context, Host& /*host*/, Values values) {
     fail(Fault::bad_parameter, "a roll-up must be in the database of its source, ",
          std::string_view(source.schema));
   }
-  if (find_entry(db, source.schema, name.name))
+  if (find_entry(db, source.schema, name.name)) {
     fail(Fault::bad_parameter, std::string_view(name.name), " already exists");
+  }
   if (const auto leftovers = find_rollup(db, {source.schema, name.name})) {
     transaction.allow_dropping_tables();
     drop_rollup(db, *leftovers);

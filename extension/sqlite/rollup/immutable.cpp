@@ -13,8 +13,9 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> wo
 
 // SQLite calls these deterministic, and objects only when it meets such an argument in an index.
 bool reads_the_clock(std::string_view function, Tokens arguments) {
-  if (!is_one_of(function, {"date", "time", "datetime", "julianday", "unixepoch", "strftime", "timediff"}))
+  if (!is_one_of(function, {"date", "time", "datetime", "julianday", "unixepoch", "strftime", "timediff"})) {
     return false;
+  }
   return items_of(arguments).size() < (function == "strftime" ? 2U : 1U) ||
          std::ranges::any_of(arguments, [](const Token& token) {
            return token.type == Token::Type::string &&

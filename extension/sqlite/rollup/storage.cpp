@@ -1,6 +1,7 @@
 #include "storage.hpp"
 
 #include "dialect.hpp"
+#include "source_view.hpp"
 #include "triggers.hpp"
 
 namespace ballpark::sqlite {
@@ -40,12 +41,12 @@ void store_changes(sqlite3* db, const Definition& definition) {
   const std::string stored = name_of(plan, parts::stored);
   const std::string last_old_row = run(db, "SELECT coalesce(max(_rowid_), 0) FROM " + stored)[0][0];
   run(db, fill("INSERT INTO {stored} {changed}",
-               {{"stored", stored}, {"changed", changed_groups(plan, *dialect)}}));
+               {{"stored", stored}, {"changed", changed_groups(plan, dialect.get())}}));
   run(db, fill("{prelude}DELETE FROM {stored} WHERE _rowid_ <= {last} AND {is_changed}",
-               {{"prelude", (*dialect).prelude},
+               {{"prelude", dialect.get().prelude},
                 {"stored", stored},
                 {"last", last_old_row},
-                {"is_changed", is_changed(plan, *dialect)}}));
+                {"is_changed", is_changed(plan, dialect.get())}}));
   clear(db, definition.about(), {parts::pending, parts::marks});
 }
 
@@ -72,9 +73,9 @@ void create_rollup(sqlite3* db, const About& about, const Table& source) {
                                                             {"keys", key_names(plan)}}));
   count_source(db, definition);
   create_triggers(db, about);
-  run(db,
-      fill("CREATE VIEW {view} AS {groups}", {{"view", part_of(about, parts::view)},
-                                              {"groups", all_groups(plan, *SqliteDialect(plan, about))}}));
+  run(db, fill("CREATE VIEW {view} AS {groups}",
+               {{"view", part_of(about, parts::view)},
+                {"groups", all_groups(plan, SqliteDialect(plan, about).get())}}));
 }
 
 void refresh_rollup(sqlite3* db, const About& about) {

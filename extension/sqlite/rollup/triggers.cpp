@@ -3,6 +3,7 @@
 #include <map>
 
 #include "collisions.hpp"
+#include "source_view.hpp"
 
 namespace ballpark::sqlite {
 namespace {
@@ -56,28 +57,6 @@ std::map<Part, std::string> wanted_triggers(sqlite3* db, const About& about) {
 
 }  // namespace
 
-void create_source_view(sqlite3* db, const About& about, const std::vector<Column>& used) {
-  const auto name = [](const Column& column) { return quoted_name(column.name); };
-  run(db, fill("CREATE VIEW {view}({names}) AS SELECT {columns} FROM {source} AS source",
-               {{"view", name_of(about.schema, about.name, parts::source)},
-                {"names", join(used, name)},
-                {"columns", join(used, [&](const Column& column) { return "source." + name(column); })},
-                {"source", quoted_name(about.source)}}));
-}
-
-Source current_source(sqlite3* db, const About& about) {
-  const std::string name = about.name + std::string(parts::source);
-  const auto view = find_entry(db, about.schema, name);
-  if (!view) refuse_as_missing("view", name);
-  const std::vector<Token> tokens = tokens_of(view->sql);
-  Source source;
-  for (size_t i = 1; i < tokens.size(); ++i) {
-    if (tokens[i - 1].is(".")) source.columns.push_back(tokens[i].unquoted());
-    if (tokens[i - 1].is("from")) source.name = tokens[i].unquoted();
-  }
-  return source;
-}
-
 void create_triggers(sqlite3* db, const About& about) {
   for (const auto& [part, text] : wanted_triggers(db, about)) {
     run(db, "CREATE TRIGGER " + name_of(about.schema, about.name, part) + text);
@@ -85,8 +64,9 @@ void create_triggers(sqlite3* db, const About& about) {
 }
 
 void drop_triggers(sqlite3* db, const About& about) {
-  for (const Part part : every_trigger)
+  for (const Part part : every_trigger) {
     run(db, "DROP TRIGGER IF EXISTS " + name_of(about.schema, about.name, part));
+  }
 }
 
 bool are_triggers_current(sqlite3* db, const About& about) {

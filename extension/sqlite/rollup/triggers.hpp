@@ -6,15 +6,6 @@
 
 namespace ballpark::sqlite {
 
-// What the source and its used columns are called now.
-struct Source {
-  std::string name;
-  std::vector<std::string> columns;
-};
-
-void create_source_view(sqlite3* db, const About& about, const std::vector<Column>& used);
-Source current_source(sqlite3* db, const About& about);
-
 void create_triggers(sqlite3* db, const About& about);
 void drop_triggers(sqlite3* db, const About& about);
 // False once one has been dropped, or the source has other unique indexes.

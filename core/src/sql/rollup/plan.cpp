@@ -12,8 +12,9 @@ std::string name_of(std::string_view schema, std::string_view name, Part part) {
 
 const Aggregate* sketch_aggregate(std::string_view name) {
   for (const Aggregate& aggregate : aggregates) {
-    if (aggregate.name == name && aggregate.answer == Answer::sketch && !aggregate.intersects())
+    if (aggregate.name == name && aggregate.answer == Answer::sketch && !aggregate.intersects()) {
       return &aggregate;
+    }
   }
   return nullptr;
 }

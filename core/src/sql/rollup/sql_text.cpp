@@ -26,8 +26,9 @@ size_t length_of_space(std::string_view sql) {
 Token quoted_token(std::string_view sql) {
   const char quote = sql[0] == '[' ? ']' : sql[0];
   size_t end = sql.find(quote, 1);
-  while (quote != ']' && end != nowhere && sql.substr(end + 1).starts_with(quote))
+  while (quote != ']' && end != nowhere && sql.substr(end + 1).starts_with(quote)) {
     end = sql.find(quote, end + 2);
+  }
   if (end == nowhere) return {Token::Type::other, sql};
   return {quote == '\'' ? Token::Type::string : Token::Type::quoted_name, sql.substr(0, end + 1)};
 }

@@ -23,8 +23,7 @@ struct Dialect {
   std::string_view key_filter;  // a clause for reading the keys of either
   // A SELECT of the marked groups from the source, or nothing.
   std::string_view recount;
-  // For an engine that reads every column of a UNION: the view then fetches a stored sketch only if it is
-  // used.
+  // For an engine that reads every column of a UNION, so that a stored sketch is fetched only if used.
   std::string_view row_id = {};
 };
 
