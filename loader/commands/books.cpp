@@ -5,15 +5,16 @@
 #include "database/corpus.hpp"
 #include "database/removal.hpp"
 #include "database/schema.hpp"
-#include "input/input.hpp"
+#include "input/input_name.hpp"
 #include "output/console.hpp"
 
 namespace ballpark {
 namespace {
 
 void require_schema(Database& database) {
-  if (!has_schema(database))
+  if (!has_schema(database)) {
     throw DatabaseError("the database holds no books; load some with 'ballpark load PATH'");
+  }
 }
 
 Cell cell_of(const Value& value) {

@@ -24,8 +24,7 @@ void finish_deletions(Database& database) {
                   count));
 }
 
-// All rows of a table share their options, so one that release 1.0 began goes on with its reading of the
-// list.
+// All rows of a table share their options, so one that release 1.0 began keeps its reading of the list.
 TokenOptions with_stop_list(TokenOptions tokens, const StopList& list, Database& database) {
   tokens.stopwords = list.all_tokens;
   if (list.all_tokens != list.words &&

@@ -76,8 +76,9 @@ void LoadRun::load(Input& input) {
   Edition edition = editions_.identify(reader, reading_.encoding);
   if (editions_.may_have_rival(edition)) {
     loader_.commit();
-    if (const auto rival = editions_.rival_of(edition, stored_path(input)))
+    if (const auto rival = editions_.rival_of(edition, stored_path(input))) {
       return pass_over(input.path(), *rival);
+    }
   }
   loader_.load(reader, [](auto /*tokens*/) {});
   editions_.note_loaded(std::move(edition));

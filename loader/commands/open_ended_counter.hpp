@@ -8,8 +8,7 @@
 
 namespace ballpark {
 
-// Linear counting while that is the more accurate, and HyperLogLog from there on, so that no input is too
-// large.
+// Linear counting while that is the more accurate, and then HyperLogLog, so that no input is too large.
 class OpenEndedCounter {
  public:
   explicit OpenEndedCounter(int64_t bits) : bitmap_(LinearCounter::create(heap_host(), bits)) {}

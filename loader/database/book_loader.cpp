@@ -84,8 +84,9 @@ bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
 
   Waiting book{{input.path(), input.content_hash(), planned.outcome, 0, std::move(planned.warnings)},
                std::move(planned.change)};
-  if (planned.outcome == LoadOutcome::duplicate)
+  if (planned.outcome == LoadOutcome::duplicate) {
     duplicate_paths_.emplace(input.content_hash(), stored_path(input));
+  }
   if (planned.to_read) {
     const StoredBook& stored = *planned.to_read;
     book.change.book_id = stored.id;

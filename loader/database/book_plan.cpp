@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "input/input.hpp"
+#include "input/input_name.hpp"
 
 namespace ballpark {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "database/schema.hpp"
 #include "input/ascii.hpp"
-#include "input/sniff.hpp"
+#include "input/file_name.hpp"
 #include "output/console.hpp"
 
 namespace ballpark {
@@ -21,8 +21,9 @@ std::string listing(const std::vector<LoadedBook>& books) {
   for (size_t index = 0; index < std::min(books.size(), most); ++index) {
     text += fmt::format("\n  {}  {}", books[index].id, books[index].path);
   }
-  if (books.size() > most)
+  if (books.size() > most) {
     text += fmt::format("\n  and {} more, which 'ballpark list' shows", books.size() - most);
+  }
   return text;
 }
 

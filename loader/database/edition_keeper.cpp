@@ -12,6 +12,8 @@ namespace {
 constexpr const char* books_in_unit =
     "SELECT content_hash, book_id, path FROM books JOIN book_sketches USING (book_id) WHERE unit = $1";
 
+bool is_better(const Edition* edition, const Edition* other) { return edition->is_better_than(*other); }
+
 bool yields_by_form(const Edition& edition, const Edition& other) {
   return edition.is_document && !other.is_document;
 }
@@ -68,7 +70,7 @@ std::optional<Rival> EditionKeeper::rival_of(const Edition& edition, const std::
            .empty()) {
     return std::nullopt;
   }
-  std::ranges::stable_sort(rivals, [](const Edition* a, const Edition* b) { return a->is_better_than(*b); });
+  std::ranges::stable_sort(rivals, is_better);
   for (const Edition* const other : rivals) {
     const std::vector<Row> rows = database_.query(std::string(books_in_unit) + " AND content_hash = $2",
                                                   {name_of(token_options_.unit), other->key});
@@ -114,8 +116,7 @@ EditionKeeper::Settlement EditionKeeper::settle() {
   Settlement settlement;
   std::vector<int64_t> leaving;
   for (const Group& group : groups_on(shelf)) {
-    const Edition& best = **std::ranges::min_element(
-        group, [](const Edition* a, const Edition* b) { return a->is_better_than(*b); });
+    const Edition& best = **std::ranges::min_element(group, is_better);
     std::vector<std::string> staying;
     for (const Edition* const edition : group) {
       const Shelved& book = shelf.at(edition->key);

@@ -23,11 +23,10 @@ EditionIndex read_editions(Database& database) {
       " AND NOT EXISTS"
       " (SELECT 1 FROM ballpark_editions AS known WHERE known.content_hash = books.content_hash)",
       {}, [&](const Row& row) {
-        index.add(
-            {.key = row[0].text(),
-             .repertoire = row[1].text().starts_with("utf") ? Repertoire::unicode : Repertoire::code_page,
-             .word_count = row[2].integer(),
-             .vocabulary = row[3].blob()});
+        index.add({.key = row[0].text(),
+                   .repertoire = repertoire_of(row[1].text()),
+                   .word_count = row[2].integer(),
+                   .vocabulary = row[3].blob()});
       });
   return index;
 }

@@ -1,6 +1,7 @@
 #include "document/book_reader.hpp"
 
 #include "document/package_formats.hpp"
+#include "text/header.hpp"
 
 namespace ballpark {
 

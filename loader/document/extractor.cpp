@@ -21,8 +21,9 @@ Metadata extract_markup(Source& bytes, const std::string& encoding, const Dialec
   if (decoder.repertoire() != Repertoire::ascii) extract.encoding = decoder.encoding();
   for (const Warnings& found : {decoder.warnings(), of_markup}) {
     for (const Warning& warning : found) {
-      if (std::ranges::count(extract.warnings, warning.kind, &Warning::kind) == 0)
+      if (std::ranges::count(extract.warnings, warning.kind, &Warning::kind) == 0) {
         extract.warnings.push_back(warning);
+      }
     }
   }
   return visible.metadata();

@@ -40,19 +40,22 @@ Gap gap_around(const Element& element) {
 Treatment treat_meta(const Element& element) {
   const std::string name = ascii::lowered(element[element.has("name") ? "name" : "http-equiv"]);
   const std::string_view value = element["content"];
-  if (is_among(name, "author dc.creator dcterms.creator"))
+  if (is_among(name, "author dc.creator dcterms.creator")) {
     return {.field = &Metadata::author, .value = value};
+  }
   if (is_among(name, "dc.title dcterms.title")) return {.field = &Metadata::title, .value = value};
-  if (is_among(name, "content-language dc.language dcterms.language"))
+  if (is_among(name, "content-language dc.language dcterms.language")) {
     return {.field = &Metadata::language, .value = value};
+  }
   return {};
 }
 
 // <head> itself is not hidden: where its end tag is left out, the parser may put the page's text inside it.
 Treatment treat_html(const Element& element, Ancestors ancestors) {
   const std::string& name = element.name;
-  if (name == "html" && !element["lang"].empty())
+  if (name == "html" && !element["lang"].empty()) {
     return {.field = &Metadata::language, .value = element["lang"]};
+  }
   if (name == "meta") return treat_meta(element);
   if (name == "title" && !ancestors.empty() && ancestors.back() == "head") {
     return {.content = Content::hidden, .field = &Metadata::title};

@@ -10,7 +10,7 @@
 
 #include "document/html_source.hpp"
 #include "document/xml_entities.hpp"
-#include "input/input.hpp"
+#include "input/input_name.hpp"
 
 namespace ballpark {
 namespace {
@@ -127,8 +127,9 @@ class Parser {
     callbacks.startElementNs = [](void* context, const xmlChar* name, const xmlChar*, const xmlChar*, int,
                                   const xmlChar**, int count, int, const xmlChar** parts) {
       of(context).open(name, [&](auto& attributes) {
-        for (; count > 0; --count, parts += 5)
+        for (; count > 0; --count, parts += 5) {
           attributes.emplace_back(chars(parts[0]), std::string(parts[3], parts[4]));
+        }
       });
     };
     callbacks.endElementNs = [](void* context, const xmlChar*, const xmlChar*, const xmlChar*) {
@@ -137,8 +138,9 @@ class Parser {
     callbacks.entityDecl = [](void* context, const xmlChar* name, int type, const xmlChar*, const xmlChar*,
                               xmlChar* text) {
       Parser& parser = of(context);
-      if (type == XML_INTERNAL_GENERAL_ENTITY)
+      if (type == XML_INTERNAL_GENERAL_ENTITY) {
         parser.guarded([&] { parser.entities_.declare(chars(name), chars(text)); });
+      }
     };
     callbacks.getEntity = [](void* context, const xmlChar* name) {
       Parser& parser = of(context);

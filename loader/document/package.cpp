@@ -6,7 +6,8 @@
 
 #include "input/archive.hpp"
 #include "input/ascii.hpp"
-#include "input/input.hpp"
+#include "input/file_name.hpp"
+#include "input/input_name.hpp"
 #include "input/number.hpp"
 #include "text/decoder.hpp"
 #include "text/metadata.hpp"

@@ -6,8 +6,8 @@
 #include <set>
 
 #include "document/package.hpp"
-#include "input/input.hpp"
-#include "input/sniff.hpp"
+#include "input/file_name.hpp"
+#include "input/input_name.hpp"
 
 namespace ballpark {
 namespace {
@@ -33,8 +33,9 @@ Metadata dublin_core(const Entries& entries) {
   for (const auto& [element, text] : entries) {
     if (element.name == "title") metadata.add(&Metadata::title, text);
     if (element.name == "language") metadata.add(&Metadata::language, text);
-    if (element.name == author && (!element.has("role") || element["role"] == "aut"))
+    if (element.name == author && (!element.has("role") || element["role"] == "aut")) {
       metadata.add(&Metadata::author, text);
+    }
   }
   return metadata;
 }

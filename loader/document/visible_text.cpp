@@ -24,8 +24,9 @@ void VisibleText::open(const Element& element) {
   } else {
     if (level.content == Content::inherited) level.content = around;
     if (treatment.hidden_ancestor < levels_.size()) {
-      for (Level& ancestor : std::span(levels_).last(treatment.hidden_ancestor))
+      for (Level& ancestor : std::span(levels_).last(treatment.hidden_ancestor)) {
         ancestor.content = Content::hidden;
+      }
     }
   }
   leave_gap(level.gap);

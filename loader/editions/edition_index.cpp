@@ -101,8 +101,9 @@ std::vector<const Edition*> EditionIndex::editions_of(const Edition& edition) co
   const Registers vocabulary = needs_vocabulary_ ? registers_of(edition.vocabulary) : Registers();
   std::set<size_t> candidates;
   for (const uint64_t clue : clues_of(edition, phrases, vocabulary)) {
-    for (auto [match, end] = by_clue_.equal_range(clue); match != end; ++match)
+    for (auto [match, end] = by_clue_.equal_range(clue); match != end; ++match) {
       candidates.insert(match->second);
+    }
   }
 
   std::vector<const Edition*> found;
@@ -111,8 +112,9 @@ std::vector<const Edition*> EditionIndex::editions_of(const Edition& edition) co
     if (other.key == edition.key || find(other.key) != &other) continue;
     const bool reads_alike = other.phrases.empty() ? agree(vocabulary, registers, of_vocabulary)
                                                    : agree(phrases, registers, of_phrases);
-    if (share_a_number(edition, other) || (reads_alike && are_as_long(edition, other)))
+    if (share_a_number(edition, other) || (reads_alike && are_as_long(edition, other))) {
       found.push_back(&other);
+    }
   }
   return found;
 }

@@ -10,7 +10,7 @@
 #include <new>
 
 #include "input/ascii.hpp"
-#include "input/input.hpp"
+#include "input/input_name.hpp"
 
 namespace ballpark {
 namespace {

@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <set>
 
-#include "input/sniff.hpp"
+#include "input/file_name.hpp"
 
 namespace ballpark {
 namespace {

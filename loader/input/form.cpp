@@ -1,6 +1,7 @@
 #include "input/form.hpp"
 
 #include "input/ascii.hpp"
+#include "input/file_name.hpp"
 #include "input/sniff.hpp"
 #include "input/source.hpp"
 

@@ -15,8 +15,7 @@ enum class Form : uint8_t {
 
 Form form_by_name(std::string_view path);
 
-// The content decides where it can, and the name where it cannot. Throws InputError for an encrypted DOCX
-// file.
+// The content decides where it can, and the name where it cannot. Throws InputError for an encrypted DOCX.
 Form form_of(std::string_view path, std::string_view head);
 
 }  // namespace ballpark

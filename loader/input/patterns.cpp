@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "input/sniff.hpp"
+#include "input/file_name.hpp"
 
 namespace ballpark {
 namespace {

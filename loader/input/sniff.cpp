@@ -7,56 +7,25 @@
 #include <string>
 
 #include "input/ascii.hpp"
+#include "input/clue.hpp"
 
 namespace ballpark {
 namespace {
 
 using namespace std::string_view_literals;
 
-struct Clue {
-  std::string_view text;
-  std::string_view kind;
-};
-
-constexpr std::string_view html = "an HTML page";
-constexpr std::string_view xml = "an XML document";
-constexpr std::string_view pdf = "a PDF document";
-constexpr std::string_view image = "an image";
-constexpr std::string_view sound = "sound or video";
-constexpr std::string_view epub = "an EPUB book";
-constexpr std::string_view office = "an office document";
-constexpr std::string_view database = "a database";
-
-constexpr std::array extensions{
-    Clue{"htm html xhtml shtml mht mhtml", html},
-    Clue{"xml rdf opf ncx fb2 tei", xml},
-    Clue{"css js", "part of a web page"},
-    Clue{"pdf", pdf},
-    Clue{"bmp gif ico jpeg jpg png svg tif tiff webp", image},
-    Clue{"epub", epub},
-    Clue{"azw azw3 djvu lit mobi prc", "an e-book in a binary format"},
-    Clue{"docx odp ods odt pages pptx rtf xls xlsx", office},
-    Clue{"flac m4a m4b mid midi mp3 mp4 ogg spx wav", sound},
-    Clue{"db db-journal db-shm db-wal sqlite sqlite3", database},
-};
-
 constexpr std::array signatures{
-    Clue{"%PDF-", pdf},
-    Clue{"%!PS", "a PostScript document"},
-    Clue{"\x89PNG", image},
-    Clue{"\xff\xd8\xff", image},
-    Clue{"GIF87a", image},
-    Clue{"GIF89a", image},
-    Clue{"{\\rtf", office},
-    Clue{ole_signature, office},
-    Clue{"\177ELF", "a program"},
-    Clue{"SQLite format 3\0"sv, database},
+    Clue{"%PDF-", kinds::pdf},         Clue{"%!PS", "a PostScript document"},
+    Clue{"\x89PNG", kinds::image},     Clue{"\xff\xd8\xff", kinds::image},
+    Clue{"GIF87a", kinds::image},      Clue{"GIF89a", kinds::image},
+    Clue{"{\\rtf", kinds::office},     Clue{ole_signature, kinds::office},
+    Clue{"\177ELF", "a program"},      Clue{"SQLite format 3\0"sv, kinds::database},
     Clue{"Rar!\x1a", "a RAR archive"},
 };
 
-constexpr std::array first_zip_members{Clue{"mimetypeapplication/epub", epub},
-                                       Clue{"mimetypeapplication/vnd.oasis", office},
-                                       Clue{"[Content_Types].xml", office}, Clue{"_rels/.rels", office}};
+constexpr std::array first_zip_members{
+    Clue{"mimetypeapplication/epub", kinds::epub}, Clue{"mimetypeapplication/vnd.oasis", kinds::office},
+    Clue{"[Content_Types].xml", kinds::office}, Clue{"_rels/.rels", kinds::office}};
 
 std::optional<std::string_view> kind_by_prefix(std::string_view bytes, const auto& clues) {
   for (const Clue& clue : clues) {
@@ -144,37 +113,6 @@ std::optional<UnicodeSignature> unicode_signature(std::string_view head) {
   return std::nullopt;
 }
 
-bool is_hidden_name(std::string_view name) {
-  return name == "__MACOSX" || (name.starts_with('.') && name != "..");
-}
-
-std::string extension_of(std::string_view path) {
-  const std::string_view name = path.substr(path.rfind('/') + 1);
-  const size_t dot = name.rfind('.');
-  return dot == std::string_view::npos || name.find(' ', dot) != std::string_view::npos
-             ? ""
-             : ascii::lowered(name.substr(dot + 1));
-}
-
-std::string_view without_compression_suffix(std::string_view path) {
-  return ascii::is_among(extension_of(path), "gz bz2 xz zst") ? path.substr(0, path.rfind('.')) : path;
-}
-
-std::optional<std::string_view> non_text_by_name(std::string_view path) {
-  const std::string name = ascii::lowered(path.substr(path.rfind('/') + 1));
-  if (name == "desktop.ini" || name == "thumbs.db") return "a system file";
-  const std::string extension = extension_of(name);
-  for (const Clue& clue : extensions) {
-    if (ascii::is_among(extension, clue.text)) return clue.kind;
-  }
-  return std::nullopt;
-}
-
-bool is_media_name(std::string_view path) {
-  const auto kind = non_text_by_name(path);
-  return (kind == image && extension_of(path) != "svg") || kind == sound;
-}
-
 std::string root_element(std::string_view head) {
   const std::string opening = opening_of(head);
   std::string_view rest = opening;
@@ -203,9 +141,9 @@ std::optional<std::string_view> binary_by_content(std::string_view head) {
 std::optional<std::string_view> non_text_by_content(std::string_view head) {
   if (const auto kind = binary_by_content(head)) return kind;
   const std::string root = root_element(head);
-  if (ascii::is_among(root, html_openings)) return html;
-  if (root == "svg") return image;
-  return opening_of(head).starts_with("<?xml") ? std::optional(xml) : std::nullopt;
+  if (ascii::is_among(root, html_openings)) return kinds::html;
+  if (root == "svg") return kinds::image;
+  return opening_of(head).starts_with("<?xml") ? std::optional(kinds::xml) : std::nullopt;
 }
 
 std::optional<std::string_view> zipped_document(std::string_view head) {

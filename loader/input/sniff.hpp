@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-// What a name, or the first bytes, tell of an input.
+// What its first bytes tell of an input.
 namespace ballpark {
 
 inline constexpr size_t sniff_size = 8192;
@@ -33,21 +33,10 @@ struct UnicodeSignature {
 // A byte-order mark, or UTF-16 without one.
 std::optional<UnicodeSignature> unicode_signature(std::string_view head);
 
-// Of one part of a path: .git, .DS_Store, and the resource forks that macOS puts in a zip file.
-bool is_hidden_name(std::string_view name);
-inline constexpr std::string_view hidden_reason = "a hidden file or folder";
-
-// In lower case and without its dot; empty if there is none.
-std::string extension_of(std::string_view path);
-std::string_view without_compression_suffix(std::string_view path);
-// A picture, sound or video, which holds no text.
-bool is_media_name(std::string_view path);
-
 // The name of the first element, or of the document type, in lower case. Empty if the text is not markup.
 std::string root_element(std::string_view head);
 
-// Each says what the input is, if it is not plain text: "a PDF document".
-std::optional<std::string_view> non_text_by_name(std::string_view path);
+// What the input is, if it is not plain text: "a PDF document".
 std::optional<std::string_view> non_text_by_content(std::string_view head);
 // The same, but markup passes.
 std::optional<std::string_view> binary_by_content(std::string_view head);

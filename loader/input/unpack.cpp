@@ -7,6 +7,7 @@
 #include <map>
 
 #include "input/archive.hpp"
+#include "input/file_name.hpp"
 #include "input/gzip.hpp"
 #include "input/sniff.hpp"
 

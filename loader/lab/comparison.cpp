@@ -71,8 +71,9 @@ ExactCounts exact_counts(Database& database, const ComparisonScope& scope,
   if (counts.size() == known) return counts;
   show_step("the exact counts of what was found", 0, 1);
   database.for_each_row(scope.all_counts_sql(), {}, [&](const Row& row) {
-    if (const auto found = counts.find(key_of(row[0])); found != counts.end())
+    if (const auto found = counts.find(key_of(row[0])); found != counts.end()) {
       found->second = row[1].integer();
+    }
   });
   return counts;
 }

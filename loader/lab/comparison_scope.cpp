@@ -8,6 +8,7 @@
 #include "database/book_sketches.hpp"
 #include "database/corpus.hpp"
 #include "input/ascii.hpp"
+#include "text/replace.hpp"
 
 namespace ballpark {
 namespace {
@@ -17,8 +18,9 @@ std::string find_column(const Relation& relation, const ComparisonOptions& optio
   const std::vector<std::string>& columns = relation.columns;
   if (columns.empty()) throw DatabaseError(fmt::format("there is no table or view '{}'", options.table));
   auto found = std::ranges::find(columns, options.column);
-  if (found == columns.end())
+  if (found == columns.end()) {
     found = std::ranges::find(columns, ascii::lowered(options.column), ascii::lowered);
+  }
   if (found != columns.end()) return *found;
   throw DatabaseError(fmt::format("'{}' has no column '{}'; its columns are {}", options.table,
                                   options.column, fmt::join(columns, ", ")));
@@ -84,11 +86,8 @@ bool ComparisonScope::can_run(const std::string& sql) const {
 }
 
 std::string ComparisonScope::applied_to(std::string sql) const {
-  for (const auto& [from, to] : replacements_) {
-    for (size_t at = 0; (at = sql.find(from, at)) != std::string::npos; at += to.size()) {
-      sql.replace(at, from.size(), to);
-    }
-  }
+  std::string storage;
+  for (const auto& [from, to] : replacements_) sql = std::string(replaced(sql, from, to, storage));
   return sql;
 }
 

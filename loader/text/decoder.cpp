@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "input/input.hpp"
+#include "input/input_name.hpp"
 #include "input/sniff.hpp"
 #include "input/utf8.hpp"
 
@@ -121,8 +121,7 @@ std::string_view Decoder::take(size_t size) {
 }
 
 Repertoire Decoder::repertoire() const {
-  if (!converter_) return Repertoire::ascii;
-  return choice_.name.starts_with("utf") ? Repertoire::unicode : Repertoire::code_page;
+  return converter_ ? repertoire_of(choice_.name) : Repertoire::ascii;
 }
 
 Warnings Decoder::warnings() const {

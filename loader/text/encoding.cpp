@@ -11,8 +11,8 @@
 #include "input/sniff.hpp"
 #include "input/utf8.hpp"
 #include "text/converter.hpp"
+#include "text/header.hpp"
 #include "text/icu.hpp"
-#include "text/metadata.hpp"
 
 namespace ballpark {
 namespace {

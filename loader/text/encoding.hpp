@@ -11,6 +11,11 @@ inline constexpr const char* western_encoding = "windows-1252";
 // How much of a book's spelling its file can hold, from the least.
 enum class Repertoire : uint8_t { ascii, code_page, unicode };
 
+// Of a text in this encoding that is not all ASCII.
+inline Repertoire repertoire_of(std::string_view encoding) {
+  return encoding.starts_with("utf") ? Repertoire::unicode : Repertoire::code_page;
+}
+
 struct EncodingChoice {
   enum class Evidence : uint8_t {
     certain,  // an option, a byte-order mark, valid UTF-8, or a declaration that fits

@@ -22,8 +22,9 @@ bool is_blank(char byte) { return byte == ' ' || byte == '\t'; }
 LineFile::LineFile(Source& bytes, const std::string& encoding)
     : bytes_(bytes), text_(decoded_if_known(bytes_, encoding, decoder_)) {
   const std::string_view head = text_.peek(Source::usual_piece_size);
-  if (head.find('\n') == std::string_view::npos && head.find('\r') != std::string_view::npos)
+  if (head.find('\n') == std::string_view::npos && head.find('\r') != std::string_view::npos) {
     line_end_ = '\r';
+  }
 }
 
 std::span<const std::string_view> LineReader::next() {
@@ -34,8 +35,9 @@ std::span<const std::string_view> LineReader::next() {
     std::string_view line = lines.substr(0, lines.find(line_end_));
     lines.remove_prefix(std::min(line.size() + 1, lines.size()));
     while (line.ends_with('\r')) line.remove_suffix(1);
-    if (options_.field > 0)
+    if (options_.field > 0) {
       line = options_.delimiter.empty() ? blank_separated_field(line) : delimited_field(line);
+    }
     values_.push_back(line);
   }
   return values_;
@@ -94,8 +96,9 @@ void LineOddities::add(const LineOddities& other) {
 
 Warnings LineOddities::warnings(const LineOptions& options) const {
   Warnings all;
-  if (!is_utf8)
+  if (!is_utf8) {
     all.emplace_back("it is not UTF-8, so its values are counted as bytes; --encoding decodes them");
+  }
   if (short_lines > 0) {
     all.emplace_back(
         options.delimiter.empty()
@@ -103,8 +106,9 @@ Warnings LineOddities::warnings(const LineOptions& options) const {
             : "lines with too few delimiters count as the empty value, or whole if they have none, as in cut",
         fmt::format(" ({} in all)", short_lines));
   }
-  if (has_quotes)
+  if (has_quotes) {
     all.emplace_back("it has quoted fields, but as in cut a quote is text and hides no delimiter");
+  }
   return all;
 }
 

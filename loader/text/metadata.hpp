@@ -21,18 +21,10 @@ struct Metadata {
   void add(std::string Metadata::*field, std::string_view value);
 };
 
-// A document's own metadata, with its gaps filled from a header in its text.
-Metadata combined(const Metadata& of_document, const Metadata& of_header);
-
-// True if the text starts as a Project Gutenberg header does, and does not merely mention one.
-bool opens_like_a_header(std::string_view text);
+// Spaces and control characters become single spaces.
+std::string tidied(std::string_view text);
 
 // "English" for a tag such as en-GB, which is how documents give it. Anything else comes back as it is.
 std::string language_name(const std::string& language);
-
-Metadata read_metadata(std::string_view header);
-
-// The value on the first line that reads "Name: value", in any letter case. `name` is lower-case.
-std::string header_field(std::string_view header, std::string_view name);
 
 }  // namespace ballpark

@@ -65,8 +65,9 @@ Release read_release(std::string_view header) {
     const std::string_view line = lower;
     const size_t number = find_ebook_number(line);
     const bool has_number = number != std::string_view::npos;
-    if (has_number && release.ebook_number == 0)
+    if (has_number && release.ebook_number == 0) {
       release.ebook_number = value_of(first_number_in(line.substr(number)));
+    }
     if (has_number || line.find("date:") != std::string_view::npos ||
         line.find("updated") != std::string_view::npos) {
       date = std::max(date, date_in(line.substr(0, number)));

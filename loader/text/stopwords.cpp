@@ -25,8 +25,9 @@ std::string whole(Source& source) {
   std::string all;
   for (auto piece = source.next(); !piece.empty(); piece = source.next()) {
     all += piece;
-    if (all.size() > max_list_size)
+    if (all.size() > max_list_size) {
       throw InputError(fmt::format("it is larger than the limit of {} MiB", max_list_size >> 20U));
+    }
   }
   return all;
 }
@@ -108,8 +109,9 @@ StopList read_stopwords(const std::string& path, const TokenOptions& options) {
   StopList list{{}, tokens_of_release_1_0(text, options), decoder.warnings()};
 
   std::string storage;
-  for (const std::string_view space : {"\u00a0", "\u3000", "\ufeff"})
+  for (const std::string_view space : {"\u00a0", "\u3000", "\ufeff"}) {
     text = replaced(text, space, " ", storage);
+  }
   EntryReader reader(options);
   std::vector<std::string_view> idle;
   for (const std::string_view entry : entries_of(text)) {

@@ -10,8 +10,7 @@ namespace ballpark {
 
 struct StopList {
   std::set<std::string> words;
-  // Every token of the file, comments and all: the list as release 1.0 read it, and as its databases record
-  // it.
+  // Every token of the file, comments and all: the list as release 1.0 read and recorded it.
   std::set<std::string> all_tokens;
   Warnings warnings;
 };

@@ -1,6 +1,7 @@
 #include "text/stripper.hpp"
 
 #include "input/utf8.hpp"
+#include "text/header.hpp"
 #include "text/lines.hpp"
 
 namespace ballpark {
@@ -78,8 +79,9 @@ std::string_view Stripper::next() {
 
 std::optional<Marker> Stripper::first_marker(std::string_view text) const {
   auto marker = find_marker(text, at_line_start_ ? 0 : 1);
-  while (marker && marker->kind == Kind::file_name && !file_name_opens_footer_)
+  while (marker && marker->kind == Kind::file_name && !file_name_opens_footer_) {
     marker = find_marker(text, marker->end);
+  }
   return marker;
 }
 

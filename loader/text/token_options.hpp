@@ -20,9 +20,10 @@ inline const std::vector<std::string> case_names{"lower", "upper", "keep"};
 inline const std::string& name_of(Unit unit) { return unit_names.at(static_cast<size_t>(unit)); }
 
 enum class WordRule : uint8_t {
-  prose,  // inner apostrophes and joiners stay, soft hyphens vanish, scripts without spaces are split by
-          // dictionary
-  word_characters,  // uniq_wc's: a run of letters, marks, digits and underscores
+  // Inner apostrophes and joiners stay, soft hyphens vanish, and a dictionary splits scripts without spaces.
+  prose,
+  // uniq_wc's: a run of letters, marks, digits and underscores.
+  word_characters,
 };
 
 struct TokenOptions {
