@@ -3,10 +3,10 @@
 import os
 import subprocess
 import tempfile
-import time
 from collections.abc import Iterator
 
 from bench.results import Result, interleave
+from bench.stopwatch import timed
 from support.engines import ROOT
 
 RELEASE_1_0 = "176a230"
@@ -18,9 +18,8 @@ def seconds_to_first_answer(commit: str) -> float:
         tree = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
         subprocess.run(["tar", "x"], input=tree, cwd=folder, check=True)
         subprocess.run(["scripts/install-packages", "build", "run"], cwd=folder, check=True)
-        start = time.perf_counter()
-        subprocess.run(["scripts/run"], cwd=folder, env=environment, check=True, capture_output=True)
-        return time.perf_counter() - start
+        return timed(lambda: subprocess.run(["scripts/run"], cwd=folder, env=environment, check=True,
+                                            capture_output=True))
 
 
 def first_run(rounds: int) -> Iterator[list[Result]]:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from bench.results import Result, interleave, summarise
 from bench.sql_timing import seconds_of, shell_output
+from bench.stopwatch import timed
 from support.engines import Engine
 
 COLUMNS = "ts timestamp, user_id bigint, page text"
@@ -36,12 +37,6 @@ def create(db: Engine, table: str, rows: int, has_rollup: bool) -> None:
         db.run(f"SELECT rollup_create('{table}_daily', '{table}', 'date(ts) AS day', '{SKETCHES}')")
     if db.name == "postgres":
         db.run(f"VACUUM (FREEZE, ANALYZE) {table}")
-
-
-def timed(work: Callable[[], object], times: int = 1) -> float:
-    start = time.perf_counter()
-    work()
-    return (time.perf_counter() - start) / times
 
 
 def repeated(db: Engine, sql: str, times: int) -> Callable[[], float]:

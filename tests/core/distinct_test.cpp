@@ -59,19 +59,9 @@ BOOST_AUTO_TEST_CASE(any_merge_tree_gives_the_sketch_of_all_rows_at_the_lowest_p
 BOOST_AUTO_TEST_CASE(intervals_cover_and_are_not_idly_wide) {
   std::mt19937_64 random(3);
   for (const auto& [precision, size] : {std::pair{4, 3}, {4, 400}, {6, 100}, {8, 3000}}) {
-    Coverage usual;
-    Coverage strict;
-    for (int64_t trial = 0; trial < 1500; ++trial) {
-      const auto sketch =
-          merged_from_parts(trial, size, random, [&, p = precision] { return Hll::create(host, p); });
-      usual.add(sketch->interval(0.95), size);
-      strict.add(sketch->interval(0.995), size);
-    }
-    BOOST_TEST_CONTEXT("precision " << precision << ", " << size << " values: " << usual.rate()) {
-      BOOST_TEST(usual.reaches(0.95));
-      BOOST_TEST(strict.reaches(0.995));
-      if (size >= 400) BOOST_TEST(usual.rate() < 0.98);
-    }
+    check_intervals(size, [&, p = precision, n = size](int64_t trial) {
+      return merged_from_parts(trial, n, random, [&] { return Hll::create(host, p); });
+    });
   }
 }
 

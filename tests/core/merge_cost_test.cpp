@@ -30,8 +30,9 @@ BOOST_AUTO_TEST_CASE(a_moving_frame_costs_the_same_for_each_row_however_long_it_
       const Result result = frame.result(host);
       if (row % 97 != 0) continue;
       auto whole = Hll::create(host, 8);
-      for (int64_t i = std::max<int64_t>(row - length + 1, 0); i <= row; ++i)
+      for (int64_t i = std::max<int64_t>(row - length + 1, 0); i <= row; ++i) {
         whole = filled(std::move(whole), i, 0, 40);
+      }
       BOOST_CHECK(std::get<StoredSketch>(result).bytes == to_bytes(host, *whole));
     }
     // The kept bytes, and at most three parses.

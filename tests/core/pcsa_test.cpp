@@ -97,18 +97,9 @@ BOOST_AUTO_TEST_CASE(small_sets_take_little_memory_and_few_bytes) {
 
 BOOST_AUTO_TEST_CASE(intervals_cover_and_are_not_idly_wide) {
   for (const auto& [precision, size] : {std::pair{4, 3}, {4, 400}, {6, 100}, {8, 1500}, {13, 100}}) {
-    Coverage usual;
-    Coverage strict;
-    for (int64_t trial = 0; trial < 1500; ++trial) {
-      const auto sketch = filled(Pcsa::create(host, precision), trial, 0, size);
-      usual.add(sketch->interval(0.95), size);
-      strict.add(sketch->interval(0.995), size);
-    }
-    BOOST_TEST_CONTEXT("precision " << precision << ", " << size << " values: " << usual.rate()) {
-      BOOST_TEST(usual.reaches(0.95));
-      BOOST_TEST(strict.reaches(0.995));
-      if (size >= 400) BOOST_TEST(usual.rate() < 0.98);
-    }
+    check_intervals(size, [p = precision, n = size](int64_t trial) {
+      return filled(Pcsa::create(host, p), trial, 0, n);
+    });
   }
 }
 

@@ -107,6 +107,23 @@ void check_merge_trees() {
   }
 }
 
+// Intervals must cover the `size` values of each trial's sketch, and not be idly wide.
+template <class Build>
+void check_intervals(int64_t size, Build build) {
+  Coverage usual;
+  Coverage strict;
+  for (int64_t trial = 0; trial < 1500; ++trial) {
+    const auto sketch = build(trial);
+    usual.add(sketch->interval(0.95), size);
+    strict.add(sketch->interval(0.995), size);
+  }
+  BOOST_TEST_CONTEXT("precision " << build(0)->precision() << ", " << size << " values: " << usual.rate()) {
+    BOOST_TEST(usual.reaches(0.95));
+    BOOST_TEST(strict.reaches(0.995));
+    if (size >= 400) BOOST_TEST(usual.rate() < 0.98);
+  }
+}
+
 // The message of the Error that `action` throws.
 template <class Action>
 std::string error_of(Action action) {

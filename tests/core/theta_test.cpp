@@ -136,8 +136,9 @@ BOOST_AUTO_TEST_CASE(an_overlap_covers_each_part_whether_or_not_the_smaller_set_
       coverage[2].add(found.only_second, 2000 - shared);
       if (alone + shared <= 64) BOOST_TEST(found.estimate.only_first + found.estimate.both == alone + shared);
     }
-    for (const Coverage& part : coverage)
+    for (const Coverage& part : coverage) {
       BOOST_TEST(part.reaches(0.95), alone << " and " << shared << ": " << part.rate());
+    }
   }
 }
 

@@ -16,8 +16,9 @@ inline void fuzz_import(Hashing format, const std::vector<std::string>& samples,
   if (input[0] < 128) {
     // The input as changes to a sound sketch, which reaches deep with no corpus to start from.
     bytes = samples[input[0] % samples.size()];
-    for (size_t i = 1; i + 1 < input.size(); i += 2)
+    for (size_t i = 1; i + 1 < input.size(); i += 2) {
       bytes[input[i] % bytes.size()] = static_cast<char>(input[i + 1]);
+    }
   }
 
   Host& host = heap_host();

@@ -14,19 +14,12 @@ from unittest import mock
 from support import engines, rollups
 from support.engines import BUILD, ROOT, Postgres, SqlError, Sqlite
 from support.rollups import COLUMNS, DISAGREEMENTS, REFRESH, Changes
+from support.waiting import wait_until
 
 LEVELS = ["read committed", "repeatable read", "serializable"]
 PENDING = "SELECT rollup_info('daily') ->> 'pending'"
 MANY_ROWS = """INSERT INTO events SELECT value, value % 8, 'se', value, 'p' || (value % 9)
                FROM generate_series({}, {}) AS value;"""
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        if time.monotonic() > deadline:
-            raise AssertionError("it never happened")
-        time.sleep(0.05)
 
 
 class Session:

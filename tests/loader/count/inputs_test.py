@@ -10,19 +10,12 @@ import tarfile
 import zipfile
 
 from counting import tally
+from support.archives import zipped
 from support.engines import main
 from support.program import FolderCase
 
 TEXT = b"salt water salt\n"
 COUNTS = {"salt": 2, "water": 1}
-
-
-def zipped(members, compression=zipfile.ZIP_DEFLATED):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", compression) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
 
 
 def tarred(members):

@@ -2,9 +2,9 @@
 
 import json
 import os
-import zipfile
 
 from harness import DatabaseCase
+from support.archives import zipped
 from support.engines import main, on_both_engines
 from support.program import ballpark, gutenberg
 
@@ -42,8 +42,7 @@ class Books:
     def test_missing_spares_what_may_still_be_there(self):
         gone = self.write("a.txt", "gone")
         self.write(os.fsdecode(b"caf\xe9.txt"), "odd name")
-        with zipfile.ZipFile(self.folder / "z.zip", "w") as archive:
-            archive.writestr("in/z.txt", "member")
+        self.write("z.zip", zipped({"in/z.txt": "member"}))
         self.load(self.folder, "-", stdin="piped", loaded=4)
         self.assertEqual(self.ids_from("remove", "--missing"), [])
         gone.unlink()

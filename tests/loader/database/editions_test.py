@@ -1,11 +1,10 @@
 """Several editions of one book."""
 
-import io
 import os
 import random
-import zipfile
 
 from harness import DatabaseCase, skewed_words
+from support.archives import zipped
 from support.engines import main, on_both_engines
 from support.program import gutenberg
 
@@ -62,12 +61,9 @@ class Editions:
     def test_a_document_gives_way_to_a_plain_text_in_any_order(self):
         files = {"1-h.htm": f"<pre>{numbered('other words')}", "1.txt": numbered("one"),
                  "a.html": f"<p>{REVISED}", "b.txt": TEXT, "c.html": "<p>alone"}
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w") as archive:
-            for name, text in files.items():
-                self.write(name, text)
-                archive.writestr(name, text)
-        self.load("-", stdin=packed.getvalue(), loaded=3, skipped=2)
+        for name, text in files.items():
+            self.write(name, text)
+        self.load("-", stdin=zipped(files), loaded=3, skipped=2)
         self.assertEqual(sorted(self.texts()), ["1.txt", "b.txt", "c.html"])
         self.db = self.new_database()
         self.assertIn("an edition of a plain text", self.load(loaded=3, skipped=2))

@@ -4,9 +4,10 @@ import json
 import os
 import resource
 
-from harness import DatabaseCase, skewed_words, wait_until
+from harness import DatabaseCase, skewed_words
 from support.engines import main, on_both_engines
 from support.program import ballpark
+from support.waiting import wait_until
 
 LONG_BOOK = " ".join(skewed_words(500_000))
 MIDDLE = 400_000

@@ -4,9 +4,10 @@ import json
 import os
 import subprocess
 
-from harness import DatabaseCase, skewed_words, wait_until
+from harness import DatabaseCase, skewed_words
 from support.engines import BALLPARK, Postgres, main, on_both_engines
 from support.program import ballpark
+from support.waiting import wait_until
 
 
 class Groups:

@@ -4,7 +4,6 @@ import json
 import os
 import random
 import subprocess
-import time
 
 from support.engines import BALLPARK
 from support.program import FolderCase, ballpark
@@ -16,14 +15,6 @@ def skewed_words(count, seed=1, vocabulary=50_000):
     """Words whose frequencies fall off as a book's do."""
     chance = random.Random(seed)
     return [f"w{int(vocabulary ** chance.random())}" for _ in range(count)]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        if time.monotonic() > deadline:
-            raise AssertionError("the awaited state never came")
-        time.sleep(0.02)
 
 
 class DatabaseCase(FolderCase):

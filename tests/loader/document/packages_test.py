@@ -2,7 +2,8 @@
 
 import subprocess
 
-from reading import ReadingCase, zipped
+from reading import ReadingCase
+from support.archives import zipped
 from support.engines import main
 from support.program import ballpark
 

@@ -1,19 +1,9 @@
-"""Makes documents, and loads them to see what was read."""
+"""Loads documents, to see what was read."""
 
 import contextlib
-import io
 import sqlite3
-import zipfile
 
 from support.program import FolderCase, ballpark
-
-
-def zipped(parts):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
 
 
 class ReadingCase(FolderCase):
