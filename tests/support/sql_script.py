@@ -2,6 +2,7 @@
 
     SELECT 1, 'a';          a block is SQL up to a blank line or an expectation
     --> 1|a                 each row that it must print; `true` and `false` match either engine's spelling
+    --> about 500           matches a random count within a tenth, which is six standard errors of morris_count
     --! some words          or words from the error that it must raise
     -- SQLite               as a block's first line, keeps it to one engine; so does -- PostgreSQL
 
@@ -52,9 +53,15 @@ def parse(script):
     return blocks
 
 
+def field_matches(wanted, found):
+    if wanted.startswith("about ") and found.isdigit():
+        return abs(int(found) / int(wanted.removeprefix("about ")) - 1) < 0.1
+    return found == wanted or found in BOOLEANS.get(wanted, ())
+
+
 def row_matches(expected, printed):
     wanted, found = expected.split("|"), printed.replace(FIELD, "|").split("|")
-    return len(wanted) == len(found) and all(f == w or f in BOOLEANS.get(w, ()) for w, f in zip(wanted, found))
+    return len(wanted) == len(found) and all(map(field_matches, wanted, found))
 
 
 def problem_with(block, output, row_end):
