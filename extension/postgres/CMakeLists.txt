@@ -26,11 +26,11 @@ list(TRANSFORM rollup_sources PREPEND rollup/)
 ballpark_compile_group_together(rollup ${rollup_sources})
 
 # GCC would return a key by storing two words and loading them as one vector, which stalls every row.
-set(key_sources address_keys.cpp keys.cpp numeric_keys.cpp plain_json.cpp time_keys.cpp)
+set(key_sources address_keys.cpp composite_keys.cpp jsonb_keys.cpp keys.cpp numeric_keys.cpp time_keys.cpp)
 set_source_files_properties(${key_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 
 add_library(ballpark_postgres MODULE
-  aggregate_state.cpp composite_keys.cpp enum_keys.cpp equality.cpp foreign_values.cpp guard.cpp jsonb_keys.cpp
+  aggregate_state.cpp call_site.cpp enum_keys.cpp equality.cpp foreign_values.cpp guard.cpp json_spelling.cpp
   moving_merge.cpp readers.cpp scalars.cpp transitions.cpp type_io.cpp ${key_sources} ${entry_points}
   ${rollup_sources})
 target_include_directories(ballpark_postgres PRIVATE .)

@@ -44,7 +44,10 @@ void put_groups(Spelling& text, const uint8_t* address) {
       if ((left_out >> i) == 1) text.put(i + 1 == groups ? "::" : ":");
       continue;
     }
-    text.put_unpadded(hex_pair(address[2 * i]) | hex_pair(address[2 * i + 1]) << 16U);
+    const uint8_t high = address[2 * i];
+    const uint8_t low = address[2 * i + 1];
+    text.put_last(hex_pair(high) | hex_pair(low) << 16U, 4,
+                  (std::bit_width((256U * high + low) | 1U) + 3U) / 4);
     text.put(':');
   }
 }

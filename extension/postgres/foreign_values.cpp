@@ -3,6 +3,7 @@
 #include "ballpark/foreign.hpp"
 
 // After the C++ headers.
+#include "call_site.hpp"
 #include "foreign_values.hpp"
 #include "transitions.hpp"
 
@@ -25,7 +26,7 @@ bool has_same_arguments(FunctionCallInfo fcinfo, const Hll& state) {
 }  // namespace
 
 std::string_view converted_type(const ValueCall& call, KeyReader* reader, const Key& key) {
-  if (reader == read_anyelement) reader = reinterpret_cast<KeyReader*>(call.fcinfo->flinfo->fn_extra);
+  if (reader == read_anyelement) reader = CallSite::of(call).reader;
   if (reader == read_int8 || reader == read_int4 || reader == read_bytea) return {};
   if (reader != read_text && reader != read_unknown) return type_read_by(reader);
   // postgresql-hll hashes text in its server's encoding, and a sketch does not say which that was.

@@ -7,7 +7,7 @@ namespace ballpark::postgres {
 
 bool text_is_utf8 = false;
 
-std::string_view to_utf8(std::string_view server_text) {
+std::string_view general_to_utf8(std::string_view server_text) {
   // SQL_ASCII says nothing about the encoding, so its bytes count as they are.
   text_is_utf8 = GetDatabaseEncoding() == PG_UTF8 || GetDatabaseEncoding() == PG_SQL_ASCII;
   if (text_is_utf8) return server_text;

@@ -31,8 +31,12 @@ using KeyReader = Key(ValueCall&);
 // Known only once the server has connected to a database, and false until then.
 extern bool text_is_utf8;
 
-std::string_view to_utf8(std::string_view server_text);
+std::string_view general_to_utf8(std::string_view server_text);
 std::string_view general_utf8_of(Datum text);
+
+inline std::string_view to_utf8(std::string_view server_text) {
+  return text_is_utf8 ? server_text : general_to_utf8(server_text);
+}
 
 [[gnu::always_inline]] inline std::string_view utf8_of(Datum text) {
   const auto* const value = reinterpret_cast<const varlena*>(text);
@@ -42,13 +46,18 @@ std::string_view general_utf8_of(Datum text);
   return general_utf8_of(text);
 }
 
+// Whether `size` bytes can be read from here, in or at the end of a text, without a fault. The very start of
+// a page is left out, as a text may end just before it.
+inline bool lies_within_a_page(const char* start, size_t size) {
+  constexpr uintptr_t page_size = 4096;
+  return reinterpret_cast<uintptr_t>(start) % page_size - 1 < page_size - size;
+}
+
 [[gnu::always_inline]] inline Key read_text(ValueCall& call) {
   const std::string_view text = utf8_of(call.value);
 #ifdef __x86_64__
-  // Reading past the end spares a branch on the length, which words mispredict. Within a page it cannot
-  // fault. The very start of one is left out, as an empty text may point just past its memory.
-  constexpr uintptr_t page_size = 4096;
-  if (reinterpret_cast<uintptr_t>(text.data()) % page_size - 1 < page_size - sizeof(Key::Block)) [[likely]] {
+  // Reading past the end spares a branch on the length, which words mispredict.
+  if (lies_within_a_page(text.data(), sizeof(Key::Block))) [[likely]] {
     return Key::padded_text(text);
   }
 #endif

@@ -1,5 +1,6 @@
 // Chooses the reader for a type that is known only at run time.
 
+#include "call_site.hpp"
 #include "equality.hpp"
 
 namespace ballpark::postgres {
@@ -66,12 +67,12 @@ const char* type_read_by(KeyReader* reader) {
 }
 
 Key read_anyelement(ValueCall& call) {
-  FmgrInfo* const site = call.fcinfo->flinfo;
-  if (site->fn_extra == nullptr) {
-    site->fn_extra = reinterpret_cast<void*>(
-        reader_of(call.function, get_fn_expr_argtype(site, value_argument), call.fcinfo->fncollation));
+  CallSite& site = CallSite::of(call);
+  if (site.reader == nullptr) [[unlikely]] {
+    site.reader = reader_of(call.function, get_fn_expr_argtype(call.fcinfo->flinfo, value_argument),
+                            call.fcinfo->fncollation);
   }
-  return reinterpret_cast<KeyReader*>(site->fn_extra)(call);
+  return site.reader(call);
 }
 
 }  // namespace ballpark::postgres

@@ -31,23 +31,26 @@ constexpr auto months_and_days = [] {
   const uint32_t day = quarters % 1461 / 4;
   const uint32_t year = (quarters + 4 * (365 - days_before_january) + 1) / 1461;
 
-  const uint64_t start = two_digits(year / 100) | two_digits(year % 100) << 16U | months_and_days[day] << 32U;
-  const uint64_t end = months_and_days[day] >> 32U;
-  text.put(&start, 8, 8);
-  text.put(&end, 8, 2);
+  const uint64_t start = four_digits(year) | months_and_days[day] << 32U;
+  text.put_word(start, 8);
+  text.put_word(months_and_days[day] >> 32U, 2);
+}
+
+[[gnu::always_inline]] inline void put_time(Spelling& text, uint32_t seconds, uint32_t microseconds) {
+  const uint64_t clock = two_digits(seconds / 3600) | two_digits(seconds / 60 % 60) << 24U |
+                         two_digits(seconds % 60) << 48U | 0x3a00003a0000;
+  text.put_word(clock, 8);
+
+  const uint64_t fraction = '.' | two_digits(microseconds / 10000) << 8U |
+                            two_digits(microseconds / 100 % 100) << 24U |
+                            two_digits(microseconds % 100) << 40U;
+  // Up to the last digit that is not 0, and so without the point if there is none.
+  text.put_word(fraction, (std::bit_width(fraction ^ 0x3030303030302e) + 7U) / 8);
 }
 
 [[gnu::always_inline]] inline void put_time(Spelling& text, uint64_t microseconds) {
-  const auto seconds = static_cast<uint32_t>(microseconds / USECS_PER_SEC);
-  const uint64_t clock = two_digits(seconds / 3600) | two_digits(seconds / 60 % 60) << 24U |
-                         two_digits(seconds % 60) << 48U | 0x3a00003a0000;
-  text.put(&clock, 8, 8);
-
-  const auto rest = static_cast<uint32_t>(microseconds % USECS_PER_SEC);
-  const uint64_t fraction = '.' | two_digits(rest / 10000) << 8U | two_digits(rest / 100 % 100) << 24U |
-                            two_digits(rest % 100) << 40U;
-  // Up to the last digit that is not 0, and so without the point if there is none.
-  text.put(&fraction, 8, (std::bit_width(fraction ^ 0x3030303030302e) + 7U) / 8);
+  put_time(text, static_cast<uint32_t>(microseconds / USECS_PER_SEC),
+           static_cast<uint32_t>(microseconds % USECS_PER_SEC));
 }
 
 Key rare_timestamp_key(ValueCall& call, bool with_zone) {
@@ -72,7 +75,8 @@ Key timestamp_key(ValueCall& call, bool with_zone) {
   Spelling text(call);
   put_date(text, static_cast<uint32_t>(from_year_1 / USECS_PER_DAY));
   text.put(' ');
-  put_time(text, from_year_1 % USECS_PER_DAY);
+  put_time(text, static_cast<uint32_t>(from_year_1 / USECS_PER_SEC % SECS_PER_DAY),
+           static_cast<uint32_t>(from_year_1 % USECS_PER_SEC));
   if (with_zone) text.put("+00");
   return text.key();
 }

@@ -40,3 +40,27 @@ SELECT label_of(mood) FROM visit;
 --> glad
 --> happy
 --> glad
+
+-- So is a row's type after it is altered, with rows that were stored before.
+CREATE TYPE place AS (name text, floor int);
+CREATE TABLE places AS SELECT ('hall', 2)::place AS place;
+CREATE FUNCTION key_of(p place) RETURNS text LANGUAGE plpgsql AS $$ BEGIN RETURN sketch_key(VARIADIC ARRAY[p]); END $$;
+BEGIN;
+SELECT key_of(place) FROM places;
+ALTER TYPE place ADD ATTRIBUTE spot point;
+SELECT key_of(place) FROM places;
+ALTER TYPE place DROP ATTRIBUTE name;
+SELECT key_of(place) FROM places;
+ROLLBACK;
+--> ["[\"hall\",2]"]
+--> ["[\"hall\",2,null]"]
+--> ["[2,null]"]
+ALTER TABLE visit ADD paid int DEFAULT 7;
+SELECT sketch_key(visit) = sketch_key(sketch_key(id, at, mood, tags, 7)) FROM visit;
+--> true
+
+-- One call can meet rows of several types, and a type within itself.
+SELECT sketch_key(CASE n WHEN 1 THEN ROW(1, 'a') WHEN 2 THEN ROW(ROW(ROW(2))) ELSE ROW('b', 3.5) END) FROM generate_series(1, 3) AS n;
+--> ["[1,\"a\"]"]
+--> ["[\"[\\\"[2]\\\"]\"]"]
+--> ["[\"b\",3.5]"]

@@ -73,8 +73,26 @@ SELECT count(*), count(*) FILTER (WHERE pg_column_size(round(x, 70)) > pg_column
 FROM numbers;
 --> 50240|50240|NULL
 
--- Arrays, rows and jsonb are written straight from their bytes while they are small and plain. These are on both sides
--- of that: long, nested, with NULLs, fractions, escapes and letters outside ASCII.
+-- Integers of every length, and on both sides of each power of ten.
+SELECT count(*), min(x) FILTER (WHERE sketch_key(x) <> concat('[', x, ']'))
+FROM (SELECT ((a - 0.5) * 18 * 10 ^ (n % 19))::bigint FROM draws
+      UNION ALL SELECT (sign * 10::numeric ^ power + n)::bigint FROM generate_series(0, 18) AS power, generate_series(-1, 1) AS n, unnest('{1,-1}'::int[]) AS sign
+      UNION ALL VALUES (9223372036854775807), (-9223372036854775807 - 1)) AS given(x);
+--> 50116|NULL
+
+-- Numbers in jsonb, in the server's short and long forms and at each alignment.
+SELECT count(*), min(y) FILTER (WHERE sketch_key(jsonb_build_array(pad, y)) <> sketch_key(concat('["', pad, '",', trim_scale(y), ']')))
+FROM (SELECT x, repeat('x', row_number() OVER ()::int % 4) AS pad FROM numbers) AS padded, unnest(ARRAY[x, round(x, 70), x * 1e230]) AS y;
+--> 150720|NULL
+
+-- Each kind of letter at each place in texts of each length.
+SELECT count(*), min(word) FILTER (WHERE sketch_key(word) <> concat('[', to_json(word), ']') OR sketch_key(to_jsonb(word)) <> sketch_key(to_json(word)::text))
+FROM generate_series(0, 34) AS before, unnest('{0,1,15,16,17,500}'::int[]) AS after, unnest(ARRAY[1, 8, 9, 10, 12, 13, 31, 32, 33, 34, 47, 92, 127, 128, 233, 128512]) AS code,
+     concat(repeat('a', before), chr(code), repeat('b', after)) AS word;
+--> 3360|NULL
+
+-- Arrays, rows and jsonb are written straight from their bytes: short and long, nested, with NULLs, fractions, escapes and
+-- letters outside ASCII.
 CREATE TYPE triple AS (small int, word text, large bigint);
 CREATE TABLE members AS
 SELECT n, nullif(((a - 0.5) * 4 * 10 ^ (n % 10))::int, 7) AS small, ((b - 0.5) * 18 * 10 ^ (n % 19))::bigint AS large,
@@ -94,3 +112,19 @@ FROM composites, unnest(ARRAY[document, document -> 'big', document -> 'more' ->
 --> 60000|NULL
 SELECT sketch_key(nested::jsonb) = sketch_key(nested) FROM concat(repeat('[', 300), repeat(']', 300)) AS nested;
 --> true
+
+-- Members of every width and alignment, with NULLs anywhere, and values that are stored compressed or apart.
+CREATE TABLE mixed AS
+SELECT n, nullif(n % 3, 0)::int2 AS tiny, nullif(repeat(hex, n % 7 + (n % 100 / 99) * 2000), '') AS word, nullif(n % 4, 0) > 1 AS flag, nullif(n % 5, 0) / 8.0 AS exact,
+       left(hex, 12)::macaddr AS card, nullif(n % 2, 0) * a AS share, hex::name AS label, hex::uuid AS id, nullif(n % 9, 0) * interval '1 hour' AS span, int4send(n) AS bytes
+FROM draws WHERE n <= 3000;
+CREATE TABLE nested AS
+SELECT mixed AS whole, *, ARRAY[tiny, 1::int2, tiny] AS tinies, ARRAY[[word, 'x', NULL], ['', word, 'y']] AS grid, ARRAY[card, NULL, card] AS cards,
+       ARRAY[exact, 1, exact] AS exacts, ARRAY[mixed, NULL, mixed] AS wholes, to_jsonb(ARRAY[word, word]) AS document
+FROM mixed;
+SELECT count(*), min(n) FILTER (WHERE
+  (sketch_key(whole), sketch_key(VARIADIC tinies), sketch_key(VARIADIC grid), sketch_key(VARIADIC cards), sketch_key(VARIADIC exacts), sketch_key(VARIADIC wholes), sketch_key(document)) <>
+  (sketch_key(sketch_key(n, tiny, word, flag, exact, card, share, label, id, span, bytes)), sketch_key(tiny, 1, tiny), sketch_key(sketch_key(word, 'x', NULL), sketch_key('', word, 'y')),
+   sketch_key(card, NULL, card), sketch_key(exact, 1, exact), sketch_key(whole, NULL, whole), sketch_key(sketch_key(word, word))))
+FROM nested;
+--> 3000|NULL

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "ballpark/bits.hpp"
+
+namespace ballpark::postgres {
+
+// The server keeps this layout private, but cannot change it, as it is on disk. A short numeric is a header
+// and digits of base 10,000, all of 16 bits, with no zero digit at either end.
+//
+//   | 1 0 | negative: 1 | scale: 6 | the first digit's power of 10,000, signed: 7 |
+class ShortNumeric {
+ public:
+  static constexpr int64_t base = 10'000;
+
+  explicit ShortNumeric(std::string_view bytes)
+      : bytes_(bytes), header_(load_unaligned<uint16_t>(bytes.data())) {}
+
+  // The rest has no meaning for a numeric of another form.
+  bool is_short() const { return (header_ & 0xc000U) == 0x8000; }
+  bool is_negative() const { return (header_ & 0x2000U) != 0; }
+  int first_power() const { return (header_ & 0x3f) - (header_ & 0x40); }
+  int digits() const { return static_cast<int>(bytes_.size() / 2) - 1; }
+  uint16_t digit(int index) const {
+    return load_unaligned<uint16_t>(bytes_.data() + 2 + std::ptrdiff_t{2} * index);
+  }
+
+ private:
+  std::string_view bytes_;
+  uint16_t header_;
+};
+
+}  // namespace ballpark::postgres
