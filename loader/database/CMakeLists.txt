@@ -25,8 +25,10 @@ target_link_libraries(ballpark_database
 
 if(BALLPARK_POSTGRES)
   find_package(PkgConfig REQUIRED)
-  pkg_check_modules(LIBPQ REQUIRED IMPORTED_TARGET libpq)
-  target_sources(ballpark_database PRIVATE postgres.cpp postgres_copy.cpp postgres_session.cpp postgres_values.cpp)
+  pkg_check_modules(LIBPQ REQUIRED libpq)
+  target_sources(ballpark_database PRIVATE
+    libpq.cpp postgres.cpp postgres_copy.cpp postgres_session.cpp postgres_values.cpp)
   target_compile_definitions(ballpark_database PRIVATE BALLPARK_WITH_POSTGRES)
-  target_link_libraries(ballpark_database PRIVATE PkgConfig::LIBPQ)
+  target_include_directories(ballpark_database SYSTEM PRIVATE ${LIBPQ_INCLUDE_DIRS})
+  target_link_libraries(ballpark_database PRIVATE ${CMAKE_DL_LIBS})
 endif()

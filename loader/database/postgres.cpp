@@ -1,7 +1,7 @@
 #include <fmt/core.h>
-#include <libpq-fe.h>
 
 #include "database/engines.hpp"
+#include "database/libpq.hpp"
 #include "database/postgres_copy.hpp"
 
 namespace ballpark {
@@ -20,12 +20,12 @@ bool may_be_misread(const std::string& uri) {
 
 PostgresSession connect(const std::string& uri) {
   // libpq's complaint about a malformed URI would quote it.
-  PQconninfoOption* const parsed = PQconninfoParse(uri.c_str(), nullptr);
+  PQconninfoOption* const parsed = LIBPQ(PQconninfoParse)(uri.c_str(), nullptr);
   if (parsed == nullptr) {
     throw DatabaseError(
         fmt::format("--db is not a valid PostgreSQL URI; check its parameters, and {}", encoding_advice));
   }
-  PQconninfoFree(parsed);
+  LIBPQ(PQconninfoFree)(parsed);
   try {
     return PostgresSession(uri);
   } catch (const DatabaseError&) {

@@ -1,5 +1,7 @@
 #include "database/postgres_session.hpp"
 
+#include "database/libpq.hpp"
+
 namespace ballpark {
 namespace {
 
@@ -12,17 +14,18 @@ std::string message_of(std::string message) {
 
 }  // namespace
 
-PostgresSession::PostgresSession(const std::string& uri) : connection_(PQconnectdb(uri.c_str()), PQfinish) {
-  if (PQstatus(connection_.get()) != CONNECTION_OK) check(nullptr);
+PostgresSession::PostgresSession(const std::string& uri)
+    : connection_(LIBPQ(PQconnectdb)(uri.c_str()), LIBPQ(PQfinish)) {
+  if (LIBPQ(PQstatus)(connection_.get()) != CONNECTION_OK) check(nullptr);
 }
 
 // With no result, the fault is the connection's.
 void PostgresSession::check(const PGresult* result) const {
-  const ExecStatusType status = PQresultStatus(result);
+  const ExecStatusType status = LIBPQ(PQresultStatus)(result);
   if (status == PGRES_COMMAND_OK || status == PGRES_TUPLES_OK || status == PGRES_COPY_IN) return;
-  const char* const code = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+  const char* const code = LIBPQ(PQresultErrorField)(result, PG_DIAG_SQLSTATE);
   const std::string_view sqlstate = code != nullptr ? code : "";
-  const std::string message = message_of(PQerrorMessage(connection_.get()));
+  const std::string message = message_of(LIBPQ(PQerrorMessage)(connection_.get()));
   const bool bad_data_or_too_large = sqlstate.starts_with("22") || sqlstate.starts_with("54");
   if (bad_data_or_too_large) throw UnstorableValue(message);
   throw DatabaseError(message);
@@ -36,19 +39,19 @@ std::vector<Row> PostgresSession::execute(const std::string& sql, const Row& par
     texts[index] = parameters[index].spelling();
     pointers[index] = texts[index].c_str();
   }
-  const Result result(PQexecParams(connection_.get(), sql.c_str(), static_cast<int>(pointers.size()), nullptr,
-                                   pointers.data(), nullptr, nullptr, 0),
-                      PQclear);
+  const Result result(LIBPQ(PQexecParams)(connection_.get(), sql.c_str(), static_cast<int>(pointers.size()),
+                                          nullptr, pointers.data(), nullptr, nullptr, 0),
+                      LIBPQ(PQclear));
   check(result.get());
 
-  std::vector<Row> rows(static_cast<size_t>(PQntuples(result.get())));
+  std::vector<Row> rows(static_cast<size_t>(LIBPQ(PQntuples)(result.get())));
   int number = 0;
   for (Row& row : rows) {
-    for (int column = 0; column < PQnfields(result.get()); ++column) {
-      const int64_t type = PQftype(result.get(), column);
-      row.push_back(PQgetisnull(result.get(), number, column) != 0
+    for (int column = 0; column < LIBPQ(PQnfields)(result.get()); ++column) {
+      const int64_t type = LIBPQ(PQftype)(result.get(), column);
+      row.push_back(LIBPQ(PQgetisnull)(result.get(), number, column) != 0
                         ? Value()
-                        : from_postgres_text(PQgetvalue(result.get(), number, column),
+                        : from_postgres_text(LIBPQ(PQgetvalue)(result.get(), number, column),
                                              type == blob_type_ ? bytea_oid : type));
     }
     ++number;
@@ -57,21 +60,22 @@ std::vector<Row> PostgresSession::execute(const std::string& sql, const Row& par
 }
 
 void PostgresSession::send_copy_data(std::string_view bytes) {
-  if (PQputCopyData(connection_.get(), bytes.data(), static_cast<int>(bytes.size())) != 1) check(nullptr);
+  if (LIBPQ(PQputCopyData)(connection_.get(), bytes.data(), static_cast<int>(bytes.size())) != 1)
+    check(nullptr);
 }
 
 void PostgresSession::end_copy() {
-  if (PQputCopyEnd(connection_.get(), nullptr) != 1) check(nullptr);
+  if (LIBPQ(PQputCopyEnd)(connection_.get(), nullptr) != 1) check(nullptr);
   check(last_result().get());
 }
 
 void PostgresSession::abandon_copy() noexcept {
-  if (PQputCopyEnd(connection_.get(), "the loader gave up this book") == 1) last_result();
+  if (LIBPQ(PQputCopyEnd)(connection_.get(), "the loader gave up this book") == 1) last_result();
 }
 
 PostgresSession::Result PostgresSession::last_result() {
-  Result last(nullptr, PQclear);
-  while (PGresult* const next = PQgetResult(connection_.get())) last.reset(next);
+  Result last(nullptr, LIBPQ(PQclear));
+  while (PGresult* const next = LIBPQ(PQgetResult)(connection_.get())) last.reset(next);
   return last;
 }
 

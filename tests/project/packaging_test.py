@@ -24,6 +24,7 @@ class Packaging(FolderCase):
         packages = {deb.name.split("_")[0]: deb for deb in self.folder.glob("*.deb")}
         major = re.search(r"\d+", run("pg_config", "--version"))[0]
         self.assertEqual(set(packages), {"ballpark", "libsqlite3-mod-ballpark", f"postgresql-{major}-ballpark", "libballpark-dev"})
+        self.assertRegex(run("dpkg-deb", "--field", packages["ballpark"], "Depends"), r"(?=.*\blibpq5\b)(?=.*\blibsqlite3-0\b)")
         root = self.folder / "root"
         for deb in packages.values():
             run("dpkg-deb", "--extract", deb, root)
