@@ -33,24 +33,29 @@ void add_values(Owned<S>& sketch, Values values, bool are_tokens) {
   for (const std::string_view value : values) add(sketch, key_of(value, are_tokens));
 }
 
-// With the hashes ready, a bitmap's cache misses overlap.
+// A batch is hashed while the bitmap's cache misses are served.
 template <class Add>
-void add_as_hashes(Values values, bool are_tokens, Add add_batch) {
+void add_as_hashes(const Owned<LinearCounter>& bitmap, Values values, bool are_tokens, Add add_batch) {
   std::array<uint64_t, 256> hashes{};
   while (!values.empty()) {
     const size_t count = std::min(values.size(), hashes.size());
-    for (size_t i = 0; i < count; ++i) hashes[i] = key_of(values[i], are_tokens).hash();
+    for (size_t i = 0; i < count; ++i) {
+      hashes[i] = key_of(values[i], are_tokens).hash();
+      bitmap->prefetch(hashes[i]);
+    }
     add_batch(std::span(hashes).first(count));
     values = values.subspan(count);
   }
 }
 
 void add_values(Owned<LinearCounter>& bitmap, Values values, bool are_tokens) {
-  add_as_hashes(values, are_tokens, [&](std::span<const uint64_t> hashes) { add_hashes(bitmap, hashes); });
+  add_as_hashes(bitmap, values, are_tokens,
+                [&](std::span<const uint64_t> hashes) { add_hashes(bitmap, hashes); });
 }
 
 void add_values(OpenEndedCounter& counter, Values values, bool are_tokens) {
-  add_as_hashes(values, are_tokens, [&](std::span<const uint64_t> hashes) { counter.add(hashes); });
+  add_as_hashes(counter.bitmap(), values, are_tokens,
+                [&](std::span<const uint64_t> hashes) { counter.add(hashes); });
 }
 
 // Past a few, they only wait for the one that reads.

@@ -13,6 +13,8 @@ class OpenEndedCounter {
  public:
   explicit OpenEndedCounter(int64_t bits) : bitmap_(LinearCounter::create(heap_host(), bits)) {}
 
+  const Owned<LinearCounter>& bitmap() const { return bitmap_; }
+
   void add(std::span<const uint64_t> hashes) {
     add_hashes(bitmap_, hashes);
     add_hashes(registers_, hashes);

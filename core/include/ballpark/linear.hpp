@@ -16,8 +16,10 @@ class LinearCounter : public Sketch {
   static Owned<LinearCounter> start(Host& host, const Settings& settings);
 
   [[gnu::always_inline]] bool try_add(const Key& key) { return try_add_hash(key.hash()); }
-  [[gnu::always_inline]] bool try_add_hash(uint64_t hash) {
-    return try_set(static_cast<uint32_t>(scale_hash(scramble(hash ^ salt_), bits_)));
+  [[gnu::always_inline]] bool try_add_hash(uint64_t hash) { return try_set(position_of(hash)); }
+  // Starts to bring this hash's part of the bitmap into the cache.
+  void prefetch(uint64_t hash) const {
+    if (!is_sparse()) __builtin_prefetch(&words()[position_of(hash) / 64]);
   }
   Owned<LinearCounter> with_room_for(Host& host, const Key& /*key*/) const {
     return resized(host, size_t{2} * set_bits_);
@@ -43,6 +45,10 @@ class LinearCounter : public Sketch {
  private:
   static Owned<LinearCounter> create_for(Host& host, int64_t bits, int64_t seed, size_t positions);
   Owned<LinearCounter> resized(Host& host, size_t positions) const;
+
+  uint32_t position_of(uint64_t hash) const {
+    return static_cast<uint32_t>(scale_hash(scramble(hash ^ salt_), bits_));
+  }
 
   [[gnu::always_inline]] bool try_set(uint32_t position) {
     if (is_sparse()) return try_insert(position);
