@@ -1,10 +1,21 @@
-# The core and the extensions are many small files, which spend half their time on these headers. Unlike a unity
-# build, this changes nothing about what is inlined into the code that runs once a row. Clang is left out: it refuses
-# a precompiled header for a file with options of its own.
-foreach(target ballpark_core ballpark_postgres ballpark_sqlite ballpark_sqlite_static)
-  if(TARGET ${target} AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    target_precompile_headers(${target} PRIVATE
-      <algorithm> <array> <bit> <charconv> <cmath> <functional> <memory> <numeric> <optional> <span> <stdexcept>
-      <string> <string_view> <tuple> <variant> <vector>)
+# Every unit would spend a second or two on these headers. Clang is left out: it refuses a precompiled header for a
+# file with options of its own.
+if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "GNU" OR CMAKE_DISABLE_PRECOMPILE_HEADERS)
+  return()
+endif()
+set(headers <algorithm> <array> <bit> <charconv> <chrono> <cmath> <filesystem> <functional> <map> <memory> <numeric>
+  <optional> <set> <span> <stdexcept> <string> <string_view> <tuple> <variant> <vector>)
+
+# A header carries its optimizer's options with it, so only libraries with none of their own can share one.
+file(CONFIGURE OUTPUT headers.cpp CONTENT "")
+add_library(ballpark_headers OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/headers.cpp)
+target_precompile_headers(ballpark_headers PRIVATE ${headers})
+foreach(library core sqlite sqlite_static topk_parser commands database document editions lab output)
+  if(TARGET ballpark_${library})
+    target_precompile_headers(ballpark_${library} REUSE_FROM ballpark_headers)
   endif()
 endforeach()
+
+if(TARGET ballpark_postgres)
+  target_precompile_headers(ballpark_postgres PRIVATE ${headers})
+endif()

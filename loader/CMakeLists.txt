@@ -37,9 +37,8 @@ add_executable(ballpark
   cli/spelling.cpp)
 target_link_libraries(ballpark PRIVATE ballpark_commands CLI11::CLI11)
 
-# Parsing flags and drawing a page take no time to speak of, and optimizing them in full takes long.
 foreach(target ballpark ballpark_report)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
+  target_compile_options(${target} PRIVATE ${BALLPARK_COLD_OPTIONS})
 endforeach()
 
 set_target_properties(ballpark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -4,11 +4,11 @@ add_library(ballpark_topk_parser STATIC topk_parser.cpp)
 target_include_directories(ballpark_topk_parser PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(ballpark_topk_parser PUBLIC ballpark::core PRIVATE nlohmann_json::nlohmann_json)
 
-set(rollup_sources collisions.cpp connection.cpp definition.cpp dialect.cpp functions.cpp immutable.cpp select_list.cpp
-  source_view.cpp storage.cpp table.cpp triggers.cpp)
-list(TRANSFORM rollup_sources PREPEND rollup/)
-ballpark_compile_group_together(rollup ${rollup_sources})
-set(sources aggregates.cpp glue.cpp init.cpp merge.cpp scalars.cpp topk_rows.cpp ${rollup_sources})
+ballpark_list_folder(rollup_sources rollup collisions.cpp connection.cpp definition.cpp dialect.cpp functions.cpp
+  immutable.cpp select_list.cpp source_view.cpp storage.cpp table.cpp triggers.cpp)
+set(glue_sources glue.cpp init.cpp merge.cpp scalars.cpp topk_rows.cpp)
+ballpark_compile_group_together(glue ${glue_sources})
+set(sources aggregates.cpp ${glue_sources} ${rollup_sources})
 set_source_files_properties(aggregates.cpp PROPERTIES COMPILE_OPTIONS "${BALLPARK_PER_ROW_OPTIONS}")
 
 if(NOT BALLPARK_PORTABLE)

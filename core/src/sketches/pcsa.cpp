@@ -7,13 +7,13 @@
 namespace ballpark {
 namespace {
 
-constexpr size_t fewest_slots = 8;
+constexpr size_t fewest_cells = 8;
 
 // Each column is half as likely as the one before, so a bitmap seldom has to grow by more.
 constexpr size_t spare_columns = 2;
 
 // A host may hold a million of these, and its allocator rounds up to a power of two.
-static_assert(sizeof(Pcsa) + fewest_slots * sizeof(uint32_t) <= 64);
+static_assert(sizeof(Pcsa) + fewest_cells * sizeof(uint32_t) <= 64);
 
 // Unlike std::popcount with no instruction for it, this is inlined and vectorized.
 uint32_t count_bits(std::span<const uint64_t> words) {
@@ -59,7 +59,7 @@ void Pcsa::for_each_hash(Visitor visit) const {
 }
 
 Owned<Pcsa> Pcsa::create(Host& host, int64_t precision) {
-  return create_sparse(host, static_cast<int>(parameters::hll_precision.checked(precision)), fewest_slots);
+  return create_sparse(host, static_cast<int>(parameters::hll_precision.checked(precision)), fewest_cells);
 }
 
 Owned<Pcsa> Pcsa::start(Host& host, const Settings& settings) {

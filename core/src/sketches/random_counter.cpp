@@ -11,7 +11,7 @@ namespace ballpark {
 namespace {
 
 constexpr uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-constexpr uint64_t highest_level = std::numeric_limits<int64_t>::max();
+constexpr uint64_t max_level = std::numeric_limits<int64_t>::max();
 
 // A merge takes a step for each level of the lower side; only a base within 1e-8 of 1 can get this far.
 constexpr uint64_t most_merge_steps = uint64_t{1} << 31U;
@@ -59,7 +59,7 @@ void RandomCounter<Rule>::reach_increment(uint64_t hash) {
     draw_wait();
     if (try_skip()) return;
   }
-  level_ = std::min(level_ + 1, highest_level);
+  level_ = std::min(level_ + 1, max_level);
   draw_wait();
 }
 
@@ -83,8 +83,7 @@ void RandomCounter<Rule>::merge_with(const RandomCounter& other, MergedLevel mer
   if (other.empty()) return;
   generator_ = scramble(generator_) + scramble(other.generator_);
   seeded_ = seeded_ && other.seeded_;
-  level_ =
-      std::min(merged_level(std::min(level_, other.level_), std::max(level_, other.level_)), highest_level);
+  level_ = std::min(merged_level(std::min(level_, other.level_), std::max(level_, other.level_)), max_level);
   draw_wait();
 }
 
@@ -106,7 +105,7 @@ Owned<Rule> RandomCounter<Rule>::read(Host& host, Encoding encoding, Reader& in)
   counter->wait_ = in.fixed<uint64_t>();
   counter->generator_ = in.fixed<uint64_t>();
   const auto seeded = in.fixed<uint8_t>();
-  if (seeded > 1 || counter->level_ > highest_level || (counter->empty() && counter->level_ != 0)) {
+  if (seeded > 1 || counter->level_ > max_level || (counter->empty() && counter->level_ != 0)) {
     refuse_bytes("its counter is in an impossible state");
   }
   counter->seeded_ = seeded == 1;

@@ -7,13 +7,13 @@
 namespace ballpark {
 namespace {
 
-void append_bytes(Bytes& json, std::string_view bytes, std::string_view type) {
+void append_item_bytes(Bytes& json, std::string_view bytes, std::string_view type) {
   json += R"("\\x)";
   append_hex(json, bytes);
   json.append(R"(", "type": ")").append(type) += '"';
 }
 
-void append_real(Bytes& json, double value) {
+void append_item_real(Bytes& json, double value) {
   if (std::isfinite(value)) return append_number(json, value);
   append_string(json, name_of_non_finite(value));
   json += R"(, "type": "real")";
@@ -25,7 +25,7 @@ void append_item(Bytes& json, const Key& item, bool nul_allowed) {
     case KeyType::integer:
       return append_number(json, item.as_integer());
     case KeyType::real:
-      return append_real(json, item.as_real());
+      return append_item_real(json, item.as_real());
     case KeyType::decimal:
       json += bytes;
       return;
@@ -33,9 +33,9 @@ void append_item(Bytes& json, const Key& item, bool nul_allowed) {
       if (is_utf8(bytes) && (nul_allowed || bytes.find('\0') == std::string_view::npos)) {
         return append_string(json, bytes);
       }
-      return append_bytes(json, bytes, "text");
+      return append_item_bytes(json, bytes, "text");
     case KeyType::blob:
-      return append_bytes(json, bytes, "blob");
+      return append_item_bytes(json, bytes, "blob");
   }
 }
 
