@@ -19,5 +19,10 @@ int sqlite3_ballpark_init(sqlite3* db, char** error, [[maybe_unused]] const sqli
        {register_aggregates, register_merge, register_rollups, register_scalars, register_topk_rows}) {
     if (const int status = register_functions(db); status != SQLITE_OK) return status;
   }
+#if defined(_WIN32) && !defined(SQLITE_CORE)
+  // The DLL has its own C++ runtime, which would leak its reserve for exceptions at each unloading.
+  return SQLITE_OK_LOAD_PERMANENTLY;
+#else
   return SQLITE_OK;
+#endif
 }

@@ -18,6 +18,9 @@ T load_unaligned(const void* source) {
   return value;
 }
 
+// The type that std::bit_width returns differs between libraries.
+constexpr unsigned width_of(uint64_t bits) { return static_cast<unsigned>(std::bit_width(bits)); }
+
 // The finalizer of SplitMix64: a bijection in which every input bit affects every output bit. It maps 0 to 0.
 constexpr uint64_t scramble(uint64_t bits) {
   bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9;

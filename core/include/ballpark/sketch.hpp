@@ -34,6 +34,9 @@ enum class Hashing : uint8_t {
 // them.
 using Arguments = std::array<uint64_t, 2>;
 
+// A class that has a base lends the padding at its end to those derived from it, with GCC and Clang alike.
+struct LendsItsPadding {};
+
 // The head of every sketch. A sketch is one block of host memory with no pointer in it and no destructor, so
 // a host may copy it, hand it to another process, or drop it without notice.
 //
@@ -54,7 +57,7 @@ using Arguments = std::array<uint64_t, 2>;
 //   Interval interval(double confidence) const
 //   Vector<RankedItem> top(Host&, int64_t k) const
 //   std::array<Property, N> describe() const
-struct Sketch {
+struct Sketch : LendsItsPadding {
   // The most that PostgreSQL can allocate.
   static constexpr size_t max_size = (size_t{1} << 30U) - 1;
 
@@ -71,7 +74,6 @@ struct Sketch {
   Kind kind;
 
  protected:
-  // Declaring this also lets a derived class use the padding after `kind`.
   Sketch() = default;
 
   template <class T>

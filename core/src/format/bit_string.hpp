@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "ballpark/bits.hpp"
 #include "format/wire.hpp"
 
 // A bit string fills each byte from its lowest bit, and is padded with zeros to a whole byte.
@@ -36,7 +37,7 @@ class BitWriter {
   // than `order` follow its highest, in unary, and then all that follow it.
   void golomb(uint32_t number, size_t order) {
     const uint64_t raised = number + (uint64_t{1} << order);
-    const size_t width = std::bit_width(raised) - 1U;
+    const size_t width = width_of(raised) - 1U;
     unary(width - order);
     put(low_bits(raised, width), width);
   }

@@ -14,7 +14,7 @@ namespace ballpark {
 
 // The floor of the logarithm of the mean gap. `count` is at most `range`, which is at most 2^63.
 inline size_t gap_width(size_t count, uint64_t range) {
-  return std::bit_width((range - count) / (count + 1) | 1U) - 1U;
+  return width_of((range - count) / (count + 1) | 1U) - 1U;
 }
 
 inline void write_gaps(BitWriter& out, std::span<const uint64_t> ascending, uint64_t range) {

@@ -24,7 +24,7 @@ struct ColumnRule {
 
 // A column has about half the cells of the one before, or more if that is nearly full.
 size_t count_order(const Pcsa::Counts& counts, size_t column) {
-  return column == 0 ? 0 : std::bit_width(counts[column - 1] / 2);
+  return column == 0 ? 0 : width_of(counts[column - 1] / 2);
 }
 
 Pcsa::Counts read_counts(BitReader& in, size_t rows, size_t first, size_t end) {
