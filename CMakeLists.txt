@@ -7,6 +7,7 @@ option(BALLPARK_POSTGRES "Build the PostgreSQL extension and the loader's Postgr
 option(BALLPARK_LOADER "Build the ballpark command" ${PROJECT_IS_TOP_LEVEL})
 option(BALLPARK_PORTABLE "Build the SQLite extension alone, as a library that needs only the C library" OFF)
 option(BALLPARK_TESTS "Build the tests" OFF)
+option(BALLPARK_BOOST_FROM_HEADERS "Take Boost.Test from its headers, where its library does not suit" OFF)
 option(BALLPARK_BENCHMARKS "Build the micro-benchmarks" OFF)
 option(BALLPARK_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
 option(BALLPARK_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)

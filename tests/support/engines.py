@@ -1,6 +1,7 @@
 """Scratch databases, driven through the stock `sqlite3` and `psql` shells with the built extension loaded."""
 
 import os
+import shlex
 import subprocess
 import tempfile
 import unittest
@@ -12,6 +13,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("BALLPARK_BUILD", ROOT / "build"))
 BALLPARK = BUILD / "ballpark"
 SQLITE_EXTENSION = BUILD / "sqlite" / "ballpark"
+SQLITE_SHELL = shlex.split(os.environ.get("BALLPARK_TEST_SQLITE3", "sqlite3"))
 FIELD = "\x1f"
 
 
@@ -55,13 +57,14 @@ class Sqlite(Engine):
     name = "sqlite"
     row_end = "\x1e"
 
-    def __init__(self):
+    def __init__(self, program=SQLITE_SHELL, extension=SQLITE_EXTENSION):
+        self.program, self.extension = program, extension
         self.folder = tempfile.TemporaryDirectory(prefix="ballpark-")
         self.target = str(Path(self.folder.name) / "test.db")
 
     def shell(self, stop_on_error):
-        return ["sqlite3", "-batch", "-init", os.devnull, *(["-bail"] if stop_on_error else []), "-nullvalue", "NULL",
-                "-separator", FIELD, "-newline", self.row_end, "-cmd", f".load '{SQLITE_EXTENSION}'",
+        return [*self.program, "-batch", "-init", os.devnull, *(["-bail"] if stop_on_error else []), "-nullvalue", "NULL",
+                "-separator", FIELD, "-newline", self.row_end, "-cmd", f".load '{self.extension}'",
                 "-cmd", ".timeout 60000", self.target]
 
     def environment(self):

@@ -16,6 +16,16 @@ constexpr uint64_t max_level = std::numeric_limits<int64_t>::max();
 // A merge takes a step for each level of the lower side; only a base within 1e-8 of 1 can get this far.
 constexpr uint64_t most_merge_steps = uint64_t{1} << 31U;
 
+// That an event raises a Morris counter from `level`.
+double chance_at(uint64_t level, double base) {
+#ifdef __MINGW32__
+  // MinGW's pow squares its way to a whole exponent, and ends thousands of last places away from glibc's.
+  return static_cast<double>(std::exp2(-static_cast<long double>(level) * log2l(base)));
+#else
+  return std::pow(base, -static_cast<double>(level));
+#endif
+}
+
 // The events that a Morris counter takes to reach `level` are a sum of geometric waits. Gives the quantile
 // `z` deviations out, from the gamma distribution of the same mean and variance (Wilson and Hilferty).
 double events_to_reach(double level, double base, double z) {
@@ -131,7 +141,7 @@ void MorrisCounter::merge(Owned<MorrisCounter>& into, const MorrisCounter& other
     }
     // The lower side's increment j stood for base^j events, so it raises the level with chance base^(j -
     // level).
-    double chance = std::pow(other.base(), -static_cast<double>(level));
+    double chance = chance_at(level, other.base());
     CancellationPoll poll(into.host());
     for (uint64_t j = 0; j < lower && chance > 0; ++j, poll.step()) {
       if (into->draw_uniform() <= chance) {
@@ -144,9 +154,7 @@ void MorrisCounter::merge(Owned<MorrisCounter>& into, const MorrisCounter& other
   });
 }
 
-double MorrisCounter::log_chance_of_no_increment() const {
-  return std::log1p(-std::pow(base(), -static_cast<double>(level())));
-}
+double MorrisCounter::log_chance_of_no_increment() const { return std::log1p(-chance_at(level(), base())); }
 
 double MorrisCounter::unrounded_estimate() const {
   return std::expm1(static_cast<double>(level()) * std::log(base())) / (base() - 1);
