@@ -11,8 +11,9 @@ constexpr auto dotted_bytes = [] {
   for (uint64_t byte = 0; byte < table.size(); ++byte) {
     uint64_t text = '.';
     uint64_t length = 1;
-    for (uint64_t rest = byte; length == 1 || rest > 0; rest /= 10, ++length)
+    for (uint64_t rest = byte; length == 1 || rest > 0; rest /= 10, ++length) {
       text = text << 8U | ('0' + rest % 10);
+    }
     table[byte] = length << 56U | text;
   }
   return table;
@@ -35,8 +36,9 @@ unsigned longest_run(unsigned zeros) {
 void put_groups(Spelling& text, const uint8_t* address) {
   constexpr size_t groups = 8;
   unsigned zeros = 0;
-  for (size_t i = 0; i < groups; ++i)
+  for (size_t i = 0; i < groups; ++i) {
     zeros |= (load_unaligned<uint16_t>(address + 2 * i) == 0 ? 1U : 0U) << i;
+  }
   const unsigned left_out = longest_run(zeros);
   if ((left_out & 1U) != 0) text.put(':');
   for (size_t i = 0; i < groups; ++i) {

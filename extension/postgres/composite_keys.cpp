@@ -177,10 +177,12 @@ Key read_row(ValueCall& call) {
 
   JsonSpelling json(call);
   json.put('[');
-  for (Member& column : std::span(layout.members, static_cast<size_t>(stored_count)))
+  for (Member& column : std::span(layout.members, static_cast<size_t>(stored_count))) {
     put_next(call, json, column, stored);
-  for (int i = stored_count; i < count; ++i)
+  }
+  for (int i = stored_count; i < count; ++i) {
     json = with_member(call, json, layout.members[i], added_later(layout, i));
+  }
   json.close(']');
   return json.key();
 }
@@ -188,8 +190,9 @@ Key read_row(ValueCall& call) {
 BALLPARK_FUNCTION(ballpark_sketch_key) {
   ValueCall call(fcinfo, "sketch_key", PG_GETARG_DATUM(0));
   const auto* const expression = reinterpret_cast<const FuncExpr*>(fcinfo->flinfo->fn_expr);
-  if (expression == nullptr || !IsA(expression, FuncExpr))
+  if (expression == nullptr || !IsA(expression, FuncExpr)) {
     elog(ERROR, "sketch_key: the types of its values are unknown");
+  }
 
   if (expression->funcvariadic && PG_ARGISNULL(0)) PG_RETURN_NULL();
   const Key key = expression->funcvariadic ? reader_of(call.function, get_fn_expr_argtype(fcinfo->flinfo, 0),

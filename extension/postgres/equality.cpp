@@ -29,8 +29,9 @@ void check_column(std::string_view function, const Plan* plan, const void* expre
     expression = get_tle_by_resno(plan->targetlist, static_cast<const Var*>(expression)->varattno)->expr;
     if (!IsA(expression, RelabelType)) continue;
     const auto& cast = *static_cast<const RelabelType*>(expression);
-    if (cast.resulttype == TEXTOID && tlist_member(cast.arg, plan->targetlist) != nullptr)
+    if (cast.resulttype == TEXTOID && tlist_member(cast.arg, plan->targetlist) != nullptr) {
       check_source(function, cast);
+    }
   }
 }
 

@@ -74,8 +74,9 @@ Datum return_result(FunctionCallInfo fcinfo, ResultType type, NullableDatum resu
 // Outside the guard.
 inline std::string_view bytes_of(Datum datum) {
   const auto* value = reinterpret_cast<const varlena*>(datum);
-  if (VARATT_IS_1B(value) && !VARATT_IS_1B_E(value))
+  if (VARATT_IS_1B(value) && !VARATT_IS_1B_E(value)) {
     return {VARDATA_1B(value), VARSIZE_1B(value) - VARHDRSZ_SHORT};
+  }
   value = PG_DETOAST_DATUM_PACKED(datum);
   return {VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value)};
 }

@@ -29,8 +29,9 @@ State* state_of(FunctionCallInfo fcinfo) {
 State* new_state(FunctionCallInfo fcinfo, size_t id) {
   const std::string_view name = aggregates[id].name;
   MemoryContext context = nullptr;
-  if (AggCheckCallContext(fcinfo, &context) == 0)
+  if (AggCheckCallContext(fcinfo, &context) == 0) {
     elog(ERROR, "%s: called outside its aggregate", name.data());
+  }
   void* const memory = MemoryContextAlloc(context, sizeof(State));
   return guarded(name, [&](Host& /*host*/) { return new (memory) State(context, id); });
 }

@@ -12,8 +12,9 @@ Datum call_scalar(FunctionCallInfo fcinfo, const Scalar& scalar, KeyReader* read
   for (int place = 0; place < PG_NARGS(); ++place) {
     if (PG_ARGISNULL(place)) continue;
     const Operand operand = scalar.operand(place);
-    if (operand == Operand::sketch)
+    if (operand == Operand::sketch) {
       (place == 0 ? call.sketch : call.other) = bytes_of(PG_GETARG_DATUM(place));
+    }
     if (operand == Operand::kind) call.kind = bytes_of(PG_GETARG_DATUM(place));
     if (operand == Operand::format) call.format = bytes_of(PG_GETARG_DATUM(place));
     if (operand == Operand::foreign_bytes || operand == Operand::optional_foreign_bytes) {

@@ -11,8 +11,9 @@ namespace ballpark::postgres {
 
 inline constexpr auto digit_pairs = [] {
   std::array<uint16_t, 100> table{};
-  for (size_t i = 0; i < table.size(); ++i)
+  for (size_t i = 0; i < table.size(); ++i) {
     table[i] = static_cast<uint16_t>(0x3030 + i / 10 + (i % 10 << 8U));
+  }
   return table;
 }();
 

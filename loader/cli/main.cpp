@@ -51,8 +51,9 @@ void check_command_names(const CLI::App& app, std::span<const std::string> argum
   const std::string& word = arguments.back();
   std::vector<std::string> names;
   for (const CLI::App* const command : commands) {
-    if (command->get_name() == word)
+    if (command->get_name() == word) {
       return check_command_names(*command, arguments.first(arguments.size() - 1));
+    }
     names.push_back(command->get_name());
   }
   const std::optional<std::string> meant = nearest_name(word, names);

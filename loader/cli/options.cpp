@@ -107,8 +107,9 @@ void add_token_options(CLI::App& command, TokenOptions& options) {
       "--no-digits", [&options] { options.digits = false; }, "Treat digits as punctuation");
   // CLI11 applies options in the order they were added, so this one sees --case.
   const auto fold = [&options] {
-    if (options.letter_case != LetterCase::lower)
+    if (options.letter_case != LetterCase::lower) {
       throw UsageError("--fold gives lower case, so it takes no other --case");
+    }
     options.fold = true;
   };
   command.add_flag_callback("--fold", fold, "Make one word of variant spellings: NFKC with case folding");

@@ -128,8 +128,9 @@ ExitStatus count_linearly(const CountOptions& options, int64_t threads) {
   };
   return count_into(std::min(threads, CountOptions::max_bitmap_mebibytes / mebibytes), bitmap, options,
                     [](const LinearCounter& merged) {
-                      if (merged.is_full())
+                      if (merged.is_full()) {
                         throw std::runtime_error("the bitmap is full: raise --length, or use --method hll");
+                      }
                       return estimate_line(merged);
                     });
 }
@@ -174,8 +175,9 @@ ExitStatus count_top(const CountOptions& options, int64_t k) {
 }
 
 void check_saving(const CountOptions& options, const std::string& target) {
-  if (options.method == CountMethod::exact)
+  if (options.method == CountMethod::exact) {
     throw UsageError("--save stores a sketch, which --method exact does not make");
+  }
   if (target.empty() || target == "-") throw UsageError("--save needs the name of a file");
   for (const std::string& path : options.input.paths) {
     std::error_code no_such_file;

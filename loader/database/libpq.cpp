@@ -9,8 +9,9 @@ namespace ballpark {
 namespace {
 
 void* checked(void* found) {
-  if (found == nullptr)
+  if (found == nullptr) {
     throw DatabaseError(fmt::format("cannot load PostgreSQL's client library: {}", dlerror()));
+  }
   return found;
 }
 

@@ -60,8 +60,9 @@ std::vector<Row> PostgresSession::execute(const std::string& sql, const Row& par
 }
 
 void PostgresSession::send_copy_data(std::string_view bytes) {
-  if (LIBPQ(PQputCopyData)(connection_.get(), bytes.data(), static_cast<int>(bytes.size())) != 1)
+  if (LIBPQ(PQputCopyData)(connection_.get(), bytes.data(), static_cast<int>(bytes.size())) != 1) {
     check(nullptr);
+  }
 }
 
 void PostgresSession::end_copy() {

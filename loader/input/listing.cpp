@@ -73,8 +73,9 @@ class Lister {
       std::error_code unknown;
       names.emplace_back(entry->path().filename(), entry->is_symlink(unknown) || unknown);
     }
-    if (error)
+    if (error) {
       entries_.push_back({folder.path, ListedFile::Verdict::refuse, "cannot list: " + error.message()});
+    }
     std::ranges::sort(names);
     const fs::path canonical = fs::canonical(folder.path, error);
     for (const auto& [name, is_link] : names) {

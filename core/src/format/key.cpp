@@ -88,8 +88,9 @@ Key Key::decimal(std::string_view digits) {
   const double nearest = nearest_double(digits);
   FixedDigits buffer;
   const Key key = real(nearest);
-  if (key.type() == KeyType::real && std::isfinite(nearest) && shortest_spelling(nearest, buffer) == digits)
+  if (key.type() == KeyType::real && std::isfinite(nearest) && shortest_spelling(nearest, buffer) == digits) {
     return key;
+  }
   return of(KeyType::decimal, digits);
 }
 
