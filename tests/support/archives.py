@@ -4,7 +4,7 @@ import io
 import zipfile
 
 
-def zipped(members, compression=zipfile.ZIP_DEFLATED):
+def zipped(members, compression=zipfile.ZIP_STORED):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", compression) as archive:
         for name, content in members.items():

@@ -31,7 +31,7 @@ def tarred(members):
 class InputTest(FolderCase):
     def test_every_packing_is_known_by_its_content(self):
         book = {"./bücher/a.txt": TEXT}
-        packings = [gzip.compress(TEXT), bz2.compress(TEXT), lzma.compress(TEXT), zipped(book), tarred(book),
+        packings = [gzip.compress(TEXT), bz2.compress(TEXT), lzma.compress(TEXT), zipped(book, zipfile.ZIP_DEFLATED), tarred(book),
                     gzip.compress(TEXT[:7]) + gzip.compress(TEXT[7:]), gzip.compress(tarred(book)),
                     lzma.compress(tarred(book)), zipped({"inner.ZIP": zipped({"a.gz": gzip.compress(TEXT)})})]
         for index, packed in enumerate(packings):
@@ -73,8 +73,9 @@ class InputTest(FolderCase):
 
     def test_damage_is_refused_and_stops_nothing_else(self):
         text = " ".join(map(str, range(20000))).encode()
-        whole = [gzip.compress(text), bz2.compress(text), lzma.compress(text), zipped({"a": text}), tarred({"a": text})]
-        stored = [gzip.compress(text, 0), gzip.compress(tarred({"a": text}), 0), zipped({"a": text}, zipfile.ZIP_STORED)]
+        whole = [gzip.compress(text), bz2.compress(text), lzma.compress(text), zipped({"a": text}, zipfile.ZIP_DEFLATED),
+                 tarred({"a": text})]
+        stored = [gzip.compress(text, 0), gzip.compress(tarred({"a": text}), 0), zipped({"a": text})]
         damaged = [packed[:len(packed) // 2] for packed in whole] + [packed.replace(b"777", b"778") for packed in stored]
         for index, packed in enumerate(damaged):
             counts, done = tally(self.write("bad", packed), self.write("good", TEXT))
