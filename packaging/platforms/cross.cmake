@@ -2,8 +2,8 @@
 set(CMAKE_C_COMPILER ${triplet}-gcc${compiler_suffix})
 set(CMAKE_CXX_COMPILER ${triplet}-g++${compiler_suffix})
 
-# The headers that the extension and its tests need suit every platform, but they lie among this machine's C library's, which do
-# not. So the search is kept to a root that has links to them alone.
+# The headers that the extension and its tests need suit every platform, but they lie among this machine's C library's,
+# which do not. So the search is kept to a root that has links to them alone.
 set(CMAKE_FIND_ROOT_PATH ${CMAKE_BINARY_DIR}/root)
 foreach(kind INCLUDE LIBRARY PACKAGE)
   set(CMAKE_FIND_ROOT_PATH_MODE_${kind} ONLY)
