@@ -14,6 +14,11 @@ endif()
 # A fused multiply-add rounds once and not twice, so processors that have one would give other answers.
 add_compile_options(-ffp-contract=off)
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC would spend a tenth of a large unit's time collecting garbage. This is in kB.
+  add_compile_options(--param=ggc-min-heapsize=524288)
+endif()
+
 if(BALLPARK_PORTABLE)
   add_compile_options(-ffunction-sections -fdata-sections)
   add_link_options(-static-libstdc++ -static-libgcc -s LINKER:--gc-sections)

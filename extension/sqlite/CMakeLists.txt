@@ -19,12 +19,15 @@ if(NOT BALLPARK_PORTABLE)
   target_link_libraries(ballpark_sqlite_static PUBLIC ballpark_topk_parser SQLite::SQLite3 PRIVATE ballpark_rollup)
 endif()
 
+# This reaches SQLite only through the table of functions that its host passes in. The command links it too.
+find_path(SQLite3_INCLUDE_DIR sqlite3ext.h REQUIRED)
+add_library(ballpark_sqlite_glue STATIC EXCLUDE_FROM_ALL ${sources})
+target_include_directories(ballpark_sqlite_glue SYSTEM PRIVATE ${SQLite3_INCLUDE_DIR})
+target_link_libraries(ballpark_sqlite_glue PUBLIC ballpark_topk_parser PRIVATE ballpark_rollup)
+
 if(BALLPARK_SQLITE)
-  # The loadable one reaches SQLite only through the table of functions that its host passes in.
-  find_path(SQLite3_INCLUDE_DIR sqlite3ext.h REQUIRED)
-  add_library(ballpark_sqlite MODULE ${sources})
-  target_include_directories(ballpark_sqlite SYSTEM PRIVATE ${SQLite3_INCLUDE_DIR})
-  target_link_libraries(ballpark_sqlite PRIVATE ballpark_topk_parser ballpark_rollup)
+  add_library(ballpark_sqlite MODULE $<TARGET_OBJECTS:ballpark_sqlite_glue>)
+  target_link_libraries(ballpark_sqlite PRIVATE ballpark_sqlite_glue)
   set_target_properties(ballpark_sqlite PROPERTIES
     PREFIX "" OUTPUT_NAME ballpark LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/sqlite)
   # The entry point is all that a host may see: it can have a C++ runtime of its own, of another version.

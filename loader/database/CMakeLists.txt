@@ -21,7 +21,7 @@ ballpark_embed(ballpark_database database/sql_files.hpp ${PROJECT_SOURCE_DIR}/sq
   schema.sql compare/distinct.sql compare/total.sql compare/top.sql)
 target_link_libraries(ballpark_database
   PUBLIC ballpark_editions Threads::Threads
-  PRIVATE ballpark_output ballpark_sqlite_static SQLite::SQLite3)
+  PRIVATE ballpark_output ballpark_sqlite_glue SQLite::SQLite3)
 
 if(BALLPARK_POSTGRES)
   find_package(PkgConfig REQUIRED)

@@ -63,12 +63,15 @@ class SqliteDatabase final : public Database {
         SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | (access == Access::write ? SQLITE_OPEN_CREATE : 0);
     // A leading ./ keeps file: from having its special meaning.
     const std::filesystem::path file = std::filesystem::path(path_ == in_memory ? "" : ".") / path_;
+    // From here on every connection has our functions. A second call does nothing.
+    if (sqlite3_auto_extension(reinterpret_cast<void (*)()>(sqlite3_ballpark_init)) != SQLITE_OK) {
+      throw std::bad_alloc();
+    }
     sqlite3* opened = nullptr;
     const int status = sqlite3_open_v2(file.c_str(), &opened, flags, nullptr);
     connection_.reset(opened);
     check(status);
     check(sqlite3_busy_handler(opened, wait_for_lock, nullptr));
-    check(sqlite3_ballpark_init(opened, nullptr, nullptr));
     check(register_batch_table(opened, &current_batch_));
   }
 
