@@ -97,9 +97,10 @@ class Aggregates:
     def others(self) -> Iterator[list[Result]]:
         found = self.queries("tokens", "word")
         peers = "peer_hll peer_ds_hll peer_ds_top peer_topn"
-        yield self.compare("words, other ways", found, f"loglog linear sampled exact_distinct exact_topk distinct group_by {peers}")
+        yield self.compare("words, other ways", found, f"loglog linear sampled exact_distinct exact_topk distinct group_by {peers}",
+                           3 * self.rounds)
         if self.postgres:
-            yield self.compare("words, leader and one worker", found, f"hll morris topk group_by {peers}", settings=PARALLEL)
+            yield self.compare("words, leader and one worker", found, f"hll morris topk group_by {peers}", 3 * self.rounds, PARALLEL)
 
     def shapes(self) -> Iterator[list[Result]]:
         self.create("integers", "SELECT CAST(value AS bigint) * 2654435761 AS n, CAST(1 + value * 7 % 100 AS bigint) AS weight"
@@ -126,7 +127,7 @@ class Aggregates:
                 calls[call] = name
         queries = [Query(name or call, f"SELECT count(answer) FROM (SELECT {call} AS answer FROM groups GROUP BY g) AS each_group")
                    for call, name in calls.items()]
-        yield measure(f"{self.engine}: 20,000 groups of 3 words", self.db, queries, self.rounds)
+        yield measure(f"{self.engine}: 20,000 groups of 3 words", self.db, queries, 5 * self.rounds)
 
     def merge(self) -> Iterator[list[Result]]:
         # 100 different sets of 100,000 values, each stored 100 times.

@@ -3,13 +3,14 @@
 import contextlib
 import re
 import sqlite3
+import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from bench.results import Result, interleave, summarise
+from bench.results import Result, interleave
 from bench.sql_timing import seconds_of, shell_output
 from bench.stopwatch import timed
 from support.engines import Engine
@@ -107,14 +108,20 @@ def unattended(db: Engine, rounds: int) -> Iterator[list[Result]]:
         return
     create(db, "events", 10_000_000, True)
 
-    def read() -> list[float]:
+    def read() -> float:
         # The first warms the session.
-        return seconds_of(db, "", [USERS.format("events")] * (1 + 3 * rounds))[1:]
+        return statistics.median(seconds_of(db, "", [USERS.format("events")] * 4)[1:])
 
-    refreshed = read()
+    def read_after(wait: Callable[..., object], *arguments: object) -> float:
+        wait(*arguments)
+        return read()
+
+    refreshed = statistics.median(read() for _ in range(3 * rounds))
     for days, title in [(1, "the latest day"), (90, "all 90 days")]:
         rate = 1 / seconds_a_row(db, "events", 300, days)
-        at_once = read()
-        time.sleep(1)
-        yield summarise(f"postgres: a read after five minutes of four writers to {title}, at {rate:,.0f} rows a second",
-                        {"refreshed": refreshed, "the moment they stop": at_once, "a second later": read()})
+        # A stop can come at any point between two refreshes, so there are several.
+        yield interleave(
+            f"postgres: a read after five minutes of four writers to {title}, at {rate:,.0f} rows a second", 3 * rounds,
+            {"refreshed": lambda: refreshed,
+             "the moment they stop": lambda: read_after(seconds_a_row, db, "events", 10, days),
+             "a second later": lambda: read_after(time.sleep, 1)})
