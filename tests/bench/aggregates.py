@@ -88,7 +88,7 @@ class Aggregates:
 
     def compare(self, title: str, found: dict[str, Query], names: str, rounds: int = 0, settings: str = SERIAL) -> list[Result]:
         chosen = [found[name] for name in ["floor", *names.split()] if name in found]
-        return measure(f"{self.engine}: {title}", self.db, chosen, rounds or self.rounds, settings)
+        return measure(f"{self.engine}: {title}", self.db, chosen, rounds or 3 * self.rounds, settings)
 
     def words(self) -> Iterator[list[Result]]:
         # The differences are a few per cent, so these get more rounds.
@@ -97,10 +97,9 @@ class Aggregates:
     def others(self) -> Iterator[list[Result]]:
         found = self.queries("tokens", "word")
         peers = "peer_hll peer_ds_hll peer_ds_top peer_topn"
-        yield self.compare("words, other ways", found, f"loglog linear sampled exact_distinct exact_topk distinct group_by {peers}",
-                           3 * self.rounds)
+        yield self.compare("words, other ways", found, f"loglog linear sampled exact_distinct exact_topk distinct group_by {peers}")
         if self.postgres:
-            yield self.compare("words, leader and one worker", found, f"hll morris topk group_by {peers}", 3 * self.rounds, PARALLEL)
+            yield self.compare("words, leader and one worker", found, f"hll morris topk group_by {peers}", settings=PARALLEL)
 
     def shapes(self) -> Iterator[list[Result]]:
         self.create("integers", "SELECT CAST(value AS bigint) * 2654435761 AS n, CAST(1 + value * 7 % 100 AS bigint) AS weight"
@@ -152,5 +151,5 @@ class Aggregates:
         rows = relative_error(10 * int(self.db.value("SELECT count(*) FROM tokens")))
         tenfold = {name: Query(query.name, query.sql.replace("tokens", "tenfold"), rows if name in ("floor", "morris") else query.judge)
                    for name, query in found.items()}
-        yield self.compare("ten times the words", tenfold, "hll morris topk")
+        yield self.compare("ten times the words", tenfold, "hll morris topk", self.rounds)
         self.db.run("DROP TABLE tenfold")
