@@ -30,7 +30,7 @@ class Stored {
 
   // To be asked once of each member, before it is taken.
   bool next_is_null() {
-    const size_t index = index_++;
+    const int index = index_++;
     return present_ != nullptr && att_isnull(index, present_);
   }
 
@@ -54,7 +54,7 @@ class Stored {
   const char* data_;
   const bits8* present_;
   bool is_row_;
-  size_t index_ = 0;
+  int index_ = 0;
   size_t offset_ = 0;
 };
 
