@@ -11,7 +11,7 @@ from pathlib import Path
 
 from support import engines, released
 
-TREES = {"old": Path(sys.argv.pop(1)), "new": Path(sys.argv.pop(1))}
+BINS = {age: Path(sys.argv.pop(1)).resolve() / "bin" for age in ("old", "new")}
 ROLLUP = """SET ballpark.compact_rollups = off;
             SELECT rollup_create('by_day', 'events', 'day', 'hll_state(id) AS users');
             DELETE FROM events WHERE id = 1"""
@@ -29,13 +29,12 @@ class PgUpgrade(unittest.TestCase):
         self.home = Path(self.enterContext(tempfile.TemporaryDirectory(prefix="ballpark-upgrade.", dir="/tmp")))
         if SERVER_USER:
             shutil.chown(self.home, SERVER_USER)
-        for age, tree in TREES.items():
-            shutil.copytree(tree, self.home / age, symlinks=True)
+        for age in BINS:
             self.tool(age, "initdb", "--pgdata", f"{age}-data", "--username", "postgres", "--auth", "trust",
                       "--encoding", "UTF8", "--locale", "C", "--data-checksums", "--no-sync")
 
     def tool(self, age, name, *arguments):
-        done = subprocess.run([self.home / age / "bin" / name, *arguments], cwd=self.home, user=SERVER_USER,
+        done = subprocess.run([BINS[age] / name, *arguments], cwd=self.home, user=SERVER_USER,
                               env={"PATH": os.defpath}, capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
 
@@ -53,7 +52,7 @@ class PgUpgrade(unittest.TestCase):
         with self.running("old") as db:
             db.run("CREATE EXTENSION ballpark;" + released.OBJECTS + ROLLUP)
             old_version, before = db.value(version), db.run(released.QUESTIONS)
-        self.tool("new", "pg_upgrade", "--old-bindir", "old/bin", "--old-datadir", "old-data",
+        self.tool("new", "pg_upgrade", "--old-bindir", BINS["old"], "--old-datadir", "old-data",
                   "--new-datadir", "new-data", "--username", "postgres", "--no-sync")
         with self.running("new") as db:
             self.assertGreater(db.value(version), old_version)
