@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(ballpark VERSION 1.1.0 DESCRIPTION "Approximate counting inside SQL" LANGUAGES C CXX)
+project(ballpark VERSION 1.2.0 DESCRIPTION "Approximate counting inside SQL" LANGUAGES C CXX)
 
 # A project that pulls ballpark in as a subdirectory gets the core alone.
 option(BALLPARK_SQLITE "Build the SQLite extension" ${PROJECT_IS_TOP_LEVEL})
@@ -23,6 +23,7 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/CompilerOptions.cmake)
+include(cmake/Unity.cmake)
 
 add_subdirectory(core)
 if(BALLPARK_SQLITE OR BALLPARK_LOADER)
@@ -37,6 +38,8 @@ endif()
 if(BALLPARK_TESTS)
   enable_testing()
 endif()
+# Each test file has helpers of its own, under the same names as its neighbours'.
+set(CMAKE_UNITY_BUILD OFF)
 add_subdirectory(tests)
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/PrecompiledHeaders.cmake)

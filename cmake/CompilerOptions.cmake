@@ -37,28 +37,6 @@ endif()
 
 # For the functions that run once a row. Where one happens to start within a cache line can cost a quarter of a scan.
 set(BALLPARK_PER_ROW_OPTIONS -falign-functions=64)
-# For code that takes no time to speak of, and long to optimize in full.
-set(BALLPARK_COLD_OPTIONS $<$<CONFIG:Release>:-Og>)
 
-# Most of a file's compile time goes to the same headers and templates as its neighbours'. So each target from here
-# down is compiled as one unit, in which private names must not clash. -DCMAKE_UNITY_BUILD=OFF compiles file by file.
-macro(ballpark_compile_together)
-  if(NOT DEFINED CMAKE_UNITY_BUILD)
-    set(CMAKE_UNITY_BUILD ON)
-    set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
-  endif()
-endmacro()
-# The same for some of the next target's sources.
-macro(ballpark_compile_group_together group)
-  ballpark_compile_together()
-  set(CMAKE_UNITY_BUILD_MODE GROUP)
-  set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP ${group})
-endmacro()
-# Sets `list` to these files of a folder, which are such a group.
-macro(ballpark_list_folder list folder)
-  set(${list} ${ARGN})
-  list(TRANSFORM ${list} PREPEND ${folder}/)
-  ballpark_compile_group_together(${list} ${${list}})
-endmacro()
 # A static library need not wait for those that it uses.
 set(CMAKE_OPTIMIZE_DEPENDENCIES ON)

@@ -13,7 +13,6 @@ set(BALLPARK_POSTGRES_MAJOR ${major} PARENT_SCOPE)
 foreach(step write_entry_points write_script)
   add_executable(ballpark_${step} generate/${step}.cpp)
   target_link_libraries(ballpark_${step} PRIVATE ballpark::core)
-  target_compile_options(ballpark_${step} PRIVATE ${BALLPARK_COLD_OPTIONS})
 endforeach()
 
 set(entry_points ${CMAKE_CURRENT_BINARY_DIR}/entry_points.cpp)
@@ -21,18 +20,11 @@ add_custom_command(OUTPUT ${entry_points}
   COMMAND ballpark_write_entry_points ${entry_points} DEPENDS ballpark_write_entry_points)
 set_source_files_properties(${entry_points} PROPERTIES COMPILE_OPTIONS "${BALLPARK_PER_ROW_OPTIONS}")
 
-ballpark_list_folder(rollup_sources rollup checks.cpp dialect.cpp functions.cpp recount.cpp refresh.cpp rollup.cpp
-  schema_changes.cpp spi.cpp storage.cpp trigger.cpp waking.cpp watch.cpp worker.cpp)
-
-# GCC would return a key by storing two words and loading them as one vector, which stalls every row.
-set(key_sources address_keys.cpp composite_keys.cpp jsonb_keys.cpp keys.cpp numeric_keys.cpp time_keys.cpp)
-set_source_files_properties(${key_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
-
-set(glue_sources aggregate_state.cpp call_site.cpp enum_keys.cpp equality.cpp foreign_values.cpp guard.cpp
-  json_spelling.cpp moving_merge.cpp readers.cpp scalars.cpp transitions.cpp type_io.cpp)
-ballpark_compile_group_together(glue ${glue_sources})
-
-add_library(ballpark_postgres MODULE ${entry_points} ${glue_sources} ${key_sources} ${rollup_sources})
+add_library(ballpark_postgres MODULE ${entry_points})
+ballpark_add_folder(ballpark_postgres . guard.cpp module.cpp)
+add_subdirectory(values)
+add_subdirectory(functions)
+add_subdirectory(rollup)
 target_include_directories(ballpark_postgres PRIVATE .)
 target_include_directories(ballpark_postgres SYSTEM PRIVATE ${pg_includedir-server})
 target_compile_definitions(ballpark_postgres PRIVATE BALLPARK_VERSION="${PROJECT_VERSION}")
@@ -58,7 +50,9 @@ endfunction()
 
 # Every function is created or replaced, so an upgrade is the install without the types.
 extension_script(${extension_version} types.sql functions.sql rollups.sql)
-extension_script(1.0--${extension_version} functions.sql rollups.sql)
+foreach(release 1.0 1.1)
+  extension_script(${release}--${extension_version} functions.sql rollups.sql)
+endforeach()
 add_custom_target(ballpark_postgres_scripts DEPENDS ${scripts})
 add_dependencies(ballpark_postgres ballpark_postgres_scripts)
 

@@ -4,26 +4,27 @@ add_library(ballpark_topk_parser STATIC topk_parser.cpp)
 target_include_directories(ballpark_topk_parser PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(ballpark_topk_parser PUBLIC ballpark::core PRIVATE nlohmann_json::nlohmann_json)
 
-ballpark_list_folder(rollup_sources rollup collisions.cpp connection.cpp definition.cpp dialect.cpp functions.cpp
-  immutable.cpp select_list.cpp source_view.cpp storage.cpp table.cpp triggers.cpp)
-set(glue_sources glue.cpp init.cpp merge.cpp scalars.cpp topk_rows.cpp)
-ballpark_compile_group_together(glue ${glue_sources})
-set(sources aggregates.cpp ${glue_sources} ${rollup_sources})
-set_source_files_properties(aggregates.cpp PROPERTIES COMPILE_OPTIONS "${BALLPARK_PER_ROW_OPTIONS}")
-
+set(glue_libraries ballpark_sqlite_glue)
 if(NOT BALLPARK_PORTABLE)
   find_package(SQLite3 3.31 REQUIRED)
   # For programs that link SQLite themselves.
-  add_library(ballpark_sqlite_static STATIC EXCLUDE_FROM_ALL ${sources})
+  add_library(ballpark_sqlite_static STATIC EXCLUDE_FROM_ALL)
+  list(APPEND glue_libraries ballpark_sqlite_static)
   target_compile_definitions(ballpark_sqlite_static PRIVATE SQLITE_CORE)
   target_link_libraries(ballpark_sqlite_static PUBLIC ballpark_topk_parser SQLite::SQLite3 PRIVATE ballpark_rollup)
 endif()
 
 # This reaches SQLite only through the table of functions that its host passes in. The command links it too.
 find_path(SQLite3_INCLUDE_DIR sqlite3ext.h REQUIRED)
-add_library(ballpark_sqlite_glue STATIC EXCLUDE_FROM_ALL ${sources})
+add_library(ballpark_sqlite_glue STATIC EXCLUDE_FROM_ALL)
 target_include_directories(ballpark_sqlite_glue SYSTEM PRIVATE ${SQLite3_INCLUDE_DIR})
 target_link_libraries(ballpark_sqlite_glue PUBLIC ballpark_topk_parser PRIVATE ballpark_rollup)
+
+foreach(library ${glue_libraries})
+  ballpark_add_folder(${library} . aggregates.cpp glue.cpp init.cpp merge.cpp scalars.cpp topk_rows.cpp)
+endforeach()
+set_source_files_properties(aggregates.cpp PROPERTIES COMPILE_OPTIONS "${BALLPARK_PER_ROW_OPTIONS}")
+add_subdirectory(rollup)
 
 if(BALLPARK_SQLITE)
   add_library(ballpark_sqlite MODULE $<TARGET_OBJECTS:ballpark_sqlite_glue>)

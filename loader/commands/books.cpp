@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "database/corpus.hpp"
-#include "database/removal.hpp"
-#include "database/schema.hpp"
 #include "input/input_name.hpp"
+#include "library/corpus.hpp"
+#include "library/removal.hpp"
+#include "library/schema.hpp"
 #include "output/console.hpp"
 
 namespace ballpark {

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "commands/load_run.hpp"
-#include "database/removal.hpp"
-#include "database/schema.hpp"
+#include "library/removal.hpp"
+#include "library/schema.hpp"
 #include "output/console.hpp"
 
 namespace ballpark {

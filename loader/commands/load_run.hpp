@@ -4,8 +4,8 @@
 
 #include "commands/input_run.hpp"
 #include "commands/load.hpp"
-#include "database/book_loader.hpp"
-#include "database/edition_keeper.hpp"
+#include "library/book_loader.hpp"
+#include "library/edition_keeper.hpp"
 
 namespace ballpark {
 

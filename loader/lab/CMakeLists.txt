@@ -9,4 +9,4 @@ add_library(ballpark_lab STATIC
   parameter_list.cpp
   space_saving_experiment.cpp
   texts.cpp)
-target_link_libraries(ballpark_lab PUBLIC ballpark::core ballpark_database ballpark_output)
+target_link_libraries(ballpark_lab PUBLIC ballpark::core ballpark_library ballpark_output)

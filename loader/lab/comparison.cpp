@@ -7,8 +7,8 @@
 #include <map>
 
 #include "ballpark/space_saving.hpp"
-#include "database/sql_files.hpp"
 #include "lab/comparison_scope.hpp"
+#include "library/sql_files.hpp"
 #include "output/progress.hpp"
 
 namespace ballpark {

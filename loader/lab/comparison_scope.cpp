@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "database/book_sketches.hpp"
-#include "database/corpus.hpp"
 #include "input/ascii.hpp"
+#include "library/book_sketches.hpp"
+#include "library/corpus.hpp"
 #include "text/replace.hpp"
 
 namespace ballpark {

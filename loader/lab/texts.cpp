@@ -6,7 +6,7 @@
 #include <map>
 #include <unordered_map>
 
-#include "database/schema.hpp"
+#include "library/schema.hpp"
 #include "output/progress.hpp"
 #include "text/metadata.hpp"
 

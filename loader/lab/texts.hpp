@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "database/corpus.hpp"
 #include "lab/text.hpp"
+#include "library/corpus.hpp"
 
 namespace ballpark {
 

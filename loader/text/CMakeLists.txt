@@ -9,6 +9,8 @@ add_library(ballpark_text STATIC
 target_link_libraries(ballpark_text PUBLIC ballpark_input PRIVATE ballpark::core ICU::i18n PkgConfig::UCHARDET)
 
 # The byte searches are written for the vectorizer, which a distribution's -O2 leaves mostly idle.
-foreach(library ballpark_input ballpark_text)
-  target_compile_options(${library} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O3>)
-endforeach()
+if(NOT CMAKE_CXX_FLAGS MATCHES -O0)
+  foreach(library ballpark_input ballpark_text)
+    target_compile_options(${library} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O3>)
+  endforeach()
+endif()

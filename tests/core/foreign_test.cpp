@@ -1,6 +1,6 @@
 #include <fstream>
 
-#include "../../core/src/format/murmur3.hpp"
+#include "../../core/src/foreign/murmur3.hpp"
 #include "faulty_host.hpp"
 #include "support/foreign_samples.hpp"
 

@@ -2,7 +2,7 @@
 
 namespace ballpark {
 
-// The release, such as "1.1.0".
+// The release, such as "1.2.0".
 const char* version();
 
 }  // namespace ballpark

@@ -3,9 +3,8 @@
 
 #include "ballpark/format.hpp"
 
-#include "ballpark/aggregates.hpp"
 #include "ballpark/any_sketch.hpp"
-#include "format/wire.hpp"
+#include "format/frame.hpp"
 
 namespace ballpark {
 namespace {
@@ -39,16 +38,6 @@ bool is_storable(const Sketch& sketch) {
   return visit(sketch, [](const auto& typed) { return typed.is_storable(); });
 }
 
-void write_sketch(Writer& out, const Sketch& sketch) {
-  const size_t start = out.bytes().size();
-  out.fixed(Header{});
-  const Encoding encoding = visit(sketch, [&](const auto& typed) { return typed.write(out); });
-  const auto body_size = static_cast<uint32_t>(out.bytes().size() - start - sizeof(Header));
-  const Header header{magic, format_version, sketch.kind, hashing_of(sketch), encoding, body_size};
-  std::memcpy(&out.bytes()[start], &header, sizeof header);
-  out.fixed(checksum(std::string_view(out.bytes()).substr(start)));
-}
-
 [[noreturn]] void refuse_hash(Hashing hash) { refuse_as_newer("hash", static_cast<int>(hash)); }
 
 Header checked_header(std::string_view bytes) {
@@ -72,6 +61,18 @@ Header checked_header(std::string_view bytes) {
   return header;
 }
 
+}  // namespace
+
+void write_sketch(Writer& out, const Sketch& sketch) {
+  const size_t start = out.bytes().size();
+  out.fixed(Header{});
+  const Encoding encoding = visit(sketch, [&](const auto& typed) { return typed.write(out); });
+  const auto body_size = static_cast<uint32_t>(out.bytes().size() - start - sizeof(Header));
+  const Header header{magic, format_version, sketch.kind, hashing_of(sketch), encoding, body_size};
+  std::memcpy(&out.bytes()[start], &header, sizeof header);
+  out.fixed(checksum(std::string_view(out.bytes()).substr(start)));
+}
+
 Owned<> read_sketch(Host& host, std::string_view bytes) {
   const Header header = checked_header(bytes);
   Reader body(bytes.substr(sizeof header, header.body_size));
@@ -88,8 +89,6 @@ Owned<> read_sketch(Host& host, std::string_view bytes) {
     throw;
   }
 }
-
-}  // namespace
 
 Bytes to_bytes(Host& host, const Sketch& sketch) {
   if (!is_storable(sketch)) {
@@ -110,32 +109,6 @@ Owned<> from_bytes(Host& host, std::string_view bytes) {
 
 bool is_framed(std::string_view bytes) {
   return bytes.size() >= frame_size && has_magic(bytes) && ends_in_its_checksum(bytes);
-}
-
-Bytes state_to_bytes(Host& host, const Sketch& state) {
-  Writer out(host);
-  out.fixed(state.aggregate);
-  out.fixed(state.arguments);
-  write_sketch(out, state);
-  return std::move(out.bytes());
-}
-
-Owned<> state_from_bytes(Host& host, std::string_view bytes) {
-  Reader in(bytes);
-  const auto id = in.fixed<uint8_t>();
-  const auto arguments = in.fixed<Arguments>();
-  if (id >= aggregates.size()) refuse_bytes("it is the state of an unknown aggregate");
-  const Aggregate& aggregate = aggregates[id];
-  const std::string_view rest = in.raw(in.remaining());
-
-  Owned<> state = aggregate.answer == Answer::sketch ? from_bytes(host, rest) : read_sketch(host, rest);
-  const bool is_foreign = hashing_of(*state) != Hashing::native;
-  if (aggregate.kind != Kind{} && (state->kind != aggregate.kind || is_foreign != aggregate.is_foreign())) {
-    refuse_bytes("it is not a state of ", aggregate.name);
-  }
-  state->aggregate = id;
-  state->arguments = arguments;
-  return state;
 }
 
 }  // namespace ballpark

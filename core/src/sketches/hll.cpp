@@ -1,7 +1,7 @@
 #include "ballpark/hll.hpp"
 
 #include "ballpark/any_sketch.hpp"
-#include "format/foreign_formats.hpp"
+#include "foreign/foreign_formats.hpp"
 #include "sketches/slots.hpp"
 
 namespace ballpark {

@@ -8,7 +8,7 @@
 
 #include "ballpark/hll.hpp"
 #include "ballpark/parameter.hpp"
-#include "format/foreign_formats.hpp"
+#include "foreign/foreign_formats.hpp"
 #include "format/wire.hpp"
 
 namespace ballpark {

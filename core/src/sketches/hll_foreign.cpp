@@ -1,7 +1,7 @@
 // What an Hll does when its hash is another system's.
 
-#include "format/foreign_formats.hpp"
-#include "format/murmur3.hpp"
+#include "foreign/foreign_formats.hpp"
+#include "foreign/murmur3.hpp"
 
 namespace ballpark {
 namespace {

@@ -38,7 +38,8 @@ int main(int count, char** arguments) {
     return 2;
   }
   std::ofstream out(arguments[1]);
-  out << "#include \"transitions.hpp\"\n#include \"scalars.hpp\"\nnamespace ballpark::postgres {\n";
+  out << "#include \"functions/transitions.hpp\"\n#include \"functions/scalars.hpp\"\nnamespace "
+         "ballpark::postgres {\n";
   for (size_t id = 0; id < aggregates.size(); ++id) postgres::write_aggregate(out, id);
   for (size_t id = 0; id < scalars.size(); ++id) postgres::write_scalar(out, id);
   out << "}\n";

@@ -1,6 +1,6 @@
 #include "checks.hpp"
 
-#include "keys.hpp"
+#include "values/keys.hpp"
 
 extern "C" {
 #include <catalog/dependency.h>

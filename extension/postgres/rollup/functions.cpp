@@ -4,7 +4,7 @@
 #include "storage.hpp"
 
 // After the C++ headers.
-#include "keys.hpp"
+#include "values/keys.hpp"
 
 extern "C" {
 #include <nodes/makefuncs.h>

@@ -1,0 +1,47 @@
+#include "functions/scalars.hpp"
+
+#include "ballpark/version.hpp"
+#include "functions/foreign_values.hpp"
+#include "values/equality.hpp"
+
+namespace ballpark::postgres {
+
+Datum call_scalar(FunctionCallInfo fcinfo, const Scalar& scalar, KeyReader* reader) {
+  ScalarCall call;
+  ValueCall value(fcinfo, scalar.name, PG_NARGS() > value_argument ? PG_GETARG_DATUM(value_argument) : 0);
+  for (int place = 0; place < PG_NARGS(); ++place) {
+    if (PG_ARGISNULL(place)) continue;
+    const Operand operand = scalar.operand(place);
+    if (operand == Operand::sketch) {
+      (place == 0 ? call.sketch : call.other) = bytes_of(PG_GETARG_DATUM(place));
+    }
+    if (operand == Operand::kind) call.kind = bytes_of(PG_GETARG_DATUM(place));
+    if (operand == Operand::format) call.format = bytes_of(PG_GETARG_DATUM(place));
+    if (operand == Operand::foreign_bytes || operand == Operand::optional_foreign_bytes) {
+      call.foreign = bytes_of(PG_GETARG_DATUM(place));
+    }
+    if (operand == Operand::value) {
+      require_bytewise_equality(fcinfo, scalar.name, reader);
+      call.value = reader(value);
+      call.converted_type = converted_type(value, reader, *call.value);
+    }
+  }
+
+  const NullableDatum result = guarded(scalar.name, [&](Host& host) {
+    for (int place = 0; place < PG_NARGS(); ++place) {
+      if (parameter_of(scalar.operand(place)) == nullptr) continue;
+      // bigint and double precision both travel as their own bits.
+      call.set_number(scalar.operand(place),
+                      PG_ARGISNULL(place) ? std::nullopt : std::optional<uint64_t>(PG_GETARG_DATUM(place)));
+    }
+    return to_datum(host, scalar.run(host, call));
+  });
+  return return_result(fcinfo, scalar.result_type, result);
+}
+
+BALLPARK_FUNCTION(ballpark_version) {
+  static_cast<void>(fcinfo);
+  PG_RETURN_TEXT_P(cstring_to_text(version()));
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "values/keys.hpp"
+
+// What a function learns about the types of its values, kept for as long as its place in a plan lasts.
+
+namespace ballpark::postgres {
+
+// A row's column or an array's element.
+struct Member {
+  Oid type;  // none for a dropped column
+  Oid collation;
+  int16_t length;
+  bool by_value;
+  uint8_t alignment;
+  KeyReader* reader;  // found at the first value, as a NULL of any type can be counted
+};
+
+struct Layout {
+  // In place of a row's modifier, when `type` is that of an array's elements.
+  static constexpr int32_t of_elements = -2;
+
+  Oid type;
+  int32_t modifier;
+  const TypeCacheEntry* cached_type;
+  uint64_t version;  // ALTER TYPE and ALTER TABLE change the cached type's
+  TupleDesc columns;
+  Member* members;
+  Layout* next;
+};
+
+struct CallSite {
+  KeyReader* reader;
+  Layout* layouts;
+
+  static CallSite& of(const ValueCall& call) {
+    FmgrInfo& info = *call.fcinfo->flinfo;
+    if (info.fn_extra == nullptr) [[unlikely]] {
+      info.fn_extra = MemoryContextAllocZero(info.fn_mcxt, sizeof(CallSite));
+    }
+    return *static_cast<CallSite*>(info.fn_extra);
+  }
+};
+
+const Layout& learn_layout(const ValueCall& call, Oid type, int32_t modifier);
+
+inline const Layout& layout_of(const ValueCall& call, Oid type, int32_t modifier) {
+  for (const Layout* known = CallSite::of(call).layouts; known != nullptr; known = known->next) {
+    if (known->type == type && known->modifier == modifier &&
+        known->version == known->cached_type->tupDesc_identifier) [[likely]] {
+      return *known;
+    }
+  }
+  return learn_layout(call, type, modifier);
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,41 @@
+// An enum's numbers differ between databases, so its label is the key.
+
+#include "values/keys.hpp"
+
+namespace ballpark::postgres {
+namespace {
+
+struct Label {
+  Oid member;
+  Key key;
+  std::array<char, size_t{NAMEDATALEN} * MAX_CONVERSION_GROWTH> utf8;
+};
+
+std::array<Label, 256> labels;
+
+void forget_labels(Datum /*argument*/, int /*cache*/, uint32 /*hash*/) {
+  for (Label& label : labels) label.member = InvalidOid;
+}
+
+void watch_for_renames() {
+  static bool is_watching = false;
+  if (!is_watching) CacheRegisterSyscacheCallback(ENUMOID, forget_labels, 0);
+  is_watching = true;
+}
+
+}  // namespace
+
+Key read_enum(ValueCall& call) {
+  const Oid member = DatumGetObjectId(call.value);
+  // Members are mostly numbered in steps of two.
+  Label& label = labels[member / 2 % labels.size()];
+  if (label.member != member) {
+    watch_for_renames();
+    const std::string_view name = to_utf8(DatumGetCString(DirectFunctionCall1(enum_out, call.value)));
+    label.key = Key::text({label.utf8.data(), name.copy(label.utf8.data(), label.utf8.size())});
+    label.member = member;
+  }
+  return label.key;
+}
+
+}  // namespace ballpark::postgres

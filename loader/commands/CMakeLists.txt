@@ -1,0 +1,11 @@
+add_library(ballpark_commands STATIC
+  books.cpp
+  compare.cpp
+  count.cpp
+  count_run.cpp
+  experiment.cpp
+  input_run.cpp
+  load.cpp
+  load_run.cpp
+  report.cpp)
+target_link_libraries(ballpark_commands PUBLIC ballpark_library ballpark_report ballpark_output ballpark_text)

@@ -1,0 +1,166 @@
+#include <fmt/core.h>
+
+#include "database/engines.hpp"
+#include "database/postgres/copy.hpp"
+#include "database/postgres/libpq.hpp"
+
+namespace ballpark {
+namespace {
+
+constexpr int64_t loader_lock = 0x62616c6c7061726b;  // "ballpark"
+constexpr std::string_view encoding_advice = "write each of @ / ? & = % in a user name or password as %XX";
+
+// True if libpq may have taken part of a password for a host, port or database, which its messages quote.
+bool may_be_misread(const std::string& uri) {
+  const size_t start = uri.find("://") + 3;
+  const size_t last_at_sign = uri.rfind('@');
+  return last_at_sign != std::string::npos && uri.find(':', start) < last_at_sign &&
+         uri.find_first_of("@/", start) != last_at_sign;
+}
+
+PostgresSession connect(const std::string& uri) {
+  // libpq's complaint about a malformed URI would quote it.
+  PQconninfoOption* const parsed = LIBPQ(PQconninfoParse)(uri.c_str(), nullptr);
+  if (parsed == nullptr) {
+    throw DatabaseError(
+        fmt::format("--db is not a valid PostgreSQL URI; check its parameters, and {}", encoding_advice));
+  }
+  LIBPQ(PQconninfoFree)(parsed);
+  try {
+    return PostgresSession(uri);
+  } catch (const DatabaseError&) {
+    if (!may_be_misread(uri)) throw;
+    throw DatabaseError(
+        fmt::format("cannot connect to PostgreSQL, and the URI is ambiguous; {}", encoding_advice));
+  }
+}
+
+class PostgresDatabase final : public Database {
+ public:
+  PostgresDatabase(const std::string& uri, Access access) : session_(connect(uri)) {
+    for (const char* const setting :
+         {"client_encoding = 'UTF8'", "client_min_messages = warning", "bytea_output = hex",
+          "extra_float_digits = 3", "cursor_tuple_fraction = 1"}) {
+      session_.execute(fmt::format("SET {}", setting));
+    }
+    // Otherwise a mistyped schema would send the tables to the extension's.
+    if (value("SELECT current_schema()").is_null()) {
+      throw DatabaseError("no schema on the search path exists; create one with CREATE SCHEMA");
+    }
+    if (access == Access::write && find_extension().empty()) create_extension();
+    if (const std::vector<Row> found = find_extension(); !found.empty()) {
+      set_search_path(found[0][0].text());
+      session_.set_blob_type(found[0][1].integer());
+    }
+  }
+
+  Engine engine() const override { return Engine::postgres; }
+
+  std::vector<Row> query(const std::string& sql, const Row& parameters) override {
+    return session_.execute(sql, parameters);
+  }
+
+  void for_each_row(const std::string& sql, const Row& parameters, const RowVisitor& visit) override {
+    // A new name each time, as a visitor that throws leaves its cursor open.
+    const std::string cursor = fmt::format("ballpark_{}", ++cursors_);
+    session_.execute(fmt::format("DECLARE {} NO SCROLL CURSOR WITH HOLD FOR {}", cursor, sql), parameters);
+    for (std::vector<Row> rows; !(rows = session_.execute("FETCH 10000 FROM " + cursor)).empty();) {
+      for (const Row& row : rows) visit(row);
+    }
+    session_.execute("CLOSE " + cursor);
+  }
+
+  std::vector<std::string> columns_of(const std::string& table) override {
+    return first_column_texts(
+        session_.execute("SELECT attname FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid"
+                         " JOIN pg_namespace ON pg_namespace.oid = relnamespace"
+                         " WHERE nspname = current_schema() AND relname = $1"
+                         " AND attnum > 0 AND NOT attisdropped ORDER BY attnum",
+                         {table}));
+  }
+
+  // to_regclass() raises an error for a name that SQL could not parse, so only plain ones reach it unquoted.
+  Relation find_relation(const std::string& name) override {
+    const Value found = value(
+        R"(SELECT coalesce(to_regclass(quote_ident($1)),
+                           CASE WHEN $1 ~ '^(\w+|"[^"]+")(\.(\w+|"[^"]+"))?$' THEN to_regclass($1) END)::text)",
+        {name});
+    if (found.is_null()) return {};
+    return {found.text(), first_column_texts(session_.execute(
+                              "SELECT attname FROM pg_attribute WHERE attrelid = $1::regclass"
+                              " AND attnum > 0 AND NOT attisdropped ORDER BY attnum",
+                              {found}))};
+  }
+
+  void insert(const std::string& target, std::span<const Row> rows, const std::string& ending) override {
+    constexpr size_t rows_at_once = 500;
+    for (size_t first = 0; first < rows.size(); first += rows_at_once) {
+      std::string lists;
+      Row parameters;
+      for (const Row& row : rows.subspan(first, std::min(rows_at_once, rows.size() - first))) {
+        lists.append(lists.empty() ? "" : ", ").append(parameter_list(row.size(), parameters.size()));
+        parameters.insert(parameters.end(), row.begin(), row.end());
+      }
+      session_.execute(fmt::format("INSERT INTO {} VALUES {} {}", target, lists, ending), parameters);
+    }
+  }
+
+  std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) override {
+    return copy_into(session_, table);
+  }
+
+ private:
+  void begin(Access access) override {
+    if (access == Access::read) {
+      session_.execute("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
+      return;
+    }
+    // At a stricter level it would not see what the loader it waited for has written.
+    session_.execute("BEGIN ISOLATION LEVEL READ COMMITTED");
+    if (value("SELECT pg_try_advisory_xact_lock($1)", {loader_lock}).integer() == 0) {
+      report_waiting();
+      session_.execute("SELECT pg_advisory_xact_lock($1)", {loader_lock});
+    }
+  }
+
+  // Its schema and the OID of its type, or no row.
+  std::vector<Row> find_extension() {
+    return session_.execute(
+        "SELECT extnamespace::regnamespace, pg_type.oid FROM pg_extension"
+        " JOIN pg_type ON typnamespace = extnamespace WHERE extname = 'ballpark' AND typname = 'sketch'");
+  }
+
+  void create_extension() {
+    Transaction transaction(*this, Access::write);
+    try {
+      session_.execute("CREATE EXTENSION IF NOT EXISTS ballpark");
+    } catch (const DatabaseError& error) {
+      throw DatabaseError(
+          fmt::format("cannot create the ballpark extension. If the server lacks it, install its package "
+                      "there, or run 'sudo cmake --install build --component postgres'. Then have the "
+                      "database's owner run 'CREATE EXTENSION ballpark'.\n{}",
+                      error.what()));
+    }
+    transaction.commit();
+  }
+
+  // First comes the schema that holds our tables, or that new tables go to; last the extension's.
+  void set_search_path(const std::string& extension_schema) {
+    session_.execute(
+        "SELECT set_config('search_path', concat_ws(', ',"
+        " (SELECT relnamespace::regnamespace FROM pg_class WHERE oid = to_regclass('ballpark_settings')),"
+        " nullif(current_setting('search_path'), ''), $1::text), false)",
+        {extension_schema});
+  }
+
+  PostgresSession session_;
+  int64_t cursors_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Database> open_postgres(const std::string& uri, Access access) {
+  return std::make_unique<PostgresDatabase>(uri, access);
+}
+
+}  // namespace ballpark

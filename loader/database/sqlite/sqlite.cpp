@@ -1,0 +1,196 @@
+#include <fmt/core.h>
+#include <sqlite3.h>
+
+#include <cstring>
+#include <filesystem>
+
+#include "ballpark_sqlite.h"
+#include "database/engines.hpp"
+#include "database/sqlite/batch_table.hpp"
+
+namespace ballpark {
+namespace {
+
+using Connection = std::unique_ptr<sqlite3, decltype(&sqlite3_close)>;
+using Statement = std::unique_ptr<sqlite3_stmt, decltype(&sqlite3_finalize)>;
+
+// Waits without limit, as PostgreSQL does: another loader holds its lock for as long as its book takes.
+int wait_for_lock(void* /*unused*/, int attempts) {
+  constexpr int pause_milliseconds = 20;
+  if (attempts == 1000 / pause_milliseconds) report_waiting();
+  sqlite3_sleep(pause_milliseconds);
+  return 1;
+}
+
+int bind(sqlite3_stmt* statement, int index, const Value& value) {
+  if (const auto* const number = std::get_if<int64_t>(&value.content())) {
+    return sqlite3_bind_int64(statement, index, *number);
+  }
+  if (const auto* const number = std::get_if<double>(&value.content())) {
+    return sqlite3_bind_double(statement, index, *number);
+  }
+  if (const auto* const text = std::get_if<std::string>(&value.content())) {
+    return sqlite3_bind_text64(statement, index, text->data(), text->size(), SQLITE_TRANSIENT, SQLITE_UTF8);
+  }
+  if (value.is_null()) return sqlite3_bind_null(statement, index);
+  return sqlite3_bind_blob64(statement, index, value.blob().data(), value.blob().size(), SQLITE_TRANSIENT);
+}
+
+Value column_value(sqlite3_stmt* statement, int index) {
+  const auto copy = [&](const void* bytes) {
+    const auto size = static_cast<size_t>(sqlite3_column_bytes(statement, index));
+    return size == 0 ? std::string() : std::string(static_cast<const char*>(bytes), size);
+  };
+  switch (sqlite3_column_type(statement, index)) {
+    case SQLITE_INTEGER:
+      return static_cast<int64_t>(sqlite3_column_int64(statement, index));
+    case SQLITE_FLOAT:
+      return sqlite3_column_double(statement, index);
+    case SQLITE_TEXT:
+      return copy(sqlite3_column_text(statement, index));
+    case SQLITE_BLOB:
+      return Blob{copy(sqlite3_column_blob(statement, index))};
+    default:
+      return {};
+  }
+}
+
+class SqliteDatabase final : public Database {
+ public:
+  SqliteDatabase(std::string path, Access access) : path_(std::move(path)) {
+    // Even a reader opens to write, so that it can roll back what a killed loader left.
+    const int flags =
+        SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | (access == Access::write ? SQLITE_OPEN_CREATE : 0);
+    // A leading ./ keeps file: from having its special meaning.
+    const std::filesystem::path file = std::filesystem::path(path_ == in_memory ? "" : ".") / path_;
+    // From here on every connection has our functions. A second call does nothing.
+    if (sqlite3_auto_extension(reinterpret_cast<void (*)()>(sqlite3_ballpark_init)) != SQLITE_OK) {
+      throw std::bad_alloc();
+    }
+    sqlite3* opened = nullptr;
+    const int status = sqlite3_open_v2(file.c_str(), &opened, flags, nullptr);
+    connection_.reset(opened);
+    check(status);
+    check(sqlite3_busy_handler(opened, wait_for_lock, nullptr));
+    check(register_batch_table(opened, &current_batch_));
+  }
+
+  Engine engine() const override { return Engine::sqlite; }
+
+  std::vector<Row> query(const std::string& sql, const Row& parameters) override {
+    std::vector<Row> rows;
+    for_each_row(sql, parameters, [&](const Row& row) { rows.push_back(row); });
+    return rows;
+  }
+
+  void for_each_row(const std::string& sql, const Row& parameters, const RowVisitor& visit) override {
+    const Statement statement = prepare(sql, parameters);
+    Row row(static_cast<size_t>(sqlite3_column_count(statement.get())));
+    while (step(statement)) {
+      for (size_t index = 0; index < row.size(); ++index) {
+        row[index] = column_value(statement.get(), static_cast<int>(index));
+      }
+      visit(row);
+    }
+  }
+
+  std::vector<std::string> columns_of(const std::string& table) override {
+    return first_column_texts(query("SELECT name FROM pragma_table_info($1) ORDER BY cid", {table}));
+  }
+
+  // Unlike table_info, table_xinfo lists generated columns.
+  Relation find_relation(const std::string& name) override {
+    return {quoted_identifier(name),
+            first_column_texts(query("SELECT name FROM pragma_table_xinfo($1) ORDER BY cid", {name}))};
+  }
+
+  void insert(const std::string& target, std::span<const Row> rows, const std::string& ending) override {
+    if (rows.empty()) return;
+    const Statement statement = prepare(
+        fmt::format("INSERT INTO {} VALUES {} {}", target, parameter_list(rows[0].size()), ending), {});
+    for (const Row& row : rows) run_again(statement, row);
+  }
+
+  std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) override {
+    const std::string sql =
+        fmt::format("INSERT INTO {} (book_id, position, {}) SELECT $1, position, token FROM ballpark_batch",
+                    table.table, table.column);
+    return std::make_unique<Writer>(*this, prepare(sql, {}));
+  }
+
+ private:
+  class Writer final : public TokenWriter {
+   public:
+    Writer(SqliteDatabase& database, Statement insert) : database_(database), insert_(std::move(insert)) {}
+    ~Writer() override { database_.current_batch_ = nullptr; }
+
+    void write(int64_t book_id, const TokenBatch& batch) override {
+      database_.current_batch_ = &batch;
+      database_.run_again(insert_, {book_id});
+    }
+
+   private:
+    SqliteDatabase& database_;
+    Statement insert_;
+  };
+
+  void begin(Access access) override { query(access == Access::write ? "BEGIN IMMEDIATE" : "BEGIN", {}); }
+
+  void check(int status) const {
+    if (status == SQLITE_OK) return;
+    std::string message = fmt::format("{}: {}", path_, sqlite3_errmsg(connection_.get()));
+    const int cause = sqlite3_system_errno(connection_.get());
+    if ((status == SQLITE_IOERR || status == SQLITE_CANTOPEN) && cause != 0) {
+      message += fmt::format(" ({})", std::strerror(cause));
+    }
+    throw DatabaseError(message);
+  }
+
+  Statement prepare(const std::string& sql, const Row& parameters) const {
+    sqlite3_stmt* prepared = nullptr;
+    check(sqlite3_prepare_v2(connection_.get(), sql.c_str(), -1, &prepared, nullptr));
+    Statement statement(prepared, sqlite3_finalize);
+    bind_all(statement, parameters);
+    return statement;
+  }
+
+  // To SQLite $2 is a name, and its index is the order in which it first appears.
+  void bind_all(const Statement& statement, const Row& parameters) const {
+    for (size_t number = 1; number <= parameters.size(); ++number) {
+      const int index = sqlite3_bind_parameter_index(statement.get(), fmt::format("${}", number).c_str());
+      check(bind(statement.get(), index, parameters[number - 1]));
+    }
+  }
+
+  void run_again(const Statement& statement, const Row& parameters) const {
+    bind_all(statement, parameters);
+    step(statement);
+    sqlite3_reset(statement.get());
+  }
+
+  bool step(const Statement& statement) const {
+    const int status = sqlite3_step(statement.get());
+    if (status != SQLITE_ROW && status != SQLITE_DONE) check(status);
+    return status == SQLITE_ROW;
+  }
+
+  std::string path_;
+  const TokenBatch* current_batch_ = nullptr;
+  Connection connection_{nullptr, sqlite3_close};
+};
+
+}  // namespace
+
+std::unique_ptr<Database> open_sqlite(const std::string& path, Access access) {
+  if (access == Access::read && path == in_memory) {
+    throw DatabaseError("a database in memory starts empty; give --db a file that books were loaded into");
+  }
+  std::error_code error;
+  if (access == Access::read && !std::filesystem::exists(path, error) && !error) {
+    throw DatabaseError(
+        fmt::format("there is no database {}; make one with 'ballpark load PATH --db {}'", path, path));
+  }
+  return std::make_unique<SqliteDatabase>(path, access);
+}
+
+}  // namespace ballpark

@@ -1,0 +1,13 @@
+add_library(ballpark_library STATIC
+  book_change.cpp
+  book_loader.cpp
+  book_plan.cpp
+  book_sketches.cpp
+  corpus.cpp
+  edition_keeper.cpp
+  edition_table.cpp
+  removal.cpp
+  schema.cpp)
+ballpark_embed(ballpark_library library/sql_files.hpp ${PROJECT_SOURCE_DIR}/sql
+  schema.sql compare/distinct.sql compare/total.sql compare/top.sql)
+target_link_libraries(ballpark_library PUBLIC ballpark_database ballpark_editions PRIVATE ballpark_output)

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <optional>
+#include <string>
+#include <unordered_set>
+
+#include "document/book_reader.hpp"
+#include "library/book_plan.hpp"
+
+namespace ballpark {
+
+struct LoadResult {
+  std::string path;  // as the user would write it
+  std::string content_hash;
+  LoadOutcome outcome = LoadOutcome::loaded;
+  int64_t token_count = 0;
+  Warnings warnings{};
+  std::string refusal{};  // if not empty, the database cannot hold the book, and this says why
+};
+
+// What `books` would have as its path.
+std::string stored_path(Input& input);
+
+// Puts books into a database. A large one has a transaction to itself. Small ones wait in memory and share
+// one, as a commit and a scan for old rows each cost far more than their tokens do.
+class BookLoader {
+ public:
+  struct Listener {
+    // Once for each book, in order, when its transaction has ended.
+    std::function<void(const LoadResult&)> on_result;
+    // Between batches, with Input::progress().
+    std::function<void(const Input&, uint64_t)> on_progress;
+  };
+  // It may be called on another thread.
+  using TokenObserver = std::function<void(std::span<const std::string_view>)>;
+
+  // The tables must be there. Throws if the unit was loaded with other token options.
+  BookLoader(Database& database, ReadOptions read_options, TokenOptions token_options, Listener listener);
+
+  // Returns true if it had to read the book. An InputError or UnstorableValue leaves out this book alone.
+  bool load(BookReader& reader, const TokenObserver& observe);
+  // Writes the books that wait. Nothing else may use the database until then.
+  void commit();
+
+  // The first book that has no result yet, or empty.
+  std::string first_waiting() const { return waiting_.empty() ? "" : waiting_.front().result.path; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  struct Waiting {
+    LoadResult result;
+    BookChange change;
+  };
+
+  void check_token_options();
+  BookPlan plan(Input& input);
+  void read_into_memory(Waiting& book, const StoredBook& stored, BookReader& reader,
+                        const TokenObserver& observe);
+  void stream(Waiting book, const StoredBook& stored, BookReader& reader, const TokenObserver& observe);
+  void write(std::span<const BookChange* const> changes);
+  void write_one_by_one();
+
+  Database& database_;
+  ReadOptions read_options_;
+  TokenOptions token_options_;
+  std::string token_description_;
+  const UnitTable& unit_;
+  Listener listener_;
+  DuplicatePaths duplicate_paths_;
+
+  std::optional<Transaction> transaction_;
+  Clock::time_point begun_;
+  std::deque<Waiting> waiting_;
+  std::unordered_set<std::string> changed_keys_;
+  uint64_t waiting_bytes_ = 0;
+};
+
+}  // namespace ballpark
