@@ -16,14 +16,14 @@ Sketch* existing_state(sqlite3_context* context) {
   return slot == nullptr ? nullptr : *slot;
 }
 
-void add_row(Owned<>& state, const Aggregate& aggregate, int count, sqlite3_value** values) {
+void check_and_add_row(Owned<>& state, const Aggregate& aggregate, int count, sqlite3_value** values) {
   Arguments arguments{};
-  const int given = count - aggregate.input_count();
-  for (size_t i = 0; i < static_cast<size_t>(given); ++i) {
+  const int parameter_count = count - aggregate.input_count();
+  for (size_t i = 0; i < static_cast<size_t>(parameter_count); ++i) {
     arguments[i] = read_number((values + aggregate.input_count())[i], *aggregate.parameters[i]);
   }
   if (state.get() == nullptr) {
-    state = start_aggregate(state.host(), id_of(aggregate), arguments, given);
+    state = start_aggregate(state.host(), id_of(aggregate), arguments, parameter_count);
   }
   check_unchanged(*state, arguments);
   if (aggregate.is_foreign() && !converted_type(values[0]).empty()) {
@@ -38,28 +38,28 @@ void add_row(Owned<>& state, const Aggregate& aggregate, int count, sqlite3_valu
 }
 
 // The state in SQLite's slot, for the core to change or replace. It goes back even if that throws.
-struct LentState {
-  LentState(Host& host, Sketch*& home) : state(host, home), slot(home) {}
-  ~LentState() { slot = state.release(); }
+struct BorrowedState {
+  BorrowedState(Host& host, Sketch*& stored) : state(host, stored), slot(stored) {}
+  ~BorrowedState() { slot = state.release(); }
 
   Owned<> state;
   Sketch*& slot;
 };
 
 // Handles any row: the first of a group, one that needs more memory, and one that is an error.
-[[gnu::noinline]] void general_step(sqlite3_context* context, int count, sqlite3_value** values) {
+[[gnu::noinline]] void slow_path_step(sqlite3_context* context, int count, sqlite3_value** values) {
   Sketch** const slot = state_slot(context);
   if (slot == nullptr) return sqlite3_result_error_nomem(context);
   const Aggregate& aggregate = aggregate_of(context);
   guarded(context, aggregate.name, [&](Host& host) {
-    LentState lent(host, *slot);
-    add_row(lent.state, aggregate, count, values);
+    BorrowedState borrowed(host, *slot);
+    check_and_add_row(borrowed.state, aggregate, count, values);
   });
 }
 
-// False is no verdict: the general path looks again.
-[[gnu::always_inline]] inline bool is_unchanged(sqlite3_value* value, const Parameter& parameter,
-                                                uint64_t bits) {
+// False may only mean an unusual type, so the slow path looks again.
+[[gnu::always_inline]] inline bool is_same_parameter(sqlite3_value* value, const Parameter& parameter,
+                                                     uint64_t bits) {
   const int type = sqlite3_value_type(value);
   const bool wants_real = parameter.type == Parameter::Type::real;
   if (type == SQLITE_INTEGER && !wants_real) [[likely]] {
@@ -72,11 +72,12 @@ struct LentState {
                     : Key::real(number) == Key::integer(std::bit_cast<int64_t>(bits));
 }
 
-bool try_foreign_row(Hll& state, int given, sqlite3_value** values) {
+bool try_foreign_row(Hll& state, int parameter_count, sqlite3_value** values) {
   Key format;
   if (sqlite3_value_type(values[1]) != SQLITE_TEXT || !try_read_key(values[1], SQLITE_TEXT, format) ||
       format.bytes() != name_of(state.hashing()) ||
-      (given == 2 && !is_unchanged(values[2], parameters::hll_precision, state.arguments[1]))) {
+      (parameter_count == 2 &&
+       !is_same_parameter(values[2], parameters::hll_precision, state.arguments[1]))) {
     return false;
   }
   const int type = sqlite3_value_type(values[0]);
@@ -85,16 +86,17 @@ bool try_foreign_row(Hll& state, int given, sqlite3_value** values) {
          (type != SQLITE_FLOAT && try_read_key(values[0], type, key) && state.try_add_foreign(key));
 }
 
-template <size_t id, int given>
-[[gnu::always_inline]] inline bool try_usual_row(Sketch& state, sqlite3_value** values) {
+template <size_t id, int parameter_count>
+[[gnu::always_inline]] inline bool try_fast_path(Sketch& state, sqlite3_value** values) {
   constexpr const Aggregate& aggregate = aggregates[id];
-  if constexpr (aggregate.is_foreign()) return try_foreign_row(static_cast<Hll&>(state), given, values);
+  if constexpr (aggregate.is_foreign())
+    return try_foreign_row(static_cast<Hll&>(state), parameter_count, values);
   sqlite3_value** const arguments = values + aggregate.input_count();
-  if constexpr (given >= 1) {
-    if (!is_unchanged(arguments[0], *aggregate.parameters[0], state.arguments[0])) return false;
+  if constexpr (parameter_count >= 1) {
+    if (!is_same_parameter(arguments[0], *aggregate.parameters[0], state.arguments[0])) return false;
   }
-  if constexpr (given == 2) {
-    if (!is_unchanged(arguments[1], *aggregate.parameters[1], state.arguments[1])) return false;
+  if constexpr (parameter_count == 2) {
+    if (!is_same_parameter(arguments[1], *aggregate.parameters[1], state.arguments[1])) return false;
   }
   int64_t weight = 1;
   if constexpr (aggregate.input == Input::weighted_value) {
@@ -109,15 +111,16 @@ template <size_t id, int given>
   return type == SQLITE_NULL || try_add_row(static_cast<ClassOf<aggregates[id].kind>&>(state), weight, read);
 }
 
-template <size_t id, int given>
+template <size_t id, int parameter_count>
 void step(sqlite3_context* context, int /*count*/, sqlite3_value** values) {
   Sketch** const slot = state_slot(context);
-  if (slot == nullptr || *slot == nullptr || !try_usual_row<id, given>(**slot, values)) [[unlikely]] {
-    general_step(context, aggregates[id].input_count() + given, values);
+  if (slot == nullptr || *slot == nullptr || !try_fast_path<id, parameter_count>(**slot, values))
+      [[unlikely]] {
+    slow_path_step(context, aggregates[id].input_count() + parameter_count, values);
   }
 }
 
-void value(sqlite3_context* context) {
+void current_value(sqlite3_context* context) {
   const Aggregate& aggregate = aggregate_of(context);
   guarded(context, aggregate.name, [&](Host& host) {
     set_result(context, finish_aggregate(host, aggregate.result_type(), existing_state(context)));
@@ -125,8 +128,8 @@ void value(sqlite3_context* context) {
 }
 
 // SQLite calls this after an error too, and it is the only chance to free the state.
-void finish(sqlite3_context* context) {
-  value(context);
+void final_value(sqlite3_context* context) {
+  current_value(context);
   sqlite3_free(existing_state(context));
 }
 
@@ -138,21 +141,22 @@ void inverse(sqlite3_context* context, int /*count*/, sqlite3_value** /*values*/
           "a sketch cannot forget rows; end the frame with EXCLUDE NO OTHERS to have each one counted anew"));
 }
 
-template <size_t id = 0, int given = aggregates[id].required_parameters>
-int register_from(sqlite3* db) {
+template <size_t id = 0, int parameter_count = aggregates[id].required_parameters>
+int register_overloads_from(sqlite3* db) {
   constexpr const Aggregate& aggregate = aggregates[id];
   if constexpr (aggregate.input != Input::sketch) {
     const int status = sqlite3_create_window_function(
-        db, aggregate.name.data(), aggregate.input_count() + given,
-        function_flags(aggregate.result_type(), !aggregate.is_random() || given == 2),
-        const_cast<Aggregate*>(&aggregate), step<id, given>, finish, value, inverse, nullptr);
+        db, aggregate.name.data(), aggregate.input_count() + parameter_count,
+        function_flags(aggregate.result_type(), !aggregate.is_random() || parameter_count == 2),
+        const_cast<Aggregate*>(&aggregate), step<id, parameter_count>, final_value, current_value, inverse,
+        nullptr);
     if (status != SQLITE_OK) return status;
   }
 
-  if constexpr (given < aggregate.parameter_count()) {
-    return register_from<id, given + 1>(db);
+  if constexpr (parameter_count < aggregate.parameter_count()) {
+    return register_overloads_from<id, parameter_count + 1>(db);
   } else if constexpr (id + 1 < aggregates.size()) {
-    return register_from<id + 1>(db);
+    return register_overloads_from<id + 1>(db);
   } else {
     return SQLITE_OK;
   }
@@ -160,6 +164,6 @@ int register_from(sqlite3* db) {
 
 }  // namespace
 
-int register_aggregates(sqlite3* db) { return register_from(db); }
+int register_aggregates(sqlite3* db) { return register_overloads_from(db); }
 
 }  // namespace ballpark::sqlite

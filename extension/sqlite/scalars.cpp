@@ -13,11 +13,11 @@ void call_scalar(sqlite3_context* context, int count, sqlite3_value** values) {
   const Scalar& scalar = *static_cast<const Scalar*>(sqlite3_user_data(context));
   guarded(context, scalar.name, [&](Host& host) {
     ScalarCall call;
-    for (int place = 0; place < count; ++place) {
-      sqlite3_value* const value = values[place];
-      const Operand operand = scalar.operand(place);
+    for (int argument = 0; argument < count; ++argument) {
+      sqlite3_value* const value = values[argument];
+      const Operand operand = scalar.operand(argument);
       if (operand == Operand::sketch) {
-        (place == 0 ? call.sketch : call.other) = read_sketch(value);
+        (argument == 0 ? call.sketch : call.other) = read_sketch(value);
       } else if (operand == Operand::value) {
         call.converted_type = converted_type(value);
         call.value = read_key(value);
@@ -37,7 +37,7 @@ void call_scalar(sqlite3_context* context, int count, sqlite3_value** values) {
   });
 }
 
-void call_key(sqlite3_context* context, int count, sqlite3_value** values) {
+void call_sketch_key(sqlite3_context* context, int count, sqlite3_value** values) {
   guarded(context, "sketch_key", [&](Host& host) {
     if (count == 0) fail(Fault::bad_parameter, "needs at least one value");
     Vector<std::optional<Key>> members(static_cast<size_t>(count), &host);
@@ -64,7 +64,7 @@ int register_scalars(sqlite3* db) {
   }
   const int status =
       sqlite3_create_function(db, "sketch_key", -1, SQLITE_UTF8 | SQLITE_INNOCUOUS | SQLITE_DETERMINISTIC,
-                              nullptr, call_key, nullptr, nullptr);
+                              nullptr, call_sketch_key, nullptr, nullptr);
   if (status != SQLITE_OK) return status;
   return sqlite3_create_function(db, "ballpark_version", 0, SQLITE_UTF8 | SQLITE_INNOCUOUS, nullptr,
                                  call_version, nullptr, nullptr);

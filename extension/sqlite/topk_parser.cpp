@@ -20,22 +20,22 @@ class RowCollector final : public nlohmann::json_sax<nlohmann::json> {
 
   Vector<TopkRow> take_rows() { return std::move(rows_); }
 
-  bool start_array(size_t /*size*/) override { return open(depth_ == 0); }
-  bool end_array() override { return close(); }
+  bool start_array(size_t /*size*/) override { return enter(depth_ == 0); }
+  bool end_array() override { return leave(); }
 
   bool start_object(size_t /*size*/) override {
     if (depth_ == 1) {
       poll_.step();
-      rows_.push_back({{}, 0, 0, Bytes(&host_), 0, 0, false});
+      rows_.push_back({.bytes = Bytes(&host_)});
       item_type_.clear();
-      seen_ = 0;
+      members_seen_ = 0;
     }
-    return open(depth_ == 1);
+    return enter(depth_ == 1);
   }
 
   bool end_object() override {
     if (depth_ == member_depth) finish_row();
-    return close();
+    return leave();
   }
 
   bool key(std::string& name) override {
@@ -43,23 +43,23 @@ class RowCollector final : public nlohmann::json_sax<nlohmann::json> {
     return true;
   }
 
-  bool null() override { return other_value(); }
-  bool binary(nlohmann::json::binary_t& /*value*/) override { return other_value(); }
+  bool null() override { return skip_or_refuse(); }
+  bool binary(nlohmann::json::binary_t& /*value*/) override { return skip_or_refuse(); }
 
   bool boolean(bool value) override {
-    if (!takes(guaranteed)) return other_value();
+    if (!is_value_of(guaranteed)) return skip_or_refuse();
     rows_.back().guaranteed = value;
     return true;
   }
 
   bool number_integer(int64_t value) override {
-    if (takes(item)) {
+    if (is_value_of(item)) {
       rows_.back().type = KeyType::integer;
       rows_.back().integer = value;
-    } else if (takes(count) || takes(error)) {
+    } else if (is_value_of(count) || is_value_of(error)) {
       (member_ == count ? rows_.back().count : rows_.back().error) = value;
     } else {
-      return other_value();
+      return skip_or_refuse();
     }
     return true;
   }
@@ -70,20 +70,20 @@ class RowCollector final : public nlohmann::json_sax<nlohmann::json> {
   }
 
   bool number_float(double value, const std::string& /*text*/) override {
-    if (!takes(item)) return other_value();
+    if (!is_value_of(item)) return skip_or_refuse();
     rows_.back().type = KeyType::real;
     rows_.back().real = value;
     return true;
   }
 
   bool string(std::string& value) override {
-    if (takes(item)) {
+    if (is_value_of(item)) {
       rows_.back().type = KeyType::text;
       rows_.back().bytes = value;
-    } else if (takes(type)) {
+    } else if (is_value_of(type)) {
       item_type_ = value;
     } else {
-      return other_value();
+      return skip_or_refuse();
     }
     return true;
   }
@@ -97,35 +97,36 @@ class RowCollector final : public nlohmann::json_sax<nlohmann::json> {
   enum Member : unsigned { item, count, error, guaranteed, type, unknown };
   static constexpr std::array<std::string_view, 5> names{"item", "count", "error", "guaranteed", "type"};
   static constexpr int member_depth = 2;
-  static constexpr int most_depth = 100;
+  static constexpr int depth_limit = 100;
 
-  bool takes(Member member) {
+  bool is_value_of(Member member) {
     if (depth_ != member_depth || member_ != member) return false;
-    seen_ |= 1U << member;
+    members_seen_ |= 1U << member;
     return true;
   }
 
   // Any value may stand under an unknown member, and nowhere else.
-  bool other_value() const {
+  bool skip_or_refuse() const {
     if (depth_ < member_depth) refuse("expected an array of objects");
     if (member_ != unknown) refuse("entry ", rows_.size(), " has the wrong type of \"", names[member_], "\"");
     return true;
   }
 
-  bool open(bool expected) {
-    if (!expected) other_value();
-    if (++depth_ > most_depth) refuse("nested more than ", most_depth, " deep");
+  bool enter(bool expected) {
+    if (!expected) skip_or_refuse();
+    if (++depth_ > depth_limit) refuse("nested more than ", depth_limit, " deep");
     return true;
   }
 
-  bool close() {
+  bool leave() {
     --depth_;
     return true;
   }
 
   void finish_row() {
     for (const Member member : {item, count, error, guaranteed}) {
-      if ((seen_ & 1U << member) == 0) refuse("entry ", rows_.size(), " has no \"", names[member], "\"");
+      if ((members_seen_ & 1U << member) == 0)
+        refuse("entry ", rows_.size(), " has no \"", names[member], "\"");
     }
     TopkRow& row = rows_.back();
     if (row.type != KeyType::text) return;
@@ -156,7 +157,7 @@ class RowCollector final : public nlohmann::json_sax<nlohmann::json> {
   CancellationPoll poll_;
   int depth_ = 0;
   Member member_ = unknown;
-  unsigned seen_ = 0;
+  unsigned members_seen_ = 0;
 };
 
 }  // namespace

@@ -8,13 +8,13 @@
 namespace ballpark::sqlite {
 
 struct TopkRow {
-  KeyType type;  // says which of the next three is the item
-  int64_t integer;
-  double real;
+  KeyType type = {};  // says which of the next three is the item
+  int64_t integer = 0;
+  double real = 0;
   Bytes bytes;
-  int64_t count;
-  int64_t error;
-  bool guaranteed;
+  int64_t count = 0;
+  int64_t error = 0;
+  bool guaranteed = false;
 };
 
 // Throws Fault::bad_value unless `json` is top-k JSON. Members that it does not know are passed over.

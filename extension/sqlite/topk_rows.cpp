@@ -14,17 +14,18 @@ struct Table : sqlite3_vtab {
 };
 
 struct Cursor : sqlite3_vtab_cursor {
-  explicit Cursor(sqlite3* db) : sqlite3_vtab_cursor{}, host(db), parsed(&host), rows(&host) {}
+  explicit Cursor(sqlite3* db) : sqlite3_vtab_cursor{}, host(db), parsed_json(&host), rows(&host) {}
 
   SqliteHost host;
-  Bytes parsed;  // as the inner side of an outer join, a cursor is given the same JSON again and again
+  Bytes
+      parsed_json;  // as the inner side of an outer join, a cursor is argument the same JSON again and again
   Vector<TopkRow> rows;
   size_t position = 0;
 };
 
 Cursor& cursor_of(sqlite3_vtab_cursor* base) { return *static_cast<Cursor*>(base); }
 
-int refuse(sqlite3_vtab* table, const char* message) {
+int report_table_error(sqlite3_vtab* table, const char* message) {
   sqlite3_free(table->zErrMsg);
   table->zErrMsg = sqlite3_mprintf("topk_rows: %s", message);
   return SQLITE_ERROR;
@@ -48,14 +49,14 @@ int disconnect(sqlite3_vtab* table) {
   return SQLITE_OK;
 }
 
-int plan(sqlite3_vtab* /*table*/, sqlite3_index_info* index) {
+int choose_plan(sqlite3_vtab* /*table*/, sqlite3_index_info* index) {
   bool has_argument = false;
   for (int i = 0; i < index->nConstraint; ++i) {
     const auto& constraint = index->aConstraint[i];
     if (constraint.iColumn != json || constraint.op != SQLITE_INDEX_CONSTRAINT_EQ) continue;
     has_argument = true;
     if (constraint.usable == 0) continue;
-    index->aConstraintUsage[i] = {1, 1};
+    index->aConstraintUsage[i] = {.argvIndex = 1, .omit = 1};
     // Dear enough that a join reads the JSON once, in its outer loop, and indexes the other side.
     index->estimatedCost = 1e9;
     index->estimatedRows = 1000;
@@ -67,42 +68,44 @@ int plan(sqlite3_vtab* /*table*/, sqlite3_index_info* index) {
   return has_argument ? SQLITE_CONSTRAINT : SQLITE_OK;
 }
 
-int open(sqlite3_vtab* table, sqlite3_vtab_cursor** cursor) {
+int open_cursor(sqlite3_vtab* table, sqlite3_vtab_cursor** cursor) {
   void* const memory = sqlite3_malloc(sizeof(Cursor));
   if (memory == nullptr) return SQLITE_NOMEM;
   *cursor = new (memory) Cursor(static_cast<Table*>(table)->db);
   return SQLITE_OK;
 }
 
-int close(sqlite3_vtab_cursor* base) {
+int close_cursor(sqlite3_vtab_cursor* base) {
   Cursor* const cursor = &cursor_of(base);
   cursor->~Cursor();
   sqlite3_free(cursor);
   return SQLITE_OK;
 }
 
-int start(sqlite3_vtab_cursor* base, int plan, const char* /*plan_name*/, int count, sqlite3_value** values) {
+int start_scan(sqlite3_vtab_cursor* base, int plan, const char* /*plan_name*/, int count,
+               sqlite3_value** values) {
   if (count == 0 && plan != argument_held_back) {
-    return refuse(base->pVtab, "needs one argument, the top-k JSON");
+    return report_table_error(base->pVtab, "needs one argument, the top-k JSON");
   }
   Cursor& cursor = cursor_of(base);
   cursor.position = 0;
   try {
-    const std::string_view given = count == 0 ? "[]" : read_text(values[0]).value_or("[]");
-    if (cursor.parsed.empty() || given != cursor.parsed) {
-      cursor.parsed.clear();
-      cursor.rows = parse_topk(cursor.host, given);
-      cursor.parsed = given;
+    const std::string_view argument = count == 0 ? "[]" : read_text(values[0]).value_or("[]");
+    if (cursor.parsed_json.empty() || argument != cursor.parsed_json) {
+      cursor.parsed_json.clear();
+      cursor.rows = parse_topk(cursor.host, argument);
+      cursor.parsed_json = argument;
     }
     return SQLITE_OK;
   } catch (const Error& failure) {
-    return failure.fault() == Fault::cancelled ? SQLITE_INTERRUPT : refuse(base->pVtab, failure.what());
+    return failure.fault() == Fault::cancelled ? SQLITE_INTERRUPT
+                                               : report_table_error(base->pVtab, failure.what());
   } catch (const std::bad_alloc&) {
     return SQLITE_NOMEM;
   }
 }
 
-int advance(sqlite3_vtab_cursor* base) {
+int next_row(sqlite3_vtab_cursor* base) {
   ++cursor_of(base).position;
   return SQLITE_OK;
 }
@@ -134,7 +137,8 @@ int read_column(sqlite3_vtab_cursor* base, sqlite3_context* context, int column)
   if (column == error) sqlite3_result_int64(context, row.error);
   if (column == guaranteed) sqlite3_result_int(context, row.guaranteed ? 1 : 0);
   if (column == json) {
-    sqlite3_result_text64(context, cursor.parsed.data(), cursor.parsed.size(), SQLITE_TRANSIENT, SQLITE_UTF8);
+    sqlite3_result_text64(context, cursor.parsed_json.data(), cursor.parsed_json.size(), SQLITE_TRANSIENT,
+                          SQLITE_UTF8);
   }
   return SQLITE_OK;
 }
@@ -144,11 +148,11 @@ constexpr sqlite3_module module = [] {
   sqlite3_module methods{};
   methods.xConnect = connect;
   methods.xDisconnect = disconnect;
-  methods.xBestIndex = plan;
-  methods.xOpen = open;
-  methods.xClose = close;
-  methods.xFilter = start;
-  methods.xNext = advance;
+  methods.xBestIndex = choose_plan;
+  methods.xOpen = open_cursor;
+  methods.xClose = close_cursor;
+  methods.xFilter = start_scan;
+  methods.xNext = next_row;
   methods.xEof = at_end;
   methods.xColumn = read_column;
   methods.xRowid = rank_of;

@@ -3,7 +3,7 @@
 namespace ballpark::postgres {
 namespace {
 
-Datum finish(FunctionCallInfo fcinfo, ResultType type) {
+Datum final_function(FunctionCallInfo fcinfo, ResultType type) {
   const Sketch* const state = state_argument(fcinfo, 0);
   const std::string_view name = state != nullptr ? aggregates[state->aggregate].name : "ballpark";
   const auto result =
@@ -16,20 +16,20 @@ Datum return_state(FunctionCallInfo fcinfo, const Sketch* state) {
   return PointerGetDatum(state);
 }
 
-Datum add_sketch(FunctionCallInfo fcinfo, size_t id) {
-  Sketch* const state = state_to_change(fcinfo, id);
+Datum sketch_transition(FunctionCallInfo fcinfo, size_t id) {
+  Sketch* const state = writable_state(fcinfo, id);
   if (PG_ARGISNULL(1) && !aggregates[id].intersects()) return return_state(fcinfo, state);
   const auto bytes = PG_ARGISNULL(1) ? std::nullopt : std::optional(bytes_of(PG_GETARG_DATUM(1)));
   PG_RETURN_POINTER(guarded(aggregates[id].name, [&](PostgresHost& host) {
-    Owned<> changed = host.borrow(state);
-    add_stored(changed, id, bytes);
-    return to_state(std::move(changed));
+    Owned<> merged = host.borrow(state);
+    add_stored(merged, id, bytes);
+    return to_state(std::move(merged));
   }));
 }
 
 }  // namespace
 
-Sketch* state_to_change(FunctionCallInfo fcinfo, size_t id) {
+Sketch* writable_state(FunctionCallInfo fcinfo, size_t id) {
   Sketch* const state = state_argument(fcinfo, 0);
   if (!is_aggregating(fcinfo) || (state != nullptr && state->aggregate != id)) {
     ereport(ERROR,
@@ -39,13 +39,15 @@ Sketch* state_to_change(FunctionCallInfo fcinfo, size_t id) {
   return state;
 }
 
-BALLPARK_FUNCTION(ballpark_sketch_merge) { return add_sketch(fcinfo, aggregate_id("sketch_merge")); }
-BALLPARK_FUNCTION(ballpark_sketch_and_all) { return add_sketch(fcinfo, aggregate_id("sketch_and_all")); }
+BALLPARK_FUNCTION(ballpark_sketch_merge) { return sketch_transition(fcinfo, aggregate_id("sketch_merge")); }
+BALLPARK_FUNCTION(ballpark_sketch_and_all) {
+  return sketch_transition(fcinfo, aggregate_id("sketch_and_all"));
+}
 
 BALLPARK_FUNCTION(ballpark_combine) {
   const Sketch* const other = state_argument(fcinfo, 1);
   if (other == nullptr) return return_state(fcinfo, state_argument(fcinfo, 0));
-  Sketch* const state = state_to_change(fcinfo, other->aggregate);
+  Sketch* const state = writable_state(fcinfo, other->aggregate);
   PG_RETURN_POINTER(guarded(aggregates[other->aggregate].name, [&](PostgresHost& host) {
     if (state == nullptr) return to_state(copy(host, *other));
     Owned<> combined = host.borrow(state);
@@ -54,8 +56,8 @@ BALLPARK_FUNCTION(ballpark_combine) {
   }));
 }
 
-BALLPARK_FUNCTION(ballpark_final_integer) { return finish(fcinfo, ResultType::integer); }
-BALLPARK_FUNCTION(ballpark_final_json) { return finish(fcinfo, ResultType::json); }
-BALLPARK_FUNCTION(ballpark_final_sketch) { return finish(fcinfo, ResultType::sketch); }
+BALLPARK_FUNCTION(ballpark_final_integer) { return final_function(fcinfo, ResultType::integer); }
+BALLPARK_FUNCTION(ballpark_final_json) { return final_function(fcinfo, ResultType::json); }
+BALLPARK_FUNCTION(ballpark_final_sketch) { return final_function(fcinfo, ResultType::sketch); }
 
 }  // namespace ballpark::postgres

@@ -21,6 +21,6 @@ inline bool is_aggregating(FunctionCallInfo fcinfo) {
 }
 
 // The first argument, which may be null. Raises an error unless aggregate `id` is free to change it.
-Sketch* state_to_change(FunctionCallInfo fcinfo, size_t id);
+Sketch* writable_state(FunctionCallInfo fcinfo, size_t id);
 
 }  // namespace ballpark::postgres

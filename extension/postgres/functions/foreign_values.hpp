@@ -7,7 +7,7 @@ namespace ballpark::postgres {
 
 // The value's type if its key is not what another system would have hashed, and otherwise empty. `reader` has
 // just read the value, as `key`.
-std::string_view converted_type(const ValueCall& call, KeyReader* reader, const Key& key);
+std::string_view type_without_foreign_hash(const ValueCall& call, KeyReader* reader, const Key& key);
 
 // The transition function of foreign_hll_state.
 Datum foreign_transition(FunctionCallInfo fcinfo, KeyReader* reader);

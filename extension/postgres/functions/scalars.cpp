@@ -9,30 +9,31 @@ namespace ballpark::postgres {
 Datum call_scalar(FunctionCallInfo fcinfo, const Scalar& scalar, KeyReader* reader) {
   ScalarCall call;
   ValueCall value(fcinfo, scalar.name, PG_NARGS() > value_argument ? PG_GETARG_DATUM(value_argument) : 0);
-  for (int place = 0; place < PG_NARGS(); ++place) {
-    if (PG_ARGISNULL(place)) continue;
-    const Operand operand = scalar.operand(place);
+  for (int argument = 0; argument < PG_NARGS(); ++argument) {
+    if (PG_ARGISNULL(argument)) continue;
+    const Operand operand = scalar.operand(argument);
     if (operand == Operand::sketch) {
-      (place == 0 ? call.sketch : call.other) = bytes_of(PG_GETARG_DATUM(place));
+      (argument == 0 ? call.sketch : call.other) = bytes_of(PG_GETARG_DATUM(argument));
     }
-    if (operand == Operand::kind) call.kind = bytes_of(PG_GETARG_DATUM(place));
-    if (operand == Operand::format) call.format = bytes_of(PG_GETARG_DATUM(place));
+    if (operand == Operand::kind) call.kind = bytes_of(PG_GETARG_DATUM(argument));
+    if (operand == Operand::format) call.format = bytes_of(PG_GETARG_DATUM(argument));
     if (operand == Operand::foreign_bytes || operand == Operand::optional_foreign_bytes) {
-      call.foreign = bytes_of(PG_GETARG_DATUM(place));
+      call.foreign = bytes_of(PG_GETARG_DATUM(argument));
     }
     if (operand == Operand::value) {
       require_bytewise_equality(fcinfo, scalar.name, reader);
       call.value = reader(value);
-      call.converted_type = converted_type(value, reader, *call.value);
+      call.converted_type = type_without_foreign_hash(value, reader, *call.value);
     }
   }
 
   const NullableDatum result = guarded(scalar.name, [&](Host& host) {
-    for (int place = 0; place < PG_NARGS(); ++place) {
-      if (parameter_of(scalar.operand(place)) == nullptr) continue;
+    for (int argument = 0; argument < PG_NARGS(); ++argument) {
+      if (parameter_of(scalar.operand(argument)) == nullptr) continue;
       // bigint and double precision both travel as their own bits.
-      call.set_number(scalar.operand(place),
-                      PG_ARGISNULL(place) ? std::nullopt : std::optional<uint64_t>(PG_GETARG_DATUM(place)));
+      call.set_number(scalar.operand(argument), PG_ARGISNULL(argument)
+                                                    ? std::nullopt
+                                                    : std::optional<uint64_t>(PG_GETARG_DATUM(argument)));
     }
     return to_datum(host, scalar.run(host, call));
   });

@@ -16,30 +16,34 @@ inline constexpr int weight_argument = 2;
 
 // Starts the state on a group's first row. On any later row that comes here, something is wrong, and it
 // raises.
-Sketch* checked_state(FunctionCallInfo fcinfo, size_t id, KeyReader* reader);
-Datum add_with_more_room(FunctionCallInfo fcinfo, Sketch* state, KeyReader* reader, int64_t weight);
-Datum add_nothing(Sketch* state, int64_t weight);
+Sketch* start_or_check_state(FunctionCallInfo fcinfo, size_t id, KeyReader* reader);
+// For a row that the state has no room for.
+Datum grow_and_add(FunctionCallInfo fcinfo, Sketch* state, KeyReader* reader, int64_t weight);
+// A weight of 0 counts nothing, and one below 0 is an error.
+Datum skip_weightless_row(Sketch* state, int64_t weight);
 
-[[gnu::always_inline]] inline bool is_usual_row(FunctionCallInfo fcinfo, const Sketch* state, size_t id,
-                                                int first) {
+// Whether the state is this aggregate's, and the row has the parameters that it was started with.
+[[gnu::always_inline]] inline bool continues_state(FunctionCallInfo fcinfo, const Sketch* state, size_t id,
+                                                   int first_parameter) {
   if (state == nullptr || state->aggregate != id || !is_aggregating(fcinfo)) return false;
   const auto unchanged = [&](size_t index) {
-    const NullableDatum& argument = (fcinfo->args + first)[index];
+    const NullableDatum& argument = (fcinfo->args + first_parameter)[index];
     return !argument.isnull && argument.value == state->arguments[index];
   };
-  return PG_NARGS() == first || (unchanged(0) && (PG_NARGS() == first + 1 || unchanged(1)));
+  return PG_NARGS() == first_parameter ||
+         (unchanged(0) && (PG_NARGS() == first_parameter + 1 || unchanged(1)));
 }
 
 template <class S, bool weighted, KeyReader* reader>
 [[gnu::noinline]] Datum transition(FunctionCallInfo fcinfo, size_t id) {
   Sketch* state = state_argument(fcinfo, 0);
-  if (!is_usual_row(fcinfo, state, id, weighted ? 3 : 2)) [[unlikely]] {
-    state = checked_state(fcinfo, id, reader);
+  if (!continues_state(fcinfo, state, id, weighted ? 3 : 2)) [[unlikely]] {
+    state = start_or_check_state(fcinfo, id, reader);
   }
   int64_t weight = 1;
   if constexpr (weighted) {
     weight = PG_ARGISNULL(weight_argument) ? 0 : PG_GETARG_INT64(weight_argument);
-    if (weight <= 0) return add_nothing(state, weight);
+    if (weight <= 0) return skip_weightless_row(state, weight);
   }
   if (PG_ARGISNULL(value_argument)) PG_RETURN_POINTER(state);
 
@@ -49,7 +53,7 @@ template <class S, bool weighted, KeyReader* reader>
         key = reader(call);
         return true;
       });
-  return added ? PointerGetDatum(state) : add_with_more_room(fcinfo, state, reader, weight);
+  return added ? PointerGetDatum(state) : grow_and_add(fcinfo, state, reader, weight);
 }
 
 template <size_t id, KeyReader* reader>

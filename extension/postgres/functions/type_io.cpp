@@ -11,7 +11,7 @@ namespace {
 
 // Input that is no sketch is a soft error where the caller asks for one, as COPY ... ON_ERROR does.
 template <class Parse>
-Datum parsed(FunctionCallInfo fcinfo, const char* type, Datum bytea, Parse parse) {
+Datum parse_or_report(FunctionCallInfo fcinfo, const char* type, Datum bytea, Parse parse) {
   if (bytea == 0) return 0;
   const std::string_view bytes = bytes_of(bytea);
   return guarded_or(
@@ -33,35 +33,35 @@ Datum parsed(FunctionCallInfo fcinfo, const char* type, Datum bytea, Parse parse
 Datum bytea_from_text(FunctionCallInfo fcinfo) {
 #if PG_VERSION_NUM >= 160000
   Datum bytea = 0;
-  const bool is_sound =
+  const bool is_valid =
       DirectInputFunctionCallSafe(byteain, PG_GETARG_CSTRING(0), InvalidOid, -1, fcinfo->context, &bytea);
-  return is_sound ? bytea : 0;
+  return is_valid ? bytea : 0;
 #else
   return DirectFunctionCall1(byteain, PG_GETARG_DATUM(0));
 #endif
 }
 
-Datum checked_sketch(FunctionCallInfo fcinfo, Datum bytea) {
-  return parsed(fcinfo, "sketch", bytea, [&](Host& host, std::string_view bytes) {
+Datum validate_sketch(FunctionCallInfo fcinfo, Datum bytea) {
+  return parse_or_report(fcinfo, "sketch", bytea, [&](Host& host, std::string_view bytes) {
     from_bytes(host, bytes);
     return bytea;
   });
 }
 
-Datum parsed_state(FunctionCallInfo fcinfo, Datum bytea) {
-  return parsed(fcinfo, "ballpark_state", bytea, [](Host& host, std::string_view bytes) {
+Datum parse_state(FunctionCallInfo fcinfo, Datum bytea) {
+  return parse_or_report(fcinfo, "ballpark_state", bytea, [](Host& host, std::string_view bytes) {
     return PointerGetDatum(to_state(state_from_bytes(host, bytes)));
   });
 }
 
-Datum state_as_bytea(FunctionCallInfo fcinfo) {
+Datum state_to_bytea(FunctionCallInfo fcinfo) {
   const Sketch& state = *state_argument(fcinfo, 0);
   return PointerGetDatum(
       guarded("ballpark_state", [&](Host& host) { return to_varlena(host, state_to_bytes(host, state)); }));
 }
 
 // Hex, whatever bytea_output says.
-Datum as_text(Datum bytea) {
+Datum to_hex_text(Datum bytea) {
   const std::string_view bytes = bytes_of(bytea);
   auto* const text = static_cast<char*>(palloc(2 * bytes.size() + 3));
   text[0] = '\\';
@@ -72,19 +72,19 @@ Datum as_text(Datum bytea) {
 
 }  // namespace
 
-BALLPARK_FUNCTION(ballpark_sketch_in) { return checked_sketch(fcinfo, bytea_from_text(fcinfo)); }
+BALLPARK_FUNCTION(ballpark_sketch_in) { return validate_sketch(fcinfo, bytea_from_text(fcinfo)); }
 BALLPARK_FUNCTION(ballpark_sketch_recv) {
-  return checked_sketch(fcinfo, DirectFunctionCall1(bytearecv, PG_GETARG_DATUM(0)));
+  return validate_sketch(fcinfo, DirectFunctionCall1(bytearecv, PG_GETARG_DATUM(0)));
 }
-BALLPARK_FUNCTION(ballpark_sketch_from_bytea) { return checked_sketch(fcinfo, PG_GETARG_DATUM(0)); }
-BALLPARK_FUNCTION(ballpark_sketch_out) { return as_text(PG_GETARG_DATUM(0)); }
+BALLPARK_FUNCTION(ballpark_sketch_from_bytea) { return validate_sketch(fcinfo, PG_GETARG_DATUM(0)); }
+BALLPARK_FUNCTION(ballpark_sketch_out) { return to_hex_text(PG_GETARG_DATUM(0)); }
 BALLPARK_FUNCTION(ballpark_sketch_send) { return DirectFunctionCall1(byteasend, PG_GETARG_DATUM(0)); }
 
-BALLPARK_FUNCTION(ballpark_state_in) { return parsed_state(fcinfo, bytea_from_text(fcinfo)); }
+BALLPARK_FUNCTION(ballpark_state_in) { return parse_state(fcinfo, bytea_from_text(fcinfo)); }
 BALLPARK_FUNCTION(ballpark_state_recv) {
-  return parsed_state(fcinfo, DirectFunctionCall1(bytearecv, PG_GETARG_DATUM(0)));
+  return parse_state(fcinfo, DirectFunctionCall1(bytearecv, PG_GETARG_DATUM(0)));
 }
-BALLPARK_FUNCTION(ballpark_state_out) { return as_text(state_as_bytea(fcinfo)); }
-BALLPARK_FUNCTION(ballpark_state_send) { return state_as_bytea(fcinfo); }
+BALLPARK_FUNCTION(ballpark_state_out) { return to_hex_text(state_to_bytea(fcinfo)); }
+BALLPARK_FUNCTION(ballpark_state_send) { return state_to_bytea(fcinfo); }
 
 }  // namespace ballpark::postgres
