@@ -17,8 +17,8 @@ struct Cursor : sqlite3_vtab_cursor {
   explicit Cursor(sqlite3* db) : sqlite3_vtab_cursor{}, host(db), parsed_json(&host), rows(&host) {}
 
   SqliteHost host;
-  Bytes
-      parsed_json;  // as the inner side of an outer join, a cursor is argument the same JSON again and again
+  // As the inner side of an outer join, a cursor is given the same JSON again and again.
+  Bytes parsed_json;
   Vector<TopkRow> rows;
   size_t position = 0;
 };
