@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "ballpark/error.hpp"
+
 namespace ballpark::rollup {
 namespace {
 
@@ -90,14 +92,17 @@ std::string quoted_name(std::string_view name) {
   return quoted + '"';
 }
 
-std::string fill(std::string_view pattern,
-                 std::initializer_list<std::pair<std::string_view, std::string_view>> values) {
+std::string fill(std::string_view pattern, std::initializer_list<Placeholder> values) {
   std::string text;
   for (size_t open = 0; (open = pattern.find('{')) != nowhere;) {
     const size_t close = pattern.find('}', open);
     const std::string_view name = pattern.substr(open + 1, close - open - 1);
     text += pattern.substr(0, open);
-    for (const auto& value : values) text += value.first == name ? value.second : "";
+    const auto value = std::ranges::find(values, name, &Placeholder::first);
+    if (close == nowhere || value == values.end()) {
+      fail(Fault::mismatch, "a roll-up's SQL has an unknown placeholder: ", name);
+    }
+    text += value->second;
     pattern.remove_prefix(close + 1);
   }
   return text.append(pattern);

@@ -36,9 +36,11 @@ QualifiedName read_name(std::string_view text, bool folds_to_lower_case);
 std::string lower_case(std::string_view text);
 std::string quoted_name(std::string_view name);
 
-// Replaces each {name} in the pattern. What it puts in is not searched again.
-std::string fill(std::string_view pattern,
-                 std::initializer_list<std::pair<std::string_view, std::string_view>> values);
+// A name, and the text that takes its place.
+using Placeholder = std::pair<std::string_view, std::string_view>;
+
+// Replaces each {name} in the pattern, and throws if one has no value. What it puts in is not searched again.
+std::string fill(std::string_view pattern, std::initializer_list<Placeholder> values);
 
 template <class Items, class Write>
 std::string join(const Items& items, Write write, std::string_view separator = ", ") {

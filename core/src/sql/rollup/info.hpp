@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "ballpark/result.hpp"
+
+namespace ballpark::rollup {
+
+// What rollup_info answers. A roll-up was given either `query`, or `keys` and `sketches`; the rest is empty.
+struct Info {
+  std::string_view name;
+  std::string_view source;
+  std::string_view query;
+  std::string_view keys;
+  std::string_view sketches;
+  bool keeps_history;
+  int64_t groups;
+  int64_t bytes;
+  int64_t pending;
+};
+
+Json to_json(Host& host, const Info& info);
+
+}  // namespace ballpark::rollup
