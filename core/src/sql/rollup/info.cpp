@@ -4,7 +4,7 @@
 
 namespace ballpark::rollup {
 
-Json to_json(Host& host, const Info& info) {
+Json to_json(Host& host, const Description& info) {
   using Member = std::pair<std::string_view, std::string_view>;
   Bytes json(R"({"name": )", &host);
   append_string(json, info.name);

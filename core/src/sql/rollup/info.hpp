@@ -8,7 +8,7 @@
 namespace ballpark::rollup {
 
 // What rollup_info answers. A roll-up was given either `query`, or `keys` and `sketches`; the rest is empty.
-struct Info {
+struct Description {
   std::string_view name;
   std::string_view source;
   std::string_view query;
@@ -20,6 +20,6 @@ struct Info {
   int64_t pending;
 };
 
-Json to_json(Host& host, const Info& info);
+Json to_json(Host& host, const Description& info);
 
 }  // namespace ballpark::rollup
