@@ -132,7 +132,7 @@ BALLPARK_FUNCTION(ballpark_rollup_info) {
                rollup[parts::about],
                written([&] { return figures(plan, rollup::bytes_in(plan.sketches)); })));
   leave(caller);
-  const rollup::Figures info{to_utf8(rollup.name), to_utf8(get_rel_name(rollup.source)),
+  const rollup::Info info{to_utf8(rollup.name), to_utf8(get_rel_name(rollup.source)),
                           utf8_at(0),           utf8_at(1),
                           utf8_at(2) == "t",    utf8_at(3),
                           utf8_at(4),           utf8_at(5)};

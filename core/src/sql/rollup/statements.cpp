@@ -131,7 +131,7 @@ std::string figures(const Plan& plan, std::string_view pending_bytes) {
                {"pending_bytes", pending_bytes}});
 }
 
-Json to_json(Host& host, const Figures& info) {
+Json to_json(Host& host, const Info& info) {
   using Member = std::pair<std::string_view, std::string_view>;
   Bytes json(R"({"name": )", &host);
   append_string(json, info.name);

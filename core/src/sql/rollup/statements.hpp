@@ -49,12 +49,12 @@ std::string all_groups(const Plan& plan, const Dialect& dialect);
 std::string figures(const Plan& plan, std::string_view pending_bytes);
 std::string bytes_in(std::span<const Output> columns);
 
-struct Figures {
+struct Info {
   std::string_view name, source, keys, sketches;
   bool keeps_history;
   std::string_view groups, bytes, pending;  // in decimal
 };
 
-Json to_json(Host& host, const Figures& info);
+Json to_json(Host& host, const Info& info);
 
 }  // namespace ballpark::rollup
