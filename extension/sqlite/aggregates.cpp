@@ -105,6 +105,11 @@ template <size_t id, int parameter_count>
     if (weight <= 0) return weight == 0;
   }
   const int type = sqlite3_value_type(values[0]);
+  if constexpr (aggregate.takes_numbers_only()) {
+    if (type == SQLITE_FLOAT || type == SQLITE_INTEGER) [[likely]] {
+      return static_cast<Quantile&>(state).try_add_number(sqlite3_value_double(values[0]));
+    }
+  }
   const auto read = [&](Key & key) __attribute__((always_inline)) {
     return try_read_key(values[0], type, key);
   };

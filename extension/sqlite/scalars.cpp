@@ -18,7 +18,7 @@ void call_scalar(sqlite3_context* context, int count, sqlite3_value** values) {
       const Operand operand = scalar.operand(argument);
       if (operand == Operand::sketch) {
         (argument == 0 ? call.sketch : call.other) = read_sketch(value);
-      } else if (operand == Operand::value) {
+      } else if (operand == Operand::value || operand == Operand::number) {
         call.converted_type = converted_type(value);
         call.value = read_key(value);
       } else if (operand == Operand::kind) {

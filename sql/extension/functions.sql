@@ -49,12 +49,15 @@ CREATE OR REPLACE FUNCTION ballpark_combine(ballpark_state, ballpark_state) RETU
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 CREATE OR REPLACE FUNCTION ballpark_final_integer(ballpark_state) RETURNS bigint
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
+CREATE OR REPLACE FUNCTION ballpark_final_real(ballpark_state) RETURNS double precision
+  AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 CREATE OR REPLACE FUNCTION ballpark_final_json(ballpark_state) RETURNS jsonb
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 CREATE OR REPLACE FUNCTION ballpark_final_sketch(ballpark_state) RETURNS sketch
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 COMMENT ON FUNCTION ballpark_combine IS 'support function of every aggregate';
 COMMENT ON FUNCTION ballpark_final_integer IS 'support function of every aggregate';
+COMMENT ON FUNCTION ballpark_final_real IS 'support function of every aggregate';
 COMMENT ON FUNCTION ballpark_final_json IS 'support function of every aggregate';
 COMMENT ON FUNCTION ballpark_final_sketch IS 'support function of every aggregate';
 

@@ -9,11 +9,12 @@ namespace {
 // Everything that a host does with one aggregate.
 void run_aggregate(Host& faulty, size_t id) {
   const Aggregate& aggregate = aggregates[id];
-  const uint64_t parameter = aggregate.kind == Kind::sampled ? std::bit_cast<uint64_t>(0.5) : 20;
+  const bool takes_a_share = aggregate.kind == Kind::sampled || aggregate.answer == Answer::quantile;
+  const uint64_t parameter = takes_a_share ? std::bit_cast<uint64_t>(0.5) : 20;
   const uint64_t first = aggregate.is_foreign() ? static_cast<uint64_t>(Hashing::postgresql_hll) : parameter;
   Owned<> state = start_aggregate(faulty, id, {first, 0}, aggregate.required_parameters);
   for (int i = 0; i < 1500; ++i) {
-    add_any(state, Key::text(std::string(i % 50 == 0 ? 40 : 0, 'x') + std::to_string(i)));
+    add_any(state, Key::text(std::string(i % 50 == 0 ? 40 : 0, '1') + std::to_string(i)));
   }
   combine_states(state, *state_from_bytes(faulty, state_to_bytes(faulty, *state)));
   const Result result = finish_aggregate(faulty, aggregate.result_type(), state.get());

@@ -42,9 +42,9 @@ BOOST_AUTO_TEST_CASE(any_truncation_extension_or_flipped_bit_is_refused) {
 
 BOOST_AUTO_TEST_CASE(what_a_later_release_might_write_is_named) {
   for (const auto& [offset, what] :
-       {std::pair{4U, "format version 9"}, {5U, "kind 9"}, {6U, "hash 9"}, {7U, "encoding 9"}}) {
+       {std::pair{4U, "format version 99"}, {5U, "kind 99"}, {6U, "hash 99"}, {7U, "encoding 99"}}) {
     for (std::string bytes : sample_sketches()) {
-      bytes[offset] = 9;
+      bytes[offset] = 99;
       BOOST_TEST(refusal_of(resealed(bytes)).ends_with(what + std::string(", which needs a newer ballpark")));
     }
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <string>
 #include <vector>
 
@@ -35,6 +36,15 @@ inline std::vector<std::string> sample_sketches() {
       samples.emplace_back(to_bytes(host, *sketch));
     }
   }
+  // Listed values, and pages of buckets with every sort of value in them.
+  for (const int64_t size : {2, 300}) {
+    using Limits = std::numeric_limits<double>;
+    Owned<Quantile> sketch = Quantile::create(host, 3);
+    for (int64_t i = 0; i < size; ++i) add(sketch, Key::integer(i - 9), 1 + i % 7);
+    for (const double value : {Limits::denorm_min(), -Limits::infinity(), Limits::quiet_NaN()})
+      add(sketch, Key::real(value));
+    samples.emplace_back(to_bytes(host, *sketch));
+  }
   return samples;
 }
 
@@ -50,10 +60,12 @@ inline std::string resealed(std::string bytes) {
 
 // Calls every scalar function. Any may refuse; false if one makes a sketch that the parser then refuses.
 inline bool survives_every_function(Host& host, std::string_view sketch, std::string_view other) {
+  const bool takes_numbers = claims_kind(sketch, Quantile::own_kind);
+  const Key value = takes_numbers ? Key::real(77.5) : Key::text("a new item that is long");
   for (const Scalar& scalar : scalars) {
     Result result;
     try {
-      result = scalar.run(host, {sketch, other, Key::text("a new item that is long"), 3, 0.9});
+      result = scalar.run(host, {sketch, other, value, 3, 0.9});
     } catch (const Error&) {
       continue;
     }

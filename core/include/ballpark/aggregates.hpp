@@ -16,7 +16,7 @@ namespace ballpark {
 // What comes before the parameters in a call.
 enum class Input : uint8_t { value, weighted_value, sketch };
 
-enum class Answer : uint8_t { estimate, loglog_estimate, topk, sketch };
+enum class Answer : uint8_t { estimate, loglog_estimate, topk, sketch, quantile };
 
 struct Aggregate {
   std::string_view name;
@@ -32,6 +32,7 @@ struct Aggregate {
            visit_kind(kind, []<class S>(std::type_identity<S>) { return is_random_counter<S>; });
   }
   constexpr bool intersects() const { return input == Input::sketch && kind == Theta::own_kind; }
+  constexpr bool takes_numbers_only() const { return kind == Quantile::own_kind; }
   constexpr bool is_foreign() const {
     return required_parameters > 0 && parameters[0]->type == Parameter::Type::format;
   }
@@ -40,9 +41,10 @@ struct Aggregate {
     return (parameters[0] != nullptr ? 1 : 0) + (parameters[1] != nullptr ? 1 : 0);
   }
   constexpr ResultType result_type() const {
-    return answer == Answer::topk     ? ResultType::json
-           : answer == Answer::sketch ? ResultType::sketch
-                                      : ResultType::integer;
+    return answer == Answer::topk       ? ResultType::json
+           : answer == Answer::sketch   ? ResultType::sketch
+           : answer == Answer::quantile ? ResultType::real
+                                        : ResultType::integer;
   }
 };
 
@@ -186,6 +188,20 @@ inline constexpr auto aggregates = [] {
        1,
        {&format, &hll_precision},
        "a HyperLogLog sketch with another system's hash, to merge with its sketches or to export"},
+      {"approx_quantile",
+       value,
+       Quantile::own_kind,
+       Answer::quantile,
+       1,
+       {&q, &Quantile::precision_parameter},
+       "the value that a share q of the values are at or below, to within a relative error"},
+      {"quantile_state",
+       value,
+       Quantile::own_kind,
+       Answer::sketch,
+       0,
+       {&Quantile::precision_parameter},
+       "a quantile sketch of the values"},
   });
 }();
 

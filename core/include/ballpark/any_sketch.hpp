@@ -7,6 +7,7 @@
 #include "ballpark/hll.hpp"
 #include "ballpark/linear.hpp"
 #include "ballpark/pcsa.hpp"
+#include "ballpark/quantile.hpp"
 #include "ballpark/random_counter.hpp"
 #include "ballpark/space_saving.hpp"
 #include "ballpark/theta.hpp"
@@ -16,8 +17,8 @@
 namespace ballpark {
 
 // The list of kinds, in the order of their numbers.
-using SketchClasses =
-    std::tuple<Hll, SpaceSaving, MorrisCounter, LinearCounter, SampledCounter, ExactCounter, Pcsa, Theta>;
+using SketchClasses = std::tuple<Hll, SpaceSaving, MorrisCounter, LinearCounter, SampledCounter, ExactCounter,
+                                 Pcsa, Theta, Quantile>;
 
 template <Kind kind>
 using ClassOf = std::tuple_element_t<static_cast<size_t>(kind) - 1, SketchClasses>;

@@ -20,6 +20,9 @@ Owned<> from_bytes(Host& host, std::string_view bytes);
 // Whether the bytes have a sketch's magic number and checksum, as no other value does by chance.
 bool is_framed(std::string_view bytes);
 
+// Whether the bytes say that they are a sketch of this kind. They are not checked.
+bool claims_kind(std::string_view bytes, Kind kind);
+
 // An aggregate's state, of any kind, on its way between two servers of the same version. Not for storing.
 Bytes state_to_bytes(Host& host, const Sketch& state);
 Owned<> state_from_bytes(Host& host, std::string_view bytes);

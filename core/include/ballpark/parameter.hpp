@@ -61,6 +61,7 @@ inline constexpr Parameter size{"size", integer, -0x1p63, 0x1p63, "an integer"};
 inline constexpr Parameter weight{"weight", integer, 0, 0x1p63, "a non-negative 64-bit integer"};
 inline constexpr Parameter base{"base", real, 1 + 0x1p-52, 16, "greater than 1 and at most 16"};
 inline constexpr Parameter probability{"probability", real, above_zero, 1, "greater than 0 and at most 1"};
+inline constexpr Parameter q{"q", real, 0, 1, "a number between 0 and 1"};
 inline constexpr Parameter confidence{"confidence", real, above_zero, 1 - 0x1p-53,
                                       "greater than 0 and less than 1"};
 inline constexpr Parameter format{"format", Parameter::Type::format, 2, 5,

@@ -24,13 +24,16 @@ enum class Operand : uint8_t {
   optional_size,
   format,
   foreign_bytes,
-  optional_foreign_bytes
+  optional_foreign_bytes,
+  q,
+  number  // a value that can only be a number
 };
 using SecondArgument = Operand;  // its name in the headers of release 1.0
 
-// Null for an operand that is not a number.
+// Null for an operand that is not a numeric parameter.
 constexpr const Parameter* parameter_of(Operand operand) {
   if (operand == Operand::k) return &parameters::k;
+  if (operand == Operand::q) return &parameters::q;
   if (operand == Operand::optional_confidence) return &parameters::confidence;
   if (operand == Operand::optional_weight) return &parameters::weight;
   return operand == Operand::optional_size ? &parameters::size : nullptr;
@@ -50,6 +53,7 @@ struct ScalarCall {
   std::optional<std::string_view> foreign = {};
   // The value's SQL type, if its key is not what another system would have hashed.
   std::string_view converted_type = {};
+  double q = 0.5;
 
   // Takes the bits of an int64_t or of a double, as the operand's Parameter says, or NULL.
   void set_number(Operand operand, std::optional<uint64_t> bits);
@@ -70,8 +74,8 @@ struct Scalar {
   }
   constexpr int fewest_arguments() const {
     const Operand last = operand(most_arguments() - 1);
-    const bool is_optional =
-        last == Operand::optional_foreign_bytes || (parameter_of(last) != nullptr && last != Operand::k);
+    const bool is_optional = last == Operand::optional_confidence || last == Operand::optional_weight ||
+                             last == Operand::optional_size || last == Operand::optional_foreign_bytes;
     return most_arguments() - (is_optional ? 1 : 0);
   }
 };
@@ -93,6 +97,8 @@ Result sketch_overlap(Host& host, const ScalarCall& call);
 Result sketch_info(Host& host, const ScalarCall& call);
 Result sketch_import(Host& host, const ScalarCall& call);
 Result sketch_export(Host& host, const ScalarCall& call);
+Result sketch_quantile(Host& host, const ScalarCall& call);
+Result sketch_rank(Host& host, const ScalarCall& call);
 
 inline constexpr auto scalars = std::to_array<Scalar>({
     {"sketch_union", Operand::sketch, ResultType::sketch, sketch_union,
@@ -128,6 +134,10 @@ inline constexpr auto scalars = std::to_array<Scalar>({
      "a HyperLogLog of postgresql-hll or DataSketches as a sketch", Operand::none, Operand::foreign_bytes},
     {"sketch_export", Operand::optional_foreign_bytes, ResultType::bytes, sketch_export,
      "the bytes of a sketch in the format of the system whose hash it has"},
+    {"sketch_quantile", Operand::q, ResultType::real, sketch_quantile,
+     "the value that a share q of a quantile sketch's values are at or below"},
+    {"sketch_rank", Operand::number, ResultType::real, sketch_rank,
+     "the share of a quantile sketch's values that are at or below a number"},
 });
 
 }  // namespace ballpark

@@ -107,6 +107,10 @@ Owned<> from_bytes(Host& host, std::string_view bytes) {
   return sketch;
 }
 
+bool claims_kind(std::string_view bytes, Kind kind) {
+  return bytes.size() >= frame_size && load_unaligned<Header>(bytes.data()).kind == kind;
+}
+
 bool is_framed(std::string_view bytes) {
   return bytes.size() >= frame_size && has_magic(bytes) && ends_in_its_checksum(bytes);
 }

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <cstdlib>
 #include <limits>
+
+#include "format/number_text.hpp"
 
 namespace ballpark {
 namespace {
@@ -25,26 +26,6 @@ std::string_view shortest_spelling(double value, FixedDigits& buffer) {
     std::fill(zeros, end, '0');
   }
   return {buffer.data(), end};
-}
-
-// The double nearest to digits in fixed notation. Beyond the range of doubles it is zero or infinite.
-double nearest_double(std::string_view digits) {
-#ifdef __cpp_lib_to_chars
-  double nearest = 0;
-  std::from_chars(digits.data(), digits.data() + digits.size(), nearest);
-  return nearest;
-#else
-  // libc++ has no from_chars for doubles. An exponent stands for the point, which strtod spells by the
-  // locale.
-  FixedDigits text{};
-  if (digits.size() + sizeof "e-1100" > text.size()) return 0;
-  char* end = std::ranges::remove_copy(digits, text.data(), '.').out;
-  if (const size_t point = digits.find('.'); point != std::string_view::npos) {
-    *end++ = 'e';
-    std::to_chars(end, text.data() + text.size(), static_cast<ptrdiff_t>(point + 1) - std::ssize(digits));
-  }
-  return std::strtod(text.data(), nullptr);
-#endif
 }
 
 std::string_view spelling(const Key& number, FixedDigits& buffer) {
@@ -85,7 +66,7 @@ Key Key::decimal(std::string_view digits) {
       parsed.ec == std::errc{} && parsed.ptr == end) {
     return integer(whole);
   }
-  const double nearest = nearest_double(digits);
+  const double nearest = nearest_double(digits).value_or(0);
   FixedDigits buffer;
   const Key key = real(nearest);
   if (key.type() == KeyType::real && std::isfinite(nearest) && shortest_spelling(nearest, buffer) == digits) {

@@ -89,6 +89,10 @@ Result finish_aggregate(Host& host, ResultType type, const Sketch* state) {
       state != nullptr && (aggregates[state->aggregate].input == Input::sketch || !is_empty(*state));
   if (type == ResultType::sketch) return has_rows ? Result(StoredSketch{to_bytes(host, *state)}) : Result();
   if (type == ResultType::json) return has_rows ? top_of(host, *state) : Json{to_json(host, {})};
+  if (type == ResultType::real) {
+    if (!has_rows) return {};
+    return real_or_null(as<Quantile>(*state).quantile(host, std::bit_cast<double>(state->arguments[0])));
+  }
   if (!has_rows) return int64_t{0};
   return aggregates[state->aggregate].answer == Answer::estimate ? estimate(*state)
                                                                  : loglog_estimate(as<Hll>(*state));

@@ -67,6 +67,7 @@ void ScalarCall::set_number(Operand operand, std::optional<uint64_t> bits) {
   if (!bits && operand != Operand::optional_weight) parameter_of(operand)->refuse("NULL");
   const auto integer = std::bit_cast<int64_t>(bits.value_or(0));
   if (operand == Operand::k) k = integer;
+  if (operand == Operand::q) q = std::bit_cast<double>(integer);
   if (operand == Operand::optional_confidence) confidence = std::bit_cast<double>(integer);
   if (operand == Operand::optional_weight) weight = parameters::weight.checked(integer);
   if (operand == Operand::optional_size) size = integer;
@@ -107,9 +108,9 @@ Result sketch_add(Host& host, const ScalarCall& call) {
     fail(Fault::bad_value, "the value is itself a sketch; sketch_union merges two sketches");
   }
   Owned<> sketch = from_bytes(host, *call.sketch);
-  if (call.weight && sketch->kind != SpaceSaving::own_kind) {
+  if (call.weight && sketch->kind != SpaceSaving::own_kind && sketch->kind != Quantile::own_kind) {
     fail(Fault::mismatch, "a weight needs a sketch of kind ", SpaceSaving::name, ", not ",
-         name_of(sketch->kind));
+         name_of(sketch->kind), "; kind ", Quantile::name, " takes one too");
   }
   if (!call.converted_type.empty() && hashing_of(*sketch) != Hashing::native) {
     refuse_foreign_type(hashing_of(*sketch), call.converted_type);

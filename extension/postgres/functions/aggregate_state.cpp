@@ -57,6 +57,7 @@ BALLPARK_FUNCTION(ballpark_combine) {
 }
 
 BALLPARK_FUNCTION(ballpark_final_integer) { return final_function(fcinfo, ResultType::integer); }
+BALLPARK_FUNCTION(ballpark_final_real) { return final_function(fcinfo, ResultType::real); }
 BALLPARK_FUNCTION(ballpark_final_json) { return final_function(fcinfo, ResultType::json); }
 BALLPARK_FUNCTION(ballpark_final_sketch) { return final_function(fcinfo, ResultType::sketch); }
 

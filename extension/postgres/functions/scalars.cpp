@@ -1,7 +1,10 @@
 #include "functions/scalars.hpp"
 
+#include "ballpark/format.hpp"
+#include "ballpark/quantile.hpp"
 #include "ballpark/version.hpp"
 #include "functions/foreign_values.hpp"
+#include "functions/number_values.hpp"
 #include "values/equality.hpp"
 
 namespace ballpark::postgres {
@@ -20,7 +23,9 @@ Datum call_scalar(FunctionCallInfo fcinfo, const Scalar& scalar, KeyReader* read
     if (operand == Operand::foreign_bytes || operand == Operand::optional_foreign_bytes) {
       call.foreign = bytes_of(PG_GETARG_DATUM(argument));
     }
+    if (operand == Operand::number) call.value = Key::real(PG_GETARG_FLOAT8(argument));
     if (operand == Operand::value) {
+      if (call.sketch && claims_kind(*call.sketch, Quantile::own_kind)) require_number(value, reader);
       require_bytewise_equality(fcinfo, scalar.name, reader);
       call.value = reader(value);
       call.converted_type = type_without_foreign_hash(value, reader, *call.value);

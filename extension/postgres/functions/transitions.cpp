@@ -9,7 +9,9 @@ namespace ballpark::postgres {
 Sketch* start_or_check_state(FunctionCallInfo fcinfo, size_t id, KeyReader* reader) {
   const Aggregate& aggregate = aggregates[id];
   Sketch* const state = writable_state(fcinfo, id);
-  if (!aggregate.is_random()) require_bytewise_equality(fcinfo, aggregate.name, reader);
+  if (!aggregate.is_random() && !aggregate.takes_numbers_only()) {
+    require_bytewise_equality(fcinfo, aggregate.name, reader);
+  }
 
   const int first_parameter = 1 + aggregate.input_count();
   const std::string_view format = aggregate.is_foreign() && !PG_ARGISNULL(first_parameter)

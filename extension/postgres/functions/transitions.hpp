@@ -5,6 +5,7 @@
 // After the C++ headers.
 #include "functions/aggregate_state.hpp"
 #include "functions/foreign_values.hpp"
+#include "functions/number_values.hpp"
 #include "values/keys.hpp"
 
 // One transition function for each aggregate and value type. Citus passes a transition function nothing but
@@ -34,6 +35,21 @@ Datum skip_weightless_row(Sketch* state, int64_t weight);
          (unchanged(0) && (PG_NARGS() == first_parameter + 1 || unchanged(1)));
 }
 
+template <KeyReader* reader, class S>
+[[gnu::always_inline]] inline bool try_add_value(S& state, ValueCall& call, int64_t weight) {
+  if constexpr (std::is_same_v<S, Quantile>) {
+    // A key would first ask whether the float is whole, which is hard to predict.
+    if (reader == read_float8) return state.try_add_number(DatumGetFloat8(call.value));
+    if (reader == read_float4) return state.try_add_number(DatumGetFloat4(call.value));
+    require_number(call, reader);
+  }
+  return try_add_row(
+      state, weight, [&](Key & key) __attribute__((always_inline)) {
+        key = reader(call);
+        return true;
+      });
+}
+
 template <class S, bool weighted, KeyReader* reader>
 [[gnu::noinline]] Datum transition(FunctionCallInfo fcinfo, size_t id) {
   Sketch* state = state_argument(fcinfo, 0);
@@ -48,11 +64,7 @@ template <class S, bool weighted, KeyReader* reader>
   if (PG_ARGISNULL(value_argument)) PG_RETURN_POINTER(state);
 
   ValueCall call(fcinfo, aggregates[id].name, PG_GETARG_DATUM(value_argument));
-  const bool added = try_add_row(
-      static_cast<S&>(*state), weight, [&](Key & key) __attribute__((always_inline)) {
-        key = reader(call);
-        return true;
-      });
+  const bool added = try_add_value<reader>(static_cast<S&>(*state), call, weight);
   return added ? PointerGetDatum(state) : grow_and_add(fcinfo, state, reader, weight);
 }
 

@@ -14,7 +14,7 @@ namespace {
 
 // In the order of ResultType.
 constexpr std::array result_types{"bigint", "double precision", "jsonb", "sketch", "bytea"};
-constexpr std::array final_functions{"ballpark_final_integer", "", "ballpark_final_json",
+constexpr std::array final_functions{"ballpark_final_integer", "ballpark_final_real", "ballpark_final_json",
                                      "ballpark_final_sketch"};
 
 std::string moving_state(const Aggregate& aggregate) {
@@ -99,6 +99,7 @@ void write_aggregate(std::ostream& out, const Aggregate& aggregate) {
 std::string declared(const Scalar& scalar, int place, std::string_view value_type) {
   const Operand operand = scalar.operand(place);
   if (operand == Operand::value) return declared("value", value_type);
+  if (operand == Operand::number) return declared("value", "double precision");
   if (operand == Operand::kind) return declared("kind", "text");
   if (operand == Operand::format) return declared(parameters::format);
   if (operand == Operand::foreign_bytes) return declared("bytes", "bytea");

@@ -151,11 +151,30 @@ class Comparing:
             "funnel.sql": ["view 60609 58821 62434", "cart 21130 20076 22222", "pay 2012 1691 2373"],
             "gospel_words.sql": ["0 0"],
         }
-        self.assertEqual({path.name for path in (ROOT / "sql/examples").iterdir()}, set(expected))
+        elsewhere = {"author_keywords.sql", "book_likeness.sql", "commonest_phrases.sql", "vocabulary_growth.sql",  # examples_test.py
+                     "rolling_p95.sql", "word_length_by_book.sql"}
+        self.assertEqual({path.name for path in (ROOT / "sql/examples").iterdir()} - elsewhere, set(expected))
         for name, lines in expected.items():
             with self.subTest(name):
                 rows = self.db.run(sql_file(f"examples/{name}"))
                 self.assertEqual([" ".join(f[:6] if f.startswith("0.") else f for f in row) for row in rows], lines)
+
+    def test_the_rolling_95th_percentile(self):
+        def p95(days):
+            times = sorted((n + 1) * (10 if day == 2 and n % 2 == 0 else 1) for day in days for n in range(1000))
+            return times[len(times) * 95 // 100 - 1]
+
+        self.load(self.write("a.txt", "loading gives a server the extension"))
+        rows = self.db.run(sql_file("examples/rolling_p95.sql"))
+        self.assertEqual([int(row[0]) for row in rows], list(range(1, 11)))
+        for day, (_, *found) in enumerate(rows, 1):
+            for estimate, exact in zip(found, [p95([day]), p95(range(max(day - 6, 1), day + 1))], strict=True):
+                self.assertAlmostEqual(float(estimate), exact, delta=0.0055 * exact + 0.5)
+
+    def test_the_word_lengths_of_each_book(self):
+        self.load(self.write("a.txt", "a cat and a giraffe"), self.write("b.txt", "elephants remember it"))
+        rows = self.db.run(sql_file("examples/word_length_by_book.sql"))
+        self.assertEqual([(int(book), float(median), float(p99)) for book, _, median, p99 in rows], [(2, 8, 9), (1, 3, 7)])
 
     def test_the_words_that_the_gospels_share(self):
         for name, text in [("40 Matthew", "in the beginning"), ("41 Mark", "the gospel in Galilee"),

@@ -1,0 +1,57 @@
+#include "functions/number_values.hpp"
+
+namespace ballpark::postgres {
+namespace {
+
+struct NumberCast {
+  Oid type;
+  const char* expression;
+};
+
+constexpr const char* as_seconds = "extract(epoch FROM x)";
+constexpr auto number_casts = std::to_array<NumberCast>({
+    {INTERVALOID, as_seconds},
+    {DATEOID, as_seconds},
+    {TIMEOID, as_seconds},
+    {TIMETZOID, as_seconds},
+    {TIMESTAMPOID, as_seconds},
+    {TIMESTAMPTZOID, as_seconds},
+    {TEXTOID, "x::float8"},
+    {VARCHAROID, "x::float8"},
+    {BPCHAROID, "x::float8"},
+    {JSONBOID, "x::float8"},
+    {JSONOID, "x::text::float8"},
+    {BOOLOID, "x::integer"},
+    {MONEYOID, "x::numeric"},
+    {OIDOID, "x::bigint"},
+});
+
+[[noreturn]] void refuse_as_no_number_type(std::string_view function, const char* type) {
+  const char* advice = "give an expression of it that is a number, such as double precision";
+  for (const NumberCast& cast : number_casts) {
+    if (std::string_view(format_type_be(cast.type)) == type) advice = psprintf("write %s", cast.expression);
+  }
+  ereport(ERROR,
+          (errcode(ERRCODE_DATATYPE_MISMATCH),
+           errmsg("%s: the value must be a number, not of type %s; %s", function.data(), type, advice)));
+  pg_unreachable();
+}
+
+}  // namespace
+
+void require_number_type(std::string_view function, Oid type) {
+  const Oid base = getBaseType(type);
+  for (const Oid number : std::array<Oid, 6>{INT2OID, INT4OID, INT8OID, FLOAT4OID, FLOAT8OID, NUMERICOID}) {
+    if (base == number) return;
+  }
+  refuse_as_no_number_type(function, format_type_be(base));
+}
+
+void require_number_by_catalog(const ValueCall& call, KeyReader* reader) {
+  const Oid type = get_fn_expr_argtype(call.fcinfo->flinfo, value_argument);
+  // Citus calls a transition function with no expression.
+  if (!OidIsValid(type)) refuse_as_no_number_type(call.function, type_read_by(reader));
+  require_number_type(call.function, type);
+}
+
+}  // namespace ballpark::postgres
