@@ -18,10 +18,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION database)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 
 set(CPACK_DEBIAN_CLI_PACKAGE_NAME ballpark)
-if(BALLPARK_POSTGRES)
-  # It is loaded at its first use, which dpkg-shlibdeps cannot see.
-  set(CPACK_DEBIAN_CLI_PACKAGE_DEPENDS libpq5)
-endif()
 set(CPACK_DEBIAN_CLI_DESCRIPTION "The command that loads books, counts words and compares estimates with exact answers.")
 set(CPACK_DEBIAN_SQLITE_PACKAGE_NAME libsqlite3-mod-ballpark)
 set(CPACK_DEBIAN_SQLITE_DESCRIPTION "The SQLite extension: .load ballpark")

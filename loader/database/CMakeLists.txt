@@ -9,10 +9,9 @@ target_link_libraries(ballpark_database
 
 if(BALLPARK_POSTGRES)
   find_package(PkgConfig REQUIRED)
-  pkg_check_modules(LIBPQ REQUIRED libpq)
+  pkg_check_modules(PQXX REQUIRED IMPORTED_TARGET libpqxx>=6.4 libpq)
   target_sources(ballpark_database PRIVATE
-    postgres/copy.cpp postgres/libpq.cpp postgres/postgres.cpp postgres/session.cpp postgres/values.cpp)
+    postgres/copy.cpp postgres/libpqxx.cpp postgres/postgres.cpp postgres/session.cpp postgres/values.cpp)
   target_compile_definitions(ballpark_database PRIVATE BALLPARK_WITH_POSTGRES)
-  target_include_directories(ballpark_database SYSTEM PRIVATE ${LIBPQ_INCLUDE_DIRS})
-  target_link_libraries(ballpark_database PRIVATE ${CMAKE_DL_LIBS})
+  target_link_libraries(ballpark_database PRIVATE PkgConfig::PQXX)
 endif()

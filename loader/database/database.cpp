@@ -17,14 +17,14 @@ Transaction::Transaction(Database& database, Access access) : database_(database
 Transaction::~Transaction() {
   if (committed_) return;
   try {
-    database_.query("ROLLBACK");
+    database_.roll_back();
   } catch (const std::exception&) {
     // The error that brought us here has ended the transaction already, or the connection.
   }
 }
 
 void Transaction::commit() {
-  database_.query("COMMIT");
+  database_.commit();
   committed_ = true;
 }
 

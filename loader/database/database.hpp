@@ -69,6 +69,8 @@ class Database {
  private:
   friend class Transaction;
   virtual void begin(Access access) = 0;
+  virtual void commit() = 0;
+  virtual void roll_back() = 0;
 };
 
 // Rolls back unless committed. To read, it sees one state of the database throughout. To write, it first

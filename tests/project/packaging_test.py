@@ -24,7 +24,7 @@ class Packaging(FolderCase):
         packages = {deb.name.split("_")[0]: deb for deb in self.folder.glob("*.deb")}
         major = re.search(r"\d+", run("pg_config", "--version"))[0]
         self.assertEqual(set(packages), {"ballpark", "libsqlite3-mod-ballpark", f"postgresql-{major}-ballpark", "libballpark-dev"})
-        self.assertRegex(run("dpkg-deb", "--field", packages["ballpark"], "Depends"), r"(?=.*\blibpq5\b)(?=.*\blibsqlite3-0\b)")
+        self.assertRegex(run("dpkg-deb", "--field", packages["ballpark"], "Depends"), r"(?=.*\blibpqxx-)(?=.*\blibpq5\b)(?=.*\blibsqlite3-0\b)")
         root = self.folder / "root"
         for deb in packages.values():
             run("dpkg-deb", "--extract", deb, root)
@@ -64,7 +64,7 @@ class Packaging(FolderCase):
     def test_a_sqlite_user_needs_nothing_of_postgres_or_the_loader(self):
         run("cmake", "-S", ROOT, "-B", self.folder, "-DBALLPARK_POSTGRES=OFF", "-DBALLPARK_LOADER=OFF")
         self.assertIn("ballpark_sqlite\n", run("cmake", "--build", self.folder, "--target", "help"))
-        self.assertNotRegex((self.folder / "CMakeCache.txt").read_text(), r"(?i)pg_config|libpq|icu_|archive_library|cli11|fmt_")
+        self.assertNotRegex((self.folder / "CMakeCache.txt").read_text(), r"(?i)pg_config|libpq|pqxx|icu_|archive_library|cli11|fmt_")
 
     def test_compose_needs_a_password_and_stays_on_localhost(self):
         no_settings = self.folder / "empty.env"

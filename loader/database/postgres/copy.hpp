@@ -2,11 +2,13 @@
 
 #include <memory>
 
-#include "database/postgres/session.hpp"
+#include "database/postgres/libpqxx.hpp"
+#include "database/token_writer.hpp"
 
 namespace ballpark {
 
-// Starts a COPY into the table.
-std::unique_ptr<TokenWriter> copy_into(PostgresSession& session, const UnitTable& table);
+// One COPY into the table, for any number of books. If the writer is destroyed before it has finished, the
+// caller must roll back: libpqxx can end a COPY, but not abort it.
+std::unique_ptr<TokenWriter> start_copy(pqxx::transaction_base& transaction, const UnitTable& table);
 
 }  // namespace ballpark

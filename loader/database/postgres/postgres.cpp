@@ -1,8 +1,8 @@
 #include <fmt/core.h>
+#include <libpq-fe.h>
 
 #include "database/engines.hpp"
-#include "database/postgres/copy.hpp"
-#include "database/postgres/libpq.hpp"
+#include "database/postgres/session.hpp"
 
 namespace ballpark {
 namespace {
@@ -20,14 +20,14 @@ bool may_be_misread(const std::string& uri) {
 
 PostgresSession connect(const std::string& uri) {
   // libpq's complaint about a malformed URI would quote it.
-  PQconninfoOption* const parsed = LIBPQ(PQconninfoParse)(uri.c_str(), nullptr);
+  PQconninfoOption* const parsed = PQconninfoParse(uri.c_str(), nullptr);
   if (parsed == nullptr) {
     throw DatabaseError(
         fmt::format("--db is not a valid PostgreSQL URI; check its parameters, and {}", encoding_advice));
   }
-  LIBPQ(PQconninfoFree)(parsed);
+  PQconninfoFree(parsed);
   try {
-    return PostgresSession(uri);
+    return translating_errors([&] { return PostgresSession(uri); });
   } catch (const DatabaseError&) {
     if (!may_be_misread(uri)) throw;
     throw DatabaseError(
@@ -106,22 +106,25 @@ class PostgresDatabase final : public Database {
   }
 
   std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) override {
-    return copy_into(session_, table);
+    return session_.copy_into(table);
   }
 
  private:
   void begin(Access access) override {
     if (access == Access::read) {
-      session_.execute("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
+      session_.begin("ISOLATION LEVEL REPEATABLE READ READ ONLY");
       return;
     }
     // At a stricter level it would not see what the loader it waited for has written.
-    session_.execute("BEGIN ISOLATION LEVEL READ COMMITTED");
+    session_.begin("ISOLATION LEVEL READ COMMITTED");
     if (value("SELECT pg_try_advisory_xact_lock($1)", {loader_lock}).integer() == 0) {
       report_waiting();
       session_.execute("SELECT pg_advisory_xact_lock($1)", {loader_lock});
     }
   }
+
+  void commit() override { session_.commit(); }
+  void roll_back() override { session_.roll_back(); }
 
   // Its schema and the OID of its type, or no row.
   std::vector<Row> find_extension() {

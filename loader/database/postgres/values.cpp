@@ -55,10 +55,10 @@ Value from_postgres_text(std::string_view text, int64_t type_oid) {
   }
 }
 
-void format_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& lines) {
+std::string copy_lines(const TokenBatch& batch, int64_t book_id) {
   constexpr size_t max_digits = 20;
   const std::string prefix = fmt::format("{}\t", book_id);
-  lines.resize(batch.byte_count() + batch.size() * (prefix.size() + max_digits + 2));
+  std::string lines(batch.byte_count() + batch.size() * (prefix.size() + max_digits + 2), '\0');
   char* out = lines.data();
   for (size_t index = 0; index < batch.size(); ++index) {
     for (const char digit : prefix) *out++ = digit;
@@ -68,6 +68,7 @@ void format_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& li
     *out++ = '\n';
   }
   lines.resize(static_cast<size_t>(out - lines.data()));
+  return lines;
 }
 
 }  // namespace ballpark

@@ -14,7 +14,7 @@ inline constexpr int64_t bytea_oid = 17;
 
 Value from_postgres_text(std::string_view text, int64_t type_oid);
 
-// Makes `lines` the batch's rows as COPY reads them. Tokens hold nothing that needs an escape.
-void format_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& lines);
+// The batch's rows as COPY reads them. Tokens hold nothing that needs an escape.
+std::string copy_lines(const TokenBatch& batch, int64_t book_id);
 
 }  // namespace ballpark

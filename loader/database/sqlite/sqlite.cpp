@@ -135,6 +135,8 @@ class SqliteDatabase final : public Database {
   };
 
   void begin(Access access) override { query(access == Access::write ? "BEGIN IMMEDIATE" : "BEGIN", {}); }
+  void commit() override { query("COMMIT", {}); }
+  void roll_back() override { query("ROLLBACK", {}); }
 
   void check(int status) const {
     if (status == SQLITE_OK) return;
