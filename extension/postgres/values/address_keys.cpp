@@ -24,7 +24,7 @@ void put_dotted(Spelling& text, uint8_t byte) { text.put(&dotted_bytes[byte], 4,
 uint64_t hex_pair(uint8_t byte) { return load_unaligned<uint16_t>(hex_digits(byte).data()); }
 
 // The first of the longest runs of two or more zero groups, as a bit for each group in it.
-unsigned longest_run(unsigned zeros) {
+unsigned longest_zero_run(unsigned zeros) {
   unsigned starts = zeros & zeros >> 1U;
   if (starts == 0) return 0;
   unsigned run = 3;
@@ -33,13 +33,13 @@ unsigned longest_run(unsigned zeros) {
 }
 
 // Leaves a colon too many at the end.
-void put_groups(Spelling& text, const uint8_t* address) {
+void put_ipv6_groups(Spelling& text, const uint8_t* address) {
   constexpr size_t groups = 8;
   unsigned zeros = 0;
   for (size_t i = 0; i < groups; ++i) {
     zeros |= (load_unaligned<uint16_t>(address + 2 * i) == 0 ? 1U : 0U) << i;
   }
-  const unsigned left_out = longest_run(zeros);
+  const unsigned left_out = longest_zero_run(zeros);
   if ((left_out & 1U) != 0) text.put(':');
   for (size_t i = 0; i < groups; ++i) {
     if ((left_out >> i & 1U) != 0) {
@@ -69,18 +69,18 @@ Key hardware_address_key(ValueCall& call) {
 
 Key read_inet(ValueCall& call) {
   const auto& address = *reinterpret_cast<const inet_struct*>(bytes_of(call.value).data());
-  const bool is_short = address.family == PGSQL_AF_INET;
+  const bool is_ipv4 = address.family == PGSQL_AF_INET;
   Spelling text(call);
-  if (is_short) {
+  if (is_ipv4) {
     for (size_t i = 0; i < 4; ++i) put_dotted(text, address.ipaddr[i]);
   } else if (load_unaligned<uint64_t>(address.ipaddr) != 0) {
-    put_groups(text, address.ipaddr);
+    put_ipv6_groups(text, address.ipaddr);
   } else {
     // The server prints some of these with an IPv4 address inside.
     return Key::text(DatumGetCString(DirectFunctionCall1(inet_out, call.value)));
   }
   text.drop(1);
-  if (address.bits != (is_short ? 32 : 128)) {
+  if (address.bits != (is_ipv4 ? 32 : 128)) {
     text.put('/');
     put_dotted(text, address.bits);
     text.drop(1);

@@ -3,18 +3,16 @@
 namespace ballpark::postgres {
 namespace {
 
-Member member_of(Oid type, Oid collation, int16_t length, bool by_value, char alignment) {
-  return {type, collation, length, by_value, static_cast<uint8_t>(att_align_nominal(1, alignment)), nullptr};
-}
+uint8_t alignment_in_bytes(char code) { return static_cast<uint8_t>(att_align_nominal(1, code)); }
 
 template <class T>
-T* allocate(const ValueCall& call, int count = 1) {
+T* allocate_for_call_site(const ValueCall& call, int count = 1) {
   return static_cast<T*>(
       MemoryContextAllocZero(call.fcinfo->flinfo->fn_mcxt, sizeof(T) * static_cast<size_t>(count)));
 }
 
 // A copy, as the server's own may be freed while a member is read.
-TupleDesc columns_of(const ValueCall& call, Oid type, int32_t modifier) {
+TupleDesc copy_row_descriptor(const ValueCall& call, Oid type, int32_t modifier) {
   TupleDesc shared = lookup_rowtype_tupdesc(type, modifier);
   MemoryContext previous = MemoryContextSwitchTo(call.fcinfo->flinfo->fn_mcxt);
   TupleDesc copy = CreateTupleDescCopyConstr(shared);
@@ -25,23 +23,32 @@ TupleDesc columns_of(const ValueCall& call, Oid type, int32_t modifier) {
 
 }  // namespace
 
-const Layout& learn_layout(const ValueCall& call, Oid type, int32_t modifier) {
+const TypeLayout& learn_layout(const ValueCall& call, Oid type, int32_t modifier) {
   const TypeCacheEntry& cached = *lookup_type_cache(type, TYPECACHE_TUPDESC);
-  Layout layout{
-      type, modifier, &cached, cached.tupDesc_identifier, nullptr, nullptr, CallSite::of(call).layouts};
-  if (modifier == Layout::of_elements) {
-    layout.members = allocate<Member>(call);
-    *layout.members = member_of(type, InvalidOid, cached.typlen, cached.typbyval, cached.typalign);
+  TypeLayout layout{.type = type,
+                    .modifier = modifier,
+                    .cached_type = &cached,
+                    .descriptor_id = cached.tupDesc_identifier,
+                    .next = CallSite::of(call).layouts};
+  if (modifier == TypeLayout::of_elements) {
+    layout.members = allocate_for_call_site<Member>(call);
+    *layout.members = {.type = type,
+                       .length = cached.typlen,
+                       .by_value = cached.typbyval,
+                       .alignment = alignment_in_bytes(cached.typalign)};
   } else {
-    layout.columns = columns_of(call, type, modifier);
-    layout.members = allocate<Member>(call, layout.columns->natts);
+    layout.columns = copy_row_descriptor(call, type, modifier);
+    layout.members = allocate_for_call_site<Member>(call, layout.columns->natts);
     for (int i = 0; i < layout.columns->natts; ++i) {
       const FormData_pg_attribute& column = *TupleDescAttr(layout.columns, i);
-      layout.members[i] = member_of(column.attisdropped ? InvalidOid : column.atttypid, column.attcollation,
-                                    column.attlen, column.attbyval, column.attalign);
+      layout.members[i] = {.type = column.attisdropped ? InvalidOid : column.atttypid,
+                           .collation = column.attcollation,
+                           .length = column.attlen,
+                           .by_value = column.attbyval,
+                           .alignment = alignment_in_bytes(column.attalign)};
     }
   }
-  return *(CallSite::of(call).layouts = new (allocate<Layout>(call)) Layout(layout));
+  return *(CallSite::of(call).layouts = new (allocate_for_call_site<TypeLayout>(call)) TypeLayout(layout));
 }
 
 }  // namespace ballpark::postgres

@@ -9,29 +9,30 @@ namespace ballpark::postgres {
 // A row's column or an array's element.
 struct Member {
   Oid type;  // none for a dropped column
-  Oid collation;
-  int16_t length;
-  bool by_value;
-  uint8_t alignment;
-  KeyReader* reader;  // found at the first value, as a NULL of any type can be counted
+  Oid collation = InvalidOid;
+  int16_t length = 0;
+  bool by_value = false;
+  uint8_t alignment = 1;
+  KeyReader* reader = nullptr;  // found at the first value, as a NULL of any type can be counted
 };
 
-struct Layout {
+// The members of one type of row, or the element of one type of array.
+struct TypeLayout {
   // In place of a row's modifier, when `type` is that of an array's elements.
   static constexpr int32_t of_elements = -2;
 
   Oid type;
   int32_t modifier;
   const TypeCacheEntry* cached_type;
-  uint64_t version;  // ALTER TYPE and ALTER TABLE change the cached type's
-  TupleDesc columns;
-  Member* members;
-  Layout* next;
+  uint64_t descriptor_id;  // ALTER TYPE and ALTER TABLE change the cached type's
+  TupleDesc columns = nullptr;
+  Member* members = nullptr;
+  TypeLayout* next;
 };
 
 struct CallSite {
   KeyReader* reader;
-  Layout* layouts;
+  TypeLayout* layouts;
 
   static CallSite& of(const ValueCall& call) {
     FmgrInfo& info = *call.fcinfo->flinfo;
@@ -42,12 +43,12 @@ struct CallSite {
   }
 };
 
-const Layout& learn_layout(const ValueCall& call, Oid type, int32_t modifier);
+const TypeLayout& learn_layout(const ValueCall& call, Oid type, int32_t modifier);
 
-inline const Layout& layout_of(const ValueCall& call, Oid type, int32_t modifier) {
-  for (const Layout* known = CallSite::of(call).layouts; known != nullptr; known = known->next) {
+inline const TypeLayout& layout_of(const ValueCall& call, Oid type, int32_t modifier) {
+  for (const TypeLayout* known = CallSite::of(call).layouts; known != nullptr; known = known->next) {
     if (known->type == type && known->modifier == modifier &&
-        known->version == known->cached_type->tupDesc_identifier) [[likely]] {
+        known->descriptor_id == known->cached_type->tupDesc_identifier) [[likely]] {
       return *known;
     }
   }

@@ -12,26 +12,41 @@
 namespace ballpark::postgres {
 namespace {
 
-// Where the value starts, as the server's macros see it. Its length is not to be read.
-char* unpacked(Datum datum) {
-  auto* const stored = reinterpret_cast<varlena*>(datum);
-#if defined(__x86_64__) || defined(__aarch64__)
-  // The server would copy a value with a short header only to align it, which these processors do not need.
-  if (VARATT_IS_1B(stored) && !VARATT_IS_1B_E(stored)) return VARDATA_1B(stored) - VARHDRSZ;
-#endif
-  return reinterpret_cast<char*>(pg_detoast_datum(stored));
-}
+// A row or an array with a full header, and so aligned as the server's macros expect.
+class Unpacked {
+ public:
+  explicit Unpacked(Datum datum) {
+    auto* const stored = reinterpret_cast<varlena*>(datum);
+    if (VARATT_IS_1B(stored) && !VARATT_IS_1B_E(stored)) {
+      // The server would make the same copy, but in memory that it allocates.
+      const size_t size = VARSIZE_1B(stored) - VARHDRSZ_SHORT;
+      start_ = small_copy_.data();
+      SET_VARSIZE(start_, VARHDRSZ + size);
+      std::memcpy(start_ + VARHDRSZ, VARDATA_1B(stored), size);
+    } else {
+      start_ = reinterpret_cast<char*>(pg_detoast_datum(stored));
+    }
+  }
+  Unpacked(const Unpacked&) = delete;
+  Unpacked& operator=(const Unpacked&) = delete;
+
+  char* start() const { return start_; }
+
+ private:
+  alignas(MAXIMUM_ALIGNOF) std::array<char, VARHDRSZ + VARATT_SHORT_MAX> small_copy_;
+  char* start_;
+};
 
 // The members of a row or an array as they lie in it, with a bit for each that is not NULL.
-class Stored {
+class MemberCursor {
  public:
-  Stored(const char* data, const bits8* present, bool is_row)
-      : data_(data), present_(present), is_row_(is_row) {}
+  MemberCursor(const char* data, const bits8* not_null_bits, bool is_row)
+      : data_(data), not_null_bits_(not_null_bits), is_row_(is_row) {}
 
   // To be asked once of each member, before it is taken.
   bool next_is_null() {
     const int index = index_++;
-    return present_ != nullptr && att_isnull(index, present_);
+    return not_null_bits_ != nullptr && att_isnull(index, not_null_bits_);
   }
 
   template <class Integer>
@@ -52,7 +67,7 @@ class Stored {
 
  private:
   const char* data_;
-  const bits8* present_;
+  const bits8* not_null_bits_;
   bool is_row_;
   int index_ = 0;
   size_t offset_ = 0;
@@ -63,11 +78,11 @@ class Stored {
   if (json.try_put_string<true>(text)) [[likely]] {
     return;
   }
-  if (!is_utf8(text) || !json.try_put_string<false>(text)) json.append(as_member(call, Key::text(text)));
+  if (!is_utf8(text) || !json.try_put_string<false>(text)) json.append(json_of_key(call, Key::text(text)));
 }
 
-[[gnu::noinline]] JsonSpelling with_member(const ValueCall& whole, JsonSpelling json, Member& member,
-                                           NullableDatum datum) {
+[[gnu::noinline]] JsonSpelling with_any_member(const ValueCall& whole, JsonSpelling json, Member& member,
+                                               NullableDatum datum) {
   CHECK_FOR_INTERRUPTS();
   check_stack_depth();
   if (!OidIsValid(member.type)) return json;
@@ -84,49 +99,50 @@ class Stored {
   } else if (key.type() == KeyType::text) {
     put_text(call, json, key.bytes());
   } else {
-    json.append(as_member(call, key));
+    json.append(json_of_key(call, key));
   }
   json.put(',');
   return json;
 }
 
 // The usual types need no key of their own.
-[[gnu::always_inline]] inline void put_next(const ValueCall& call, JsonSpelling& json, Member& member,
-                                            Stored& stored) {
-  if (stored.next_is_null()) [[unlikely]] {
-    json = with_member(call, json, member, {0, true});
+[[gnu::always_inline]] inline void put_next_member(const ValueCall& call, JsonSpelling& json, Member& member,
+                                                   MemberCursor& cursor) {
+  if (cursor.next_is_null()) [[unlikely]] {
+    json = with_any_member(call, json, member, {.value = 0, .isnull = true});
     return;
   }
   if (member.reader == read_text) {
-    put_text(call, json, utf8_of(stored.take(-1, false, ALIGNOF_INT)));
+    put_text(call, json, utf8_of(cursor.take(-1, false, ALIGNOF_INT)));
   } else if (member.reader == read_int8 || member.reader == read_int4) {
     json.reserve();
-    json.put_integer(member.reader == read_int8 ? stored.take<int64_t>(ALIGNOF_DOUBLE)
-                                                : stored.take<int32_t>(ALIGNOF_INT));
+    json.put_integer(member.reader == read_int8 ? cursor.take<int64_t>(ALIGNOF_DOUBLE)
+                                                : cursor.take<int32_t>(ALIGNOF_INT));
   } else {
-    json = with_member(call, json, member, {stored.take(member), false});
+    json = with_any_member(call, json, member, {.value = cursor.take(member), .isnull = false});
     return;
   }
   json.put(',');
 }
 
-[[gnu::always_inline]] inline JsonSpelling list_of(ValueCall& call, Member& element, Stored& elements,
-                                                   int count) {
+[[gnu::always_inline]] inline JsonSpelling spell_one_dimension(ValueCall& call, Member& element,
+                                                               MemberCursor& elements, int count) {
   JsonSpelling json(call);
   json.put('[');
-  for (int i = 0; i < count; ++i) put_next(call, json, element, elements);
+  for (int i = 0; i < count; ++i) put_next_member(call, json, element, elements);
   json.close(']');
   return json;
 }
 
 // Each further dimension is an array within the array.
-JsonSpelling lists_of(ValueCall& call, Member& element, Stored& elements, std::span<const int> counts) {
-  if (counts.size() == 1) return list_of(call, element, elements, counts[0]);
+JsonSpelling spell_dimensions(ValueCall& call, Member& element, MemberCursor& elements,
+                              std::span<const int> counts) {
+  if (counts.size() == 1) return spell_one_dimension(call, element, elements, counts[0]);
   JsonSpelling json(call);
   json.put('[');
   for (int i = 0; i < counts[0]; ++i) {
     ValueCall inner(call.fcinfo, call.function, call.value);
-    put_text(call, json, lists_of(inner, element, elements, counts.subspan(1)).text());
+    put_text(call, json, spell_dimensions(inner, element, elements, counts.subspan(1)).text());
     json.put(',');
   }
   json.close(']');
@@ -134,7 +150,7 @@ JsonSpelling lists_of(ValueCall& call, Member& element, Stored& elements, std::s
 }
 
 // The value of a column that is newer than the row.
-NullableDatum added_later(const Layout& layout, int column) {
+NullableDatum missing_column_value(const TypeLayout& layout, int column) {
   NullableDatum datum{};
   datum.value = getmissingattr(layout.columns, column + 1, &datum.isnull);
   return datum;
@@ -145,10 +161,8 @@ Key key_of_arguments(ValueCall& call, const List* arguments) {
   json.put('[');
   for (int i = 0; i < call.fcinfo->nargs; ++i) {
     const auto* const argument = static_cast<const Node*>(list_nth(arguments, i));
-    Member member{};
-    member.type = exprType(argument);
-    member.collation = exprCollation(argument);
-    json = with_member(call, json, member, call.fcinfo->args[i]);
+    Member member{.type = exprType(argument), .collation = exprCollation(argument)};
+    json = with_any_member(call, json, member, call.fcinfo->args[i]);
   }
   json.close(']');
   return json.key();
@@ -157,31 +171,34 @@ Key key_of_arguments(ValueCall& call, const List* arguments) {
 }  // namespace
 
 Key read_array(ValueCall& call) {
-  auto* const array = reinterpret_cast<ArrayType*>(unpacked(call.value));
+  const Unpacked unpacked(call.value);
+  auto* const array = reinterpret_cast<ArrayType*>(unpacked.start());
   if (ARR_NDIM(array) == 0) return Key::text("[]");
-  Member& element = *layout_of(call, ARR_ELEMTYPE(array), Layout::of_elements).members;
-  Stored elements(ARR_DATA_PTR(array), ARR_NULLBITMAP(array), false);
-  if (ARR_NDIM(array) == 1) return list_of(call, element, elements, *ARR_DIMS(array)).key();
+  Member& element = *layout_of(call, ARR_ELEMTYPE(array), TypeLayout::of_elements).members;
+  MemberCursor elements(ARR_DATA_PTR(array), ARR_NULLBITMAP(array), false);
+  if (ARR_NDIM(array) == 1) return spell_one_dimension(call, element, elements, *ARR_DIMS(array)).key();
   // A copy, so that the first can stay in registers.
-  Stored all = elements;
-  return lists_of(call, element, all, {ARR_DIMS(array), static_cast<size_t>(ARR_NDIM(array))}).key();
+  MemberCursor all = elements;
+  return spell_dimensions(call, element, all, {ARR_DIMS(array), static_cast<size_t>(ARR_NDIM(array))}).key();
 }
 
 Key read_row(ValueCall& call) {
-  char* const start = unpacked(call.value);
+  const Unpacked unpacked(call.value);
+  char* const start = unpacked.start();
   auto* const row = reinterpret_cast<HeapTupleHeader>(start);
-  const Layout& layout = layout_of(call, HeapTupleHeaderGetTypeId(row), HeapTupleHeaderGetTypMod(row));
-  Stored stored(start + row->t_hoff, (row->t_infomask & HEAP_HASNULL) != 0 ? row->t_bits : nullptr, true);
+  const TypeLayout& layout = layout_of(call, HeapTupleHeaderGetTypeId(row), HeapTupleHeaderGetTypMod(row));
+  MemberCursor cursor(start + row->t_hoff, (row->t_infomask & HEAP_HASNULL) != 0 ? row->t_bits : nullptr,
+                      true);
   const int count = layout.columns->natts;
-  const int stored_count = std::min<int>(HeapTupleHeaderGetNatts(row), count);
+  const int columns_in_row = std::min<int>(HeapTupleHeaderGetNatts(row), count);
 
   JsonSpelling json(call);
   json.put('[');
-  for (Member& column : std::span(layout.members, static_cast<size_t>(stored_count))) {
-    put_next(call, json, column, stored);
+  for (Member& column : std::span(layout.members, static_cast<size_t>(columns_in_row))) {
+    put_next_member(call, json, column, cursor);
   }
-  for (int i = stored_count; i < count; ++i) {
-    json = with_member(call, json, layout.members[i], added_later(layout, i));
+  for (int i = columns_in_row; i < count; ++i) {
+    json = with_any_member(call, json, layout.members[i], missing_column_value(layout, i));
   }
   json.close(']');
   return json.key();

@@ -5,16 +5,16 @@
 namespace ballpark::postgres {
 namespace {
 
-struct Label {
+struct CachedLabel {
   Oid member;
   Key key;
   std::array<char, size_t{NAMEDATALEN} * MAX_CONVERSION_GROWTH> utf8;
 };
 
-std::array<Label, 256> labels;
+std::array<CachedLabel, 256> cached_labels;
 
 void forget_labels(Datum /*argument*/, int /*cache*/, uint32 /*hash*/) {
-  for (Label& label : labels) label.member = InvalidOid;
+  for (CachedLabel& label : cached_labels) label.member = InvalidOid;
 }
 
 void watch_for_renames() {
@@ -28,7 +28,7 @@ void watch_for_renames() {
 Key read_enum(ValueCall& call) {
   const Oid member = DatumGetObjectId(call.value);
   // Members are mostly numbered in steps of two.
-  Label& label = labels[member / 2 % labels.size()];
+  CachedLabel& label = cached_labels[member / 2 % cached_labels.size()];
   if (label.member != member) {
     watch_for_renames();
     const std::string_view name = to_utf8(DatumGetCString(DirectFunctionCall1(enum_out, call.value)));

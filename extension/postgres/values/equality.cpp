@@ -3,46 +3,47 @@
 namespace ballpark::postgres {
 namespace {
 
-[[noreturn]] void refuse(std::string_view function, const char* what, const char* name, const char* remedy) {
+[[noreturn]] void refuse_comparison(std::string_view function, const char* what, const char* name,
+                                    const char* remedy) {
   ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
                   errmsg("%s: compares text by its bytes, but %s %s does not; count %s instead",
                          function.data(), what, name, remedy)));
   pg_unreachable();
 }
 
-void check_source(std::string_view function, const RelabelType& cast) {
+void check_cast_source(std::string_view function, const RelabelType& cast) {
   require_bytewise_type(function, getBaseType(exprType(reinterpret_cast<const Node*>(cast.arg))));
 }
 
 // citext and its like reach a text parameter through an implicit cast that changes nothing but the label.
-void check_expression(std::string_view function, const void* expression) {
+void check_implicit_cast(std::string_view function, const void* expression) {
   if (!IsA(expression, RelabelType)) return;
   const auto& cast = *static_cast<const RelabelType*>(expression);
-  if (cast.relabelformat == COERCE_IMPLICIT_CAST) check_source(function, cast);
+  if (cast.relabelformat == COERCE_IMPLICIT_CAST) check_cast_source(function, cast);
 }
 
 // When a window sorts by x::text, the plan takes the argument x from that column, and the implicit cast is
 // gone. It shows in a node below that hands up both the cast and what was cast.
-void check_column(std::string_view function, const Plan* plan, const void* expression) {
+void check_window_input(std::string_view function, const Plan* plan, const void* expression) {
   while (IsA(expression, Var) && static_cast<const Var*>(expression)->varno == OUTER_VAR) {
     plan = outerPlan(plan);
     expression = get_tle_by_resno(plan->targetlist, static_cast<const Var*>(expression)->varattno)->expr;
     if (!IsA(expression, RelabelType)) continue;
     const auto& cast = *static_cast<const RelabelType*>(expression);
     if (cast.resulttype == TEXTOID && tlist_member(cast.arg, plan->targetlist) != nullptr) {
-      check_source(function, cast);
+      check_cast_source(function, cast);
     }
   }
 }
 
 // The server does not say which of a node's window functions is calling, so all of that name are checked.
-void check_window(std::string_view function, const WindowAggState& window) {
+void check_window_calls(std::string_view function, const WindowAggState& window) {
   for (int i = 0; i < list_length(window.funcs); ++i) {
     const WindowFunc& call = *static_cast<const WindowFuncExprState*>(list_nth(window.funcs, i))->wfunc;
     const char* const name = get_func_name(call.winfnoid);
     if (call.args != NIL && name != nullptr && name == function) {
-      check_expression(function, linitial(call.args));
-      check_column(function, window.ss.ps.plan, linitial(call.args));
+      check_implicit_cast(function, linitial(call.args));
+      check_window_input(function, window.ss.ps.plan, linitial(call.args));
     }
   }
 }
@@ -50,13 +51,14 @@ void check_window(std::string_view function, const WindowAggState& window) {
 }  // namespace
 
 void require_bytewise_type(std::string_view function, Oid base_type) {
-  if (base_type >= FirstNormalObjectId) refuse(function, "type", format_type_be(base_type), "lower(x)");
+  if (base_type >= FirstNormalObjectId)
+    refuse_comparison(function, "type", format_type_be(base_type), "lower(x)");
 }
 
 void require_bytewise_collation(std::string_view function, Oid collation) {
   if (collation >= FirstNormalObjectId && !get_collation_isdeterministic(collation)) {
-    refuse(function, "the nondeterministic collation", get_collation_name(collation),
-           R"(lower(x) COLLATE "C")");
+    refuse_comparison(function, "the nondeterministic collation", get_collation_name(collation),
+                      R"(lower(x) COLLATE "C")");
   }
 }
 
@@ -66,11 +68,12 @@ void require_bytewise_equality(FunctionCallInfo fcinfo, std::string_view functio
   require_bytewise_collation(function, PG_GET_COLLATION());
   const Node* const expression = fcinfo->flinfo->fn_expr;
   if (const Aggref* aggregate = AggGetAggref(fcinfo); aggregate != nullptr && aggregate->args != NIL) {
-    check_expression(function, static_cast<const TargetEntry*>(linitial(aggregate->args))->expr);
+    check_implicit_cast(function, static_cast<const TargetEntry*>(linitial(aggregate->args))->expr);
   } else if (fcinfo->context != nullptr && IsA(fcinfo->context, WindowAggState)) {
-    check_window(function, *reinterpret_cast<const WindowAggState*>(fcinfo->context));
+    check_window_calls(function, *reinterpret_cast<const WindowAggState*>(fcinfo->context));
   } else if (expression != nullptr && IsA(expression, FuncExpr)) {
-    check_expression(function, list_nth(reinterpret_cast<const FuncExpr*>(expression)->args, value_argument));
+    check_implicit_cast(function,
+                        list_nth(reinterpret_cast<const FuncExpr*>(expression)->args, value_argument));
   }
   // Any pointer will do to say that this call site has passed.
   fcinfo->flinfo->fn_extra = fcinfo->flinfo;

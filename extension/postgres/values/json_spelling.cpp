@@ -6,7 +6,7 @@
 
 namespace ballpark::postgres {
 
-std::string_view quoted(const ValueCall& call, std::string_view text) {
+std::string_view escaped_json_string(const ValueCall& call, std::string_view text) {
   return bytes_of(PointerGetDatum(guarded(call.function, [&](Host& host) {
     Bytes json(&host);
     json.reserve(text.size() + text.size() / 4);
@@ -15,7 +15,7 @@ std::string_view quoted(const ValueCall& call, std::string_view text) {
   })));
 }
 
-std::string_view as_member(const ValueCall& call, const Key& key) {
+std::string_view json_of_key(const ValueCall& call, const Key& key) {
   const std::optional<Key> member = key;
   const std::string_view array = bytes_of(PointerGetDatum(guarded(call.function, [&](Host& host) {
     return to_varlena(host, key_text(host, {&member, 1}));
@@ -23,7 +23,7 @@ std::string_view as_member(const ValueCall& call, const Key& key) {
   return array.substr(1, array.size() - 2);
 }
 
-char* JsonSpelling::moved(std::string_view text, size_t capacity, bool is_allocated) {
+char* JsonSpelling::move_to_larger_buffer(std::string_view text, size_t capacity, bool is_allocated) {
   CHECK_FOR_INTERRUPTS();
   if (!AllocSizeIsValid(text.size())) {
     ereport(ERROR,

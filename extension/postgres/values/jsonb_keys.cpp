@@ -11,9 +11,9 @@ namespace ballpark::postgres {
 namespace {
 
 // The children of a container, in the order in which they are stored.
-class Children {
+class ChildCursor {
  public:
-  Children(const char* entries, size_t count) : entry_(entries), data_(entries + count * sizeof(JEntry)) {}
+  ChildCursor(const char* entries, size_t count) : entry_(entries), data_(entries + count * sizeof(JEntry)) {}
 
   struct Child {
     JEntry entry;
@@ -27,7 +27,10 @@ class Children {
     entry_ += sizeof entry;
     const size_t start = offset_;
     JBE_ADVANCE_OFFSET(offset_, entry);
-    return {entry, data_ + start, data_ + INTALIGN(start), data_ + offset_};
+    return {.entry = entry,
+            .start = data_ + start,
+            .aligned_start = data_ + INTALIGN(start),
+            .end = data_ + offset_};
   }
 
  private:
@@ -37,14 +40,14 @@ class Children {
 };
 
 [[gnu::always_inline]] inline void put_string(const ValueCall& call, JsonSpelling& json,
-                                              Children::Child child) {
+                                              ChildCursor::Child child) {
   const std::string_view text(child.start, child.end);
   if (!json.try_put_string<false>(text)) [[unlikely]] {
-    json.append(quoted(call, text));
+    json.append(escaped_json_string(call, text));
   }
 }
 
-[[gnu::cold]] std::string_view printed(std::string_view stored) {
+[[gnu::cold]] std::string_view numeric_text_from_server(std::string_view stored) {
   void* const aligned = std::memcpy(palloc(stored.size()), stored.data(), stored.size());
   return numeric_normalize(DatumGetNumeric(PointerGetDatum(aligned)));
 }
@@ -52,7 +55,7 @@ class Children {
 [[gnu::always_inline]] inline void put_number(JsonSpelling& json, std::string_view stored) {
   const size_t header_size = VARATT_IS_1B(stored.data()) ? VARHDRSZ_SHORT : VARHDRSZ;
   const ShortNumeric number({stored.data() + header_size, stored.size() - header_size});
-  if (!number.is_short()) return json.append(printed(stored));
+  if (!number.is_short()) return json.append(numeric_text_from_server(stored));
 
   const int digits = number.digits();
   const int units = number.first_power();
@@ -71,16 +74,16 @@ class Children {
             8);
 }
 
-JsonSpelling with_nested(const ValueCall& call, JsonSpelling json, const char* container);
+JsonSpelling with_container(const ValueCall& call, JsonSpelling json, const char* container);
 
 [[gnu::always_inline]] inline void put_child(const ValueCall& call, JsonSpelling& json,
-                                             Children::Child child) {
+                                             ChildCursor::Child child) {
   if (JBE_ISSTRING(child.entry)) {
     put_string(call, json, child);
   } else if (JBE_ISNUMERIC(child.entry)) {
     put_number(json, {child.aligned_start, child.end});
   } else if (JBE_ISCONTAINER(child.entry)) {
-    json = with_nested(call, json, child.aligned_start);
+    json = with_container(call, json, child.aligned_start);
   } else if (JBE_ISBOOL_FALSE(child.entry)) {
     json.append("false");
   } else {
@@ -94,8 +97,8 @@ JsonSpelling with_nested(const ValueCall& call, JsonSpelling json, const char* c
   const size_t count = header & JB_CMASK;
   const bool is_object = (header & JB_FOBJECT) != 0;
   // An object has all its names first.
-  Children names(container + sizeof header, is_object ? 2 * count : count);
-  Children values = names;
+  ChildCursor names(container + sizeof header, is_object ? 2 * count : count);
+  ChildCursor values = names;
   json.reserve();
   if (is_object) {
     for (size_t i = 0; i < count; ++i) values.next();
@@ -116,7 +119,8 @@ JsonSpelling with_nested(const ValueCall& call, JsonSpelling json, const char* c
   json.close(is_object ? '}' : ']');
 }
 
-[[gnu::noinline]] JsonSpelling with_nested(const ValueCall& call, JsonSpelling json, const char* container) {
+[[gnu::noinline]] JsonSpelling with_container(const ValueCall& call, JsonSpelling json,
+                                              const char* container) {
   check_stack_depth();
   put_container(call, json, container);
   return json;

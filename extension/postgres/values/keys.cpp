@@ -7,7 +7,7 @@ namespace ballpark::postgres {
 
 bool text_is_utf8 = false;
 
-std::string_view general_to_utf8(std::string_view server_text) {
+std::string_view convert_to_utf8(std::string_view server_text) {
   // SQL_ASCII says nothing about the encoding, so its bytes count as they are.
   text_is_utf8 = GetDatabaseEncoding() == PG_UTF8 || GetDatabaseEncoding() == PG_SQL_ASCII;
   if (text_is_utf8) return server_text;
@@ -16,7 +16,7 @@ std::string_view general_to_utf8(std::string_view server_text) {
   return converted == server_text.data() ? server_text : converted;
 }
 
-std::string_view general_utf8_of(Datum text) { return to_utf8(bytes_of(text)); }
+std::string_view detoast_to_utf8(Datum text) { return to_utf8(bytes_of(text)); }
 
 Key read_unknown(ValueCall& call) { return Key::text(to_utf8(DatumGetCString(call.value))); }
 

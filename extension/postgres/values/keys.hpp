@@ -31,11 +31,11 @@ using KeyReader = Key(ValueCall&);
 // Known only once the server has connected to a database, and false until then.
 extern bool text_is_utf8;
 
-std::string_view general_to_utf8(std::string_view server_text);
-std::string_view general_utf8_of(Datum text);
+std::string_view convert_to_utf8(std::string_view server_text);
+std::string_view detoast_to_utf8(Datum text);
 
 inline std::string_view to_utf8(std::string_view server_text) {
-  return text_is_utf8 ? server_text : general_to_utf8(server_text);
+  return text_is_utf8 ? server_text : convert_to_utf8(server_text);
 }
 
 [[gnu::always_inline]] inline std::string_view utf8_of(Datum text) {
@@ -43,26 +43,10 @@ inline std::string_view to_utf8(std::string_view server_text) {
   if (VARATT_IS_1B(value) && !VARATT_IS_1B_E(value) && text_is_utf8) [[likely]] {
     return {VARDATA_1B(value), VARSIZE_1B(value) - VARHDRSZ_SHORT};
   }
-  return general_utf8_of(text);
+  return detoast_to_utf8(text);
 }
 
-// Whether `size` bytes can be read from here, in or at the end of a text, without a fault. The very start of
-// a page is left out, as a text may end just before it.
-inline bool lies_within_a_page(const char* start, size_t size) {
-  constexpr uintptr_t page_size = 4096;
-  return reinterpret_cast<uintptr_t>(start) % page_size - 1 < page_size - size;
-}
-
-[[gnu::always_inline]] inline Key read_text(ValueCall& call) {
-  const std::string_view text = utf8_of(call.value);
-#ifdef __x86_64__
-  // Reading past the end spares a branch on the length, which words mispredict.
-  if (lies_within_a_page(text.data(), sizeof(Key::Block))) [[likely]] {
-    return Key::padded_text(text);
-  }
-#endif
-  return Key::text(text);
-}
+[[gnu::always_inline]] inline Key read_text(ValueCall& call) { return Key::text(utf8_of(call.value)); }
 
 inline Key read_bool(ValueCall& call) { return Key::integer(DatumGetBool(call.value) ? 1 : 0); }
 inline Key read_int2(ValueCall& call) { return Key::integer(DatumGetInt16(call.value)); }

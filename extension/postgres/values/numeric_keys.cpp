@@ -12,7 +12,7 @@ namespace ballpark::postgres {
 namespace {
 
 // Nothing if the number needs more than plain arithmetic.
-std::optional<Key> plain_key(ShortNumeric numeric) {
+std::optional<Key> key_by_arithmetic(ShortNumeric numeric) {
   constexpr int64_t base = ShortNumeric::base;
   static constexpr std::array powers_of_base{1e0, 1e4, 1e8, 1e12, 1e16, 1e20};
 
@@ -42,7 +42,7 @@ std::optional<Key> plain_key(ShortNumeric numeric) {
   return Key::real(static_cast<double>(sign * number) / divisor);
 }
 
-Key printed_key(Datum value) {
+Key key_from_numeric_text(Datum value) {
   const std::string_view digits = DatumGetCString(DirectFunctionCall1(numeric_out, value));
   if (digits == "NaN") return Key::real(std::numeric_limits<double>::quiet_NaN());
   if (digits.ends_with("Infinity")) {
@@ -54,8 +54,8 @@ Key printed_key(Datum value) {
 }  // namespace
 
 Key read_numeric(ValueCall& call) {
-  const std::optional<Key> key = plain_key(ShortNumeric(bytes_of(call.value)));
-  return key ? *key : printed_key(call.value);
+  const std::optional<Key> key = key_by_arithmetic(ShortNumeric(bytes_of(call.value)));
+  return key ? *key : key_from_numeric_text(call.value);
 }
 
 }  // namespace ballpark::postgres

@@ -6,12 +6,12 @@
 namespace ballpark::postgres {
 namespace {
 
-struct BuiltIn {
+struct TypeReader {
   Oid type;
   KeyReader* reader;
 };
 
-constexpr auto built_in = std::to_array<BuiltIn>({
+constexpr auto built_in_readers = std::to_array<TypeReader>({
     {TEXTOID, read_text},
     {INT4OID, read_int4},
     {INT8OID, read_int8},
@@ -44,13 +44,13 @@ constexpr auto built_in = std::to_array<BuiltIn>({
 
 KeyReader* reader_of(std::string_view function, Oid type, Oid collation) {
   require_bytewise_collation(function, collation);
-  for (const BuiltIn& known : built_in) {
+  for (const TypeReader& known : built_in_readers) {
     if (known.type == type) return known.reader;
   }
-  const char form = get_typtype(type);
-  if (form == TYPTYPE_DOMAIN) return reader_of(function, getBaseType(type), collation);
-  if (form == TYPTYPE_ENUM) return read_enum;
-  if (form == TYPTYPE_COMPOSITE) return read_row;
+  const char category = get_typtype(type);
+  if (category == TYPTYPE_DOMAIN) return reader_of(function, getBaseType(type), collation);
+  if (category == TYPTYPE_ENUM) return read_enum;
+  if (category == TYPTYPE_COMPOSITE) return read_row;
   if (type_is_array(type)) return read_array;
   if (OidIsValid(type) && IsBinaryCoercible(type, TEXTOID)) require_bytewise_type(function, type);
   ereport(ERROR, (errcode(ERRCODE_DATATYPE_MISMATCH),
@@ -60,7 +60,7 @@ KeyReader* reader_of(std::string_view function, Oid type, Oid collation) {
 }
 
 const char* type_read_by(KeyReader* reader) {
-  for (const BuiltIn& known : built_in) {
+  for (const TypeReader& known : built_in_readers) {
     if (known.reader == reader) return format_type_be(known.type);
   }
   return reader == read_enum ? "enum" : "array";

@@ -62,23 +62,23 @@ class Spelling {
   }
   [[gnu::always_inline]] void put_integer(int64_t number) {
     constexpr uint64_t group = 100'000'000;
-    auto size = static_cast<uint64_t>(number);
+    auto magnitude = static_cast<uint64_t>(number);
     if (number < 0) {
       put('-');
-      size = -size;
+      magnitude = -magnitude;
     }
-    const size_t count = digit_count(size);
-    if (size < 10'000) return put_last(four_digits(static_cast<uint32_t>(size)), 4, count);
-    if (size < group) return put_last(eight_digits(size), 8, count);
-    if (size < 100 * group) {
-      put_last(two_digits(static_cast<uint32_t>(size / group)), 2, count - 8);
-    } else if (size < group * group) {
-      put_last(eight_digits(size / group), 8, count - 8);
+    const size_t count = digit_count(magnitude);
+    if (magnitude < 10'000) return put_last(four_digits(static_cast<uint32_t>(magnitude)), 4, count);
+    if (magnitude < group) return put_last(eight_digits(magnitude), 8, count);
+    if (magnitude < 100 * group) {
+      put_last(two_digits(static_cast<uint32_t>(magnitude / group)), 2, count - 8);
+    } else if (magnitude < group * group) {
+      put_last(eight_digits(magnitude / group), 8, count - 8);
     } else {
-      put_last(eight_digits(size / group / group), 8, count - 16);
-      put_word(eight_digits(size / group % group), 8);
+      put_last(eight_digits(magnitude / group / group), 8, count - 16);
+      put_word(eight_digits(magnitude / group % group), 8);
     }
-    put_word(eight_digits(size % group), 8);
+    put_word(eight_digits(magnitude % group), 8);
   }
   void put_word(uint64_t letters, size_t kept) { put(&letters, sizeof letters, kept); }
   // Keeps the last of `count` letters.

@@ -6,10 +6,10 @@ namespace ballpark::postgres {
 namespace {
 
 // The years 1 to 9999, in days from the start of 2000. The server spells the others.
-constexpr int64_t first_usual_day = -730'119;
-constexpr int64_t end_of_usual_days = 2'921'940;
+constexpr int64_t start_of_year_1 = -730'119;
+constexpr int64_t start_of_year_10000 = 2'921'940;
 
-Key infinity(bool is_negative) { return Key::text(is_negative ? "-infinity" : "infinity"); }
+Key infinity_key(bool is_negative) { return Key::text(is_negative ? "-infinity" : "infinity"); }
 
 // "-MM-DD" for each day of a year that starts in March, and so has its leap day last.
 constexpr uint32_t days_before_january = 306;
@@ -53,9 +53,9 @@ constexpr auto months_and_days = [] {
            static_cast<uint32_t>(microseconds % USECS_PER_SEC));
 }
 
-Key rare_timestamp_key(ValueCall& call, bool with_zone) {
+Key timestamp_key_from_server(ValueCall& call, bool with_zone) {
   const Timestamp timestamp = DatumGetTimestamp(call.value);
-  if (TIMESTAMP_NOT_FINITE(timestamp)) return infinity(TIMESTAMP_IS_NOBEGIN(timestamp));
+  if (TIMESTAMP_NOT_FINITE(timestamp)) return infinity_key(TIMESTAMP_IS_NOBEGIN(timestamp));
   pg_tm fields;
   fsec_t microseconds = 0;
   if (timestamp2tm(timestamp, nullptr, &fields, &microseconds, nullptr, nullptr) != 0) {
@@ -68,10 +68,10 @@ Key rare_timestamp_key(ValueCall& call, bool with_zone) {
 
 Key timestamp_key(ValueCall& call, bool with_zone) {
   const Timestamp timestamp = DatumGetTimestamp(call.value);
-  if (timestamp < first_usual_day * USECS_PER_DAY || timestamp >= end_of_usual_days * USECS_PER_DAY) {
-    return rare_timestamp_key(call, with_zone);
+  if (timestamp < start_of_year_1 * USECS_PER_DAY || timestamp >= start_of_year_10000 * USECS_PER_DAY) {
+    return timestamp_key_from_server(call, with_zone);
   }
-  const auto from_year_1 = static_cast<uint64_t>(timestamp - first_usual_day * USECS_PER_DAY);
+  const auto from_year_1 = static_cast<uint64_t>(timestamp - start_of_year_1 * USECS_PER_DAY);
   Spelling text(call);
   put_date(text, static_cast<uint32_t>(from_year_1 / USECS_PER_DAY));
   text.put(' ');
@@ -85,12 +85,12 @@ Key timestamp_key(ValueCall& call, bool with_zone) {
 
 Key read_date(ValueCall& call) {
   const DateADT date = DatumGetDateADT(call.value);
-  if (date >= first_usual_day && date < end_of_usual_days) {
+  if (date >= start_of_year_1 && date < start_of_year_10000) {
     Spelling text(call);
-    put_date(text, static_cast<uint32_t>(date - first_usual_day));
+    put_date(text, static_cast<uint32_t>(date - start_of_year_1));
     return text.key();
   }
-  if (DATE_NOT_FINITE(date)) return infinity(DATE_IS_NOBEGIN(date));
+  if (DATE_NOT_FINITE(date)) return infinity_key(DATE_IS_NOBEGIN(date));
   pg_tm fields;
   j2date(date + POSTGRES_EPOCH_JDATE, &fields.tm_year, &fields.tm_mon, &fields.tm_mday);
   EncodeDateOnly(&fields, USE_ISO_DATES, call.scratch.data());
@@ -111,7 +111,7 @@ Key read_interval(ValueCall& call) {
   // PostgreSQL's equality takes a month for 30 days and a day for 24 hours.
   const auto& span = *reinterpret_cast<const ::Interval*>(call.value);
 #if PG_VERSION_NUM >= 170000
-  if (INTERVAL_NOT_FINITE(&span)) return infinity(INTERVAL_IS_NOBEGIN(&span));
+  if (INTERVAL_NOT_FINITE(&span)) return infinity_key(INTERVAL_IS_NOBEGIN(&span));
 #endif
   const int64_t borrow = span.time % USECS_PER_DAY < 0 ? 1 : 0;
   const int64_t days = int64_t{span.month} * DAYS_PER_MONTH + span.day + span.time / USECS_PER_DAY - borrow;
