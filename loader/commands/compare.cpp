@@ -14,7 +14,7 @@ ExitStatus run_compare(const CompareOptions& options) {
   }
   if (asked.table.empty() != asked.column.empty()) throw UsageError("--table and --column each need a name");
   const Comparison comparison = compare(*open_database(options.database), asked);
-  write_output(render(comparison_tables(comparison), options.format));
+  write_output(render(comparison_tables(comparison, options.format), options.format));
   return ExitStatus::done;
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstdlib>
 #include <map>
 
 #include "ballpark/space_saving.hpp"
@@ -100,6 +101,23 @@ TopResult score(const TimedRows& run, std::span<const ItemCount> true_top, const
   return result;
 }
 
+// A numeric beyond the range of floats arrives as its digits.
+double nearest_float(const Value& number) {
+  const auto* const digits = std::get_if<std::string>(&number.content());
+  return digits != nullptr ? std::strtod(digits->c_str(), nullptr) : number.real();
+}
+
+QuantileResults compare_quantiles(const std::vector<TimedRows>& runs) {
+  const TimedRows& exact = runs.at(0);
+  const TimedRows& sketched = runs.at(1);
+  QuantileResults results{{}, sketched.seconds, exact.seconds};
+  for (size_t i = 0; i < exact.rows.size(); ++i) {
+    results.quantiles.push_back(
+        {exact.rows[i].at(0).real(), sketched.rows.at(i).at(1).real(), nearest_float(exact.rows[i].at(1))});
+  }
+  return results;
+}
+
 }  // namespace
 
 const TopResult& Comparison::space_saving() const {
@@ -130,6 +148,9 @@ Comparison compare(Database& database, const ComparisonOptions& options) {
   for (const TimedRows& run : runs) {
     // The stored sketches may be empty if the user has put rows into the table.
     if (!run.rows.empty()) comparison.top.push_back(score(run, true_top, counts));
+  }
+  if (scope.has_quantiles()) {
+    comparison.quantiles = compare_quantiles(run_file(database, scope, compare_quantiles_sql, "quantiles"));
   }
   return comparison;
 }

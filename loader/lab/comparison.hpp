@@ -51,6 +51,19 @@ struct TopResult {
   double seconds = 0;
 };
 
+// Each quantile beside the exact one.
+struct QuantileResults {
+  struct Quantile {
+    double q = 0;
+    double estimate = 0;
+    double exact = 0;
+  };
+
+  std::vector<Quantile> quantiles;
+  double seconds = 0;  // for all of them
+  double exact_seconds = 0;
+};
+
 // In each list the first entry is plain SQL's exact answer.
 struct Comparison {
   ComparisonOptions options;  // with `counters` filled in
@@ -59,6 +72,7 @@ struct Comparison {
   std::vector<CountResult> distinct;
   std::vector<CountResult> total;
   std::vector<TopResult> top;
+  std::optional<QuantileResults> quantiles;  // only for a column of numbers
 
   // The entry of `top` for space_saving_topk.
   const TopResult& space_saving() const;

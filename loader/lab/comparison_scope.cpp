@@ -27,17 +27,25 @@ std::string find_column(const Relation& relation, const ComparisonOptions& optio
 }
 
 // A server keeps the functions of the release that it installed until ALTER EXTENSION is run.
-bool has_only_first_release(Database& database) {
-  return database.engine() == Engine::postgres &&
-         !database.query("SELECT 1 FROM pg_extension WHERE extname = 'ballpark' AND extversion = '1.0'")
-              .empty();
+std::string server_release(Database& database) {
+  if (database.engine() != Engine::postgres) return "";
+  const Value release = database.value("SELECT extversion FROM pg_extension WHERE extname = 'ballpark'");
+  return release.is_null() ? "" : release.text();
+}
+
+// In SQLite each value has its own type. In PostgreSQL, coalesce turns a domain into its base type.
+const char* holds_only_numbers_sql(Engine engine) {
+  return engine == Engine::sqlite
+             ? "SELECT NOT EXISTS (SELECT 1 FROM tokens WHERE typeof(word) NOT IN ('integer', 'real'))"
+             : "SELECT pg_typeof(coalesce((SELECT word FROM tokens LIMIT 0), NULL))"
+               " = ANY ('{int2,int4,int8,float4,float8,numeric}'::regtype[])";
 }
 
 }  // namespace
 
 ComparisonScope::ComparisonScope(Database& database, const ComparisonOptions& options)
     : top_(options.top),
-      has_only_first_release_(has_only_first_release(database)),
+      server_release_(server_release(database)),
       replacements_{{"20 /* top */", std::to_string(options.top)},
                     {"2000 /* counters */", std::to_string(options.counters.value_or(0))}} {
   if (options.table.empty()) {
@@ -65,22 +73,26 @@ void ComparisonScope::choose_books(Database& database, const ComparisonOptions& 
 
 void ComparisonScope::choose_column(Database& database, const ComparisonOptions& options) {
   const bool is_sqlite = database.engine() == Engine::sqlite;
-  if (!is_sqlite && database.query("SELECT 1 FROM pg_extension WHERE extname = 'ballpark'").empty()) {
+  if (!is_sqlite && server_release_.empty()) {
     throw DatabaseError("the database lacks the extension; have its owner run 'CREATE EXTENSION ballpark'");
   }
   const Relation relation = database.find_relation(options.table);
   const std::string column = find_column(relation, options);
   name_ = fmt::format("{}.{}", options.table, column);
+  // This comes first, so that it cannot change a name in what the next one puts in.
+  replacements_.emplace_back("length(word)", "word");
   // The sketches compare text by its bytes, so the exact answers must too.
   replacements_.emplace_back(
       "FROM tokens",
       fmt::format("FROM (SELECT {0}{1} AS word FROM {2} WHERE {0} IS NOT NULL) AS tokens",
                   quoted_identifier(column), is_sqlite ? " COLLATE BINARY" : "", relation.sql_name));
+  has_quantiles_ = server_release_ != "1.0" && server_release_ != "1.1" &&
+                   database.value(applied_to(holds_only_numbers_sql(database.engine()))).integer() != 0;
 }
 
 bool ComparisonScope::can_run(const std::string& sql) const {
   const auto uses = [&](std::string_view part) { return sql.find(part) != std::string::npos; };
-  if (has_only_first_release_ && (uses("pcsa_") || uses("theta_"))) return false;
+  if (server_release_ == "1.0" && (uses("pcsa_") || uses("theta_"))) return false;
   if (book_count_ == 0) return !uses("FROM book_sketches");
   return top_ <= BookSketches::counters || !uses("topk_sketch), 20 /* top */");
 }

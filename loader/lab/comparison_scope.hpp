@@ -18,6 +18,9 @@ class ComparisonScope {
   const std::string& name() const { return name_; }
   int64_t book_count() const { return book_count_; }
 
+  // Whether it is a column of numbers, in a database whose extension can sketch their quantiles.
+  bool has_quantiles() const { return has_quantiles_; }
+
   bool can_run(const std::string& sql) const;
   std::string applied_to(std::string sql) const;
 
@@ -29,7 +32,8 @@ class ComparisonScope {
   void choose_column(Database& database, const ComparisonOptions& options);
 
   int64_t top_;
-  bool has_only_first_release_;
+  std::string server_release_;  // of PostgreSQL's extension; empty in SQLite, or if there is none
+  bool has_quantiles_ = false;
   std::string name_;
   int64_t book_count_ = 0;
   std::vector<std::pair<std::string, std::string>> replacements_;

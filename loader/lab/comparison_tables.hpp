@@ -7,7 +7,7 @@
 
 namespace ballpark {
 
-// The tables distinct, total, top and top_items.
-std::vector<Table> comparison_tables(const Comparison& comparison);
+// The tables distinct, total, top and top_items, and for a column of numbers, quantiles.
+std::vector<Table> comparison_tables(const Comparison& comparison, Format format = Format::table);
 
 }  // namespace ballpark

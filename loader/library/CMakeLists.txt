@@ -9,5 +9,5 @@ add_library(ballpark_library STATIC
   removal.cpp
   schema.cpp)
 ballpark_embed(ballpark_library library/sql_files.hpp ${PROJECT_SOURCE_DIR}/sql
-  schema.sql compare/distinct.sql compare/total.sql compare/top.sql)
+  schema.sql compare/distinct.sql compare/total.sql compare/top.sql compare/quantiles.sql)
 target_link_libraries(ballpark_library PUBLIC ballpark_database ballpark_editions PRIVATE ballpark_output)

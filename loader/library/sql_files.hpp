@@ -11,6 +11,7 @@ extern const std::string_view schema_sql;
 extern const std::string_view compare_distinct_sql;
 extern const std::string_view compare_total_sql;
 extern const std::string_view compare_top_sql;
+extern const std::string_view compare_quantiles_sql;
 
 // In these files a statement ends with a semicolon at the end of a line, and nothing else does.
 inline std::vector<std::string> statements_of(std::string_view file) {

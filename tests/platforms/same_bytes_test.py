@@ -35,7 +35,10 @@ FREQUENT = ["space_saving_state(x, 40)", "space_saving_state(skewed, 1000)",
             "space_saving_state_weighted(x, n * n, 300)"]
 LINEAR = ["linear_state(x)", "linear_state(x, 200000, -3)"]
 MORRIS = ["morris_state(x, 2, 1)", "morris_state(x, 1 + 1 / 64.0, -5)", "morris_state(n, 1 + 1 / 2048.0, 7)"]
-STATES = REGISTERS + THETA + FOREIGN + FREQUENT + LINEAR + MORRIS
+# Text is converted by the extension, so it can reach the subnormals and the infinities alike everywhere.
+QUANTILES = ["quantile_state(skewed)", "quantile_state(CASE WHEN n % 8 < 4 THEN x END, 10)", "quantile_state(n / 7.0 - 900, 0)",
+             "quantile_state((skewed - 2000) || '.' || n || 'e' || (n * 37 % 660 - 340), 3)"]
+STATES = REGISTERS + THETA + FOREIGN + FREQUENT + LINEAR + MORRIS + QUANTILES
 
 
 def stored(state):
@@ -78,7 +81,7 @@ class SameAsReference(unittest.TestCase):
 
     def test_unions_across_sizes_and_kinds(self):
         self.check("".join(f"SELECT a.state, hex(sketch_union(a.s, b.s)) FROM {pairs(states)};"
-                           for states in (REGISTERS, THETA, FREQUENT)))
+                           for states in (REGISTERS, THETA, FREQUENT, QUANTILES)))
 
     def test_morris_counters_of_a_trillion_events(self):
         self.check(f"""WITH RECURSIVE doubled(times, s) AS (
@@ -98,6 +101,12 @@ class SameAsReference(unittest.TestCase):
         self.check("SELECT state, sketch_estimate(s), sketch_lower(s), sketch_upper(s, 0.75) FROM sketches;"
                    f"SELECT state, sketch_topk(s, 40) FROM sketches WHERE {among(FREQUENT)};"
                    "SELECT loglog_distinct(x), sampled_count(x, 0.125, 3), exact_distinct(x), exact_topk(x, 50) FROM t")
+
+    def test_quantiles_and_ranks(self):
+        # An answer is compared as a sketch's bytes, since SQLite's own printing of a real differs between platforms.
+        self.check(f"""SELECT state, hex(sketch_add(sketch_empty('quantile'), sketch_quantile(s, value / 16.0))),
+                              hex(sketch_add(sketch_empty('quantile'), sketch_rank(s, value * value * value - 100)))
+                       FROM sketches, generate_series(0, 16) WHERE {among(QUANTILES)}""")
 
     def test_overlaps(self):
         self.check("".join(f"SELECT a.state, b.state, sketch_overlap(a.s, b.s) FROM {pairs(states)};"

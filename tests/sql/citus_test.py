@@ -70,6 +70,22 @@ class Citus(FolderCase):
             SELECT sketch_and_all(users), sketch_empty('theta') FROM here""")
         self.assertEqual(rows[1], rows[2])
 
+    def test_quantiles_are_sketched_and_merged_on_the_workers(self):
+        # The last value is NULL on all shards but one.
+        calls = [f"approx_quantile({x}, 0.95), approx_quantile({x}, 0.5, 3), quantile_state({x}), quantile_state({x}, 10)"
+                 for x in [f"n::{type}" for type in ("int2", "int4", "int8", "float4", "float8", "numeric")] + ["CASE WHEN n = 7 THEN n END"]]
+        self.db.run("""CREATE TABLE here AS SELECT n FROM generate_series(-3000, 9000) AS n;
+            CREATE TABLE spread (LIKE here); SELECT create_distributed_table('spread', 'n', shard_count => 4);
+            INSERT INTO spread TABLE here;
+            CREATE TABLE daily (day int, times sketch); SELECT create_distributed_table('daily', 'day', shard_count => 4);
+            INSERT INTO daily SELECT n % 30, quantile_state(n) FROM here GROUP BY 1""")
+        query = f"SELECT {', '.join(calls)} FROM "
+        self.assertEqual(self.db.run(NO_PULLING + query + "spread"), self.db.run(query + "here"))
+        self.assertEqual(self.db.run(NO_PULLING + "SELECT sketch_merge(times) FROM daily"), self.db.run("SELECT quantile_state(n) FROM here"))
+        self.assertEqual(self.db.value(NO_PULLING + "SELECT approx_quantile(n, 0.5) FROM spread WHERE n * n < 0"), "NULL")
+        with self.assertRaisesRegex(engines.SqlError, "extract"):
+            self.db.run(NO_PULLING + "SELECT quantile_state(make_interval(secs => n)) FROM spread")
+
     def test_foreign_sketches_are_built_on_the_workers(self):
         query = "SELECT foreign_hll_state(n, 'postgresql-hll-int4'), foreign_hll_state(word, 'datasketches', 8) FROM {};"
         rows = self.db.run(NO_PULLING + """CREATE TABLE here AS SELECT n, 'w' || n AS word FROM generate_series(1, 9000) AS n;

@@ -130,6 +130,9 @@ class Comparing:
         rows = self.db.run(sql_file("compare/top.sql"))
         self.assertEqual([(row[1], int(row[2])) for row in rows if row[0] == "space_saving_topk"],
                          [(row["item"], row["estimate"]) for row in result["top_items"]])
+        self.assertNotIn("quantiles", result)
+        rows = [list(map(float, row)) for row in self.db.run(sql_file("compare/quantiles.sql"))]
+        self.assertEqual((len(rows), rows[:8]), (16, rows[8:]))
 
     def test_the_examples(self):
         self.write("a.txt", gutenberg("A", "English", "the cat and the dog", author="Ann"))

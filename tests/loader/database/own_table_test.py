@@ -1,6 +1,7 @@
 """`ballpark compare` on a table that ballpark did not make, and the width of what it prints."""
 
 import json
+import math
 
 from harness import DatabaseCase, skewed_words
 from support.engines import main, on_both_engines
@@ -38,6 +39,35 @@ class OwnTable:
                 self.assertEqual([(row["estimate"], row["exact"]) for row in result["top_items"]], [(2, 2), (1, 1)])
                 self.assertEqual({(row["recall"], row["bounds_hold"]) for row in result["top"]}, {(1, True)})
                 self.assertNotIn("sketch_merge", json.dumps(result))
+                is_number = column in ("id", "price") or (column == "ok" and self.db.name == "sqlite")
+                self.assertEqual("quantiles" in result, is_number)
+
+    def test_a_column_of_numbers_gets_its_quantiles(self):
+        self.db.run(f"""CREATE TABLE t AS {NUMBERS} SELECT i * i - 90000 AS "length(word)" FROM n; INSERT INTO t VALUES (NULL)""")
+        rows = self.compare("t", "length(word)")["quantiles"]
+        self.assertEqual([row["q"] for row in rows], [0, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 1])
+        for row in rows:
+            exact = max(math.ceil(row["q"] * 3000), 1) ** 2 - 90000
+            self.assertEqual(row["exact"], exact)
+            self.assertAlmostEqual(row["relative_error"], row["estimate"] / exact - 1)
+            self.assertLess(abs(row["relative_error"]), 0.0055)
+        self.assertTrue(any(row["relative_error"] for row in rows))
+
+    def test_quantiles_of_any_size_are_readable(self):
+        self.db.run("CREATE TABLE t (x numeric); INSERT INTO t VALUES (0), (0), (0.00125), (1e300), (1e999)")
+        shown = self.try_compare("--table", "t", "--column", "x").stdout
+        for line in (r"0\.25 +0\.000000 +0\.000000 +0\.00%", r"0\.50 +0\.001250 +0\.001250", r"0\.75 +1\.0000e\+300", r"1\.00 +Infinity +Infinity"):
+            self.assertRegex(shown, line)
+        self.assertLessEqual(max(map(len, shown.splitlines())), 80, shown)
+
+    def test_what_has_no_quantiles_is_compared_without_them(self):
+        if self.db.name == "sqlite":
+            self.db.run("CREATE TABLE t (x); INSERT INTO t VALUES (1), (2), ('n/a')")
+        else:
+            self.db.run("CREATE DOMAIN cents AS integer; CREATE TABLE t AS SELECT 1::cents AS x")
+            self.assertIn("quantiles", self.compare("t", "x"))
+            self.db.run("UPDATE pg_extension SET extversion = '1.1' WHERE extname = 'ballpark'")
+        self.assertEqual(list(self.compare("t", "x")), ["distinct", "total", "top", "top_items"])
 
     def test_items_outside_the_true_top_get_their_exact_counts(self):
         self.db.run(f"CREATE TABLE t AS {NUMBERS} SELECT i % 1500 AS x FROM n")
