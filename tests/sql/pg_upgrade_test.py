@@ -14,7 +14,12 @@ from support import engines, released
 BINS = {age: Path(sys.argv.pop(1)).resolve() / "bin" for age in ("old", "new")}
 ROLLUP = """SET ballpark.compact_rollups = off;
             SELECT rollup_create('by_day', 'events', 'day', 'hll_state(id) AS users');
+            SELECT rollup_create('history', 'events', 'day', 'hll_state(id) AS users', true);
+            SELECT rollup_create('kept', 'SELECT day, sum(id) FROM events GROUP BY 1');
+            SELECT rollup_keep('kept', 'day = 1');
             DELETE FROM events WHERE id = 1"""
+LASTING = "SELECT * FROM history ORDER BY 1; SELECT * FROM kept ORDER BY 1;"
+EXACT = "SET ballpark.use_rollups = off; SELECT day, count(*), hll_state(id) FROM events GROUP BY 1 ORDER BY 1"
 # PostgreSQL refuses to run as root.
 SERVER_USER = "postgres" if os.geteuid() == 0 else None
 
@@ -51,15 +56,19 @@ class PgUpgrade(unittest.TestCase):
         version = "SHOW server_version_num"
         with self.running("old") as db:
             db.run("CREATE EXTENSION ballpark;" + released.OBJECTS + ROLLUP)
-            old_version, before = db.value(version), db.run(released.QUESTIONS)
+            old_version, before = db.value(version), db.run(released.QUESTIONS + LASTING)
         self.tool("new", "pg_upgrade", "--old-bindir", BINS["old"], "--old-datadir", "old-data",
                   "--new-datadir", "new-data", "--username", "postgres", "--no-sync")
         with self.running("new") as db:
             self.assertGreater(db.value(version), old_version)
-            self.assertEqual(db.run(released.QUESTIONS), before)
-            db.run("INSERT INTO events VALUES (0, -1, 'p'); DELETE FROM events WHERE id = 2")
-            self.assertEqual(db.run("SELECT day, row_count, users FROM by_day ORDER BY 1"),
-                             db.run("SELECT day, count(*), hll_state(id) FROM events GROUP BY 1 ORDER BY 1"))
+            self.assertEqual(db.run(released.QUESTIONS + LASTING), before)
+            for step in ("INSERT INTO events VALUES (0, -1, 'p')", "SELECT rollup_refresh()",
+                         "INSERT INTO events VALUES (1, 5, 'p'); DELETE FROM events WHERE id IN (2, 8)"):
+                db.run(step)
+                self.assertEqual(db.run("SELECT day, row_count, users FROM by_day ORDER BY 1"), db.run(EXACT))
+            self.assertEqual(db.run("SELECT DISTINCT state FROM rollup_list()"), [["ready"]])
+            self.assertEqual(db.run("SELECT sum(row_count) FROM history; SELECT sum FROM kept WHERE day = 1"),
+                             [["20002"], [str(sum(range(1, 20001, 7)) + 5)]])
 
 
 engines.main()

@@ -75,8 +75,8 @@ class Properties:
     def test_random_changes(self):
         self.check_random_changes(PLAIN, sqlite_changes if self.is_sqlite else postgres_changes)
         # The comparison can fail.
-        self.db.run("INSERT INTO daily_ballpark_stored(period) VALUES (-1)")
-        self.assertNotEqual(self.db.value(DISAGREEMENTS), "0")
+        self.db.run("INSERT INTO events VALUES (-1, 1, 'se', 1, 'p1')")
+        self.assertNotEqual(self.db.value(DISAGREEMENTS.replace("FROM events", "FROM events WHERE id >= 0")), "0")
 
     def test_random_changes_of_partitions(self):
         if self.is_sqlite:

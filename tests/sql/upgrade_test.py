@@ -1,12 +1,9 @@
-"""A database of release 1.0 works on this library, before and after ALTER EXTENSION ballpark UPDATE."""
+"""A database of release 1.0 or 1.1 works on this library, before and after ALTER EXTENSION ballpark UPDATE."""
 
 import unittest
 
 from support import engines, released, sql_script
 from support.engines import ROOT, Postgres
-
-# These use only what 1.0 had.
-RELEASED_SCRIPTS = ["values", "parameters", "windows", "topk_rows", "sketches", "frozen_format", "postgres_only"]
 
 CATALOG = """
 CREATE TEMPORARY VIEW members AS
@@ -34,10 +31,10 @@ WHERE pronamespace = 'public'::regnamespace AND proname NOT LIKE 'ballpark%' GRO
 """
 
 
-class Upgrade(unittest.TestCase):
+class Upgrade:
     def setUp(self):
         self.db = self.enterContext(Postgres(extension=False))
-        self.db.run(released.CREATE_EXTENSION)
+        self.db.run(self.create_extension)
 
     def test_stored_sketches_and_views_answer_the_same(self):
         self.db.run(released.OBJECTS)
@@ -66,13 +63,25 @@ class Upgrade(unittest.TestCase):
     def test_released_sql_runs_before_and_after(self):
         for stage, change in [("before", ""), ("after", released.UPDATE_EXTENSION)]:
             self.db.run(change)
-            for name in RELEASED_SCRIPTS:
+            for name in self.scripts:
                 with self.subTest(stage=stage, script=name):
                     script = (ROOT / f"tests/sql/scripts/{name}.sql").read_text(encoding="utf-8")
                     scratch = f"{stage}_{name}"
                     self.db.run(f"CREATE SCHEMA {scratch};"
                                 f"ALTER DATABASE {self.db.database} SET search_path = {scratch}, public")
                     self.assertEqual(sql_script.failures(self.db, script), [])
+
+
+class From10(Upgrade, unittest.TestCase):
+    create_extension = released.CREATE_EXTENSION
+    # These use only what 1.0 had.
+    scripts = ["values", "parameters", "windows", "topk_rows", "sketches", "frozen_format", "postgres_only"]
+
+
+class From11(Upgrade, unittest.TestCase):
+    create_extension = released.CREATE_EXTENSION_1_1
+    # These use what 1.1 added. postgres_rollups/upgrade_test.py has its roll-ups.
+    scripts = ["frozen_1_1", "tuples", "overlap", "empty_and_add"]
 
 
 engines.main()

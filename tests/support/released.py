@@ -1,6 +1,7 @@
-"""A PostgreSQL database as release 1.0 left it, with stored sketches and views over its aggregates."""
+"""A PostgreSQL database as an earlier release left it, with stored sketches and views over its aggregates."""
 
 CREATE_EXTENSION = "CREATE EXTENSION ballpark VERSION '1.0';"
+CREATE_EXTENSION_1_1 = "CREATE EXTENSION ballpark VERSION '1.1';"
 UPDATE_EXTENSION = "ALTER EXTENSION ballpark UPDATE;"
 
 OBJECTS = """

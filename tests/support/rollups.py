@@ -11,11 +11,13 @@ REFRESH = "SELECT count(rollup_refresh('daily')) - 1;"
 
 AS_BYTES = "substr({}, 1)".format
 VIEWED = f"SELECT period, country, row_count, {', '.join(map(AS_BYTES, ORDER_FREE))} FROM daily"
-EXACT = f"SELECT {KEYS}, count(*), {', '.join(map(AS_BYTES, ORDER_FREE.values()))} FROM events GROUP BY 1, 2"
+# The limit keeps PostgreSQL from answering the plain query from the roll-up that it is to check.
+ROWS = "(SELECT * FROM events LIMIT 1000000000) AS events"
+EXACT = f"SELECT {KEYS}, count(*), {', '.join(map(AS_BYTES, ORDER_FREE.values()))} FROM {ROWS} GROUP BY 1, 2"
 # One statement, so one snapshot. It prints 0 when all is well.
 DISAGREEMENTS = f"""
 WITH viewed AS ({VIEWED}), exact AS ({EXACT}),
-     pages AS (SELECT {KEYS}, page, count(*) AS n FROM events GROUP BY 1, 2, 3)
+     pages AS (SELECT {KEYS}, page, count(*) AS n FROM {ROWS} GROUP BY 1, 2, 3)
 SELECT (SELECT count(*) FROM (SELECT * FROM viewed EXCEPT SELECT * FROM exact) AS wrong)
      + abs((SELECT count(*) FROM viewed) - (SELECT count(*) FROM exact))
      + (SELECT count(*) FROM daily WHERE sketch_estimate(pages) <> row_count)

@@ -2,10 +2,12 @@
 
 import time
 
+PATIENCE_SECONDS = 120
 
-def wait_until(condition):
-    deadline = time.monotonic() + 120
+
+def wait_until(condition, pause=0.02):
+    deadline = time.monotonic() + PATIENCE_SECONDS
     while not condition():
         if time.monotonic() > deadline:
             raise AssertionError("the awaited state never came")
-        time.sleep(0.02)
+        time.sleep(pause)

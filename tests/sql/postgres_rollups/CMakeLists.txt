@@ -1,0 +1,3 @@
+foreach(name upgrade model snapshots dumps replication partman migrations locks worker costs)
+  ballpark_python_test(sql.postgres.rollup_${name} ${name}_test.py)
+endforeach()

@@ -1,0 +1,95 @@
+"""What the tests of this folder share: a table of events, its roll-up, and servers of their own."""
+
+import contextlib
+import os
+import subprocess
+import unittest
+from unittest import mock
+
+from connection import Connection
+from support import engines
+from support.engines import BUILD, ROOT, Postgres, quote
+
+WORKER = "backend_type = 'ballpark roll-up worker'"
+COLUMNS = "id integer, day integer, who integer, note integer"
+PLAIN = f"CREATE TABLE events({COLUMNS});"
+PARTITIONED = f"""CREATE TABLE events({COLUMNS}) PARTITION BY RANGE (day);
+    CREATE TABLE early PARTITION OF events FOR VALUES FROM (0) TO (5);
+    CREATE TABLE late PARTITION OF events FOR VALUES FROM (5) TO (10);"""
+DAILY = "SELECT rollup_create('daily', 'events', 'day', 'hll_state(who) AS users');"
+HISTORY = "SELECT rollup_create('history', 'events', 'day', 'hll_state(who) AS users', true);"
+EXACT = "SELECT day, count(*), hll_state(who) FROM events GROUP BY 1"
+
+
+def rows(first, last, day="n % 10", table="events"):
+    return f"INSERT INTO {table}(id, day, who) SELECT n, {day}, n FROM generate_series({first}, {last}) AS n;"
+
+
+def as_text(query):
+    return f"(SELECT array_agg(line::text ORDER BY line::text) FROM ({query}) AS line)"
+
+
+def pending(connection, name="daily"):
+    return int(connection.value(f"SELECT rollup_info({quote(name)}) ->> 'pending'"))
+
+
+def state(connection, name="daily"):
+    return connection.value(f"SELECT state FROM rollup_list() WHERE name = {quote(name)}")
+
+
+def dump(db, *options):
+    return subprocess.run(["pg_dump", *options, db.target], stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+@contextlib.contextmanager
+def private_server(*settings):
+    """While it lasts, each new Postgres() is a database of a server that no other test uses."""
+    engines.required_variable("BALLPARK_TEST_POSTGRES")
+    command = [ROOT / "scripts/with-postgres", "--build", BUILD, *(word for one in settings for word in ("-c", one)),
+               "sh", "-c", 'echo "$BALLPARK_TEST_POSTGRES"; cat']
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
+        uri = server.stdout.readline().strip()
+        assert uri, "the server did not start"
+        with mock.patch.dict(os.environ, BALLPARK_TEST_POSTGRES=uri):
+            yield uri
+    assert server.returncode == 0, "a server process crashed"
+
+
+class Case(unittest.TestCase):
+    maxDiff = 2000
+
+    def connect(self, db=None, **options):
+        return self.enterContext(Connection((db or self.db).target, **options))
+
+    def assert_right(self, connection, read="TABLE daily", exact=EXACT):
+        """Compares the two in one snapshot."""
+        [[found, wanted]] = connection.run(f"SELECT {as_text(read)}, {as_text(exact)}")
+        self.assertEqual(found or [], wanted or [])
+
+
+class SchemaCase(Case):
+    """A class shares one database, and each test starts with an empty schema and the connection `self.main`."""
+
+    server_settings = None
+
+    @classmethod
+    def setUpClass(cls):
+        if cls.server_settings is not None:
+            cls.enterClassContext(private_server(*cls.server_settings))
+        cls.db = cls.enterClassContext(Postgres())
+
+    def setUp(self):
+        self.main = self.connect()
+        self.start_afresh()
+
+    def start_afresh(self):
+        self.main.run("DROP SCHEMA IF EXISTS app CASCADE; CREATE SCHEMA app")
+
+    def assert_goes_ahead(self, connection, sql, *holders):
+        connection.start(sql)
+        self.assertFalse(self.main.sees_waiting(connection, holders), f"{sql} waits")
+        return connection.finish()
+
+    def start_waiting(self, connection, sql, *holders):
+        connection.start(sql)
+        self.assertTrue(self.main.sees_waiting(connection, holders), f"{sql} does not wait: {connection.error}")

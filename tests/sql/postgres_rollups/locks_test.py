@@ -1,0 +1,124 @@
+"""Who waits for whom: a roll-up and its calls hold up no one whom the table alone would not."""
+
+import psycopg2
+
+import gate
+from harness import COLUMNS, DAILY, PARTITIONED, PLAIN, SchemaCase, rows, state
+from support import engines
+from support.engines import quote
+
+WRITES = rows(1001, 1300) + "UPDATE events SET who = 0 WHERE id = 1001; DELETE FROM events WHERE id = 1002;"
+WIDER = gate.QUERY.replace(" FROM", ", sum(who) AS total FROM")
+OLD_COLUMNS = "SELECT day, row_count, users FROM daily"
+
+
+class Locks(SchemaCase):
+    def setUp(self):
+        super().setUp()
+        self.writer, self.reader, self.owner = self.connect(), self.connect(), self.connect()
+
+    def test_a_writer_of_a_partition_goes_on_while_a_migration_queues_on_the_parent(self):
+        self.main.run(PARTITIONED + DAILY)
+        # A session's first write to a partition locks the parent even with no roll-up.
+        self.writer.run(rows(0, 0, "1", "early"))
+        self.writer.run("BEGIN;" + rows(1, 1, "1", "early"))
+        self.start_waiting(self.owner, "ALTER TABLE events ADD extra integer", self.writer)
+        for write in (rows(2, 301, "1", "early"), "UPDATE early SET who = 0", "DELETE FROM early WHERE id > 9",
+                      "COMMIT"):
+            self.assert_goes_ahead(self.writer, write, self.owner)
+        self.owner.finish()
+        self.assert_right(self.main)
+
+    def test_calls_that_lock_every_partition_start_with_the_parent(self):
+        """Otherwise a writer that has the parent and wants a partition would be in a deadlock."""
+        for call in ("rollup_drop('daily')", "rollup_rebuild('daily')", "rollup_create('other', 'events', '', '')"):
+            with self.subTest(call):
+                self.start_afresh()
+                self.main.run(f"""
+                    CREATE TABLE older({COLUMNS}); {PARTITIONED}
+                    ALTER TABLE events ATTACH PARTITION older FOR VALUES FROM (10) TO (20); {DAILY}""")
+                self.writer.run("BEGIN;" + rows(1, 1))
+                self.owner.start(f"SELECT {call}")
+                self.main.sees_waiting(self.owner, [self.writer])
+                try:
+                    self.assert_goes_ahead(self.writer, rows(2, 2, "15") + "DELETE FROM events", self.owner)
+                finally:
+                    self.writer.cancel()
+                    self.writer.run("COMMIT")
+                    self.owner.finish()
+
+    def test_a_rebuild_neither_waits_for_readers_nor_blocks_them(self):
+        self.main.run(PARTITIONED + rows(1, 100) + DAILY)
+        self.reader.run("BEGIN; TABLE events; TABLE daily")
+        self.assert_goes_ahead(self.owner, "BEGIN; SELECT rollup_rebuild('daily')", self.reader)
+        self.assert_goes_ahead(self.reader, "COMMIT; TABLE events; TABLE daily", self.owner)
+        self.owner.run("COMMIT")
+
+    def test_refreshing_keeping_forgetting_and_listing_hold_up_no_writer_or_reader(self):
+        self.main.run(PARTITIONED + rows(1, 100) + DAILY)
+        for call in ("rollup_refresh('daily')", "rollup_refresh()", "rollup_keep('daily', 'day = 0')",
+                     "rollup_forget('daily', 'day = 0')", "count(*) FROM rollup_list()"):
+            with self.subTest(call):
+                self.writer.run(WRITES + "COMMIT; BEGIN;" + WRITES)
+                self.assert_goes_ahead(self.owner, f"BEGIN; SELECT {call}", self.writer)
+                self.assert_goes_ahead(self.writer, WRITES + "COMMIT", self.owner)
+                self.assert_goes_ahead(self.reader, "TABLE daily", self.owner)
+                self.owner.run("COMMIT")
+                self.assert_right(self.main)
+
+    def test_a_partition_is_attached_while_a_refresh_and_a_read_are_open(self):
+        self.main.run(PARTITIONED + rows(1, 100) + DAILY + WRITES + f"CREATE TABLE last({COLUMNS});"
+                      + rows(1, 5, "11", "last"))
+        self.reader.run("BEGIN; TABLE daily")
+        self.owner.run("BEGIN; SELECT rollup_refresh('daily')")
+        self.assert_goes_ahead(self.writer, "ALTER TABLE events ATTACH PARTITION last DEFAULT", self.reader, self.owner)
+        self.owner.run("COMMIT")
+        self.assert_right(self.reader)
+
+    def hold_in_the_middle(self, call):
+        self.main.run(gate.CLOSE)
+        self.writer.run(gate.PASS)
+        self.reader.run(gate.PASS)
+        self.owner.start(f"SELECT {call}")
+        gate.wait_at_gate(self.main, f"pid = {self.owner.pid}")
+
+    def check_build_holds_up_no_one(self):
+        self.assertEqual(state(self.main), "building")
+        self.hold_in_the_middle("rollup_refresh('daily')")
+        self.assert_goes_ahead(self.writer, WRITES + "COMMIT; BEGIN;" + WRITES, self.owner)
+        self.assert_goes_ahead(self.reader, "TABLE daily", self.owner)
+        self.assert_right(self.reader, OLD_COLUMNS)
+        self.main.run(gate.OPEN)
+        self.assertFalse(self.main.sees_waiting(self.owner, [self.writer]))
+        self.owner.finish()
+        self.assert_right(self.writer, OLD_COLUMNS)
+        self.writer.run("COMMIT")
+        self.assertEqual(state(self.main), "ready")
+        self.assert_right(self.main, OLD_COLUMNS)
+
+    def test_without_waiting_the_source_is_not_read_and_the_build_holds_up_no_one(self):
+        self.main.run(PARTITIONED + rows(1, 100) + gate.FUNCTION)
+        for call in (f"rollup_create('daily', {quote(gate.QUERY)}, false)",
+                     f"rollup_replace('daily', {quote(WIDER)}, false)"):
+            self.main.run(gate.CLOSE)
+            self.owner.run(f"SET statement_timeout = '20s'; SELECT {call}")
+            self.check_build_holds_up_no_one()
+
+    def test_a_replacement_or_a_build_that_is_ended_leaves_the_rollup_whole(self):
+        self.main.run(PLAIN + rows(1, 100) + gate.FUNCTION + gate.DAILY + "SELECT rollup_keep('daily', 'day = 0');"
+                      "DELETE FROM events WHERE day < 2")
+        before = self.main.run("SELECT day, row_count FROM daily")
+        self.assertEqual(len(before), 9)
+        for first, call in [("SELECT", f"rollup_replace('daily', {quote(WIDER)})"),
+                            ("SELECT", "rollup_rebuild('daily')"),
+                            (f"SELECT rollup_replace('daily', {quote(WIDER)}, false)", "rollup_refresh('daily')")]:
+            self.main.run(first)
+            self.owner = self.connect()
+            self.hold_in_the_middle(call)
+            self.main.run(f"SELECT pg_terminate_backend({self.owner.pid})")
+            self.assertRaises(psycopg2.Error, self.owner.finish)
+            self.main.run(gate.OPEN)
+            self.assertCountEqual(self.main.run("SELECT day, row_count FROM daily"), before)
+
+
+engines.main()

@@ -1,0 +1,121 @@
+-- When the stored groups cannot be trusted, a read counts the source, or fails with the call that mends it.
+
+SET ballpark.compact_rollups = off;
+CREATE TABLE events(day integer, who integer) PARTITION BY RANGE (day);
+CREATE TABLE early PARTITION OF events FOR VALUES FROM (0) TO (10);
+SELECT rollup_create('daily', 'events', 'day', 'hll_state(who) AS users');
+--> daily
+CREATE VIEW total AS SELECT sum(row_count) FROM daily;
+INSERT INTO events VALUES (1, 1);
+
+-- Triggers that are disabled, and the same once they are enabled again.
+ALTER TABLE events DISABLE TRIGGER USER;
+INSERT INTO events VALUES (1, 2);
+TABLE total;
+--> 2
+SELECT state, problem LIKE '%rollup\_re%' FROM rollup_list();
+--> stale|true
+ALTER TABLE events ENABLE TRIGGER USER;
+INSERT INTO events VALUES (2, 3);
+SELECT sum, state FROM total, rollup_list();
+--> 3|stale
+SELECT rollup_refresh('daily');
+--> daily
+SELECT sum, state, problem FROM total, rollup_list();
+--> 3|ready|NULL
+
+-- ENABLE TRIGGER leaves a trigger silent for a replica's writes, and the refresh has mended that too.
+SET session_replication_role = replica;
+INSERT INTO events VALUES (2, 4);
+RESET session_replication_role;
+TABLE total;
+--> 4
+
+-- Those of one partition, inside one transaction.
+BEGIN;
+ALTER TABLE early DISABLE TRIGGER ALL;
+DELETE FROM early WHERE who = 4;
+ALTER TABLE early ENABLE TRIGGER ALL;
+COMMIT;
+SELECT sum, state FROM total, rollup_list();
+--> 3|stale
+SELECT rollup_refresh();
+--> 1
+
+-- A trigger that is dropped.
+DROP TRIGGER daily_ballpark_insert ON events;
+INSERT INTO events VALUES (3, 5);
+SELECT sum, state FROM total, rollup_list();
+--> 4|stale
+SELECT rollup_rebuild('daily');
+--> daily
+INSERT INTO events VALUES (3, 6);
+SELECT sum, state FROM total, rollup_list();
+--> 5|ready
+
+-- A write to a part.
+SELECT rollup_refresh('daily');
+--> daily
+DELETE FROM daily_ballpark_stored;
+SELECT sum, state FROM total, rollup_list();
+--> 5|stale
+SELECT rollup_refresh('daily');
+--> daily
+INSERT INTO events VALUES (3, 7);
+TRUNCATE daily_ballpark_pending;
+SELECT sum, state FROM total, rollup_list();
+--> 6|stale
+SELECT rollup_refresh('daily');
+--> daily
+
+-- A trigger of the user's sees the rows of its own statement, which the roll-up's triggers have yet to see.
+CREATE FUNCTION check_total() RETURNS trigger LANGUAGE plpgsql
+  AS $$BEGIN ASSERT (TABLE total) = (SELECT count(*) FROM (TABLE events OFFSET 0) AS e); RETURN NULL; END$$;
+CREATE TRIGGER a_row AFTER INSERT OR DELETE ON events FOR EACH ROW EXECUTE FUNCTION check_total();
+CREATE TRIGGER a_statement AFTER INSERT OR DELETE ON events EXECUTE FUNCTION check_total();
+CREATE TRIGGER z_statement AFTER INSERT OR DELETE ON events EXECUTE FUNCTION check_total();
+INSERT INTO events VALUES (4, 8), (4, 9);
+DELETE FROM events WHERE day = 4;
+DROP FUNCTION check_total CASCADE;
+
+-- A history cannot be counted again, so its reads fail until it is accepted as it is.
+SELECT rollup_create('history', 'events', '', '', true);
+--> history
+ALTER TABLE events DISABLE TRIGGER USER;
+INSERT INTO events VALUES (5, 10);
+ALTER TABLE events ENABLE TRIGGER USER;
+TABLE history;
+--! rollup_rebuild
+SELECT name, state, problem LIKE '%rollup\_rebuild%' FROM rollup_list() WHERE name = 'history';
+--> history|stale|true
+SELECT rollup_refresh() > 0;
+--> true
+TABLE history;
+--! rollup_rebuild
+SELECT rollup_rebuild('history');
+--> history
+INSERT INTO events VALUES (5, 11);
+SELECT * FROM history, total;
+--> 7|8
+
+-- A sketch counts an enum's value by its name.
+CREATE TYPE mood AS ENUM ('sad', 'fine');
+CREATE TABLE people(mood mood);
+INSERT INTO people VALUES ('sad');
+SELECT rollup_create('moods', 'people', '', 'hll_state(mood) AS moods');
+--> moods
+ALTER TYPE mood RENAME VALUE 'sad' TO 'blue';
+INSERT INTO people VALUES ('blue');
+SELECT sketch_estimate(moods) FROM moods;
+--> 1
+SELECT state FROM rollup_list() WHERE name = 'moods';
+--> stale
+
+-- A broken roll-up is a row of the list, and does not stop the refresh of the others.
+ALTER TABLE people DROP COLUMN mood CASCADE;
+SELECT state, problem IS NOT NULL FROM rollup_list() WHERE name = 'moods';
+--> stale|true
+DELETE FROM events WHERE who = 11;
+SET client_min_messages = error;
+SELECT rollup_refresh();
+--> 1
