@@ -155,7 +155,8 @@ class Comparing:
             "gospel_words.sql": ["0 0"],
         }
         elsewhere = {"author_keywords.sql", "book_likeness.sql", "commonest_phrases.sql", "vocabulary_growth.sql",  # examples_test.py
-                     "rolling_p95.sql", "word_length_by_book.sql"}
+                     "rolling_p95.sql", "word_length_by_book.sql",
+                     "dashboard.sql"}  # tests/sql/rollup_dashboard_test.py
         self.assertEqual({path.name for path in (ROOT / "sql/examples").iterdir()} - elsewhere, set(expected))
         for name, lines in expected.items():
             with self.subTest(name):
