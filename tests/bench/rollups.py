@@ -10,7 +10,9 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from bench.postgres_session import SCALE
 from bench.results import Result, interleave
+from bench.rollup_peers import peers_of
 from bench.sql_timing import seconds_of, shell_output
 from bench.stopwatch import timed
 from support.engines import Engine
@@ -46,11 +48,12 @@ def repeated(db: Engine, sql: str, times: int) -> Callable[[], float]:
 
 
 def reads(db: Engine, rounds: int) -> list[Result]:
-    create(db, "tenth", 1_000_000, True)
+    create(db, "tenth", int(1_000_000 * SCALE), True)
+    from_source = "SET ballpark.use_rollups = off;" * (db.name == "postgres")
     return interleave(f"{db.name}: distinct users of 90 days, at the default settings", rounds, {
         "a roll-up of 10 million events": repeated(db, USERS.format("events"), 200),
         "a roll-up of 1 million": repeated(db, USERS.format("tenth"), 200),
-        "hll_distinct on the 10 million": repeated(db, "SELECT hll_distinct(user_id) FROM events", 1)})
+        "hll_distinct on the 10 million": repeated(db, from_source + "SELECT hll_distinct(user_id) FROM events", 1)})
 
 
 def loading(db: Engine, title: str, rounds: int, load: Callable[[], object]) -> list[Result]:
@@ -92,13 +95,16 @@ def postgres_writes(db: Engine, rounds: int) -> Iterator[list[Result]]:
         db.run(f"\\copy tenth TO '{file}'")
         yield loading(db, "COPY of a million rows", rounds, lambda: db.run(f"\\copy loaded FROM '{file}'"))
     create(db, "plain", 0, False)
+    tables = {"no roll-up": "plain", "a roll-up": "events"}
+    for peer in peers_of(db):
+        peer.copy(db, "tenth", "ts", [], SKETCHES)
+        tables[peer.name] = peer.table
     yield interleave("postgres: 100,000 rows from four single-row writers", rounds, {
-        "no roll-up": lambda: 100_000 * seconds_a_row(db, "plain", 6),
-        "a roll-up": lambda: 100_000 * seconds_a_row(db, "events", 6)})
+        name: lambda table=table: 100_000 * seconds_a_row(db, table, 6) for name, table in tables.items()})
 
 
 def rollups(db: Engine, rounds: int) -> Iterator[list[Result]]:
-    create(db, "events", 10_000_000, True)
+    create(db, "events", int(10_000_000 * SCALE), True)
     yield reads(db, 3 * rounds)
     yield from (sqlite_writes if db.name == "sqlite" else postgres_writes)(db, rounds)
 
@@ -106,7 +112,7 @@ def rollups(db: Engine, rounds: int) -> Iterator[list[Result]]:
 def unattended(db: Engine, rounds: int) -> Iterator[list[Result]]:
     if db.name == "sqlite":
         return
-    create(db, "events", 10_000_000, True)
+    create(db, "events", int(10_000_000 * SCALE), True)
 
     def read() -> float:
         # The first warms the session.

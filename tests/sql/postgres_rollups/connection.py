@@ -47,7 +47,7 @@ class Connection:
         self.wait()
         if self.error:
             raise self.error
-        return self.cursor.fetchall() if self.cursor.description else []
+        return self.cursor.fetchall() if self.cursor.description is not None else []
 
     def cancel(self):
         while not self.is_done():

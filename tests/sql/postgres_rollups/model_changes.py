@@ -102,6 +102,16 @@ class Source:
         count = count or self.random.choice([1, 1, 3, 20])
         return f"INSERT INTO {table}({WRITTEN}) VALUES {self.rows(count, slot)} ON CONFLICT DO NOTHING;"
 
+    def bulk_insert(self):
+        """Large enough to be planned apart from the small ones."""
+        table, slot = self.target()
+        if self.column == "id" or slot in self.detached:
+            return self.insert()
+        others = ", ".join(self.value(column, slot) for column in WRITTEN.split(", ")[1:])
+        first = self.random.randrange(100, 10**6)
+        return f"""INSERT INTO {table}({WRITTEN}) SELECT n, {others} FROM generate_series({first}, {first + 299}) AS n
+                   ON CONFLICT DO NOTHING;"""
+
     def upsert(self):
         return (f"INSERT INTO events({WRITTEN}) VALUES {self.rows(4)} ON CONFLICT ({self.unique})"
                 " DO UPDATE SET who = excluded.who, country = excluded.country, amount = excluded.amount;")
@@ -127,7 +137,7 @@ class Source:
 
     def write(self):
         return self.random.choice([*3 * [self.insert], *2 * [self.update, self.delete], self.upsert, self.merge,
-                                   self.move])()
+                                   self.move, self.bulk_insert])()
 
     def undone_write(self):
         return f"SAVEPOINT s; {self.write()} ROLLBACK TO s;"
@@ -140,6 +150,9 @@ class Source:
 
     def rewrite(self):
         return f"ALTER TABLE events ALTER note TYPE {self.random.choice(['integer', 'bigint'])} USING note + 1;"
+
+    def add_and_drop_column(self):
+        return "ALTER TABLE events ADD extra integer; ALTER TABLE events DROP extra;"
 
     def create_partition(self, slot):
         return f"CREATE TABLE p{slot} PARTITION OF events {self.bounds(slot)}; {note_inserts(f'p{slot}')}"

@@ -129,7 +129,8 @@ class Episode:
                    self.read: 25, self.refresh: 4,
                    lambda twin: self.twins.end(twin, "COMMIT"): 25, lambda twin: self.twins.end(twin, "ROLLBACK"): 2,
                    migration(source.change_partition): 8 * source.is_partitioned, migration(source.truncate): 1.5,
-                   migration(source.rewrite): 1.5, self.rename: 1.5, migration(self.lose_writes): follows}
+                   migration(source.rewrite): 1.5, migration(source.add_and_drop_column): 1.5, self.rename: 1.5,
+                   migration(self.lose_writes): follows}
         self.random.choices(list(weights), list(weights.values()))[0](twin)
 
     def comparison(self, condition):
