@@ -1,11 +1,15 @@
 #include "connection.hpp"
 
+#include "sql/rollup/parts.hpp"
+
 namespace ballpark::sqlite {
 namespace {
 
 void check(sqlite3* db, int status) {
   if (status == SQLITE_NOMEM) throw std::bad_alloc();
-  if (status != SQLITE_OK && status != SQLITE_DONE) throw SqlFailure{status, sqlite3_errmsg(db)};
+  if (status != SQLITE_OK && status != SQLITE_DONE) {
+    throw SqlFailure{.code = status, .message = sqlite3_errmsg(db)};
+  }
 }
 
 }  // namespace
@@ -33,6 +37,70 @@ std::vector<Row> run(sqlite3* db, const std::string& sql, std::initializer_list<
   }
   check(db, status);
   return rows;
+}
+
+std::optional<std::string> mistake_in(sqlite3* db, const std::string& sql) {
+  try {
+    prepare(db, sql);
+    return {};
+  } catch (const SqlFailure& failure) {
+    if (!failure.is_mistake()) throw;
+    return failure.message;
+  }
+}
+
+bool has_rows(sqlite3* db, const std::string& select) { return !run(db, select + " LIMIT 1").empty(); }
+
+int64_t select_integer(sqlite3* db, const std::string& select) {
+  const OwnedValues row = PreparedQuery(db, select).only_row();
+  return row.empty() ? 0 : sqlite3_value_int64(row[0].get());
+}
+
+std::vector<Row> run_pragma(sqlite3* db, std::string_view schema, std::string_view pragma,
+                            std::string_view argument) {
+  return run(db, rollup::fill("PRAGMA {pragma}({argument})", {{"pragma", rollup::name_of(schema, pragma)},
+                                                              {"argument", quoted_text(argument)}}));
+}
+
+std::string quoted_text(std::string_view text) {
+  std::string quoted = "'";
+  for (const char byte : text) quoted.append(byte == '\'' ? 2 : 1, byte);
+  return quoted + '\'';
+}
+
+void PreparedQuery::bind(size_t place, int64_t value) {
+  sqlite3_reset(statement_.get());
+  check(sqlite3_db_handle(statement_.get()),
+        sqlite3_bind_int64(statement_.get(), static_cast<int>(place), value));
+}
+
+void PreparedQuery::bind(size_t place, const sqlite3_value* value) {
+  sqlite3_reset(statement_.get());
+  check(sqlite3_db_handle(statement_.get()),
+        sqlite3_bind_value(statement_.get(), static_cast<int>(place), value));
+}
+
+OwnedValues PreparedQuery::next_row() {
+  OwnedValues row;
+  const int status = sqlite3_step(statement_.get());
+  if (status != SQLITE_ROW) {
+    check(sqlite3_db_handle(statement_.get()), status);
+    return row;
+  }
+  const int columns = sqlite3_column_count(statement_.get());
+  row.reserve(static_cast<size_t>(columns));
+  for (int column = 0; column < columns; ++column) {
+    if (!row.emplace_back(sqlite3_value_dup(sqlite3_column_value(statement_.get(), column)))) {
+      throw std::bad_alloc();
+    }
+  }
+  return row;
+}
+
+OwnedValues PreparedQuery::only_row() {
+  OwnedValues row = next_row();
+  sqlite3_reset(statement_.get());
+  return row;
 }
 
 Transaction::Transaction(sqlite3* db)

@@ -15,14 +15,49 @@ namespace ballpark::sqlite {
 struct SqlFailure {
   int code;
   std::string message;
+
+  // The statement or a row is at fault, and not the disk, the memory, a lock or an interrupt.
+  bool is_mistake() const { return code == SQLITE_ERROR; }
 };
 
 using Row = std::vector<std::string>;  // NULL is empty
 using Statement = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
 
+struct FreeValue {
+  void operator()(sqlite3_value* value) const { sqlite3_value_free(value); }
+};
+using OwnedValue = std::unique_ptr<sqlite3_value, FreeValue>;
+using OwnedValues = std::vector<OwnedValue>;
+
 Statement prepare(sqlite3* db, const std::string& sql);
+// Why SQLite refuses the statement, or nothing if it does not.
+std::optional<std::string> mistake_in(sqlite3* db, const std::string& sql);
 std::vector<Row> run(sqlite3* db, const std::string& sql,
                      std::initializer_list<std::string_view> values = {});
+bool has_rows(sqlite3* db, const std::string& select);
+int64_t select_integer(sqlite3* db, const std::string& select);
+// As a statement: a file can have a table that takes the place of the function pragma_table_info().
+std::vector<Row> run_pragma(sqlite3* db, std::string_view schema, std::string_view pragma,
+                            std::string_view argument);
+
+std::string quoted_text(std::string_view text);
+
+// A statement that is run many times, with values of any type.
+class PreparedQuery {
+ public:
+  PreparedQuery(sqlite3* db, const std::string& sql) : statement_(prepare(db, sql)) {}
+
+  // Places count from 1. The first of these after a run rewinds the statement.
+  void bind(size_t place, int64_t value);
+  void bind(size_t place, const sqlite3_value* value);
+  // Empty after the last row.
+  OwnedValues next_row();
+  // For a statement that gives at most one row.
+  OwnedValues only_row();
+
+ private:
+  Statement statement_;
+};
 
 // All or nothing, inside the caller's transaction or as one of its own.
 class Transaction {

@@ -1,119 +1,182 @@
 #include "definition.hpp"
 
 #include <algorithm>
+#include <charconv>
 
-#include "immutable.hpp"
+#include "clauses.hpp"
+#include "expressions.hpp"
+#include "output_calls.hpp"
+#include "sql/rollup/refusals.hpp"
 
 namespace ballpark::sqlite {
 namespace {
 
 using namespace rollup;
 
-// SQLite's rules: a column keeps its collation through parentheses, + and CAST, and the first COLLATE wins.
-Column column_of_key(Tokens key, const Table& table) {
-  Column column{"", "", "BINARY", ""};
-  Tokens bare = key;
-  while (bare.size() > 1) {
-    if (bare[0].is("(") && first_parentheses(bare).after.empty()) {
-      bare = first_parentheses(bare).inside;
-    } else if (bare[0].is("cast") && first_parentheses(bare).after.empty()) {
-      bare = first_parentheses(bare).inside;
-      while (!bare.empty() && !bare.back().is("as")) bare = bare.first(bare.size() - 1);
-      if (!bare.empty()) bare = bare.first(bare.size() - 1);
-    } else if (bare[0].is("+") || bare[0].is(".") || bare[1].is(".")) {
-      bare = bare.subspan(1);
-    } else {
-      break;
+struct SelectItem {
+  std::string name;
+  std::string expression;
+};
+
+class DefinitionReader {
+ public:
+  DefinitionReader(sqlite3* db, const About& about, const Columns& columns, std::string_view alias)
+      : db_(db), columns_(columns), immutability_(db, columns), from_(row_of_nulls(about, alias)) {
+    definition_.outputs.push_back({.rule = find_output_rule("count"), .call = "count(*)", .partials = {0}});
+    definition_.partials.push_back(
+        {.column = std::string(row_count_column(about)), .call = "count(*)", .output = 0});
+  }
+
+  Definition read_select_lists(const About& about) {
+    for (const SelectItem& key : read_items(about.keys)) add_key(key);
+    definition_.view_columns.push_back({.name = "row_count", .is_key = false, .place = 0});
+    for (const SelectItem& output : read_items(about.sketches)) add_output_column(output);
+    return finish();
+  }
+
+  Definition read_query(const Clauses& clauses) {
+    const std::vector<SelectItem> items = read_items(clauses.select_list);
+    const std::vector<std::string> grouped = read_group_by(clauses.group_by, items);
+    for (const SelectItem& item : items) {
+      const auto is_item = [&](const std::string& term) { return is_same_sql(term, item.expression); };
+      if (std::ranges::any_of(grouped, is_item)) {
+        add_key(item);
+      } else {
+        add_output_column(item);
+      }
     }
+    for (const std::string& term : grouped) {
+      const auto is_term = [&](const GroupKey& key) { return is_same_sql(term, key.expression); };
+      if (std::ranges::none_of(definition_.keys, is_term)) refuse_as_hidden_key();
+    }
+    if (!clauses.where.empty()) {
+      definition_.condition = resolved(tokens_of(clauses.where), items);
+      immutability_.check(definition_.condition, "WHERE");
+    }
+    definition_.has_row_when_empty = grouped.empty();
+    return finish();
   }
-  if (const Column* plain = bare.size() == 1 ? table.column_named(bare[0]) : nullptr) {
-    column.collation = plain->collation;
-    if (!has(key, "cast")) column.type = plain->type;
+
+ private:
+  // Stands in for the source. It has the rowid, which is then refused with a reason.
+  std::string row_of_nulls(const About& about, std::string_view alias) const {
+    const std::string text = lower_case(about.query + about.keys + about.sketches);
+    std::string nulls = "NULL AS ballpark_row";
+    for (const Column& column : columns_) {
+      const bool may_be_read = text.find(lower_case(column.name)) != std::string::npos ||
+                               column.name.find_first_of("\"`") != std::string::npos;
+      if (may_be_read) nulls += ", NULL AS " + quoted_name(column.name);
+    }
+    for (const std::string_view rowid : {"rowid", "oid", "_rowid_"}) {
+      if (find_column(columns_, rowid) == nullptr) nulls.append(", NULL AS ").append(rowid);
+    }
+    return fill("(SELECT {nulls}) AS {alias}", {{"nulls", nulls}, {"alias", quoted_name(alias)}});
   }
-  const auto collate = std::ranges::find_if(key, [](const Token& token) { return token.is("collate"); });
-  if (key.end() - collate > 1) column.collation = collate[1].unquoted();
-  return column;
-}
+
+  // As in SQLite, a name is a column, or else one of the items, or else in double quotes a string.
+  std::string resolved(Tokens expression, const std::vector<SelectItem>& items = {}) const {
+    if (items_of(expression).size() != 1) refuse_as_no_query();
+    std::string from = from_;
+    for (const SelectItem& item : items) {
+      if (find_column(columns_, item.name) == nullptr)
+        from += fill(", (SELECT NULL AS {name})", {{"name", quoted_name(item.name)}});
+    }
+    prepare(db_,
+            fill("SELECT ({expression}) FROM {from}", {{"expression", text_of(expression)}, {"from", from}}));
+    const std::string text =
+        replace_names(db_, from, expression, [&](const Token& name) -> std::optional<std::string> {
+          if (const Column* const column = find_column(columns_, name.unquoted()))
+            return quoted_name(column->name);
+          for (const SelectItem& item : items) {
+            if (names(name, item.name)) return '(' + item.expression + ')';
+          }
+          if (name.text.starts_with('"')) return quoted_text(name.unquoted());
+          return {};
+        });
+    return std::string(text_of(unwrapped(tokens_of(text))));
+  }
+
+  std::vector<SelectItem> read_items(std::string_view list) const {
+    const std::vector<Token> tokens = tokens_of(list);
+    std::vector<SelectItem> items;
+    for (Tokens item : items_of(tokens)) {
+      if (item.back().is("*")) refuse_as_no_output("*");
+      const Statement named =
+          prepare(db_, fill("SELECT {item} FROM {from}", {{"item", text_of(item)}, {"from", from_}}));
+      const char* const name = sqlite3_column_name(named.get(), 0);
+      if (name == nullptr) throw std::bad_alloc();
+      if (item.size() > 1 && item.back().unquoted() == name && !item[item.size() - 2].is(".") &&
+          !item.back().is(")")) {
+        item = item.first(item.size() - (item[item.size() - 2].is("as") ? 2 : 1));
+      }
+      items.push_back({.name = name, .expression = resolved(item)});
+    }
+    return items;
+  }
+
+  std::vector<std::string> read_group_by(std::string_view list, const std::vector<SelectItem>& items) const {
+    const std::vector<Token> tokens = tokens_of(list);
+    std::vector<std::string> terms;
+    for (const Tokens term : items_of(tokens)) {
+      const std::string_view text = text_of(unwrapped(term));
+      size_t place = 0;
+      if (std::from_chars(text.data(), text.data() + text.size(), place).ptr != text.data() + text.size()) {
+        terms.push_back(resolved(term, items));
+      } else if (place >= 1 && place <= items.size()) {
+        terms.push_back(items[place - 1].expression);
+      } else {
+        fail(Fault::bad_parameter, "GROUP BY ", text, " is not in the select list");
+      }
+    }
+    return terms;
+  }
+
+  void add_key(const SelectItem& item) {
+    immutability_.check(item.expression, item.name);
+    definition_.view_columns.push_back({.name = item.name, .is_key = true, .place = definition_.keys.size()});
+    definition_.keys.push_back({.column = {.name = item.name, .type = type_of(item.expression, columns_)},
+                                .expression = item.expression});
+  }
+
+  void add_output_column(const SelectItem& item) {
+    const size_t place = add_output(db_, immutability_, columns_, item.expression, item.name, definition_);
+    definition_.view_columns.push_back({.name = item.name, .is_key = false, .place = place});
+  }
+
+  Definition finish() {
+    std::vector<std::string_view> column_names;
+    for (const ViewColumn& column : definition_.view_columns) column_names.emplace_back(column.name);
+    check_column_names(column_names);
+
+    const std::string expressions =
+        fill("{keys}, {outputs}, {condition}",
+             {{"keys", join(definition_.keys, std::mem_fn(&GroupKey::expression))},
+              {"outputs", join(definition_.outputs, std::mem_fn(&RollupOutput::call))},
+              {"condition", definition_.condition}});
+    for (const Column& column : columns_) {
+      if (reads_column(expressions, column))
+        definition_.columns.push_back({.name = column.name, .type = column.type});
+    }
+    definition_.has_keys = !definition_.keys.empty();
+    if (!definition_.has_keys) {
+      definition_.keys.push_back({.column = {.name = std::string(whole_table_key)}, .expression = "0"});
+    }
+    return std::move(definition_);
+  }
+
+  sqlite3* db_;
+  const Columns& columns_;
+  ImmutabilityCheck immutability_;
+  std::string from_;
+  Definition definition_;
+};
 
 }  // namespace
 
-std::vector<Column> columns_used(const About& about, const Table& source) {
-  const std::string lists = about.keys + '\n' + about.sketches;
-  const std::vector<Token> tokens = tokens_of(lists);
-  std::vector<Column> used;
-  for (const Column& column : source.columns) {
-    if (std::ranges::any_of(tokens, [&](const Token& token) { return names(token, column.name); })) {
-      used.push_back(column);
-    }
-  }
-  if (used.empty()) used.push_back(source.columns[0]);
-  return used;
-}
-
-Definition::Definition(sqlite3* db, About about)
-    : db_(db),
-      about_(std::move(about)),
-      pending_(read_table(db, about_.schema, about_.name + std::string(parts::pending))) {
-  const std::vector<Token> keys = tokens_of(about_.keys);
-  const std::vector<Token> sketches = tokens_of(about_.sketches);
-  for (const Tokens item : items_of(keys)) add_key(item);
-  for (const Tokens item : items_of(sketches)) add_sketch(item);
-  if (keys_.empty()) {
-    key_columns_.push_back({std::string(whole_table.name), "", "BINARY", ""});
-    keys_.push_back({whole_table.name, whole_table.expression, "BINARY"});
-  }
-  check_output_names(plan());
-}
-
-Output Definition::read_output(Tokens& item) {
-  const Statement named = prepare(db_, fill("SELECT {item} FROM {pending} AS {source}",
-                                            {{"item", text_of(item)},
-                                             {"pending", name_of(about_.schema, pending_.name)},
-                                             {"source", quoted_name(about_.source)}}));
-  const char* const name = sqlite3_column_name(named.get(), 0);
-  if (name == nullptr) throw std::bad_alloc();
-  if (item.size() > 1 && item.back().unquoted() == name && !item[item.size() - 2].is(".")) {
-    item = item.first(item.size() - (item[item.size() - 2].is("as") ? 2 : 1));
-  }
-  check_immutable(db_, item, pending_, name);
-  return {texts_.emplace_back(name), text_of(item)};
-}
-
-void Definition::add_key(Tokens item) {
-  Output key = read_output(item);
-  Column& column = key_columns_.emplace_back(column_of_key(item, pending_));
-  column.name = key.name;
-  key.collation = texts_.emplace_back(quoted_name(column.collation));
-  key.expression = texts_.emplace_back(
-      fill("({key}) COLLATE {collation}", {{"key", key.expression}, {"collation", key.collation}}));
-  keys_.push_back(key);
-}
-
-void Definition::add_sketch(Tokens item) {
-  const Output sketch = read_output(item);
-  const Aggregate* const aggregate = sketch_aggregate(lower_case(item[0].unquoted()));
-  const auto [inside, after] = first_parentheses(item);
-  const bool ends_with_call =
-      after.empty() || (after[0].is("filter") && first_parentheses(after).after.empty());
-  if (aggregate == nullptr || inside.empty() || !item[1].is("(") || !ends_with_call) {
-    refuse_as_no_sketch(sketch.name);
-  }
-  if (inside[0].is("distinct") || has(inside, "order")) refuse_as_unmergeable(sketch.name);
-
-  // One row of NULLs shows a bad parameter now, and not at the first read.
-  std::string arguments;
-  int place = 0;
-  for (const Tokens argument : items_of(inside)) {
-    const bool is_parameter = place++ >= aggregate->input_count();
-    if (is_parameter &&
-        std::ranges::any_of(argument, [&](const Token& token) { return pending_.column_named(token); })) {
-      refuse_as_unmergeable(sketch.name);
-    }
-    arguments.append(place == 1 ? "" : ", ").append(is_parameter ? text_of(argument) : "NULL");
-  }
-  run(db_,
-      fill("SELECT {aggregate}({arguments})", {{"aggregate", aggregate->name}, {"arguments", arguments}}));
-  sketches_.push_back(sketch);
+Definition read_definition(sqlite3* db, const About& about, const Columns& columns) {
+  if (about.query.empty()) return DefinitionReader(db, about, columns, about.source).read_select_lists(about);
+  const Clauses clauses = clauses_of(about.query);
+  return DefinitionReader(db, about, columns, clauses.alias).read_query(clauses);
 }
 
 }  // namespace ballpark::sqlite

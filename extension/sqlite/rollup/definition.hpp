@@ -1,52 +1,60 @@
 #pragma once
 
-#include <deque>
+#include "about.hpp"
+#include "sql/rollup/outputs.hpp"
 
-#include "sql/rollup/plan.hpp"
-#include "table.hpp"
+// What a roll-up counts. Its expressions spell each column in double quotes and with no table, so they can
+// be read against the source or against the queue.
 
 namespace ballpark::sqlite {
 
-// The arguments of rollup_create, as the table `about` keeps them.
-struct About {
-  std::string schema;
+struct GroupKey {
+  Column column;  // of `stored`
+  std::string expression;
+};
+
+// A column of `stored` that holds a partial aggregate.
+struct StoredPartial {
+  std::string column;
+  std::string call;
+  size_t output;  // the place of the output that it serves
+};
+
+// The order of an output's partials. Only sum and avg have a count, and only avg counts inexact values.
+enum PartialRole : size_t { value_partial, count_partial, inexact_partial };
+
+struct RollupOutput {
+  const rollup::OutputRule* rule;
+  std::string call;              // as the query has it
+  std::vector<size_t> partials;  // their places, by PartialRole
+  std::string answer_parameter = {};
+  std::string collation = "BINARY";  // of its argument, for min and max
+};
+
+struct ViewColumn {
   std::string name;
-  std::string source;
-  std::string keys;
-  std::string sketches;
-  bool keeps_history;
+  bool is_key;
+  size_t place;  // among the keys or among the outputs
 };
 
-// The columns of the source that the select lists may read; never none.
-std::vector<Column> columns_used(const About& about, const Table& source);
-
-// A roll-up's select lists, checked and read against its table `pending`, whose columns are those of the
-// source as they were first named.
-class Definition {
- public:
-  Definition(sqlite3* db, About about);
-  Definition(const Definition&) = delete;
-  Definition& operator=(const Definition&) = delete;
-
-  const About& about() const { return about_; }
-  const Table& pending() const { return pending_; }
-  rollup::Plan plan() const { return {about_.schema, about_.name, keys_, sketches_}; }
-  // The keys as the columns of `stored`.
-  const std::vector<Column>& key_columns() const { return key_columns_; }
-
- private:
-  // Takes the alias off the item.
-  rollup::Output read_output(Tokens& item);
-  void add_key(Tokens item);
-  void add_sketch(Tokens item);
-
-  sqlite3* db_;
-  About about_;
-  Table pending_;
-  std::deque<std::string> texts_;
-  std::vector<rollup::Output> keys_;
-  std::vector<rollup::Output> sketches_;
-  std::vector<Column> key_columns_;
+struct Definition {
+  Columns columns;             // those of the source that it reads
+  std::vector<GroupKey> keys;  // never none: see whole_table_key
+  std::string condition = "1";
+  // The first of each is count(*), whether or not the view shows it.
+  std::vector<RollupOutput> outputs;
+  std::vector<StoredPartial> partials;
+  std::vector<ViewColumn> view_columns;
+  bool has_keys = true;
+  bool has_row_when_empty = false;
 };
+
+// Checks the query or the select lists against the columns that they may read, and refuses with the reason.
+Definition read_definition(sqlite3* db, const About& about, const Columns& columns);
+
+// The name of the column of `stored` that counts a group's rows.
+inline std::string_view row_count_column(const About& about) {
+  return about.query.empty() ? "row_count" : "ballpark_rows";
+}
 
 }  // namespace ballpark::sqlite

@@ -1,12 +1,21 @@
 // rollup_create and its relatives, as SQL calls them.
 
+#include "calls.hpp"
+#include "clauses.hpp"
+#include "counting.hpp"
+#include "keeping.hpp"
+#include "refresh.hpp"
+#include "replace.hpp"
+#include "report.hpp"
+#include "sql/rollup/refusals.hpp"
+#include "state.hpp"
 #include "storage.hpp"
+#include "upgrade.hpp"
 
 namespace ballpark::sqlite {
 namespace {
 
 using namespace rollup;
-using Values = std::span<sqlite3_value* const>;
 
 std::string text_argument(sqlite3_value* value, std::string_view name) {
   const auto text = read_text(value);
@@ -15,112 +24,230 @@ std::string text_argument(sqlite3_value* value, std::string_view name) {
   return std::string(*text);
 }
 
-bool keeps_history(Values values) {
-  if (values.size() < 5) return false;
-  const std::string given = text_argument(values[4], "keep_history");
-  if (given != "0" && given != "1") {
-    fail(Fault::bad_parameter, "keep_history must be true or false, not ", std::string_view(given));
-  }
+bool flag_argument(CallArguments values, size_t place, std::string_view name, bool if_absent) {
+  if (place >= values.size()) return if_absent;
+  const std::string given = text_argument(values[place], name);
+  if (given != "0" && given != "1") fail(Fault::bad_parameter, name, " must be true or false, not ", given);
   return given == "1";
 }
 
-About existing_rollup(sqlite3* db, Values values) {
-  const std::string name = text_argument(values[0], "name");
-  const auto found = find_rollup(db, read_name(name, false));
-  if (!found) refuse_as_missing("roll-up", name);
+QualifiedName name_argument(CallArguments values) {
+  return read_name(text_argument(values[0], "name"), false);
+}
+
+About existing_about(sqlite3* db, const QualifiedName& name) {
+  const auto found = find_about(db, name);
+  if (!found) refuse_as_missing("roll-up", name.schema.empty() ? name.name : name.schema + '.' + name.name);
   return *found;
 }
 
-Table source_table(sqlite3* db, const std::string& text) {
-  const QualifiedName name = read_name(text, false);
-  return find_entry(db, name.schema, name.name) ? read_table(db, name.schema, name.name)
-                                                : read_table(db, "", text);
+// Moves it to the current layout first, if need be.
+Rollup upgraded_rollup(sqlite3* db, Transaction& transaction, const QualifiedName& name) {
+  const About about = existing_about(db, name);
+  if (about.layout == current_layout) return open_rollup(db, about);
+  if (!try_upgrade(db, transaction, about)) {
+    throw SqlFailure{
+        .code = SQLITE_LOCKED,
+        .message =
+            about.name +
+            " has release 1.1's layout, which cannot change while a statement reads the database; call " +
+            about.call_of("rollup_refresh") + " by itself first"};
+  }
+  return open_rollup(db, existing_about(db, name));
 }
 
-void answer_with_name(sqlite3_context* context, const About& about) {
-  sqlite3_result_text64(context, about.name.data(), about.name.size(), SQLITE_TRANSIENT, SQLITE_UTF8);
+// A source named with no schema is looked for beside the roll-up first.
+Table source_table(sqlite3* db, const QualifiedName& source, std::string_view rollup_schema) {
+  const bool is_beside = source.schema.empty() && find_entry(db, rollup_schema, source.name);
+  Table table = read_table(db, is_beside ? rollup_schema : source.schema, source.name);
+  if (!rollup_schema.empty() && lower_case(rollup_schema) != lower_case(table.schema)) {
+    fail(Fault::bad_parameter, "a roll-up must be in the database of its source, ", table.schema);
+  }
+  return table;
 }
 
-void create(sqlite3_context* context, Host& /*host*/, Values values) {
+// `about` has the name as it was given, and the definition.
+void create_rollup(sqlite3_context* context, About about, const QualifiedName& source, bool waits) {
   sqlite3* const db = sqlite3_context_db_handle(context);
-  const QualifiedName name = read_name(text_argument(values[0], "name"), false);
-  check_name(name.name);
+  check_name(about.name);
   Transaction transaction(db);
-  const Table source = source_table(db, text_argument(values[1], "source"));
-  if (!name.schema.empty() && lower_case(name.schema) != lower_case(source.schema)) {
-    fail(Fault::bad_parameter, "a roll-up must be in the database of its source, ",
-         std::string_view(source.schema));
-  }
-  if (find_entry(db, source.schema, name.name)) {
-    fail(Fault::bad_parameter, std::string_view(name.name), " already exists");
-  }
-  if (const auto leftovers = find_rollup(db, {source.schema, name.name})) {
+  Table table = source_table(db, source, about.schema);
+  about.schema = table.schema;
+  if (find_entry(db, about.schema, about.name)) fail(Fault::bad_parameter, about.name, " already exists");
+  const Rollup rollup = plan_rollup(db, about, std::move(table));
+  // What is left of one whose view was dropped by hand.
+  if (find_entry(db, about.schema, about.unquoted_part(parts::about))) {
     transaction.allow_dropping_tables();
-    drop_rollup(db, *leftovers);
+    drop_parts(db, about);
   }
-  const About about{source.schema,
-                    name.name,
-                    source.name,
-                    text_argument(values[2], "keys"),
-                    text_argument(values[3], "sketches"),
-                    keeps_history(values)};
-  create_rollup(db, about, source);
+  create_parts(db, rollup);
+  if (waits) count_source(db, rollup);
+  write_state(db, about, waits ? status::ready : status::building);
   transaction.commit();
-  answer_with_name(context, about);
+  set_text_result(context, about.name);
 }
 
-template <void (*action)(sqlite3*, const About&)>
-void change(sqlite3_context* context, Host& /*host*/, Values values) {
+void create_from_query(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+  const QualifiedName name = name_argument(values);
+  const About about{.schema = name.schema, .name = name.name, .query = text_argument(values[1], "query")};
+  create_rollup(context, about, clauses_of(about.query).table, flag_argument(values, 2, "wait", true));
+}
+
+void create_from_lists(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+  const QualifiedName name = name_argument(values);
+  const std::string source_text = text_argument(values[1], "source");
+  QualifiedName source = read_name(source_text, false);
+  if (!find_entry(sqlite3_context_db_handle(context), source.schema, source.name))
+    source = {.schema = "", .name = source_text};
+  const About about{.schema = name.schema,
+                    .name = name.name,
+                    .keys = text_argument(values[2], "keys"),
+                    .sketches = text_argument(values[3], "sketches"),
+                    .keeps_history = flag_argument(values, 4, "keep_history", false)};
+  create_rollup(context, about, source, true);
+}
+
+void replace_definition(sqlite3_context* context, Host& /*host*/, CallArguments values) {
   sqlite3* const db = sqlite3_context_db_handle(context);
+  const std::string query = text_argument(values[1], "query");
+  const bool waits = flag_argument(values, 2, "wait", true);
   Transaction transaction(db);
-  const About about = existing_rollup(db, values);
-  if (action == drop_rollup) transaction.allow_dropping_tables();
-  action(db, about);
+  const Rollup old = upgraded_rollup(db, transaction, name_argument(values));
+  const About about{.schema = old.about.schema,
+                    .name = old.about.name,
+                    .query = query,
+                    .keeps_history = old.about.keeps_history};
+  replace_rollup(db, transaction, old,
+                 plan_rollup(db, about, source_table(db, clauses_of(query).table, about.schema)), waits);
   transaction.commit();
-  answer_with_name(context, about);
+  set_text_result(context, about.name);
 }
 
-void info(sqlite3_context* context, Host& host, Values values) {
+// Returns the name as the schema spells it.
+std::string refresh_or_rebuild(sqlite3* db, const QualifiedName& name, decltype(refresh_rollup) action) {
+  Transaction transaction(db);
+  const About about = existing_about(db, name);
+  if (about.layout == current_layout) {
+    action(db, transaction, open_rollup(db, about));
+  } else if (action == refresh_rollup && has_insert_trigger(db, about) &&
+             !try_upgrade(db, transaction, about)) {
+    refresh_in_old_layout(db, about);
+  } else {
+    action(db, transaction, upgraded_rollup(db, transaction, name));
+  }
+  transaction.commit();
+  return about.name;
+}
+
+template <decltype(refresh_rollup) action>
+void bring_up_to_date(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+  set_text_result(context,
+                  refresh_or_rebuild(sqlite3_context_db_handle(context), name_argument(values), action));
+}
+
+// Takes no write lock unless there is work. One that only its owner can mend is left for rollup_list to show.
+bool refresh_if_needed(sqlite3* db, const QualifiedName& name) {
+  if (sqlite3_db_readonly(db, name.schema.c_str()) == 1) return false;
+  const About about = existing_about(db, name);
+  const Rollup rollup = open_rollup(db, about);
+  if (problem_with_source(rollup) && (rollup.source || !about.keeps_history)) return false;
+  if (about.layout == current_layout && !needs_refresh(db, rollup)) return false;
+  refresh_or_rebuild(db, name, refresh_rollup);
+  return true;
+}
+
+// One that fails does not keep the others from their refresh; its error comes last.
+void refresh_all(sqlite3_context* context, Host& /*host*/, CallArguments /*values*/) {
   sqlite3* const db = sqlite3_context_db_handle(context);
-  set_result(context, describe_rollup(host, db, existing_rollup(db, values)));
+  int64_t refreshed = 0;
+  std::optional<std::string> first_error;
+  for (const QualifiedName& name : names_of_rollups(db)) {
+    try {
+      refreshed += refresh_if_needed(db, name) ? 1 : 0;
+    } catch (const Error& error) {
+      if (error.fault() == Fault::cancelled) throw;
+      first_error = first_error.value_or(name.name + ": " + error.what());
+    } catch (const SqlFailure& failure) {
+      if (!failure.is_mistake()) throw;
+      first_error = first_error.value_or(name.name + ": " + failure.message);
+    }
+  }
+  if (first_error) throw SqlFailure{.code = SQLITE_ERROR, .message = *first_error};
+  sqlite3_result_int64(context, refreshed);
 }
 
-struct Function {
+template <decltype(keep_groups) action>
+void change_keeping(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+  sqlite3* const db = sqlite3_context_db_handle(context);
+  const QualifiedName name = name_argument(values);
+  const std::string condition = text_argument(values[1], "condition");
+  Transaction transaction(db);
+  if (action == keep_groups) refresh_rollup(db, transaction, upgraded_rollup(db, transaction, name));
+  const int64_t groups = action(db, upgraded_rollup(db, transaction, name), condition);
+  transaction.commit();
+  sqlite3_result_int64(context, groups);
+}
+
+// Reads no definition, so that a broken roll-up can be dropped too.
+void drop_rollup(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+  sqlite3* const db = sqlite3_context_db_handle(context);
+  const QualifiedName name = name_argument(values);
+  Transaction transaction(db);
+  const auto entry = find_entry(db, name.schema, name.name + std::string(parts::about));
+  if (!entry) refuse_as_missing("roll-up", text_argument(values[0], "name"));
+  const About about{.schema = entry->schema, .name = entry->name.substr(0, name.name.size())};
+  transaction.allow_dropping_tables();
+  drop_parts(db, about);
+  transaction.commit();
+  set_text_result(context, about.name);
+}
+
+void give_info(sqlite3_context* context, Host& host, CallArguments values) {
+  sqlite3* const db = sqlite3_context_db_handle(context);
+  set_result(context, describe_rollup(host, db, existing_about(db, name_argument(values))));
+}
+
+struct RollupFunction {
   const char* name;
   int arguments;
-  void (*run)(sqlite3_context*, Host&, Values);
+  void (*run)(sqlite3_context*, Host&, CallArguments);
 };
 
-constexpr auto functions = std::to_array<Function>({{"rollup_create", 4, create},
-                                                    {"rollup_create", 5, create},
-                                                    {"rollup_refresh", 1, change<refresh_rollup>},
-                                                    {"rollup_rebuild", 1, change<rebuild_rollup>},
-                                                    {"rollup_drop", 1, change<drop_rollup>},
-                                                    {"rollup_info", 1, info}});
+constexpr auto rollup_functions =
+    std::to_array<RollupFunction>({{"rollup_create", 2, create_from_query},
+                                   {"rollup_create", 3, create_from_query},
+                                   {"rollup_create", 4, create_from_lists},
+                                   {"rollup_create", 5, create_from_lists},
+                                   {"rollup_replace", 2, replace_definition},
+                                   {"rollup_replace", 3, replace_definition},
+                                   {"rollup_refresh", 0, refresh_all},
+                                   {"rollup_refresh", 1, bring_up_to_date<refresh_rollup>},
+                                   {"rollup_rebuild", 1, bring_up_to_date<rebuild_rollup>},
+                                   {"rollup_keep", 2, change_keeping<keep_groups>},
+                                   {"rollup_forget", 2, change_keeping<forget_groups>},
+                                   {"rollup_drop", 1, drop_rollup},
+                                   {"rollup_info", 1, give_info}});
 
-void call(sqlite3_context* context, int count, sqlite3_value** values) {
-  const Function& function = *static_cast<const Function*>(sqlite3_user_data(context));
-  guarded(context, function.name, [&](Host& host) {
-    try {
-      function.run(context, host, {values, static_cast<size_t>(count)});
-    } catch (const SqlFailure& failure) {
-      report(context, function.name, Error(Fault::bad_value, std::string_view(failure.message)));
-      sqlite3_result_error_code(context, failure.code);
-    }
+void call_rollup_function(sqlite3_context* context, int count, sqlite3_value** values) {
+  const RollupFunction& function = *static_cast<const RollupFunction*>(sqlite3_user_data(context));
+  guarded_with_sql(context, function.name, [&](Host& host) {
+    function.run(context, host, {values, static_cast<size_t>(count)});
   });
 }
 
 }  // namespace
 
 int register_rollups(sqlite3* db) {
-  for (const Function& function : functions) {
-    // They run SQL, so a view or a trigger in a stranger's file must not call them.
+  for (const RollupFunction& function : rollup_functions) {
+    // They change the database, so a view or a trigger in a stranger's file must not call them.
     const int flags = (function_flags(ResultType::json, false) & ~SQLITE_INNOCUOUS) | SQLITE_DIRECTONLY;
     const int status = sqlite3_create_function(db, function.name, function.arguments, flags,
-                                               const_cast<Function*>(&function), call, nullptr, nullptr);
+                                               const_cast<RollupFunction*>(&function), call_rollup_function,
+                                               nullptr, nullptr);
     if (status != SQLITE_OK) return status;
   }
-  return SQLITE_OK;
+  const int status = register_reading_functions(db);
+  return status == SQLITE_OK ? register_rollup_list(db) : status;
 }
 
 }  // namespace ballpark::sqlite

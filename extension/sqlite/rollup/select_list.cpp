@@ -39,6 +39,23 @@ Parenthesized first_parentheses(Tokens tokens) {
   return {};
 }
 
+Tokens unwrapped(Tokens expression) {
+  while (expression.size() > 2 && expression[0].is("(") &&
+         first_parentheses(expression).inside.size() == expression.size() - 2) {
+    expression = first_parentheses(expression).inside;
+  }
+  return expression;
+}
+
+Tokens from_first_of(Tokens tokens, std::initializer_list<std::string_view> keywords) {
+  int depth = 0;
+  for (size_t i = 0; i < tokens.size(); ++i) {
+    if (depth == 0 && is_one_of(tokens[i], keywords)) return tokens.subspan(i);
+    depth += change_of_depth(tokens[i]);
+  }
+  return {};
+}
+
 std::string_view text_of(Tokens tokens) {
   if (tokens.empty()) return {};
   return {tokens.front().text.data(), tokens.back().text.data() + tokens.back().text.size()};
@@ -46,6 +63,17 @@ std::string_view text_of(Tokens tokens) {
 
 bool has(Tokens tokens, std::string_view keyword) {
   return std::ranges::any_of(tokens, [&](const Token& token) { return token.is(keyword); });
+}
+
+bool is_one_of(const Token& token, std::initializer_list<std::string_view> keywords) {
+  return std::ranges::any_of(keywords, [&](std::string_view keyword) { return token.is(keyword); });
+}
+
+bool is_same_sql(std::string_view left, std::string_view right) {
+  const auto is_same_token = [](const Token& one, const Token& other) {
+    return one.text == other.text || (one.is_name() && names(other, one.unquoted()));
+  };
+  return std::ranges::equal(rollup::tokens_of(left), rollup::tokens_of(right), is_same_token);
 }
 
 bool names(const Token& token, std::string_view name) {

@@ -21,8 +21,18 @@ struct Parenthesized {
 };
 Parenthesized first_parentheses(Tokens tokens);
 
+// Without the parentheses that enclose all of it.
+Tokens unwrapped(Tokens expression);
+// The first of the keywords outside all parentheses and what follows it, or nothing.
+Tokens from_first_of(Tokens tokens, std::initializer_list<std::string_view> keywords);
+// What comes before `rest`, which is the end of `tokens`.
+inline Tokens before(Tokens tokens, Tokens rest) { return tokens.first(tokens.size() - rest.size()); }
+
 std::string_view text_of(Tokens tokens);
 bool has(Tokens tokens, std::string_view keyword);
+bool is_one_of(const Token& token, std::initializer_list<std::string_view> keywords);
+// Whether two texts differ only in spacing, comments, and the case and quoting of names.
+bool is_same_sql(std::string_view left, std::string_view right);
 // Whether a token is that name, in any case or quoting.
 bool names(const Token& token, std::string_view name);
 

@@ -1,18 +1,25 @@
 #pragma once
 
-#include "definition.hpp"
+#include "rollup.hpp"
 
-// A roll-up's tables and views: making, refreshing and removing them. Each call needs a transaction.
+// Making and removing a roll-up's parts. Each call needs a transaction, and one that drops a table needs
+// Transaction::allow_dropping_tables().
+//
+// Beside its keys and partial aggregates, a row of `stored` has ballpark_kept, and ballpark_lacks: NULL, or a
+// digit for each output that is 1 if rollup_replace added the output after the group was kept.
 
 namespace ballpark::sqlite {
 
-void create_rollup(sqlite3* db, const About& about, const Table& source);
-void refresh_rollup(sqlite3* db, const About& about);
-void rebuild_rollup(sqlite3* db, const About& about);
-// Also takes what is left of one whose view was dropped by hand.
-void drop_rollup(sqlite3* db, const About& about);
+// Empty, and with no status yet.
+void create_parts(sqlite3* db, const Rollup& rollup);
+// Writes the definition, the view and the triggers anew, and leaves the tables.
+void write_schema(sqlite3* db, const Rollup& rollup);
+// Of either layout, and also what is left of one that was partly dropped by hand.
+void drop_parts(sqlite3* db, const About& about);
 
-std::optional<About> find_rollup(sqlite3* db, const rollup::QualifiedName& name);
-Json describe_rollup(Host& host, sqlite3* db, const About& about);
+// Drops the parts and makes those of `next`. `kept_groups` is a SELECT from the old parts, as
+// insert_into_stored() takes it, and `queued_rows` one of rows for the new queue. Either may be empty.
+void replace_parts(sqlite3* db, const Rollup& next, const std::string& kept_groups,
+                   const std::string& queued_rows = {});
 
 }  // namespace ballpark::sqlite

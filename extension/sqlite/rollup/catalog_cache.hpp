@@ -1,0 +1,32 @@
+#pragma once
+
+#include "health.hpp"
+
+// Finding the roll-up that a view speaks of, and remembering for the connection what its schema showed.
+
+namespace ballpark::sqlite {
+
+struct CheckedRollup {
+  std::shared_ptr<const Rollup> rollup;
+  Health health;
+};
+
+class CatalogCache {
+ public:
+  // A view's handle is the token of its state, the last rowid of its queue, and its name, with spaces
+  // between.
+  CheckedRollup find(sqlite3* db, std::string_view handle);
+
+ private:
+  // A roll-up in whose schema nothing was amiss, which holds for as long as the same SQL is there.
+  struct SoundRollup {
+    std::shared_ptr<const Rollup> rollup;
+    std::string schema_text;
+  };
+
+  CheckedRollup check(sqlite3* db, const About& named, const StateRow& state);
+
+  std::map<std::string, SoundRollup> sound_rollups_;  // by the view's quoted name
+};
+
+}  // namespace ballpark::sqlite

@@ -1,0 +1,113 @@
+#include "group_sql.hpp"
+
+namespace ballpark::sqlite {
+
+using namespace rollup;
+
+std::string for_key(const Definition& definition, size_t place, std::string_view pattern) {
+  const GroupKey& key = definition.keys[place];
+  return fill(pattern, {{"expression", '(' + key.expression + ')'},
+                        {"alias", "ballpark_key_" + std::to_string(place)},
+                        {"column", quoted_name(key.column.name)},
+                        {"collation", quoted_name(key.column.type.collation)},
+                        {"number", std::to_string(place + 1)}});
+}
+
+std::string each_key(const Definition& definition, std::string_view pattern, std::string_view separator) {
+  return join_places(
+      definition.keys.size(), [&](size_t place) { return for_key(definition, place, pattern); }, separator);
+}
+
+std::string for_partial(const Definition& definition, size_t place, std::string_view pattern) {
+  const StoredPartial& partial = definition.partials[place];
+  return fill(pattern, {{"call", partial.call},
+                        {"alias", "ballpark_partial_" + std::to_string(place)},
+                        {"column", quoted_name(partial.column)},
+                        {"number", std::to_string(place + 1)}});
+}
+
+std::string each_partial(const Definition& definition, std::string_view pattern) {
+  return join_places(definition.partials.size(),
+                     [&](size_t place) { return for_partial(definition, place, pattern); });
+}
+
+std::string_view stored_rowid(const Definition& definition) {
+  Columns columns;
+  for (const ViewColumn& column : definition.view_columns) columns.push_back({.name = column.name});
+  return name_of_rowid(columns);
+}
+
+std::string_view queue_rowid(const Definition& definition) { return name_of_rowid(definition.columns); }
+
+std::string is_stored_group_of(const Definition& definition, std::string_view subquery) {
+  return each_key(definition, std::string("ballpark_stored.{column} IS ").append(subquery).append(".{alias}"),
+                  " AND ");
+}
+
+// IN finds no NULL, so NULL stands as 0 on both sides. Inside CASE, SQLite does not search the set for a NULL
+// at each miss.
+std::string may_be_among(const Definition& definition, std::string_view subquery) {
+  return fill("CASE WHEN ({expressions}) IN (SELECT {aliases} FROM {subquery}) THEN 1 END",
+              {{"expressions", each_key(definition, "coalesce({expression}, 0) COLLATE {collation}")},
+               {"aliases", each_key(definition, "coalesce({alias}, 0) COLLATE {collation}")},
+               {"subquery", subquery}});
+}
+
+std::string source_rows(const Rollup& rollup) {
+  const SourceTable& source = countable_source(rollup);
+  const auto renamed = [](const auto& column) {
+    return fill(", ballpark_source.{name} AS {first_name}",
+                {{"name", quoted_name(column.second)}, {"first_name", quoted_name(column.first)}});
+  };
+  return fill("(SELECT 1 AS ballpark_row{columns} FROM {table} AS ballpark_source)",
+              {{"columns", join(source.names.columns, renamed, "")},
+               {"table", name_of(source.table.schema, source.table.name)}});
+}
+
+std::string count_groups(const Definition& definition, std::string_view from, std::string_view condition) {
+  // To group by a constant, SQLite would sort every row.
+  return fill(definition.has_keys
+                  ? "SELECT {keys}, {partials} FROM {from} WHERE ({own}) AND {condition} GROUP BY {numbers}"
+                  : "SELECT * FROM (SELECT {keys}, {partials} FROM {from} WHERE ({own}) AND {condition}) "
+                    "WHERE ballpark_partial_0 > 0",
+              {{"keys", each_key(definition, "{expression} AS {alias}")},
+               {"partials", each_partial(definition, "{call} AS {alias}")},
+               {"from", from},
+               {"own", definition.condition},
+               {"condition", condition},
+               {"numbers", each_key(definition, "{number}")}});
+}
+
+std::string count_groups_not_kept(const Rollup& rollup) {
+  return fill(R"(SELECT * FROM ({groups}) AS ballpark_counted
+                 WHERE NOT EXISTS (SELECT 1 FROM {stored} AS ballpark_stored WHERE {is_same} AND ballpark_kept))",
+              {{"groups", count_groups(rollup.definition, source_rows(rollup))},
+               {"stored", rollup.about.part(parts::stored)},
+               {"is_same", is_stored_group_of(rollup.definition, "ballpark_counted")}});
+}
+
+// Before SQLite 3.41 a view cannot call json_group_array() unless the schema is trusted.
+std::string changed_groups(const Definition& definition, std::string_view queue, std::string_view stored) {
+  return fill(R"((
+  SELECT {keys}, '[' || group_concat({rowid}) || ']' AS ballpark_queued,
+    min({change}) AS ballpark_least_change
+  FROM {queue} WHERE {condition} GROUP BY {numbers}) AS ballpark_changed
+LEFT JOIN {stored} AS ballpark_stored ON {is_same})",
+              {{"keys", each_key(definition, "{expression} AS {alias}")},
+               {"rowid", queue_rowid(definition)},
+               {"change", change_column},
+               {"queue", queue},
+               {"condition", definition.condition},
+               {"numbers", each_key(definition, "{number}")},
+               {"stored", stored},
+               {"is_same", is_stored_group_of(definition, "ballpark_changed")}});
+}
+
+std::string insert_into_stored(const Rollup& rollup) {
+  return fill("INSERT INTO {stored}(ballpark_kept, ballpark_lacks, {keys}, {partials}) ",
+              {{"stored", rollup.about.part(parts::stored)},
+               {"keys", each_key(rollup.definition, "{column}")},
+               {"partials", each_partial(rollup.definition, "{column}")}});
+}
+
+}  // namespace ballpark::sqlite

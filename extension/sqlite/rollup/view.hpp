@@ -1,0 +1,16 @@
+#pragma once
+
+#include "rollup.hpp"
+
+// The view that users read. It lists the groups in plain SQL, so that a reader's filter reaches the index of
+// the stored groups and the queue. For all that needs the source it calls the functions of reading.cpp: to
+// SQLite without the extension they are only names, which stop no migration.
+
+namespace ballpark::sqlite {
+
+// Drops the one that is there first.
+void write_view(sqlite3* db, const Rollup& rollup);
+// Leaves a view of that name that is the user's own.
+void drop_view(sqlite3* db, const About& about);
+
+}  // namespace ballpark::sqlite
