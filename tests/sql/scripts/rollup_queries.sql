@@ -56,11 +56,16 @@ SELECT rollup_rebuild('wide');
 SELECT * FROM verdict;
 --> 6|0
 
--- Rows outside the WHERE, and columns that it does not read, are no work.
+-- Columns that it does not read are no work. Nor are rows outside the WHERE, which SQLite's triggers cannot tell.
 UPDATE orders SET note = 'seen';
+SELECT rollup_info('wide') ->> 'pending';
+--> 0
 UPDATE orders SET cents = 0 WHERE is_test;
 INSERT INTO orders(id, day, is_test) VALUES (4000, 9, true);
 DELETE FROM orders WHERE is_test;
+SELECT * FROM verdict;
+--> 6|0
+-- PostgreSQL
 SELECT rollup_info('wide') ->> 'pending';
 --> 0
 DROP VIEW verdict;

@@ -101,7 +101,7 @@ SELECT rollup_create('r', 'visits', '(SELECT max(id) FROM visits) AS k', '');
 --! k is not immutable
 SELECT rollup_create('r', 'visits', 'day', 'hll_state(random()) AS s');
 --! s is not immutable
-SELECT rollup_create('r', 'visits', 'day', 'hll_distinct(page) AS s');
+SELECT rollup_create('r', 'visits', 'day', 'exact_distinct(page) AS s');
 --! s is not a sketch
 SELECT rollup_create('r', 'visits', 'day', 'sketch_union(hll_state(page), hll_state(id)) AS s');
 --! s is not a sketch
