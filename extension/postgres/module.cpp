@@ -1,5 +1,9 @@
 // What the server looks for when it loads the library.
 
+#include "rollup/reading/planning.hpp"
+#include "rollup/worker/waking.hpp"
+
+// After the C++ headers.
 #include "server.hpp"
 
 extern "C" {
@@ -8,4 +12,11 @@ PG_MODULE_MAGIC_EXT(.name = "ballpark", .version = BALLPARK_VERSION);
 #else
 PG_MODULE_MAGIC;
 #endif
+
+PGDLLEXPORT void _PG_init();
+}
+
+void _PG_init() {
+  ballpark::postgres::install_waking();
+  ballpark::postgres::install_view_planning();
 }

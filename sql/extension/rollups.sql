@@ -1,29 +1,64 @@
--- Roll-ups. An event trigger cannot be replaced, so only an install and the upgrade from 1.0 run this.
+-- Roll-ups. An install and every upgrade run all of this.
 
-CREATE FUNCTION rollup_create(name text, source text, keys text, sketches text, keep_history boolean DEFAULT false)
+CREATE OR REPLACE FUNCTION rollup_create(name text, source text, keys text, sketches text, keep_history boolean DEFAULT false)
   RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_create' LANGUAGE c;
-CREATE FUNCTION rollup_refresh(name text) RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_refresh' LANGUAGE c;
-CREATE FUNCTION rollup_rebuild(name text) RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_rebuild' LANGUAGE c;
-CREATE FUNCTION rollup_drop(name text) RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_drop' LANGUAGE c;
-CREATE FUNCTION rollup_info(name text) RETURNS jsonb AS 'MODULE_PATHNAME', 'ballpark_rollup_info' LANGUAGE c;
-COMMENT ON FUNCTION rollup_create IS 'makes a view of sketches for each key, which follows every change of its source';
-COMMENT ON FUNCTION rollup_refresh IS 'does the pending work of a roll-up, so that reads are cheap again';
-COMMENT ON FUNCTION rollup_rebuild IS 'restores the triggers of a roll-up, and counts its source again';
-COMMENT ON FUNCTION rollup_drop IS 'removes all that rollup_create made';
-COMMENT ON FUNCTION rollup_info IS 'the definition, groups, bytes and pending work of a roll-up';
+CREATE OR REPLACE FUNCTION rollup_create(name text, query text, wait boolean DEFAULT true)
+  RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_create_from_query' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_replace(name text, query text, wait boolean DEFAULT true)
+  RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_replace' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_keep(name text, condition text)
+  RETURNS bigint AS 'MODULE_PATHNAME', 'ballpark_rollup_keep' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_forget(name text, condition text)
+  RETURNS bigint AS 'MODULE_PATHNAME', 'ballpark_rollup_forget' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_refresh(name text) RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_refresh' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_refresh() RETURNS bigint AS 'MODULE_PATHNAME', 'ballpark_rollup_refresh_all' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_rebuild(name text) RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_rebuild' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_drop(name text) RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_drop' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_info(name text) RETURNS jsonb AS 'MODULE_PATHNAME', 'ballpark_rollup_info' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_list()
+  RETURNS TABLE (name text, source text, state text, problem text, groups bigint, pending bigint, bytes bigint,
+                 refreshed_at timestamptz)
+  AS 'MODULE_PATHNAME', 'ballpark_rollup_list' LANGUAGE c ROWS 10;
 
-CREATE FUNCTION ballpark_rollup_trigger() RETURNS trigger AS 'MODULE_PATHNAME' LANGUAGE c;
-CREATE FUNCTION ballpark_rollup_recount(anyelement, uuid) RETURNS SETOF anyelement
+COMMENT ON FUNCTION rollup_create(text, text, text, text, boolean)
+  IS 'makes a view of sketches for each key, which follows every change of its source';
+COMMENT ON FUNCTION rollup_create(text, text, boolean)
+  IS 'makes a view that gives what a GROUP BY query does, without reading its table';
+COMMENT ON FUNCTION rollup_replace(text, text, boolean) IS 'gives a roll-up another query, and keeps its grants and its kept groups';
+COMMENT ON FUNCTION rollup_keep(text, text) IS 'keeps the groups that match, so that their rows can be thrown away';
+COMMENT ON FUNCTION rollup_forget(text, text) IS 'counts the kept groups that match from the source again';
+COMMENT ON FUNCTION rollup_refresh(text) IS 'does the pending work of a roll-up, so that reads are cheap again';
+COMMENT ON FUNCTION rollup_refresh() IS 'refreshes every roll-up that the caller may, and counts those that had work';
+COMMENT ON FUNCTION rollup_rebuild(text) IS 'restores the triggers of a roll-up, and counts its source again';
+COMMENT ON FUNCTION rollup_drop(text) IS 'removes all that rollup_create made';
+COMMENT ON FUNCTION rollup_info(text) IS 'the definition, groups, bytes and pending work of a roll-up';
+COMMENT ON FUNCTION rollup_list() IS 'the state, size and pending work of each roll-up';
+
+CREATE OR REPLACE FUNCTION ballpark_planner_support(internal) RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STRICT;
+CREATE OR REPLACE FUNCTION ballpark_rollup_trigger() RETURNS trigger AS 'MODULE_PATHNAME' LANGUAGE c;
+-- Its arguments have exact types, so that no overload can be a closer match when a dump is restored.
+CREATE OR REPLACE FUNCTION ballpark_rollup_groups(regclass[], integer, boolean, boolean) RETURNS SETOF record
+  AS 'MODULE_PATHNAME' LANGUAGE c STABLE SUPPORT ballpark_planner_support;
+-- For the views of layout 1.
+CREATE OR REPLACE FUNCTION ballpark_rollup_recount(anyelement, uuid) RETURNS SETOF anyelement
   AS 'MODULE_PATHNAME' LANGUAGE c STABLE ROWS 1;
-CREATE FUNCTION ballpark_rollup_schema_change() RETURNS event_trigger AS 'MODULE_PATHNAME' LANGUAGE c;
-COMMENT ON FUNCTION ballpark_rollup_trigger IS 'support function of roll-ups';
-COMMENT ON FUNCTION ballpark_rollup_recount IS 'support function of roll-ups';
-COMMENT ON FUNCTION ballpark_rollup_schema_change IS 'support function of roll-ups';
+CREATE OR REPLACE FUNCTION ballpark_rollup_schema_change() RETURNS event_trigger AS 'MODULE_PATHNAME' LANGUAGE c;
+COMMENT ON FUNCTION ballpark_planner_support(internal) IS 'support function of roll-ups';
+COMMENT ON FUNCTION ballpark_rollup_trigger() IS 'support function of roll-ups';
+COMMENT ON FUNCTION ballpark_rollup_groups(regclass[], integer, boolean, boolean) IS 'support function of roll-ups';
+COMMENT ON FUNCTION ballpark_rollup_recount(anyelement, uuid) IS 'support function of roll-ups';
+COMMENT ON FUNCTION ballpark_rollup_schema_change() IS 'support function of roll-ups';
 
+-- An event trigger cannot be replaced, and nothing depends on one.
+DROP EVENT TRIGGER IF EXISTS ballpark_rollup_command;
+DROP EVENT TRIGGER IF EXISTS ballpark_rollup_drop;
 CREATE EVENT TRIGGER ballpark_rollup_command ON ddl_command_end
-  WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER FOREIGN TABLE', 'CREATE TABLE', 'CREATE FOREIGN TABLE', 'CREATE SCHEMA')
+  WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER FOREIGN TABLE', 'ALTER TYPE', 'CREATE TABLE', 'CREATE FOREIGN TABLE',
+               'CREATE SCHEMA')
   EXECUTE FUNCTION ballpark_rollup_schema_change();
 CREATE EVENT TRIGGER ballpark_rollup_drop ON sql_drop
-  WHEN TAG IN ('DROP TABLE', 'DROP SCHEMA', 'DROP OWNED') EXECUTE FUNCTION ballpark_rollup_schema_change();
+  WHEN TAG IN ('DROP TABLE', 'DROP TRIGGER', 'DROP SCHEMA', 'DROP OWNED') EXECUTE FUNCTION ballpark_rollup_schema_change();
+CREATE EVENT TRIGGER ballpark_rollup_rewrite ON table_rewrite EXECUTE FUNCTION ballpark_rollup_schema_change();
 ALTER EVENT TRIGGER ballpark_rollup_command ENABLE ALWAYS;
 ALTER EVENT TRIGGER ballpark_rollup_drop ENABLE ALWAYS;
+ALTER EVENT TRIGGER ballpark_rollup_rewrite ENABLE ALWAYS;

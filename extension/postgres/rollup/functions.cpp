@@ -1,146 +1,215 @@
-// rollup_create and its relatives, as SQL calls them.
+// The functions that change a roll-up, as SQL calls them.
 
-#include "refresh.hpp"
-#include "storage.hpp"
-
-// After the C++ headers.
-#include "values/keys.hpp"
+#include "rollup/arguments.hpp"
+#include "rollup/server/identity.hpp"
+#include "rollup/server/trees.hpp"
+#include "rollup/upkeep/defining.hpp"
+#include "rollup/upkeep/keeping.hpp"
+#include "rollup/upkeep/refresh.hpp"
 
 extern "C" {
-#include <nodes/makefuncs.h>
+#include <catalog/pg_namespace_d.h>
+#include <parser/analyze.h>
+#include <parser/parser.h>
+#include <tcop/utility.h>
 }
 
 namespace ballpark::postgres {
 namespace {
 
-void require_argument(FunctionCallInfo fcinfo, int place) {
-  static constexpr std::array names{"name", "source", "keys", "sketches", "keep_history"};
-  if (!PG_ARGISNULL(place)) return;
-  checked(get_func_name(fcinfo->flinfo->fn_oid),
-          [&] { fail(Fault::bad_parameter, names[static_cast<size_t>(place)], " must not be NULL"); });
-}
-
-char* text_argument(FunctionCallInfo fcinfo, int place) {
-  require_argument(fcinfo, place);
-  return TextDatumGetCString(PG_GETARG_DATUM(place));
-}
-
-RangeVar* relation_named(const char* text, Part part = parts::view) {
-  const char* const schema = written([&] { return rollup::read_name(text, true).schema; });
-  const char* const name = written([&] { return rollup::read_name(text, true).name.append(part); });
-  return makeRangeVar(*schema == '\0' ? nullptr : pstrdup(schema), pstrdup(name), -1);
-}
-
-// InvalidOid if there is none.
-Oid find_relation(const RangeVar* name) {
-  const auto is_too_long = [](const char* part) { return part != nullptr && strlen(part) >= NAMEDATALEN; };
-  return is_too_long(name->schemaname) || is_too_long(name->relname) ? InvalidOid
-                                                                     : RangeVarGetRelid(name, NoLock, true);
-}
-
-void require_owner(Oid relation, const char* name) {
-  if (!has_privs_of_role(GetUserId(), class_of(relation).relowner)) {
-    aclcheck_error(ACLCHECK_NOT_OWNER, OBJECT_TABLE, name);
-  }
-}
-
 Oid owned_source(char* text) {
   Oid source = find_relation(relation_named(text));
   if (!OidIsValid(source)) source = find_relation(makeRangeVar(nullptr, text, -1));
-  if (!OidIsValid(source)) checked("rollup_create", [&] { rollup::refuse_as_missing("table", text); });
+  if (!OidIsValid(source)) refuse("rollup_create", rollup::refuse_as_missing, "table", text);
   require_owner(source, get_rel_name(source));
   return source;
 }
 
-Place existing_rollup(FunctionCallInfo fcinfo) {
-  const char* const name = text_argument(fcinfo, 0);
-  const Oid about = find_relation(relation_named(name, parts::about));
-  if (!OidIsValid(about)) {
-    checked(get_func_name(fcinfo->flinfo->fn_oid), [&] { rollup::refuse_as_missing("roll-up", name); });
+// With each * expanded.
+int length_of_select_list(const char* list, Oid source) {
+  const char* const sql = psprintf("SELECT %s\nFROM %s", list, qualified_name(source));
+  List* const statements = raw_parser(sql, RAW_PARSE_DEFAULT);
+  const Query* const query =
+      list_length(statements) != 1
+          ? nullptr
+          : parse_analyze_fixedparams(node_as<RawStmt>(linitial(statements)), sql, nullptr, 0, nullptr);
+  if (query == nullptr || source_of(*query) != source) {
+    raise_if_thrown("rollup_create",
+                    [] { fail(Fault::bad_parameter, "keys and sketches must be select lists"); });
+    pg_unreachable();
   }
-  return place_of(about, parts::about);
+  return list_length(query->targetList);
 }
 
-Datum change(FunctionCallInfo fcinfo, void (*action)(Place)) {
-  const Place place = existing_rollup(fcinfo);
-  require_owner(place.find(parts::about), place.name);
-  SPI_connect();
-  action(place);
-  SPI_finish();
-  PG_RETURN_TEXT_P(cstring_to_text(place.name));
+// The query that the four-argument form stands for.
+const char* select_of_lists(const About& about, Oid source) {
+  const int key_count = length_of_select_list(about.keys, source);
+  const char* places = "1";
+  for (int place = 2; place <= key_count; ++place) places = psprintf("%s, %d", places, place);
+  const char* const keys =
+      key_count > 0 ? about.keys : psprintf("CAST(0 AS integer) AS %s", rollup::whole_table_key.data());
+  return psprintf("SELECT %s\n, pg_catalog.count(*) AS row_count%s %s\nFROM %s GROUP BY %s", keys,
+                  length_of_select_list(about.sketches, source) > 0 ? "," : "", about.sketches,
+                  qualified_name(source), places);
 }
 
-void refresh_as_owner(Place place) {
-  lock_out_refreshes(place);
-  const Rollup rollup = open_rollup(place);
-  const Caller caller = become(rollup.owner);
-  refresh_rollup(rollup);
-  leave(caller);
+// The name of a roll-up to be made. What is left of an earlier one is removed.
+RollupName free_name(FunctionCallInfo fcinfo) {
+  if (!OidIsValid(find_groups_function())) {
+    ereport(ERROR, (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+                    errmsg("rollup_create: run ALTER EXTENSION ballpark UPDATE first")));
+  }
+  const RangeVar* const given = relation_named(text_argument(fcinfo, 0, "name"));
+  raise_if_thrown("rollup_create", [&] { rollup::check_name(given->relname); });
+  const RollupName name{RangeVarGetCreationNamespace(given), given->relname};
+  if (isAnyTempNamespace(name.schema)) {
+    raise_if_thrown("rollup_create", [] {
+      fail(Fault::bad_parameter, "a roll-up cannot be temporary, as every session writes to it");
+    });
+  }
+  if (OidIsValid(name.find(parts::view))) {
+    ereport(ERROR, (errcode(ERRCODE_DUPLICATE_TABLE), errmsg("rollup_create: %s already exists", name.name)));
+  }
+  if (const Oid leftover = name.find(parts::about); OidIsValid(leftover)) {
+    require_owner(leftover, get_rel_name(leftover));
+    drop_rollup(name);
+  }
+  return name;
 }
 
-std::string_view utf8_at(int column) {
-  const char* const text = text_at(0, column);
-  return text == nullptr ? "" : to_utf8(text);
+RollupName owned_rollup(FunctionCallInfo fcinfo) {
+  PreventCommandIfReadOnly(function_name(fcinfo));
+  const RollupName name = existing_rollup(fcinfo);
+  require_owner(name.find(parts::about), name.name);
+  return name;
+}
+
+// A replacement that it waited for has made another `about`.
+Rollup open_for_refresh(RollupName name) {
+  for (Oid locked = InvalidOid; locked != name.find(parts::about);) {
+    locked = name.find(parts::about);
+    lock_out_refreshes(name);
+  }
+  const Rollup rollup = open_rollup(name);
+  require_owner(rollup.view, rollup.name);
+  return rollup;
+}
+
+bool can_move_to_current_layout(const Rollup& rollup) {
+#if PG_VERSION_NUM >= 160000
+  const AclResult may_create = object_aclcheck(NamespaceRelationId, rollup.schema, GetUserId(), ACL_CREATE);
+#else
+  const AclResult may_create = pg_namespace_aclcheck(rollup.schema, GetUserId(), ACL_CREATE);
+#endif
+  return rollup.layout < current_layout && OidIsValid(find_groups_function()) && may_create == ACLCHECK_OK;
+}
+
+// Gives it the current layout and all its triggers. Returns whether it had work.
+bool repair(const char* function, Rollup& rollup) {
+  if (!can_move_to_current_layout(rollup)) {
+    act_as(rollup.owner, [&] { restore_triggers(rollup); });
+    return false;
+  }
+  define_rollup(
+      {.function = function, .name = rollup, .select = nullptr, .about = rollup.about, .waits = true},
+      &rollup);
+  rollup = open_rollup(rollup);
+  return true;
+}
+
+RefreshResult repair_and_refresh(const char* function, RollupName name, Effort effort) {
+  Rollup rollup = open_for_refresh(name);
+  if (repair(function, rollup)) return {.had_work = true};
+  RefreshResult result;
+  act_as(rollup.owner, [&] { result = refresh(rollup, effort); });
+  if (result.obstacle != nullptr) {
+    ereport(NOTICE, (errmsg("%s is left as it is: %s", name.name, result.obstacle)));
+  }
+  return result;
+}
+
+Datum refresh_named(FunctionCallInfo fcinfo, Effort effort) {
+  const RollupName name = owned_rollup(fcinfo);
+  repair_and_refresh(function_name(fcinfo), name, effort);
+  PG_RETURN_TEXT_P(cstring_to_text(name.name));
+}
+
+Datum change_kept_groups(FunctionCallInfo fcinfo, int64 (*change)(const Rollup&, const char*)) {
+  const char* const condition = text_argument(fcinfo, 1, "condition");
+  Rollup rollup = open_for_refresh(owned_rollup(fcinfo));
+  repair(function_name(fcinfo), rollup);
+  if (!rollup.has_ledger())
+    aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_SCHEMA, get_namespace_name(rollup.schema));
+  PG_RETURN_INT64(change(rollup, condition));
+}
+
+Datum define(const DefinitionRequest& request, const Rollup* old = nullptr) {
+  define_rollup(request, old);
+  PG_RETURN_TEXT_P(cstring_to_text(request.name.name));
 }
 
 }  // namespace
 
 BALLPARK_FUNCTION(ballpark_rollup_create) {
-  const RangeVar* const name = relation_named(text_argument(fcinfo, 0));
-  checked("rollup_create", [&] { rollup::check_name(name->relname); });
-  const Oid source = owned_source(text_argument(fcinfo, 1));
-  require_argument(fcinfo, 4);
-  const Request request{{RangeVarGetCreationNamespace(name), name->relname},
-                        source,
-                        text_argument(fcinfo, 2),
-                        text_argument(fcinfo, 3),
-                        PG_GETARG_BOOL(4)};
-  if (isAnyTempNamespace(request.place.schema)) {
-    checked("rollup_create", [] {
-      fail(Fault::bad_parameter, "a roll-up cannot be temporary, as every session writes to it");
-    });
-  }
-  if (OidIsValid(request.place.find(parts::view))) {
-    ereport(ERROR,
-            (errcode(ERRCODE_DUPLICATE_TABLE), errmsg("rollup_create: %s already exists", name->relname)));
-  }
-  SPI_connect();
-  if (const Oid leftover = request.place.find(parts::about); OidIsValid(leftover)) {
-    require_owner(leftover, get_rel_name(leftover));
-    drop_rollup(request.place);
-  }
-  create_rollup(request);
-  SPI_finish();
-  PG_RETURN_TEXT_P(cstring_to_text(name->relname));
+  const About about{.keys = text_argument(fcinfo, 2, "keys"),
+                    .sketches = text_argument(fcinfo, 3, "sketches"),
+                    .keeps_history = boolean_argument(fcinfo, 4, "keep_history")};
+  const Oid source = owned_source(text_argument(fcinfo, 1, "source"));
+  return define({.function = "rollup_create",
+                 .name = free_name(fcinfo),
+                 .select = select_of_lists(about, source),
+                 .about = about,
+                 .waits = true});
 }
 
-BALLPARK_FUNCTION(ballpark_rollup_refresh) { return change(fcinfo, refresh_as_owner); }
+BALLPARK_FUNCTION(ballpark_rollup_create_from_query) {
+  const char* const query = text_argument(fcinfo, 1, "query");
+  return define({.function = "rollup_create",
+                 .name = free_name(fcinfo),
+                 .select = query,
+                 .about = {.query = query},
+                 .waits = boolean_argument(fcinfo, 2, "wait")});
+}
 
-BALLPARK_FUNCTION(ballpark_rollup_rebuild) { return change(fcinfo, rebuild_rollup); }
+BALLPARK_FUNCTION(ballpark_rollup_replace) {
+  const char* const query = text_argument(fcinfo, 1, "query");
+  const Rollup old = open_for_refresh(owned_rollup(fcinfo));
+  return define({.function = "rollup_replace",
+                 .name = old,
+                 .select = query,
+                 .about = {.query = query, .keeps_history = old.keeps_history()},
+                 .waits = boolean_argument(fcinfo, 2, "wait")},
+                &old);
+}
 
-BALLPARK_FUNCTION(ballpark_rollup_drop) { return change(fcinfo, drop_rollup); }
+BALLPARK_FUNCTION(ballpark_rollup_refresh) { return refresh_named(fcinfo, Effort::everything); }
 
-BALLPARK_FUNCTION(ballpark_rollup_info) {
-  const Rollup rollup = open_rollup(existing_rollup(fcinfo));
-  const AclResult may_read = pg_class_aclcheck(rollup.find(parts::view), GetUserId(), ACL_SELECT);
-  if (may_read != ACLCHECK_OK) aclcheck_error(may_read, OBJECT_VIEW, rollup.name);
-  MemoryContext outside = CurrentMemoryContext;
-  SPI_connect();
-  const Caller caller = become(rollup.owner);
-  const rollup::Plan plan = plan_of(rollup);
-  run(psprintf("SELECT keys, sketches, keep_history, figures.* FROM %s, (%s) AS figures",
-               rollup[parts::about],
-               written([&] { return figures(plan, rollup::bytes_in(plan.sketches)); })));
-  leave(caller);
-  const rollup::Info info{to_utf8(rollup.name), to_utf8(get_rel_name(rollup.source)),
-                          utf8_at(0),           utf8_at(1),
-                          utf8_at(2) == "t",    utf8_at(3),
-                          utf8_at(4),           utf8_at(5)};
-  MemoryContextSwitchTo(outside);
-  const NullableDatum json =
-      guarded("rollup_info", [&](Host& host) { return to_datum(host, to_json(host, info)); });
-  SPI_finish();
-  return return_result(fcinfo, ResultType::json, json);
+BALLPARK_FUNCTION(ballpark_rollup_rebuild) { return refresh_named(fcinfo, Effort::rebuild); }
+
+BALLPARK_FUNCTION(ballpark_rollup_refresh_all) {
+  PreventCommandIfReadOnly(function_name(fcinfo));
+  int64 count = 0;
+  for (const RollupName* const name : Each<RollupName*>(all_rollup_names())) {
+    const Oid about = name->find(parts::about);
+    if (!OidIsValid(about) || !has_privs_of_role(GetUserId(), class_of(about).relowner)) continue;
+    Rollup rollup{};
+    if (const char* const fault = try_open_rollup(*name, rollup)) {
+      ereport(WARNING, (errmsg("%s", fault)));
+    } else if (repair_and_refresh("rollup_refresh", *name, Effort::everything).had_work) {
+      ++count;
+    }
+  }
+  PG_RETURN_INT64(count);
+}
+
+BALLPARK_FUNCTION(ballpark_rollup_keep) { return change_kept_groups(fcinfo, keep_groups); }
+
+BALLPARK_FUNCTION(ballpark_rollup_forget) { return change_kept_groups(fcinfo, forget_groups); }
+
+BALLPARK_FUNCTION(ballpark_rollup_drop) {
+  const RollupName name = owned_rollup(fcinfo);
+  drop_rollup(name);
+  PG_RETURN_TEXT_P(cstring_to_text(name.name));
 }
 
 }  // namespace ballpark::postgres

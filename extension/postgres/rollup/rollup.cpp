@@ -1,134 +1,179 @@
-#include "rollup.hpp"
+#include "rollup/rollup.hpp"
+
+#include "rollup/server/trees.hpp"
 
 extern "C" {
-#include <executor/executor.h>
-#include <optimizer/optimizer.h>
+#include <access/tableam.h>
 #include <rewrite/rewriteHandler.h>
-#include <rewrite/rewriteManip.h>
-#include <utils/ruleutils.h>
 }
 
 namespace ballpark::postgres {
 namespace {
 
-[[noreturn]] void refuse_as_broken(Place place, Part part, const char* problem) {
-  ereport(ERROR,
-          (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-           errmsg("the roll-up %s needs %s %s", place.name, place[part], problem),
-           errhint("Its parts cannot be renamed, moved or given away. Use rollup_drop and rollup_create.")));
-  pg_unreachable();
+// Null if it is no view.
+Query* query_of_view(Oid view) {
+  Relation relation = OidIsValid(view) ? try_table_open(view, AccessShareLock) : nullptr;
+  if (relation == nullptr) return nullptr;
+  Query* const query =
+      relation->rd_rel->relkind == RELKIND_VIEW ? copy_of(get_view_query(relation)) : nullptr;
+  table_close(relation, AccessShareLock);
+  return query;
 }
 
-// 0 unless the query is a plain GROUP BY over one table.
-int place_of_source(const Query& query) {
-  const bool has_more = query.cteList != NIL || query.setOperations != nullptr ||
-                        query.havingQual != nullptr || query.hasWindowFuncs || query.hasTargetSRFs ||
-                        query.distinctClause != NIL || query.sortClause != NIL || query.groupingSets != NIL ||
-                        query.jointree->quals != nullptr;
-  if (has_more || list_length(query.jointree->fromlist) != 1) return 0;
-  const void* const from = linitial(query.jointree->fromlist);
-  return IsA(from, RangeTblRef) ? static_cast<const RangeTblRef*>(from)->rtindex : 0;
+// Null unless the view's column of that name is a constant of that type.
+const Const* constant_in(const Query& query, std::string_view name, Oid type) {
+  for (const TargetEntry* const target : Each<TargetEntry*>(query.targetList)) {
+    if (target->resname == nullptr || target->resname != name || !IsA(target->expr, Const)) continue;
+    const Const* const constant = node_as<Const>(target->expr);
+    if (constant->consttype == type && !constant->constisnull) return constant;
+  }
+  return nullptr;
+}
+
+bool read_about_view(const Query& query, Rollup& rollup) {
+  const auto text_of = [&](std::string_view name) {
+    const Const* const constant = constant_in(query, name, TEXTOID);
+    return constant == nullptr ? "" : TextDatumGetCString(constant->constvalue);
+  };
+  const Const* const layout = constant_in(query, "layout", INT4OID);
+  const Const* const history = constant_in(query, "keep_history", BOOLOID);
+  if (layout == nullptr || history == nullptr) return false;
+  rollup.layout = DatumGetInt32(layout->constvalue);
+  rollup.about = {.query = text_of("query"),
+                  .keys = text_of("keys"),
+                  .sketches = text_of("sketches"),
+                  .keeps_history = DatumGetBool(history->constvalue)};
+  return rollup.layout >= 2;
+}
+
+// A schema-only dump of layout 1 leaves the table empty. Then a history is known by its triggers.
+bool read_about_table(Oid table, Rollup& rollup) {
+  if (get_rel_relkind(table) != RELKIND_RELATION || get_atttype(table, 1) != TEXTOID ||
+      get_atttype(table, 2) != TEXTOID || get_atttype(table, 3) != BOOLOID) {
+    return false;
+  }
+  rollup.layout = 1;
+  rollup.about = {};
+  rollup.about.keeps_history = !has_trigger(rollup.source, rollup.with(parts::on_delete));
+  Relation relation = table_open(table, AccessShareLock);
+  TupleTableSlot* const row = table_slot_create(relation, nullptr);
+  TableScanDesc scan = table_beginscan(relation, SnapshotSelf, 0, nullptr);
+  if (table_scan_getnextslot(scan, ForwardScanDirection, row)) {
+    slot_getallattrs(row);
+    if (!row->tts_isnull[0]) rollup.about.keys = TextDatumGetCString(row->tts_values[0]);
+    if (!row->tts_isnull[1]) rollup.about.sketches = TextDatumGetCString(row->tts_values[1]);
+    rollup.about.keeps_history = DatumGetBool(row->tts_values[2]);
+  }
+  table_endscan(scan);
+  ExecDropSingleTupleTableSlot(row);
+  table_close(relation, AccessShareLock);
+  return true;
+}
+
+const char* part_needs(RollupName name, Part part, const char* need) {
+  return psprintf("the roll-up %s needs %s %s", name.name, name.sql_name(part), need);
 }
 
 }  // namespace
 
-Oid Place::find(Part part) const {
-  return get_relname_relid(psprintf("%s%.*s", name, static_cast<int>(part.size()), part.data()), schema);
+const char* RollupName::with(Part part) const {
+  return psprintf("%s%.*s", name, static_cast<int>(part.size()), part.data());
 }
 
-const char* Place::operator[](Part part) const {
+const char* RollupName::sql_name(Part part) const {
   const char* const schema_name = get_namespace_name(schema);
   if (schema_name == nullptr) elog(ERROR, "schema %u has been dropped", schema);
-  return written([&] { return rollup::name_of(schema_name, name, part); });
+  return quote_qualified_identifier(schema_name, with(part));
 }
 
-Place place_of(Oid relation, Part part) {
+Oid RollupName::find(Part part) const {
+  const char* const relation = with(part);
+  return strlen(relation) < NAMEDATALEN ? get_relname_relid(relation, schema) : InvalidOid;
+}
+
+RollupName rollup_name_of(Oid relation, Part part) {
   const FormData_pg_class found = class_of(relation);
   std::string_view name = NameStr(found.relname);
   if (name.ends_with(part)) name.remove_suffix(part.size());
   return {found.relnamespace, pnstrdup(name.data(), name.size())};
 }
 
-const TargetEntry& Rollup::output(int place) const {
-  return *static_cast<const TargetEntry*>(list_nth(query->targetList, place));
+Oid source_of(const Query& query) {
+  if (query.jointree == nullptr || list_length(query.jointree->fromlist) != 1) return InvalidOid;
+  void* const from = linitial(query.jointree->fromlist);
+  if (!IsA(from, RangeTblRef)) return InvalidOid;
+  const RangeTblEntry& entry = *rt_fetch(node_as<RangeTblRef>(from)->rtindex, query.rtable);
+  return entry.rtekind == RTE_RELATION ? entry.relid : InvalidOid;
 }
 
-int Rollup::output_count() const { return ExecCleanTargetListLength(query->targetList); }
+Query* definition_query(RollupName name) { return query_of_view(name.find(parts::source)); }
 
-Node* Rollup::expression(int place) const {
-  auto* copy = static_cast<Node*>(copyObjectImpl(output(place).expr));
-#if PG_VERSION_NUM >= 180000
-  if (query->hasGroupRTE) copy = flatten_group_exprs(nullptr, query, copy);
-#endif
-  ChangeVarNodes(copy, place_of_source(*query), 1, 0);
-  return copy;
+Oid find_source(RollupName name) {
+  const Query* const query = definition_query(name);
+  return query == nullptr ? InvalidOid : source_of(*query);
 }
 
-Rollup read_rollup(Place place) {
-  const Oid definition = place.find(parts::source);
-  if (get_rel_relkind(definition) != RELKIND_VIEW) refuse_as_broken(place, parts::source, "to exist");
-  Relation view = table_open(definition, AccessShareLock);
-  Rollup rollup{place, view->rd_rel->relowner, InvalidOid,
-                static_cast<Query*>(copyObjectImpl(get_view_query(view))), 0};
-  table_close(view, AccessShareLock);
+const char* try_open_rollup(RollupName name, Rollup& rollup) {
+  rollup = {name};
+  rollup.view = name.find(parts::view);
+  rollup.query = definition_query(name);
+  if (rollup.query == nullptr) return part_needs(name, parts::source, "to exist");
+  rollup.source = source_of(*rollup.query);
+  if (!OidIsValid(rollup.source)) return part_needs(name, parts::source, "to read one table");
+  rollup.owner = class_of(rollup.source).relowner;
 
-  if (const int source = place_of_source(*rollup.query)) {
-    rollup.source = rt_fetch(source, rollup.query->rtable)->relid;
+  const Oid about = name.find(parts::about);
+  const Query* const constants = query_of_view(about);
+  if (!(constants != nullptr ? read_about_view(*constants, rollup) : read_about_table(about, rollup))) {
+    return part_needs(name, parts::about, "to exist");
   }
-  rollup.key_count = get_attnum(definition, "row_count") - 1;
-  if (!OidIsValid(rollup.source) || rollup.key_count < 1) {
-    refuse_as_broken(place, parts::source,
-                     "to be a plain GROUP BY, with no window or set-returning function");
+  if (rollup.layout > current_layout) {
+    return psprintf("the roll-up %s has layout %d, which needs a later ballpark", name.name, rollup.layout);
   }
-  return rollup;
-}
-
-Rollup open_rollup(Place place) {
-  const Rollup rollup = read_rollup(place);
-  const Oid owner = class_of(rollup.source).relowner;
   for (const Part part : parts::relations) {
-    if (!OidIsValid(place.find(part))) refuse_as_broken(place, part, "to exist");
-    if (class_of(place.find(part)).relowner != owner) {
-      refuse_as_broken(place, part, "to have the owner of its source");
+    if (part == parts::ledger && !rollup.has_ledger()) continue;
+    const Oid relation = name.find(part);
+    const bool is_table = std::ranges::find(parts::tables, part) != parts::tables.end();
+    if (!OidIsValid(relation) || (is_table && get_rel_relkind(relation) != RELKIND_RELATION)) {
+      return part_needs(name, part, "to exist");
     }
+    if (class_of(relation).relowner != rollup.owner) {
+      return part_needs(name, part, "to have the owner of its source");
+    }
+    if (is_table) rollup.own_tables = lappend_oid(rollup.own_tables, relation);
+  }
+  return nullptr;
+}
+
+Rollup open_rollup(RollupName name) {
+  Rollup rollup{};
+  if (const char* const fault = try_open_rollup(name, rollup)) {
+    ereport(
+        ERROR,
+        (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE), errmsg("%s", fault),
+         errhint("Its parts cannot be renamed, moved or given away. Use rollup_drop and rollup_create.")));
   }
   return rollup;
 }
 
-const char* to_sql(const Rollup& rollup, Node* expression) {
-  // So that constants read back as they were, whatever the session prefers.
-  const int settings = NewGUCNestLevel();
-  set_for_now("datestyle", "ISO");
-  set_for_now("intervalstyle", "postgres");
-  set_for_now("extra_float_digits", "3");
-  const char* const sql =
-      deparse_expression(expression, deparse_context_for("source", rollup.source), false, false);
-  AtEOXact_GUC(true, settings);
-  return sql;
+Oid find_groups_function() {
+  const Oid function = find_function(extension_schema(), "ballpark_rollup_groups",
+                                     std::array<Oid, 4>{REGCLASSARRAYOID, INT4OID, BOOLOID, BOOLOID});
+  return is_written_in_c(function) ? function : InvalidOid;
 }
 
-rollup::Plan plan_of(const Rollup& rollup) {
-  const auto outputs = [&](int first, int end) {
-    const auto count = static_cast<size_t>(end - first);
-    auto* const found = static_cast<rollup::Output*>(palloc(sizeof(rollup::Output) * count));
-    for (int place = first; place < end; ++place) {
-      new (found + place - first) rollup::Output{rollup.output(place).resname,
-                                                 psprintf("(%s)", to_sql(rollup, rollup.expression(place)))};
-    }
-    return std::span(found, count);
-  };
-  return {get_namespace_name(rollup.schema), rollup.name, outputs(0, rollup.key_count),
-          outputs(rollup.key_count + 1, rollup.output_count())};
-}
-
-const char* extension_schema() {
-  run_on_latest("SELECT extnamespace::regnamespace FROM pg_extension WHERE extname = 'ballpark'");
-  return text_at(0, 0);
-}
-
-// While a dump is being restored the table may still be empty, and then nothing is asked of the source.
-bool keeps_history(Place place) {
-  return is_true(psprintf("NOT EXISTS (SELECT FROM %s WHERE NOT keep_history)", place[parts::about]));
+List* all_rollup_names() {
+  const Oid of_layout_1 = find_function(extension_schema(), "ballpark_rollup_recount",
+                                        std::array<Oid, 2>{ANYELEMENTOID, UUIDOID});
+  List* const views = list_concat(views_calling(find_groups_function()), views_calling(of_layout_1));
+  list_sort(views, list_oid_cmp);
+  List* names = NIL;
+  for (const Oid view : Each<Oid>(views)) {
+    // It may be dropped meanwhile.
+    const RollupName name{get_rel_namespace(view), get_rel_name(view)};
+    if (name.name != nullptr && OidIsValid(name.schema)) names = lappend(names, new_object<RollupName>(name));
+  }
+  return names;
 }
 
 }  // namespace ballpark::postgres

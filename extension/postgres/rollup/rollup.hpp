@@ -1,48 +1,85 @@
 #pragma once
 
-#include "spi.hpp"
+#include "rollup/server/catalog.hpp"
 
-// A roll-up as the catalogs have it. Its definition is the view `source`, which is its whole GROUP BY: the
-// server keeps a view right through renames and dumps, so the plan is read back from there.
+// A roll-up as the catalogs have it. docs/rollup-design.md explains how its parts work together.
 
 namespace ballpark::postgres {
 
 using rollup::Part;
-namespace parts = rollup::parts;
 
-struct Place {
+namespace parts {
+using namespace rollup::parts;
+inline constexpr Part ledger = "_ballpark_ledger";  // what the stored groups can be trusted for
+inline constexpr Part on_truncate = "_ballpark_truncate";
+inline constexpr Part on_replicated_row = "_ballpark_replica";
+// These two triggers are on the roll-up's own tables.
+inline constexpr Part on_foreign_write = "_ballpark_guard";
+inline constexpr Part on_replicated_part = "_ballpark_ignore";
+
+inline constexpr std::array tables{stored, pending, marks, ledger};
+inline constexpr std::array relations{view, source, about, stored, pending, marks, ledger};
+}  // namespace parts
+
+// Layout 1 has no ledger, no indexes and no hidden columns, and its `about` is a table.
+inline constexpr int current_layout = 2;
+
+struct RollupName {
   Oid schema;
   const char* name;
 
+  // Its name with the part's suffix.
+  const char* with(Part part) const;
+  // The same, quoted and with its schema.
+  const char* sql_name(Part part) const;
   // InvalidOid if there is none.
   Oid find(Part part) const;
-  const char* operator[](Part part) const;
 };
 
-Place place_of(Oid relation, Part part);
+// The name of the roll-up that has the relation as this part.
+RollupName rollup_name_of(Oid relation, Part part);
 
-struct Rollup : Place {
-  Oid owner;
-  Oid source;
-  Query* query;
-  int key_count;
+// The arguments of rollup_create. It was given either `query`, or `keys` and `sketches`; the rest is empty.
+struct About {
+  const char* query = "";
+  const char* keys = "";
+  const char* sketches = "";
+  bool keeps_history = false;
 
-  // Its keys, row_count and its sketches, in that order.
-  const TargetEntry& output(int place) const;
-  int output_count() const;
-  // Over the source alone, as its first relation.
-  Node* expression(int place) const;
+  bool is_from_query() const { return *query != '\0'; }
 };
 
-// Reads the view `source` alone, and trusts nothing else.
-Rollup read_rollup(Place place);
-// Also checks that all the parts are there, and belong to the owner of the source.
-Rollup open_rollup(Place place);
+struct Rollup : RollupName {
+  Oid view = InvalidOid;
+  Oid owner = InvalidOid;
+  Oid source = InvalidOid;
+  // Those of parts::tables that its layout has.
+  List* own_tables = NIL;
+  int layout = 0;
+  About about = {};
+  // The view `source`, which is the whole definition. The server keeps it right through renames and dumps.
+  Query* query = nullptr;
 
-// These need become(), so that every name is written in full.
-const char* to_sql(const Rollup& rollup, Node* expression);
-rollup::Plan plan_of(const Rollup& rollup);
-const char* extension_schema();
-bool keeps_history(Place place);
+  bool has_ledger() const { return layout >= 2; }
+  bool keeps_history() const { return about.keeps_history; }
+};
+
+// Checks that all the parts are there, and belong to the owner of the source: only then may anything be done
+// with that owner's rights.
+Rollup open_rollup(RollupName name);
+// The same, with the fault as the result. Null if all is well.
+const char* try_open_rollup(RollupName name, Rollup& rollup);
+
+// InvalidOid unless the query reads just one table.
+Oid source_of(const Query& query);
+// The query of its view `source`, whatever else is wrong with it; or null.
+Query* definition_query(RollupName name);
+// The source that its definition names, whatever else is wrong with it; or InvalidOid.
+Oid find_source(RollupName name);
+
+// The RollupName of each view in this database that calls what a roll-up's view does. Some may be no roll-up.
+List* all_rollup_names();
+// The function that a view of the current layout calls. InvalidOid before ALTER EXTENSION ballpark UPDATE.
+Oid find_groups_function();
 
 }  // namespace ballpark::postgres

@@ -1,0 +1,48 @@
+#include "rollup/arguments.hpp"
+
+extern "C" {
+#include <nodes/makefuncs.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+Datum required_argument(FunctionCallInfo fcinfo, int place, const char* name) {
+  if (PG_ARGISNULL(place)) {
+    raise_if_thrown(function_name(fcinfo), [&] { fail(Fault::bad_parameter, name, " must not be NULL"); });
+  }
+  return PG_GETARG_DATUM(place);
+}
+
+}  // namespace
+
+const char* function_name(FunctionCallInfo fcinfo) { return get_func_name(fcinfo->flinfo->fn_oid); }
+
+char* text_argument(FunctionCallInfo fcinfo, int place, const char* name) {
+  return TextDatumGetCString(required_argument(fcinfo, place, name));
+}
+
+bool boolean_argument(FunctionCallInfo fcinfo, int place, const char* name) {
+  return DatumGetBool(required_argument(fcinfo, place, name));
+}
+
+RangeVar* relation_named(const char* text, Part part) {
+  const char* const schema = text_from_core([&] { return rollup::read_name(text, true).schema; });
+  const char* const name = text_from_core([&] { return rollup::read_name(text, true).name.append(part); });
+  return makeRangeVar(*schema == '\0' ? nullptr : pstrdup(schema), pstrdup(name), -1);
+}
+
+Oid find_relation(const RangeVar* name) {
+  const auto is_too_long = [](const char* part) { return part != nullptr && strlen(part) >= NAMEDATALEN; };
+  return is_too_long(name->schemaname) || is_too_long(name->relname) ? InvalidOid
+                                                                     : RangeVarGetRelid(name, NoLock, true);
+}
+
+RollupName existing_rollup(FunctionCallInfo fcinfo) {
+  const char* const name = text_argument(fcinfo, 0, "name");
+  const Oid about = find_relation(relation_named(name, parts::about));
+  if (!OidIsValid(about)) refuse(function_name(fcinfo), rollup::refuse_as_missing, "roll-up", name);
+  return rollup_name_of(about, parts::about);
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "rollup/rollup.hpp"
+
+// The arguments of rollup_create and its relatives. Each error names the function.
+
+namespace ballpark::postgres {
+
+const char* function_name(FunctionCallInfo fcinfo);
+
+// `name` is the parameter's, for the error if it is NULL.
+char* text_argument(FunctionCallInfo fcinfo, int place, const char* name);
+bool boolean_argument(FunctionCallInfo fcinfo, int place, const char* name);
+
+// Read as SQL reads a name, if it is one, and otherwise taken as it is.
+RangeVar* relation_named(const char* text, Part part = parts::view);
+// InvalidOid if there is none.
+Oid find_relation(const RangeVar* name);
+
+// The roll-up that the first argument names, even if only some of its parts are left.
+RollupName existing_rollup(FunctionCallInfo fcinfo);
+
+}  // namespace ballpark::postgres

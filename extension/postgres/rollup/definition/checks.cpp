@@ -1,0 +1,119 @@
+#include "rollup/definition/checks.hpp"
+
+#include "rollup/definition/partials.hpp"
+#include "rollup/server/select.hpp"
+#include "rollup/server/spi.hpp"
+
+// After the C++ headers.
+#include "values/keys.hpp"
+
+extern "C" {
+#include <commands/extension.h>
+#include <rewrite/rewriteManip.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+bool is_distributed(Oid table) {
+  if (!OidIsValid(get_extension_oid("citus", true))) return false;
+  bool is_found = false;
+  for_each_row_of(psprintf("SELECT FROM pg_dist_partition WHERE logicalrelid = %u::oid", table),
+                  [&](std::span<const char*> /*row*/) { is_found = true; });
+  return is_found;
+}
+
+// Its rows are written behind the back of any trigger.
+bool is_part_of_a_rollup(Oid table) {
+  return std::ranges::any_of(
+      std::array{parts::stored, parts::pending, parts::marks, parts::ledger, parts::about}, [&](Part part) {
+        const RollupName name = rollup_name_of(table, part);
+        return name.find(part) == table && OidIsValid(name.find(parts::source));
+      });
+}
+
+// Null if there is nothing wrong.
+const char* fault_of(Oid table, bool is_source) {
+  const FormData_pg_class found = class_of(table);
+  if (found.relkind == RELKIND_VIEW) return "is a view";
+  if (found.relkind == RELKIND_MATVIEW) return "is a materialized view";
+  if (found.relkind == RELKIND_FOREIGN_TABLE) return "is a foreign table";
+  if (found.relkind != RELKIND_RELATION && found.relkind != RELKIND_PARTITIONED_TABLE) {
+    return "is not a table";
+  }
+  if (found.relpersistence == RELPERSISTENCE_TEMP) return "is a temporary table";
+  if (is_part_of_a_rollup(table)) return "is a part of another roll-up; roll up that one's source";
+  if (!is_source) return found.relispartition ? nullptr : "inherits from its source and is no partition";
+  if (found.relrowsecurity) return "has row security";
+  if (has_superclass(table)) return "is a partition or a child of another table; roll up the one at the top";
+  return is_distributed(table) ? "is distributed by Citus" : nullptr;
+}
+
+// System columns change under VACUUM, and a whole row changes with every new column.
+void check_immutable(const char* function, Node* expression, const char* name) {
+  if (checkExprHasSubLink(expression) || bms_is_member(0, columns_read(expression)) ||
+      contain_mutable_functions(node_as(expression_planner(node_as<Expr>(expression))))) {
+    refuse(function, rollup::refuse_as_mutable, name);
+  }
+}
+
+// A bad type or parameter must show now, or it would stop every writer.
+void try_on_nulls(const ViewColumn& column, List* null_arguments) {
+  const Aggref& call = *node_as<Aggref>(column.expression);
+  const auto aggregate = std::ranges::find(aggregates, column.rule->aggregate, &Aggregate::name);
+  if (aggregate->input != Input::sketch && !aggregate->is_random()) {
+    const Oid type = linitial_oid(call.aggargtypes);
+    const Oid element = get_base_element_type(type);
+    reader_of(aggregate->name, OidIsValid(element) ? element : type, call.inputcollid);
+  }
+  run_to_end(plan_of({.columns = lappend(NIL, call_aggregate(call.aggfnoid, null_arguments, nullptr))}),
+             [](TupleTableSlot* /*row*/) {});
+}
+
+void check_output(const char* function, const ViewColumn& column) {
+  List* null_arguments = NIL;
+  for (Node* const argument : Each<Node*>(arguments_of(column.expression))) {
+    check_immutable(function, argument, column.name);
+    const bool is_parameter = list_length(null_arguments) >= rollup::input_count(*column.rule);
+    if (is_parameter && contain_var_clause(argument))
+      refuse(function, rollup::refuse_as_unmergeable, column.name);
+    null_arguments = lappend(null_arguments, is_parameter ? argument : null_like(argument));
+  }
+  check_immutable(function, node_as(node_as<Aggref>(column.expression)->aggfilter), column.name);
+  if (column.rule->is_sketch()) try_on_nulls(column, null_arguments);
+}
+
+}  // namespace
+
+void check_table(const char* function, Oid table, Oid source) {
+  if (const char* const fault = fault_of(table, table == source)) {
+    refuse(function, rollup::refuse_source, get_rel_name(table), fault);
+  }
+}
+
+void check_persistence(const char* function, Oid table, const Rollup& rollup) {
+  const char wanted = get_rel_persistence(rollup.find(parts::stored));
+  if (rollup.keeps_history() || get_rel_relkind(table) != RELKIND_RELATION ||
+      get_rel_persistence(table) == wanted) {
+    return;
+  }
+  refuse(function, rollup::refuse_source, get_rel_name(table),
+         wanted == RELPERSISTENCE_PERMANENT ? "is unlogged while the roll-up is logged"
+                                            : "is logged while the roll-up is unlogged");
+}
+
+void check_definition(const char* function, const Definition& definition) {
+  const auto names = new_array<std::string_view>(static_cast<int>(definition.columns.size()));
+  std::ranges::transform(definition.columns, names.begin(), &ViewColumn::name);
+  raise_if_thrown(function, [&] { rollup::check_column_names(names); });
+  for (const ViewColumn& column : definition.columns) {
+    if (column.rule == nullptr) {
+      check_immutable(function, column.expression, column.name);
+    } else {
+      check_output(function, column);
+    }
+  }
+  check_immutable(function, node_as(definition.conditions), "the WHERE clause");
+}
+
+}  // namespace ballpark::postgres

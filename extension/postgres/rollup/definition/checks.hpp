@@ -1,0 +1,15 @@
+#pragma once
+
+#include "rollup/definition/definition.hpp"
+
+// What a roll-up refuses, because it could not be kept right. Each raises an error of `function`.
+
+namespace ballpark::postgres {
+
+// `table` is the source, or one of its partitions.
+void check_table(const char* function, Oid table, Oid source);
+// A crash empties an unlogged table, so the table and the roll-up must be alike in that.
+void check_persistence(const char* function, Oid table, const Rollup& rollup);
+void check_definition(const char* function, const Definition& definition);
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,150 @@
+#include "rollup/definition/definition.hpp"
+
+#include "rollup/definition/partials.hpp"
+
+extern "C" {
+#include <catalog/pg_attrdef.h>
+#include <rewrite/rewriteManip.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// Null if it has none.
+const char* forbidden_clause(const Query& query) {
+  const List* const from = query.jointree->fromlist;
+  if (query.setOperations != nullptr) return "UNION, INTERSECT or EXCEPT";
+  if (query.cteList != NIL) return "WITH";
+  if (list_length(from) > 1 || (from != NIL && IsA(linitial(from), JoinExpr))) return "a join";
+  if (query.havingQual != nullptr) return "HAVING";
+  if (query.sortClause != NIL) return "ORDER BY";
+  if (query.limitCount != nullptr || query.limitOffset != nullptr) return "LIMIT or OFFSET";
+  if (query.distinctClause != NIL) return "DISTINCT";
+  if (query.groupingSets != NIL) return "GROUPING SETS, ROLLUP or CUBE";
+  if (query.hasWindowFuncs) return "a window function";
+  if (query.hasTargetSRFs) return "a set-returning function";
+  return query.rowMarks != NIL ? "FOR UPDATE or FOR SHARE" : nullptr;
+}
+
+// The place of the source in the query's range table.
+int check_clauses(const char* function, const Query& query) {
+  if (query.commandType != CMD_SELECT) refuse(function, rollup::refuse_as_no_query);
+  if (const char* const clause = forbidden_clause(query)) refuse(function, rollup::refuse_clause, clause);
+  const Oid source = source_of(query);
+  if (!OidIsValid(source)) refuse(function, rollup::refuse_as_no_query);
+  const int place = node_as<RangeTblRef>(linitial(query.jointree->fromlist))->rtindex;
+  const RangeTblEntry& entry = *rt_fetch(place, query.rtable);
+  if (entry.tablesample != nullptr) refuse(function, rollup::refuse_clause, "TABLESAMPLE");
+  if (!entry.inh && get_rel_relkind(source) == RELKIND_PARTITIONED_TABLE) {
+    refuse(function, rollup::refuse_clause, "ONLY");
+  }
+  return place;
+}
+
+Node* generation_expression(Oid table, AttrNumber column) {
+  Node* expression = nullptr;
+  for_each_catalog_row({.catalog = AttrDefaultRelationId,
+                        .index = AttrDefaultIndexId,
+                        .column = Anum_pg_attrdef_adrelid,
+                        .value = table},
+                       [&](HeapTuple row, TupleDesc columns) {
+                         if (fields_of<FormData_pg_attrdef>(row).adnum != column) return;
+                         bool is_null = false;
+                         const Datum stored = heap_getattr(row, Anum_pg_attrdef_adbin, columns, &is_null);
+                         expression = node_as(stringToNode(TextDatumGetCString(stored)));
+                       });
+  return expression;
+}
+
+// A trigger's rows hold NULL for a virtual generated column, so its expression takes its place.
+Node* without_virtual_columns(Node* tree, Oid table) {
+  return replace_nodes(tree, [&](Node* node) -> Node* {
+    if (!IsA(node, Var)) return nullptr;
+    const Var& column = *node_as<Var>(node);
+    if (column.varattno <= 0 || get_attgenerated(table, column.varattno) != 'v') return nullptr;
+    return applyRelabelType(generation_expression(table, column.varattno), column.vartype, column.vartypmod,
+                            column.varcollid, COERCE_IMPLICIT_CAST, -1, false);
+  });
+}
+
+Node* constant_key() {
+  return node_as(makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(0), false, true));
+}
+
+template <class T>
+T& append_to(std::span<T>& items, const T& item) {
+  items = {items.data(), items.size() + 1};
+  return items.back() = item;
+}
+
+}  // namespace
+
+Bitmapset* Definition::columns_used() const {
+  Bitmapset* used = columns_that_force_a_recount();
+  for (const PartialAggregate& partial : partials) used = bms_join(used, columns_read(partial.call));
+  return used;
+}
+
+Bitmapset* Definition::columns_that_force_a_recount() const {
+  Bitmapset* used = columns_read(node_as(conditions));
+  for (const GroupKey& key : keys) used = bms_join(used, columns_read(key.expression));
+  for (const PartialAggregate& partial : partials) {
+    if (!partial.can_subtract) used = bms_join(used, columns_read(partial.call));
+  }
+  return used;
+}
+
+bool Definition::can_subtract_rows() const {
+  return std::ranges::all_of(partials, &PartialAggregate::can_subtract);
+}
+
+Definition read_definition(const char* function, Query* query, bool is_from_query) {
+  const int source_place = check_clauses(function, *query);
+  const Oid source = source_of(*query);
+  const auto over_source = [&](void* tree) {
+    Node* copy = copy_of(node_as(tree));
+#if PG_VERSION_NUM >= 180000
+    if (query->hasGroupRTE) copy = flatten_group_exprs(nullptr, query, copy);
+#endif
+    ChangeVarNodes(copy, source_place, 1, 0);
+    return without_virtual_columns(copy, source);
+  };
+  const int target_count = list_length(query->targetList);
+  Definition definition{
+      .source = source,
+      .keys = new_array<GroupKey>(target_count + 1).first(0),
+      .partials = new_array<PartialAggregate>(most_partials_of_an_output * target_count + 1).first(0),
+      .columns = new_array<ViewColumn>(target_count).first(0),
+      .conditions = make_ands_implicit(node_as<Expr>(over_source(query->jointree->quals))),
+      .has_row_when_empty = query->groupClause == NIL};
+  append_to(definition.partials, row_count_partial(is_from_query ? "ballpark_rows" : "row_count"));
+
+  for (const TargetEntry* const target : Each<TargetEntry*>(query->targetList)) {
+    if (target->resjunk) refuse(function, rollup::refuse_as_hidden_key);
+    ViewColumn column{.name = target->resname,
+                      .expression = over_source(target->expr),
+                      .rule = nullptr,
+                      .index = definition.key_count(),
+                      .answer_parameter = nullptr};
+    if (get_sortgroupref_clause_noerr(target->ressortgroupref, query->groupClause) != nullptr) {
+      append_to(definition.keys, {column.name, column.expression});
+      if (!is_from_query && column.name == rollup::whole_table_key) continue;
+    } else {
+      const auto partials = read_output(function, column, definition.partial_count());
+      const bool is_row_count = equal(partials[0].call, definition.partial(0).call);
+      column.index = is_row_count ? 0 : definition.partial_count();
+      for (const PartialAggregate& partial : partials.first(is_row_count ? 0 : partials.size())) {
+        append_to(definition.partials, partial);
+      }
+    }
+    append_to(definition.columns, column);
+  }
+  if (definition.keys.empty()) append_to(definition.keys, {rollup::whole_table_key.data(), constant_key()});
+  return definition;
+}
+
+Definition read_definition(const Rollup& rollup) {
+  return read_definition(rollup.name, rollup.query, rollup.about.is_from_query());
+}
+
+}  // namespace ballpark::postgres

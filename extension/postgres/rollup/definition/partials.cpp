@@ -1,0 +1,138 @@
+#include "rollup/definition/partials.hpp"
+
+extern "C" {
+#include <catalog/pg_aggregate.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+using rollup::Merge;
+
+// Floats round, and intervals can be infinite.
+bool adds_exactly(Oid type) { return type == INT8OID || type == NUMERICOID || type == MONEYOID; }
+
+Node* call_function(Oid function, Node* argument) {
+  return node_as(makeFuncExpr(function, get_func_rettype(function), lappend(NIL, argument), InvalidOid,
+                              InvalidOid, COERCE_EXPLICIT_CALL));
+}
+
+Node* default_counters(Node* k) {
+  // A k that is no constant is refused by the checks.
+  const bool is_number = IsA(k, Const) && !node_as<Const>(k)->constisnull;
+  const int64 counters =
+      rollup::default_counters_for(is_number ? DatumGetInt64(node_as<Const>(k)->constvalue) : 1);
+  return node_as(makeConst(INT8OID, -1, InvalidOid, sizeof(int64), Int64GetDatum(counters), false, true));
+}
+
+// The call of the aggregate that `column` is worked out from.
+Node* value_call(const ViewColumn& column) {
+  const rollup::OutputRule& rule = *column.rule;
+  const Aggref& call = *node_as<Aggref>(column.expression);
+  if (rule.value.aggregate == rule.aggregate) return column.expression;
+
+  Oid* declared = nullptr;
+  int declared_count = 0;
+  get_func_signature(call.aggfnoid, &declared, &declared_count);
+  const auto types = new_array<Oid>(declared_count);
+  size_t count = 0;
+  List* arguments = NIL;
+  for (int place = 0; place < declared_count; ++place) {
+    if (place == rule.answer_parameter) continue;
+    types[count++] = declared[place];
+    arguments = lappend(arguments, list_nth(arguments_of(column.expression), place));
+  }
+  if (rule.is_top_k() && list_length(arguments) == rollup::input_count(rule)) {
+    types[count++] = INT8OID;
+    arguments = lappend(arguments, default_counters(column.answer_parameter));
+  }
+  // The mean of single floats is summed in double ones.
+  if (call.aggfnoid == F_AVG_FLOAT4) {
+    types[0] = FLOAT8OID;
+    arguments = lappend(NIL, call_function(F_FLOAT8_FLOAT4, node_as(linitial(arguments))));
+  }
+  const Oid aggregate =
+      find_function(get_func_namespace(call.aggfnoid), rule.value.aggregate.data(), types.first(count));
+  if (aggregate >= FirstNormalObjectId ? !is_extension_member(aggregate) : !OidIsValid(aggregate)) {
+    elog(ERROR, "%s has no %s for its types", rule.aggregate.data(), rule.value.aggregate.data());
+  }
+  return call_aggregate(aggregate, arguments, call.aggfilter);
+}
+
+}  // namespace
+
+PartialAggregate row_count_partial(const char* name) {
+  return {.name = name,
+          .call = call_aggregate(F_COUNT_, NIL, nullptr),
+          .merge = Merge::add,
+          .can_subtract = true};
+}
+
+List* arguments_of(Node* aggregate_call) {
+  return get_tlist_exprs(node_as<Aggref>(aggregate_call)->args, true);
+}
+
+const rollup::OutputRule* output_rule_of(Node* expression) {
+  if (!IsA(expression, Aggref)) return nullptr;
+  const Oid aggregate = node_as<Aggref>(expression)->aggfnoid;
+  const rollup::OutputRule* const rule = rollup::find_output_rule(get_func_name(aggregate));
+  if (rule == nullptr) return nullptr;
+  // An extension's own min or max, such as citext's, merges by its sort operator as the built-in ones do.
+  const bool is_extreme = rule->value.merge == Merge::least || rule->value.merge == Merge::greatest;
+  const bool is_known = rule->is_sketch() ? is_extension_member(aggregate)
+                        : is_extreme      ? is_written_in_c(sort_function_of(aggregate))
+                                          : aggregate < FirstNormalObjectId;
+  return is_known ? rule : nullptr;
+}
+
+Oid sort_function_of(Oid aggregate) {
+  HeapTuple row = SearchSysCache1(AGGFNOID, ObjectIdGetDatum(aggregate));
+  if (row == nullptr) return InvalidOid;
+  const Oid transition = fields_of<FormData_pg_aggregate>(row).aggtransfn;
+  const Oid sort_operator = fields_of<FormData_pg_aggregate>(row).aggsortop;
+  ReleaseSysCache(row);
+  return is_written_in_c(transition) ? get_opcode(sort_operator) : InvalidOid;
+}
+
+std::span<PartialAggregate> read_output(const char* function, ViewColumn& column, int first_index) {
+  column.rule = output_rule_of(column.expression);
+  if (column.rule == nullptr) refuse(function, rollup::refuse_as_no_output, column.name);
+  const Aggref& call = *node_as<Aggref>(column.expression);
+  if (call.aggdistinct != NIL && call.aggfnoid == F_COUNT_ANY) {
+    refuse(function, rollup::refuse_count_distinct, column.name);
+  }
+  if (call.aggdistinct != NIL || call.aggorder != NIL)
+    refuse(function, rollup::refuse_as_unmergeable, column.name);
+
+  List* const arguments = arguments_of(column.expression);
+  if (column.rule->answer_parameter >= 0) {
+    column.answer_parameter =
+        eval_const_expressions(nullptr, node_as(list_nth(arguments, column.rule->answer_parameter)));
+  }
+  Node* const value = value_call(column);
+  const bool can_subtract = column.rule->can_subtract() && adds_exactly(exprType(value));
+  const bool is_numeric_sum = can_subtract && column.rule->counts_values &&
+                              getBaseType(exprType(node_as(linitial(arguments)))) == NUMERICOID;
+
+  const auto partials = new_array<PartialAggregate>(most_partials_of_an_output);
+  partials[0] = {.name = column.name,
+                 .call = value,
+                 .merge = column.rule->value.merge,
+                 .can_subtract = can_subtract,
+                 .is_numeric_sum = is_numeric_sum};
+  if (!column.rule->counts_values) return partials.first(1);
+  partials[1] = {.name = psprintf("ballpark_count_%d", first_index),
+                 .call = call_aggregate(F_COUNT_ANY, arguments, call.aggfilter),
+                 .merge = Merge::add,
+                 .can_subtract = true};
+  if (!is_numeric_sum) return partials.first(2);
+  // A value that is taken out leaves this as it is, which at worst costs a recount.
+  List* const decimals = lappend(NIL, call_function(F_SCALE, node_as(linitial(arguments))));
+  partials[2] = {.name = psprintf("ballpark_scale_%d", first_index),
+                 .call = call_aggregate(F_MIN_INT4, decimals, call.aggfilter),
+                 .merge = Merge::least,
+                 .can_subtract = true};
+  return partials;
+}
+
+}  // namespace ballpark::postgres

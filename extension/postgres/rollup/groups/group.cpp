@@ -1,0 +1,156 @@
+#include "rollup/groups/group.hpp"
+
+extern "C" {
+#include <access/detoast.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// What a queued row costs in the log beyond its sketches: its header, its index entry and its removal.
+constexpr size_t bytes_of_an_empty_row = 256;
+
+}  // namespace
+
+Group::Group(const RowLayout& layout, NeededPartials needed)
+    : layout_(layout),
+      needed_(needed),
+      memory_(new_memory_context()),
+      scratch_(new_memory_context()),
+      partials_(new_array<PartialMerge*>(layout.definition().partial_count())),
+      row_(layout.new_row()) {
+  int index = 0;
+  for (PartialMerge*& partial : partials_) partial = new_object<PartialMerge>(layout, index++);
+  initStringInfo(&locations_);
+}
+
+void Group::start(Row keys) {
+  MemoryContextReset(memory_);
+  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  layout_.copy_keys(keys, row_);
+  MemoryContextSwitchTo(callers_memory);
+  for (PartialMerge* const partial : partials_) partial->start(memory_);
+  resetStringInfo(&locations_);
+  is_kept_ = is_marked_ = has_changed_rows_ = has_unknown_leaves_ = false;
+  queued_rows_ = 0;
+  queued_bytes_ = stored_bytes_ = 0;
+  leaves_ = unknown_partials_ = NIL;
+}
+
+void Group::note_leaves(Row row) {
+  const int column = layout_.leaves_column();
+  if (row.nulls[column]) {
+    has_unknown_leaves_ = true;
+    return;
+  }
+  List* const leaves = from_oid_array(row.values[column]);
+  MemoryContextSwitchTo(memory_);
+  const int known_count = list_length(leaves_);
+  leaves_ = known_count == 0 ? list_copy(leaves) : list_concat_unique_oid(leaves_, leaves);
+  if (list_length(leaves_) > known_count) list_sort(leaves_, list_oid_cmp);
+  MemoryContextSwitchTo(scratch_);
+}
+
+void Group::add(Origin origin, Row row) {
+  MemoryContext callers_memory = MemoryContextSwitchTo(scratch_);
+  if (const int column = layout_.row_id_column(); !row.nulls[column]) {
+    const RowLocation location{origin, *reinterpret_cast<ItemPointer>(row.values[column])};
+    appendBinaryStringInfo(&locations_, reinterpret_cast<const char*>(&location), sizeof location);
+  }
+  const int flag = layout_.flag_column();
+  const bool is_change = origin == Origin::pending && !row.nulls[flag] && !DatumGetBool(row.values[flag]);
+  if (origin == Origin::stored) {
+    is_kept_ = is_kept_ || (!row.nulls[flag] && DatumGetBool(row.values[flag]));
+    if (const int column = layout_.unknown_column(); !row.nulls[column]) {
+      MemoryContextSwitchTo(memory_);
+      unknown_partials_ = from_oid_array(row.values[column]);
+      MemoryContextSwitchTo(scratch_);
+    }
+  } else if (origin != Origin::counted) {
+    ++queued_rows_;
+    queued_bytes_ += bytes_of_an_empty_row;
+  }
+
+  // A kept group takes inserts, and nothing else.
+  if (!is_kept_ || (origin != Origin::marks && !is_change)) {
+    is_marked_ = is_marked_ || origin == Origin::marks;
+    has_changed_rows_ = has_changed_rows_ || is_change;
+    note_leaves(row);
+    for (int index = 0; index < layout_.definition().partial_count(); ++index) {
+      const int column = layout_.partial_column(index);
+      if (row.nulls[column] || !needed_.has(index)) continue;
+      partials_[static_cast<size_t>(index)]->add(row.values[column]);
+      if (layout_.definition().partial(index).merge == rollup::Merge::sketch_merge) {
+        (origin == Origin::stored ? stored_bytes_ : queued_bytes_) +=
+            toast_raw_datum_size(row.values[column]);
+      }
+    }
+  }
+  MemoryContextSwitchTo(callers_memory);
+  MemoryContextReset(scratch_);
+}
+
+int64 Group::row_count() {
+  const NullableDatum count = partials_[0]->finish();
+  return count.isnull ? 0 : DatumGetInt64(count.value);
+}
+
+// Subtracting cannot undo a NaN or an infinity, or take away the decimals that a value brought.
+bool Group::has_inexact_subtraction() {
+  for (size_t index = 0; index < partials_.size(); ++index) {
+    if (!layout_.definition().partials[index].is_numeric_sum) continue;
+    const NullableDatum sum = partials_[index]->finish();
+    if (sum.isnull) continue;
+    const NullableDatum fewest_decimals = partials_[index + 2]->finish();
+    MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+    Numeric number = DatumGetNumeric(sum.value);
+    const bool is_exact =
+        !numeric_is_nan(number) && !numeric_is_inf(number) && !fewest_decimals.isnull &&
+        DatumGetInt32(DirectFunctionCall1(numeric_scale, sum.value)) == DatumGetInt32(fewest_decimals.value);
+    MemoryContextSwitchTo(callers_memory);
+    if (!is_exact) return true;
+  }
+  return false;
+}
+
+bool Group::needs_recount(std::span<const Oid> emptied_tables) {
+  if (is_kept_) return false;
+  if (is_marked_ || (has_unknown_leaves_ && !emptied_tables.empty())) return true;
+  for (const Oid leaf : Each<Oid>(leaves_)) {
+    if (std::ranges::binary_search(emptied_tables, leaf)) return true;
+  }
+  return has_changed_rows_ && has_inexact_subtraction();
+}
+
+Row Group::finish() {
+  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  const auto set = [&](int column, NullableDatum value) {
+    row_.values[column] = value.value;
+    row_.nulls[column] = value.isnull;
+  };
+  for (int index = 0; index < layout_.definition().partial_count(); ++index) {
+    if (list_member_oid(unknown_partials_, static_cast<Oid>(index))) continue;
+    set(layout_.partial_column(index), partials_[static_cast<size_t>(index)]->finish());
+  }
+  for (const auto& [column, oids] :
+       {std::pair{layout_.leaves_column(), leaves()}, {layout_.unknown_column(), unknown_partials_}}) {
+    if (oids != NIL) set(column, {to_oid_array(oids), false});
+  }
+  set(layout_.flag_column(), {BoolGetDatum(is_kept_), false});
+  MemoryContextSwitchTo(callers_memory);
+  return row_;
+}
+
+const char* Group::failure() const {
+  for (const PartialMerge* const partial : partials_) {
+    if (partial->failure() != nullptr) return partial->failure();
+  }
+  return nullptr;
+}
+
+std::span<const RowLocation> Group::locations() const {
+  return {reinterpret_cast<const RowLocation*>(locations_.data),
+          static_cast<size_t>(locations_.len) / sizeof(RowLocation)};
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,153 @@
+#include "rollup/groups/group_scan.hpp"
+
+#include "rollup/server/identity.hpp"
+
+extern "C" {
+#include <access/sysattr.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// Some of one table's rows.
+struct RowStream {
+  Origin origin;
+  Cursor cursor;
+  TupleTableSlot* row;
+  // Whether its rows only join the groups that other streams have.
+  bool follows_others;
+};
+
+class GroupScan {
+ public:
+  GroupScan(const Rollup& rollup, const RowLayout& layout, const ScanRequest& request)
+      : layout_(layout), request_(request), stored_(rollup, parts::stored, layout, AccessShareLock) {
+    add_streams(Origin::pending, PartTable(rollup, parts::pending, layout, AccessShareLock));
+    add_streams(Origin::marks, PartTable(rollup, parts::marks, layout, AccessShareLock));
+    if (streams_ != NIL || !request.wants_only_queued_groups) add_streams(Origin::stored, stored_);
+  }
+
+  void run(Callback<void(Group&)> take) {
+    Group group(layout_, request_.needed);
+    while (const RowStream* const first = stream_with_least_key()) {
+      CHECK_FOR_INTERRUPTS();
+      group.start(row_in(first->row));
+      MemoryContext callers_memory = MemoryContextSwitchTo(group.memory());
+      if (stored_lookup_ != nullptr) add_stored_rows(group);
+      for (RowStream* const stream : Each<RowStream*>(streams_)) add_rows(*stream, group);
+      take(group);
+      MemoryContextSwitchTo(callers_memory);
+    }
+    for (RowStream* const stream : Each<RowStream*>(streams_)) stream->cursor.close();
+    if (stored_lookup_ != nullptr) stored_lookup_->close();
+  }
+
+ private:
+  List* columns_of(const PartTable& table) const {
+    const auto reference = [&](int column) {
+      const FormData_pg_attribute& like = *TupleDescAttr(layout_.columns(), column);
+      const int number = column == layout_.row_id_column() ? SelfItemPointerAttributeNumber
+                                                           : table.attributes[static_cast<size_t>(column)];
+      return number == 0 ? nullptr
+                         : column_reference(number, like.atttypid, like.atttypmod, like.attcollation);
+    };
+    const int key_count = layout_.definition().key_count();
+    List* keys = NIL;
+    for (int column = 0; column < key_count; ++column) keys = lappend(keys, reference(column));
+    List* const columns = layout_.blank_columns(keys);
+    const int end = layout_.row_id_column() + (request_.wants_locations ? 1 : 0);
+    for (int column = key_count; column < end; ++column) {
+      if (column < layout_.leaves_column() && !request_.needed.has(column - key_count)) continue;
+      if (Node* const found = reference(column)) lfirst(list_nth_cell(columns, column)) = found;
+    }
+    return columns;
+  }
+
+  // `condition` may be null.
+  void add_stream(Origin origin, const PartTable& table, Node* condition, bool is_alone) {
+    Select select{
+        .table = table.id, .columns = columns_of(table), .conditions = list_copy(request_.key_filter)};
+    if (condition != nullptr) select.conditions = lappend(select.conditions, condition);
+    // With nothing queued, each stored row is a whole group.
+    if (origin != Origin::stored || !is_alone || streams_ != NIL)
+      select.order_by = layout_.order_by(select.columns);
+    Cursor cursor(plan_of(select));
+    TupleTableSlot* const row = cursor.next();
+    if (row == nullptr) return cursor.close();
+    const bool follows_others = origin == Origin::stored && request_.wants_only_queued_groups;
+    streams_ = lcons(new_object<RowStream>(RowStream{origin, cursor, row, follows_others}), streams_);
+  }
+
+  void add_streams(Origin origin, const PartTable& table) {
+    const PartIndexes indexes = find_indexes(table, layout_);
+    if (!indexes.exist()) return add_stream(origin, table, nullptr, true);
+    if (has_rows_in_index(table, indexes.of_unindexed_rows)) {
+      // They are few, whatever the statistics say.
+      const int settings = NewGUCNestLevel();
+      set_for_now("enable_seqscan", "off");
+      add_stream(origin, table, table.index_condition(true), false);
+      AtEOXact_GUC(true, settings);
+    }
+    if (origin == Origin::stored && request_.wants_only_queued_groups) {
+      stored_lookup_ = new_object<IndexLookup>(table, indexes.of_keys, layout_.definition().key_count());
+    } else if (has_rows_in_index(table, indexes.of_keys)) {
+      add_stream(origin, table, table.index_condition(false), true);
+    }
+  }
+
+  const RowStream* stream_with_least_key() const {
+    const RowStream* least = nullptr;
+    for (const RowStream* const stream : Each<RowStream*>(streams_)) {
+      if (stream->row == nullptr || stream->follows_others) continue;
+      if (least == nullptr || layout_.compare_keys(row_in(stream->row), row_in(least->row)) < 0)
+        least = stream;
+    }
+    return least;
+  }
+
+  void add_rows(RowStream& stream, Group& group) const {
+    for (; stream.row != nullptr; stream.row = stream.cursor.next()) {
+      const int order = layout_.compare_keys(row_in(stream.row), group.keys());
+      if (order == 0) {
+        group.add(stream.origin, row_in(stream.row));
+      } else if (order > 0 || !stream.follows_others) {
+        return;
+      }
+    }
+  }
+
+  void add_stored_rows(Group& group) const {
+    const Row row = layout_.new_row();
+    // The index keeps what it allocates for a search until the next.
+    MemoryContext group_memory = MemoryContextSwitchTo(scan_memory_);
+    stored_lookup_->find(group.keys());
+    while (TupleTableSlot* const found = stored_lookup_->next()) {
+      for (size_t column = 0; column < stored_.attributes.size(); ++column) {
+        const AttrNumber number = stored_.attributes[column];
+        row.nulls[column] = number == 0 || found->tts_isnull[number - 1];
+        if (!row.nulls[column]) row.values[column] = found->tts_values[number - 1];
+      }
+      row.values[layout_.row_id_column()] = PointerGetDatum(&found->tts_tid);
+      row.nulls[layout_.row_id_column()] = false;
+      group.add(Origin::stored, row);
+    }
+    MemoryContextSwitchTo(group_memory);
+  }
+
+  const RowLayout& layout_;
+  const ScanRequest& request_;
+  PartTable stored_;
+  MemoryContext scan_memory_ = CurrentMemoryContext;
+  // In the order of their origins.
+  List* streams_ = NIL;
+  IndexLookup* stored_lookup_ = nullptr;
+};
+
+}  // namespace
+
+void scan_groups(const Rollup& rollup, const RowLayout& layout, const ScanRequest& request,
+                 Callback<void(Group&)> take) {
+  GroupScan(rollup, layout, request).run(take);
+}
+
+}  // namespace ballpark::postgres

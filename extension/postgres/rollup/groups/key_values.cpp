@@ -1,0 +1,122 @@
+#include "rollup/groups/key_values.hpp"
+
+namespace ballpark::postgres {
+namespace {
+
+constexpr size_t most_hashed_values = 10'000;
+// Each row is compared with each of these.
+constexpr size_t most_listed_values = 50;
+constexpr size_t most_value_bytes = size_t{1} << 20U;
+
+// The key as its equality operator takes it: varchar as text, and a domain as its base type.
+struct Comparison {
+  Oid equality;
+  Oid type;
+  Oid collation;
+  Node* key;
+
+  explicit Comparison(Node* expression)
+      : equality(lookup_type_cache(exprType(expression), TYPECACHE_EQ_OPR)->eq_opr),
+        collation(exprCollation(expression)) {
+    op_input_types(equality, &type, &type);
+    if (get_typtype(type) == TYPTYPE_PSEUDO) type = getBaseType(exprType(expression));
+    key = applyRelabelType(copy_of(expression), type, -1, collation, COERCE_IMPLICIT_CAST, -1, false);
+  }
+
+  bool can_take_an_array() const { return OidIsValid(get_array_type(type)) && !type_is_array(type); }
+
+  Node* equals(Datum value) const {
+    Const* const constant =
+        makeConst(type, -1, collation, get_typlen(type), value, false, get_typbyval(type));
+    return node_as(make_opclause(equality, BOOLOID, false, node_as<Expr>(key), node_as<Expr>(constant),
+                                 InvalidOid, collation));
+  }
+
+  Node* is_null() const {
+    NullTest* const test = makeNode(NullTest);
+    test->arg = node_as<Expr>(key);
+    test->nulltesttype = IS_NULL;
+    test->location = -1;
+    return node_as(test);
+  }
+
+  Node* equals_any(Datum* values, size_t count) const {
+    int16 length = 0;
+    bool is_by_value = false;
+    char alignment = 0;
+    get_typlenbyvalalign(type, &length, &is_by_value, &alignment);
+    ArrayType* const array =
+        construct_array(values, static_cast<int>(count), type, length, is_by_value, alignment);
+    ScalarArrayOpExpr* const any = makeNode(ScalarArrayOpExpr);
+    any->opno = equality;
+    any->opfuncid = get_opcode(equality);
+    any->useOr = true;
+    any->inputcollid = collation;
+    any->args = lappend(lappend(NIL, key), makeConst(get_array_type(type), -1, collation, -1,
+                                                     PointerGetDatum(array), false, false));
+    any->location = -1;
+    return node_as(any);
+  }
+};
+
+}  // namespace
+
+KeyValues::KeyValues(const RowLayout& layout, int key_index)
+    : layout_(layout), key_index_(key_index), has_too_many_(!layout.has_order(key_index)) {
+  const Comparison comparison(layout.definition().key(key_index).expression);
+  const bool is_hashed =
+      comparison.can_take_an_array() && op_hashjoinable(comparison.equality, comparison.type);
+  most_values_ = is_hashed ? most_hashed_values : most_listed_values;
+  values_ = static_cast<Datum*>(palloc(sizeof(Datum) * most_values_));
+}
+
+void KeyValues::add(Row keys) {
+  if (has_too_many_) return;
+  if (keys.nulls[key_index_]) {
+    has_null_ = true;
+    return;
+  }
+  Datum value = keys.values[key_index_];
+  Datum* const end = values_ + count_;
+  Datum* const place = std::partition_point(
+      values_, end, [&](Datum known) { return layout_.compare_key(key_index_, known, value) < 0; });
+  if (place != end && layout_.compare_key(key_index_, *place, value) == 0) return;
+
+  const FormData_pg_attribute& column = *TupleDescAttr(layout_.columns(), key_index_);
+  if (column.attlen == -1) value = PointerGetDatum(PG_DETOAST_DATUM(value));
+  bytes_ += datumGetSize(value, column.attbyval, column.attlen);
+  has_too_many_ = count_ == most_values_ || bytes_ > most_value_bytes;
+  if (has_too_many_) return;
+  std::move_backward(place, end, end + 1);
+  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  *place = layout_.copy_value(key_index_, value);
+  MemoryContextSwitchTo(callers_memory);
+  ++count_;
+}
+
+Node* KeyValues::condition() const {
+  if (has_too_many_) return nullptr;
+  const Comparison comparison(layout_.definition().key(key_index_).expression);
+  List* alternatives = NIL;
+  if (count_ > 1 && comparison.can_take_an_array()) {
+    alternatives = lappend(alternatives, comparison.equals_any(values_, count_));
+  } else {
+    for (const Datum value : std::span(values_, count_))
+      alternatives = lappend(alternatives, comparison.equals(value));
+  }
+  if (has_null_) alternatives = lappend(alternatives, comparison.is_null());
+  return list_length(alternatives) == 1 ? node_as(linitial(alternatives))
+                                        : node_as(make_orclause(alternatives));
+}
+
+List* conditions_for_group(const RowLayout& layout, Row keys) {
+  List* conditions = NIL;
+  for (int index = 0; index < layout.definition().key_count(); ++index) {
+    const Comparison comparison(layout.definition().key(index).expression);
+    conditions =
+        lappend(conditions, keys.nulls[index] ? comparison.is_null() : comparison.equals(keys.values[index]));
+  }
+  return conditions;
+}
+
+}  // namespace ballpark::postgres

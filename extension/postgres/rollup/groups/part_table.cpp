@@ -1,0 +1,79 @@
+#include "rollup/groups/part_table.hpp"
+
+extern "C" {
+#include <access/detoast.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// A btree takes about 2,700 bytes, which leaves room for headers and padding.
+constexpr size_t most_key_bytes_in_an_index = 2000;
+
+}  // namespace
+
+PartTable::PartTable(const Rollup& rollup, Part part, const RowLayout& layout, LOCKMODE lock)
+    : id(rollup.find(part)), attributes(new_array<AttrNumber>(layout.row_id_column())) {
+  Relation table = table_open(id, lock);
+  TupleDesc columns = RelationGetDescr(table);
+  const auto checked = [&](int number, Oid type) {
+    if (number > columns->natts || (number > 0 && TupleDescAttr(columns, number - 1)->atttypid != type)) {
+      ereport(ERROR, (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+                      errmsg("the columns of %s are not those of its roll-up", rollup.sql_name(part)),
+                      errhint("Use rollup_drop and rollup_create.")));
+    }
+    return static_cast<AttrNumber>(number);
+  };
+  const auto map = [&](int column, int number) {
+    attributes[static_cast<size_t>(column)] =
+        checked(number, TupleDescAttr(layout.columns(), column)->atttypid);
+  };
+  const int visible_count = part == parts::marks ? layout.definition().key_count() : layout.leaves_column();
+  for (int column = 0; column < visible_count; ++column) map(column, column + 1);
+
+  const auto hidden = [&](const char* name) { return rollup.has_ledger() ? get_attnum(id, name) : 0; };
+  map(layout.leaves_column(), hidden(hidden_columns::leaves));
+  if (part == parts::stored) map(layout.unknown_column(), hidden(hidden_columns::unknown));
+  if (part != parts::marks) {
+    map(layout.flag_column(),
+        hidden(part == parts::stored ? hidden_columns::is_kept : hidden_columns::is_insert));
+  }
+  is_unindexed = checked(hidden(hidden_columns::is_unindexed), BOOLOID);
+  table_close(table, NoLock);
+}
+
+Node* PartTable::index_condition(bool is_for_unindexed) const {
+  Node* const column = column_reference(is_unindexed, BOOLOID, -1, InvalidOid);
+  return is_for_unindexed ? column : node_as(make_notclause(node_as<Expr>(column)));
+}
+
+PartWriter::PartWriter(const Rollup& rollup, const PartTable& table, const RowLayout& layout)
+    // A subscriber's copy of layout 1 follows no replicated rows, and needs these.
+    : table_(table), layout_(layout), writer_(table.id, !rollup.has_ledger()) {}
+
+bool PartWriter::are_keys_short(Row row) const {
+  size_t bytes = 0;
+  for (int column = 0; column < layout_.definition().key_count(); ++column) {
+    if (row.nulls[column]) continue;
+    const int16 length = TupleDescAttr(layout_.columns(), column)->attlen;
+    bytes += length > 0 ? static_cast<size_t>(length) : toast_raw_datum_size(row.values[column]);
+  }
+  return bytes <= most_key_bytes_in_an_index;
+}
+
+void PartWriter::insert(Row row) {
+  const Row stored = writer_.new_row();
+  for (size_t column = 0; column < table_.attributes.size(); ++column) {
+    if (const AttrNumber number = table_.attributes[column]) {
+      stored.values[number - 1] = row.values[column];
+      stored.nulls[number - 1] = row.nulls[column];
+    }
+  }
+  if (table_.is_unindexed != 0) {
+    stored.values[table_.is_unindexed - 1] = BoolGetDatum(!layout_.can_index_keys() || !are_keys_short(row));
+    stored.nulls[table_.is_unindexed - 1] = false;
+  }
+  writer_.insert_new_row();
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "rollup/groups/row.hpp"
+#include "rollup/server/table_writer.hpp"
+
+// The tables `stored`, `pending` and `marks`, as holders of rows.
+
+namespace ballpark::postgres {
+
+namespace hidden_columns {
+inline constexpr const char* leaves = "ballpark_leaves";
+inline constexpr const char* unknown = "ballpark_unknown";
+inline constexpr const char* is_kept = "ballpark_is_kept";
+inline constexpr const char* is_insert = "ballpark_is_insert";
+// A btree refuses long keys, so the index of the keys leaves these rows out, and another finds them all.
+inline constexpr const char* is_unindexed = "ballpark_is_unindexed";
+}  // namespace hidden_columns
+
+struct PartTable {
+  // Locks it until the transaction ends. Raises if its columns are not those of the layout.
+  PartTable(const Rollup& rollup, Part part, const RowLayout& layout, LOCKMODE lock);
+
+  Oid id;
+  // The number of the table's column for each column of a row before its id; 0 where it has none.
+  std::span<AttrNumber> attributes;
+  AttrNumber is_unindexed;
+
+  // The condition for the rows that one of the two indexes holds.
+  Node* index_condition(bool is_for_unindexed) const;
+};
+
+class PartWriter {
+ public:
+  PartWriter(const Rollup& rollup, const PartTable& table, const RowLayout& layout);
+
+  void insert(Row row);
+  void remove(ItemPointerData row_id) { writer_.remove(row_id); }
+  void close() { writer_.close(); }
+
+ private:
+  bool are_keys_short(Row row) const;
+
+  const PartTable& table_;
+  const RowLayout& layout_;
+  TableWriter writer_;
+};
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,186 @@
+#include "rollup/groups/recount.hpp"
+
+#include "rollup/groups/counting.hpp"
+#include "rollup/server/identity.hpp"
+
+extern "C" {
+#include <access/sysattr.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+constexpr size_t most_listed_bytes = size_t{4} << 20U;
+// About a fifth of a millisecond, in the planner's units.
+constexpr Cost cost_of_planning = 25;
+
+bool merges_the_sources_sketches(const Definition& definition) {
+  return std::ranges::any_of(definition.columns, [](const ViewColumn& column) {
+    return column.rule != nullptr && column.rule->aggregate == "sketch_merge";
+  });
+}
+
+}  // namespace
+
+Recount::Recount(const RowLayout& layout, NeededPartials needed, std::span<const Oid> leaves,
+                 List* key_filter, Wanted wanted)
+    : layout_(layout),
+      needed_(needed),
+      leaves_(leaves),
+      key_filter_(key_filter),
+      wanted_(wanted),
+      is_leaf_wanted_(new_array<bool>(static_cast<int>(leaves.size()))) {
+  std::ranges::fill(is_leaf_wanted_, wanted == Wanted::all_but_listed_groups);
+}
+
+void Recount::sort_row(Row row) {
+  if (sorted_ == nullptr) {
+    MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+    sorted_ = layout_.begin_sort();
+    slot_ = MakeSingleTupleTableSlot(layout_.columns(), &TTSOpsVirtual);
+    MemoryContextSwitchTo(callers_memory);
+  }
+  tuplesort_puttupleslot(sorted_, store_row(row, slot_));
+}
+
+void Recount::list(const Group& group) {
+  const Row keys = layout_.new_row();
+  layout_.copy_keys(group.keys(), keys);
+  keys.values[layout_.flag_column()] = BoolGetDatum(true);
+  keys.nulls[layout_.flag_column()] = false;
+  sort_row(keys);
+  if (wanted_ == Wanted::all_but_listed_groups) return;
+
+  if (group.leaves() == NIL) std::ranges::fill(is_leaf_wanted_, true);
+  for (const Oid leaf : Each<Oid>(group.leaves())) {
+    const auto found = std::ranges::lower_bound(leaves_, leaf);
+    if (found != leaves_.end() && *found == leaf)
+      is_leaf_wanted_[static_cast<size_t>(found - leaves_.begin())] = true;
+  }
+  MemoryContext group_memory = MemoryContextSwitchTo(memory_);
+  if (listed_count_++ == 0) {
+    key_values_ = new_array<KeyValues*>(layout_.definition().key_count());
+    int index = 0;
+    for (KeyValues*& values : key_values_) values = new_object<KeyValues>(layout_, index++);
+  }
+  if (listed_bytes_ < most_listed_bytes) {
+    const ListedGroup listed{layout_.new_row(), list_copy(group.leaves())};
+    layout_.copy_keys(keys, listed.keys);
+    listed_ = lappend(listed_, new_object<ListedGroup>(listed));
+    listed_bytes_ +=
+        heap_compute_data_size(layout_.columns(), keys.values, keys.nulls) +
+        2 * sizeof(Datum) * static_cast<size_t>(layout_.columns()->natts + list_length(listed.leaves));
+  }
+  MemoryContextSwitchTo(group_memory);
+  for (KeyValues* const values : key_values_) values->add(keys);
+}
+
+PlannedStmt* Recount::plan_for(Oid leaf, List* key_conditions) const {
+  const Definition& definition = layout_.definition();
+  Const* const leaf_id = makeConst(OIDOID, -1, InvalidOid, sizeof(Oid), ObjectIdGetDatum(leaf), false, true);
+  Select select = counting_select(layout_, needed_, leaf == definition.source ? nullptr : node_as(leaf_id));
+  Node* const filter = replace_nodes(node_as(key_filter_), [&](Node* node) {
+    return IsA(node, Var) ? copy_of(definition.key(node_as<Var>(node)->varattno - 1).expression) : nullptr;
+  });
+  select.conditions = list_concat(list_concat(select.conditions, key_conditions), node_as<List>(filter));
+  // Sketches of unlike kinds would fail the whole query. Merged by Group, they fail one group, which it
+  // names.
+  if (merges_the_sources_sketches(definition)) {
+    select.group_by =
+        lappend(select.group_by, column_reference(SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid));
+  }
+  renumber_columns(select,
+                   [&](AttrNumber column) { return column_in_partition(leaf, definition.source, column); });
+  select.table = leaf;
+  select.may_be_parallel = true;
+  return plan_of(select);
+}
+
+void Recount::count(PlannedStmt* plan) {
+  run_to_end(plan, [&](TupleTableSlot* row) { sort_row(row_in(row)); });
+}
+
+// One query for all the values of each key can read many groups that are not wanted, and one for each group
+// can read the table many times. The planner's costs decide.
+void Recount::count_listed_groups(Oid leaf) {
+  List* conditions = NIL;
+  double combinations = 1;
+  for (const KeyValues* const values : key_values_) {
+    if (Node* const condition = values->condition()) conditions = lappend(conditions, condition);
+    combinations *= values->count();
+  }
+  PlannedStmt* const all_at_once = plan_for(leaf, conditions);
+  const bool reads_no_other_group = list_length(conditions) == layout_.definition().key_count() &&
+                                    combinations == static_cast<double>(listed_count_);
+  if (reads_no_other_group || list_length(listed_) < listed_count_) return count(all_at_once);
+
+  List* groups = NIL;
+  for (ListedGroup* const group : Each<ListedGroup*>(listed_)) {
+    if (group->leaves == NIL || list_member_oid(group->leaves, leaf)) groups = lappend(groups, group);
+  }
+  const auto plan_one = [&](const ListedGroup* group) {
+    return plan_for(leaf, conditions_for_group(layout_, group->keys));
+  };
+  const Cost cost_of_one = plan_one(static_cast<ListedGroup*>(linitial(groups)))->planTree->total_cost;
+  if ((cost_of_one + cost_of_planning) * list_length(groups) >= all_at_once->planTree->total_cost) {
+    return count(all_at_once);
+  }
+  MemoryContext plan_memory = new_memory_context();
+  MemoryContext callers_memory = MemoryContextSwitchTo(plan_memory);
+  for (const ListedGroup* const group : Each<ListedGroup*>(groups)) {
+    count(plan_one(group));
+    MemoryContextReset(plan_memory);
+  }
+  MemoryContextSwitchTo(callers_memory);
+}
+
+void Recount::merge_sorted_rows(Callback<void(Group&)> take) {
+  tuplesort_performsort(sorted_);
+  TupleTableSlot* const slot = MakeSingleTupleTableSlot(layout_.columns(), &TTSOpsMinimalTuple);
+  const auto next = [&] {
+    const bool has_row = tuplesort_gettupleslot(sorted_, true, false, slot, nullptr);
+    if (has_row) slot_getallattrs(slot);
+    return has_row;
+  };
+  Group group(layout_, needed_);
+  for (bool has_row = next(); has_row;) {
+    CHECK_FOR_INTERRUPTS();
+    group.start(row_in(slot));
+    MemoryContext callers_memory = MemoryContextSwitchTo(group.memory());
+    bool is_listed = false;
+    for (; has_row && layout_.compare_keys(row_in(slot), group.keys()) == 0; has_row = next()) {
+      if (slot->tts_isnull[layout_.flag_column()]) {
+        group.add(Origin::counted, row_in(slot));
+      } else {
+        is_listed = true;
+      }
+    }
+    if (is_listed == (wanted_ == Wanted::listed_groups) && group.row_count() > 0) take(group);
+    MemoryContextSwitchTo(callers_memory);
+  }
+  ExecDropSingleTupleTableSlot(slot);
+  ExecDropSingleTupleTableSlot(slot_);
+  tuplesort_end(sorted_);
+}
+
+void Recount::run(Callback<void(Group&)> take) {
+  if (std::ranges::find(is_leaf_wanted_, true) != is_leaf_wanted_.end()) {
+    const int settings = NewGUCNestLevel();
+    // So that a partition whose bounds rule out the wanted keys is not read.
+    if (leaves_.front() != layout_.definition().source) set_for_now("constraint_exclusion", "on");
+    if (wanted_ == Wanted::all_but_listed_groups) allow_bulk_memory();
+    MemoryContext leaf_memory = new_memory_context();
+    MemoryContext callers_memory = MemoryContextSwitchTo(leaf_memory);
+    for (size_t place = 0; place < leaves_.size(); ++place) {
+      if (!is_leaf_wanted_[place]) continue;
+      wanted_ == Wanted::listed_groups ? count_listed_groups(leaves_[place])
+                                       : count(plan_for(leaves_[place], NIL));
+      MemoryContextReset(leaf_memory);
+    }
+    MemoryContextSwitchTo(callers_memory);
+    AtEOXact_GUC(true, settings);
+  }
+  if (sorted_ != nullptr) merge_sorted_rows(take);
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "rollup/groups/group.hpp"
+#include "rollup/groups/key_values.hpp"
+
+namespace ballpark::postgres {
+
+// Counts groups from the source, in the active snapshot. Each partition is counted by itself, and only if one
+// of the wanted groups has had rows in it.
+class Recount {
+ public:
+  enum class Wanted { listed_groups, all_but_listed_groups };
+
+  // `leaves` are the source's tables that hold rows, sorted and locked. In `key_filter`, column n is the nth
+  // key.
+  Recount(const RowLayout& layout, NeededPartials needed, std::span<const Oid> leaves, List* key_filter,
+          Wanted wanted);
+
+  void list(const Group& group);
+  // Once. A group that has no rows is left out. `take` runs in the group's memory.
+  void run(Callback<void(Group&)> take);
+
+ private:
+  struct ListedGroup {
+    Row keys;
+    List* leaves;
+  };
+
+  void sort_row(Row row);
+  PlannedStmt* plan_for(Oid leaf, List* key_conditions) const;
+  void count(PlannedStmt* plan);
+  void count_listed_groups(Oid leaf);
+  void merge_sorted_rows(Callback<void(Group&)> take);
+
+  const RowLayout& layout_;
+  NeededPartials needed_;
+  std::span<const Oid> leaves_;
+  List* key_filter_;
+  Wanted wanted_;
+  MemoryContext memory_ = CurrentMemoryContext;
+
+  // The listed groups' keys, with the flag set, and then the counted rows. Null until there is one.
+  Tuplesortstate* sorted_ = nullptr;
+  TupleTableSlot* slot_ = nullptr;
+
+  std::span<bool> is_leaf_wanted_;
+  std::span<KeyValues*> key_values_;
+  int64 listed_count_ = 0;
+  // All of them, while they are few enough to count one by one.
+  List* listed_ = NIL;
+  size_t listed_bytes_ = 0;
+};
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,95 @@
+#include "rollup/reading/key_filter.hpp"
+
+#include "rollup/server/catalog.hpp"
+
+extern "C" {
+#include <catalog/pg_proc_d.h>
+#include <optimizer/clauses.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// They are passed among a function's arguments, of which there can be 100.
+constexpr int most_parameters = 90;
+
+bool is_unsafe_function(Oid function, void* /*context*/) {
+  return !is_written_in_c(function) || func_volatile(function) != PROVOLATILE_IMMUTABLE;
+}
+
+// Comparing a date with a timestamptz reads the time zone, and nothing else.
+bool compares_dates(Node* node) {
+  if (!IsA(node, OpExpr)) return false;
+  const Oid comparison = node_as<OpExpr>(node)->opno;
+  return comparison < FirstNormalObjectId &&
+         op_in_opfamily(comparison, lookup_type_cache(DATEOID, TYPECACHE_BTREE_OPFAMILY)->btree_opf);
+}
+
+bool is_safe_node(Node* node) {
+  switch (nodeTag(node)) {
+    case T_OpExpr:
+    case T_DistinctExpr:
+    case T_ScalarArrayOpExpr:
+    case T_FuncExpr:
+      return compares_dates(node) || !check_functions_in_node(node, is_unsafe_function, nullptr);
+    case T_List:
+    case T_Const:
+    case T_BoolExpr:
+    case T_NullTest:
+    case T_BooleanTest:
+    case T_RelabelType:
+    case T_CoalesceExpr:
+    case T_ArrayExpr:
+      return true;
+    default:
+      return false;
+  }
+}
+
+// Whether it has one value for the whole scan.
+bool can_be_a_parameter(Node* node) {
+  return !IsA(node, List) && !contain_var_clause(node) && !contain_volatile_functions(node) &&
+         !contain_subplans(node);
+}
+
+}  // namespace
+
+bool KeyFilter::try_add(Node* condition, Callback<int(Node*)> key_number) {
+  List* all_parameters = list_copy(parameters);
+  bool is_usable = true;
+  Node* const rewritten = replace_nodes(condition, [&](Node* node) -> Node* {
+    if (const int key = IsA(node, List) ? 0 : key_number(node)) {
+      return column_reference(key, exprType(node), exprTypmod(node), exprCollation(node));
+    }
+    if (!IsA(node, Const) && can_be_a_parameter(node)) {
+      all_parameters = lappend(all_parameters, copy_of(node));
+      Param* const parameter = makeNode(Param);
+      parameter->paramkind = PARAM_EXTERN;
+      parameter->paramid = list_length(all_parameters);
+      parameter->paramtype = exprType(node);
+      parameter->paramtypmod = exprTypmod(node);
+      parameter->paramcollid = exprCollation(node);
+      return node_as(parameter);
+    }
+    if (is_safe_node(node)) return nullptr;
+    is_usable = false;
+    return node;
+  });
+  if (!is_usable || list_length(all_parameters) > most_parameters) return false;
+  conditions = lappend(conditions, rewritten);
+  parameters = all_parameters;
+  return true;
+}
+
+List* bind_key_filter(List* conditions, std::span<const NullableDatum> values) {
+  return node_as<List>(replace_nodes(node_as(conditions), [&](Node* node) -> Node* {
+    if (!IsA(node, Param)) return nullptr;
+    const Param& parameter = *node_as<Param>(node);
+    const NullableDatum value = values[static_cast<size_t>(parameter.paramid - 1)];
+    const Oid type = parameter.paramtype;
+    return node_as(makeConst(type, parameter.paramtypmod, parameter.paramcollid, get_typlen(type),
+                             value.value, value.isnull, get_typbyval(type)));
+  }));
+}
+
+}  // namespace ballpark::postgres

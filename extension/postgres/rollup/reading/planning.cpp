@@ -1,0 +1,119 @@
+#include "rollup/reading/planning.hpp"
+
+#include "rollup/reading/key_filter.hpp"
+#include "rollup/reading/view.hpp"
+
+extern "C" {
+#include <access/sysattr.h>
+#include <catalog/pg_collation_d.h>
+#include <optimizer/cost.h>
+#include <optimizer/paths.h>
+#include <optimizer/plancat.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+set_rel_pathlist_hook_type next_pathlist_hook = nullptr;
+
+// Null unless the entry is a call of ballpark_rollup_groups that has not been planned yet.
+FuncExpr* groups_call_in(const RangeTblEntry& entry) {
+  if (entry.rtekind != RTE_FUNCTION || list_length(entry.functions) != 1 || entry.funcordinality)
+    return nullptr;
+  Node* const function = node_as<RangeTblFunction>(linitial(entry.functions))->funcexpr;
+  if (!IsA(function, FuncExpr)) return nullptr;
+  FuncExpr* const call = node_as<FuncExpr>(function);
+  const bool is_ours = list_length(call->args) == stored_id_argument &&
+                       get_func_name(call->funcid) == std::string_view("ballpark_rollup_groups") &&
+                       call->funcid == find_groups_function();
+  return is_ours ? call : nullptr;
+}
+
+// The table whose whole rows the subquery reads, which the executor will check the rights on; or InvalidOid.
+Oid table_read_by(PlannerInfo* root, Node* argument) {
+  if (!IsA(argument, Param) || node_as<Param>(argument)->paramkind != PARAM_EXEC) return InvalidOid;
+  for (const SubPlan* const subplan : Each<SubPlan*>(root->init_plans)) {
+    if (!list_member_int(subplan->setParam, node_as<Param>(argument)->paramid)) continue;
+    const Query& query = *node_as<PlannerInfo>(list_nth(root->glob->subroots, subplan->plan_id - 1))->parse;
+    const bool reads_whole_rows = has_node(node_as(query.targetList), [](Node* node) {
+      return IsA(node, Var) && node_as<Var>(node)->varattno == 0;
+    });
+    if (list_length(query.rtable) != 1 || !reads_whole_rows) break;
+    const RangeTblEntry& table = *rt_fetch(1, query.rtable);
+    if (table.rtekind == RTE_RELATION && table.securityQuals == NIL) return table.relid;
+  }
+  return InvalidOid;
+}
+
+List* needed_partials(const RelOptInfo& relation, int key_count) {
+  Bitmapset* columns = nullptr;
+  pull_varattnos(node_as(relation.reltarget->exprs), relation.relid, &columns);
+  for (const RestrictInfo* const condition : Each<RestrictInfo*>(relation.baserestrictinfo)) {
+    pull_varattnos(node_as(condition->clause), relation.relid, &columns);
+  }
+  const auto is_read = [&](int number) {
+    return bms_is_member(number - FirstLowInvalidHeapAttributeNumber, columns);
+  };
+  List* needed = NIL;
+  for (int number = key_count + 1; number < relation.max_attr; ++number) {
+    if (is_read(0) || is_read(number)) needed = lappend_int(needed, number - key_count - 1);
+  }
+  return needed;
+}
+
+void estimate_groups(PlannerInfo* root, RelOptInfo* relation, Oid stored) {
+  Relation table = table_open(stored, NoLock);
+  BlockNumber pages = 0;
+  double all_visible = 0;
+  estimate_rel_size(table, nullptr, &pages, &relation->tuples, &all_visible);
+  table_close(table, NoLock);
+  set_baserel_size_estimates(root, relation);
+  for (Path* const path : Each<Path*>(relation->pathlist))
+    cost_functionscan(path, root, relation, path->param_info);
+}
+
+void complete_groups_call(PlannerInfo* root, RelOptInfo* relation, FuncExpr* call) {
+  const Oid stored = table_read_by(root, node_as(list_nth(call->args, stored_argument)));
+  const Const* const given_key_count = node_as<Const>(list_nth(call->args, key_count_argument));
+  if (!OidIsValid(stored) || !IsA(given_key_count, Const)) return;
+  const int key_count = std::clamp(DatumGetInt32(given_key_count->constvalue), 0, int{relation->max_attr});
+
+  KeyFilter filter;
+  for (const RestrictInfo* const condition : Each<RestrictInfo*>(relation->baserestrictinfo)) {
+    filter.try_add(node_as(condition->clause), [&](Node* node) {
+      const int number = IsA(node, Var) ? node_as<Var>(node)->varattno : 0;
+      return number <= key_count ? number : 0;
+    });
+  }
+  const char* const request =
+      nodeToString(lappend(lappend(NIL, needed_partials(*relation, key_count)), filter.conditions));
+  call->args = lappend(call->args,
+                       makeConst(OIDOID, -1, InvalidOid, sizeof(Oid), ObjectIdGetDatum(stored), false, true));
+  call->args = lappend(
+      call->args, makeConst(TEXTOID, -1, C_COLLATION_OID, -1, CStringGetTextDatum(request), false, false));
+  call->args = list_concat(call->args, filter.parameters);
+  estimate_groups(root, relation, stored);
+
+  // Now, and not only when it runs: a statement takes its snapshot after planning.
+  const Oid source = find_source(rollup_name_of(stored, parts::stored));
+  if (OidIsValid(source)) table_and_partitions(source, AccessShareLock);
+}
+
+void plan_view(PlannerInfo* root, RelOptInfo* relation, Index place, RangeTblEntry* entry) {
+  if (FuncExpr* const call = IS_DUMMY_REL(relation) ? nullptr : groups_call_in(*entry)) {
+    complete_groups_call(root, relation, call);
+  }
+  if (next_pathlist_hook != nullptr) next_pathlist_hook(root, relation, place, entry);
+}
+
+}  // namespace
+
+void install_view_planning() { next_pathlist_hook = std::exchange(set_rel_pathlist_hook, plan_view); }
+
+// The planner calls it early, and so loads the library in time for the hook in a session's first query.
+BALLPARK_FUNCTION(ballpark_planner_support) {
+  (void)fcinfo;
+  PG_RETURN_POINTER(nullptr);
+}
+
+}  // namespace ballpark::postgres

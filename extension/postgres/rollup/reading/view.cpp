@@ -1,0 +1,90 @@
+#include "rollup/reading/view.hpp"
+
+#include "rollup/groups/part_table.hpp"
+
+extern "C" {
+#include <utils/ruleutils.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+const char* after_comma(const char* list, const char* item) {
+  return *list == '\0' ? item : psprintf("%s, %s", list, item);
+}
+
+const char* answer_of(const ViewColumn& column, const Definition& definition, const char* schema) {
+  if (column.rule == nullptr) return quote_identifier(definition.key(column.index).name);
+  const PartialAggregate& partial = definition.partial(column.index);
+  const char* value = quote_identifier(partial.name);
+  // The mean of integers is numeric.
+  if (exprType(partial.call) == INT8OID && exprType(column.expression) == NUMERICOID) {
+    value = psprintf("%s::numeric", value);
+  }
+  const char* const count = column.rule->counts_values ? definition.partial(column.index + 1).name : "";
+  const char* const parameter =
+      column.answer_parameter == nullptr ? "" : to_sql(column.answer_parameter, definition.source);
+  const char* const answer = text_from_core([&] {
+    return rollup::fill(column.rule->answer,
+                        {{"value", value}, {"count", count}, {"parameter", parameter}, {"schema", schema}});
+  });
+  if (!column.rule->is_sketch() || answer == std::string_view(value)) return answer;
+  // A sketch of no values is NULL too, and has an answer.
+  return psprintf("CASE WHEN (%d::oid = ANY (%s)) IS NOT TRUE THEN %s END", column.index,
+                  hidden_columns::unknown, answer);
+}
+
+const char* declaration_of(const char* name, Node* expression) {
+  return column_declaration(name, exprType(expression), exprTypmod(expression), exprCollation(expression));
+}
+
+}  // namespace
+
+const char* column_declarations(const Definition& definition, int partial_count) {
+  const char* columns = "";
+  for (const GroupKey& key : definition.keys)
+    columns = after_comma(columns, declaration_of(key.name, key.expression));
+  for (const PartialAggregate& partial : definition.partials.first(static_cast<size_t>(partial_count))) {
+    columns = after_comma(columns, declaration_of(partial.name, partial.call));
+  }
+  return columns;
+}
+
+const char* view_query(RollupName name, const Definition& definition) {
+  const char* const schema = psprintf("%s.", quote_identifier(get_namespace_name(extension_schema())));
+  const char* answers = "";
+  for (const ViewColumn& column : definition.columns) {
+    answers = after_comma(
+        answers, psprintf("%s AS %s", answer_of(column, definition, schema), quote_identifier(column.name)));
+  }
+  const char* other_parts = "";
+  for (const Part part : std::span(parts::relations).subspan(1)) {
+    other_parts = after_comma(other_parts, psprintf("'%u'::regclass", name.find(part)));
+  }
+  return psprintf(
+      "SELECT %s FROM %sballpark_rollup_groups(ARRAY[%s], %d, "
+      "(SELECT ballpark_row.* IS NULL FROM %s AS ballpark_row WHERE false), (SELECT true FROM ONLY %s WHERE "
+      "false)) "
+      "AS groups(%s, %s oid[])",
+      answers, schema, other_parts, definition.key_count(), name.sql_name(parts::stored),
+      qualified_name(definition.source), column_declarations(definition, definition.partial_count()),
+      hidden_columns::unknown);
+}
+
+const char* placeholder_query(Oid view) {
+  const char* columns = "";
+  Relation relation = table_open(view, NoLock);
+  for (int index = 0; index < RelationGetNumberOfAttributes(relation); ++index) {
+    const FormData_pg_attribute& column = *TupleDescAttr(RelationGetDescr(relation), index);
+    const Oid collation = column.attcollation;
+    columns = after_comma(
+        columns, psprintf("NULL::%s%s%s AS %s", format_type_with_typemod(column.atttypid, column.atttypmod),
+                          OidIsValid(collation) ? " COLLATE " : "",
+                          OidIsValid(collation) ? generate_collation_name(collation) : "",
+                          quote_identifier(NameStr(column.attname))));
+  }
+  table_close(relation, NoLock);
+  return psprintf("SELECT %s", columns);
+}
+
+}  // namespace ballpark::postgres

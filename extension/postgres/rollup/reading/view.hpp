@@ -1,0 +1,36 @@
+#pragma once
+
+#include "rollup/definition/definition.hpp"
+
+// The view that users read. It calls ballpark_rollup_groups for the keys and the merged partials, and works
+// out each column's answer from those.
+
+namespace ballpark::postgres {
+
+// The arguments of that call.
+enum GroupsArgument {
+  // An array of the other parts, which makes the view depend on them.
+  parts_argument,
+  key_count_argument,
+  // A subquery on `stored`. It says which roll-up is meant, and the server checks that the view's owner, or
+  // whoever else wrote the call, may read that table.
+  stored_argument,
+  // A subquery on the source, so that a reader waits for a lock on it before it takes its snapshot.
+  source_argument,
+  // The planner adds the rest, which SQL has no way to pass.
+  stored_id_argument,
+  // The text of a list of two: the indexes of the needed partials, and the filter on the keys.
+  request_argument,
+  // The values of the filter's parameters.
+  first_parameter_argument,
+};
+
+// The SELECT. It must be made and run under act_as(), where no name can be captured.
+const char* view_query(RollupName name, const Definition& definition);
+// A SELECT with the same columns that reads nothing, for while the parts are replaced.
+const char* placeholder_query(Oid view);
+
+// The keys and then the first `partial_count` partials, as in CREATE TABLE.
+const char* column_declarations(const Definition& definition, int partial_count);
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,157 @@
+#include "rollup/server/catalog.hpp"
+
+extern "C" {
+#include <access/genam.h>
+#include <catalog/dependency.h>
+#include <catalog/pg_extension.h>
+#include <catalog/pg_language_d.h>
+#include <catalog/pg_proc.h>
+#include <catalog/pg_rewrite.h>
+#include <commands/extension.h>
+#include <utils/ruleutils.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+void scan_catalog(Oid catalog, Oid index, std::span<ScanKeyData> keys,
+                  Callback<void(HeapTuple, TupleDesc)> take) {
+  Relation relation = table_open(catalog, AccessShareLock);
+  SysScanDesc scan = systable_beginscan(relation, index, OidIsValid(index), nullptr,
+                                        static_cast<int>(keys.size()), keys.data());
+  while (HeapTuple row = systable_getnext(scan)) take(row, RelationGetDescr(relation));
+  systable_endscan(scan);
+  table_close(relation, AccessShareLock);
+}
+
+ScanKeyData oid_key(AttrNumber column, Oid value) {
+  ScanKeyData key;
+  ScanKeyInit(&key, column, BTEqualStrategyNumber, F_OIDEQ, ObjectIdGetDatum(value));
+  return key;
+}
+
+List* views_depending_on(Oid object_class, Oid object) {
+  List* views = NIL;
+  for (const Oid rule : Each<Oid>(dependents_of(object_class, object, RewriteRelationId))) {
+    for_each_catalog_row({.catalog = RewriteRelationId,
+                          .index = RewriteOidIndexId,
+                          .column = Anum_pg_rewrite_oid,
+                          .value = rule},
+                         [&](HeapTuple row, TupleDesc /*columns*/) {
+                           views = lappend_oid(views, fields_of<FormData_pg_rewrite>(row).ev_class);
+                         });
+  }
+  return views;
+}
+
+}  // namespace
+
+void for_each_catalog_row(const CatalogRows& rows, Callback<void(HeapTuple, TupleDesc)> take) {
+  ScanKeyData key = oid_key(rows.column, rows.value);
+  scan_catalog(rows.catalog, rows.index, {&key, rows.column == InvalidAttrNumber ? 0U : 1U}, take);
+}
+
+void for_each_trigger_row(Oid table, Callback<void(HeapTuple, TupleDesc)> take) {
+  for_each_catalog_row({.catalog = TriggerRelationId,
+                        .index = TriggerRelidNameIndexId,
+                        .column = Anum_pg_trigger_tgrelid,
+                        .value = table},
+                       take);
+}
+
+List* dependents_of(Oid object_class, Oid object, Oid dependent_class) {
+  std::array keys{oid_key(Anum_pg_depend_refclassid, object_class), oid_key(Anum_pg_depend_refobjid, object)};
+  List* dependents = NIL;
+  scan_catalog(DependRelationId, DependReferenceIndexId, keys, [&](HeapTuple row, TupleDesc /*columns*/) {
+    const auto& dependency = fields_of<FormData_pg_depend>(row);
+    if (dependency.classid == dependent_class) dependents = lappend_oid(dependents, dependency.objid);
+  });
+  list_sort(dependents, list_oid_cmp);
+  list_deduplicate_oid(dependents);
+  return dependents;
+}
+
+List* views_calling(Oid function) { return views_depending_on(ProcedureRelationId, function); }
+
+List* views_reading(Oid relation) { return views_depending_on(RelationRelationId, relation); }
+
+FormData_pg_class class_of(Oid relation) {
+  HeapTuple row = SearchSysCache1(RELOID, ObjectIdGetDatum(relation));
+  if (row == nullptr) {
+    ereport(ERROR, (errcode(ERRCODE_UNDEFINED_TABLE), errmsg("relation %u has been dropped", relation)));
+  }
+  FormData_pg_class copy{};
+  std::memcpy(&copy, GETSTRUCT(row), CLASS_TUPLE_SIZE);
+  ReleaseSysCache(row);
+  return copy;
+}
+
+const char* qualified_name(Oid relation) {
+  const FormData_pg_class found = class_of(relation);
+  return quote_qualified_identifier(get_namespace_name(found.relnamespace), NameStr(found.relname));
+}
+
+const char* column_declaration(const char* name, Oid type, int32 modifier, Oid collation) {
+  return psprintf("%s %s%s", quote_identifier(name),
+                  format_type_extended(type, modifier, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY),
+                  OidIsValid(collation) ? psprintf(" COLLATE %s", generate_collation_name(collation)) : "");
+}
+
+List* table_and_partitions(Oid table, LOCKMODE lock) {
+  if (lock != NoLock) LockRelationOid(table, lock);
+  // A change can be visible to a snapshot a moment before the server announces it.
+  AcceptInvalidationMessages();
+  InvalidateCatalogSnapshot();
+  return has_subclass(table) ? find_all_inheritors(table, lock, nullptr) : lappend_oid(NIL, table);
+}
+
+List* parents_of(Oid table) {
+  List* parents = NIL;
+  for_each_catalog_row({.catalog = InheritsRelationId,
+                        .index = InheritsRelidSeqnoIndexId,
+                        .column = Anum_pg_inherits_inhrelid,
+                        .value = table},
+                       [&](HeapTuple row, TupleDesc /*columns*/) {
+                         parents = lappend_oid(parents, fields_of<FormData_pg_inherits>(row).inhparent);
+                       });
+  return parents;
+}
+
+bool has_trigger(Oid table, const char* name) {
+  bool is_found = false;
+  for_each_trigger_row(table, [&](HeapTuple row, TupleDesc /*columns*/) {
+    is_found = is_found || strcmp(NameStr(fields_of<FormData_pg_trigger>(row).tgname), name) == 0;
+  });
+  return is_found;
+}
+
+Oid extension_schema() {
+  Oid schema = InvalidOid;
+  for_each_catalog_row({.catalog = ExtensionRelationId}, [&](HeapTuple row, TupleDesc /*columns*/) {
+    const auto& extension = fields_of<FormData_pg_extension>(row);
+    if (NameStr(extension.extname) == std::string_view("ballpark")) schema = extension.extnamespace;
+  });
+  return schema;
+}
+
+Oid find_function(Oid schema, const char* name, std::span<const Oid> argument_types) {
+  return GetSysCacheOid3(
+      PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+      PointerGetDatum(buildoidvector(argument_types.data(), static_cast<int>(argument_types.size()))),
+      ObjectIdGetDatum(schema));
+}
+
+bool is_extension_member(Oid function) {
+  const Oid extension = getExtensionOfObject(ProcedureRelationId, function);
+  return OidIsValid(extension) && extension == get_extension_oid("ballpark", true);
+}
+
+bool is_written_in_c(Oid function) {
+  HeapTuple row = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+  if (row == nullptr) return false;
+  const Oid language = fields_of<FormData_pg_proc>(row).prolang;
+  ReleaseSysCache(row);
+  return language == ClanguageId || language == INTERNALlanguageId;
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "rollup/server/containers.hpp"
+
+extern "C" {
+#include <utils/acl.h>
+#include <utils/guc.h>
+}
+
+// Whose rights and settings a roll-up's work runs under.
+
+namespace ballpark::postgres {
+
+// Runs `work` as the role. It cannot change the session, and a name that it does not qualify means only what
+// is in pg_catalog. An error restores the caller too.
+void act_as(Oid role, Callback<void()> work);
+
+// Until the nearest act_as() ends.
+void set_for_now(const char* setting, const char* value);
+// For statements that group many of the source's rows.
+void allow_bulk_memory();
+
+// False if `work` raised an error with that SQLSTATE, which undoes it and releases the locks that it took.
+bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work);
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "rollup/server/catalog.hpp"
+
+namespace ballpark::postgres {
+
+struct WantedLock {
+  Oid relation;
+  LOCKMODE mode;
+};
+
+// Adds a WantedLock for each of the relations.
+List* want_locks(List* wanted, List* relations, LOCKMODE mode);
+
+// Takes all the locks that `list_wanted` names, until the transaction ends. Readers and writers reach a
+// roll-up's relations in any order, so no order of ours would be safe. Instead it never holds one lock and
+// waits for another for long enough to be called a deadlock: it lets go of all, and starts with that one.
+void lock_without_deadlock(Callback<List*()> list_wanted);
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,152 @@
+#include "rollup/server/select.hpp"
+
+#include "rollup/server/catalog.hpp"
+
+extern "C" {
+#include <jit/jit.h>
+#include <parser/parse_clause.h>
+#include <parser/parse_oper.h>
+#include <parser/parse_relation.h>
+#include <tcop/tcopprot.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+constexpr const char* in_memory_name = "ballpark_rows";
+// What the server shows as the text of a plan of ours.
+constexpr const char* query_text = "/* a ballpark roll-up */";
+
+QueryEnvironment* environment_of(const RowsInMemory* in_memory) {
+  if (in_memory == nullptr) return nullptr;
+  auto* const relation = new_object<EphemeralNamedRelationData>();
+  relation->md.name = const_cast<char*>(in_memory_name);
+  relation->md.tupdesc = in_memory->columns;
+  relation->md.enrtype = ENR_NAMED_TUPLESTORE;
+  relation->md.enrtuples = static_cast<double>(tuplestore_tuple_count(in_memory->rows));
+  relation->reldata = in_memory->rows;
+  QueryEnvironment* const environment = create_queryEnv();
+  register_ENR(environment, relation);
+  return environment;
+}
+
+// It is read with its own owner's rights, as a partition need not be readable by its parent's.
+void add_table(ParseState* parser, Oid table) {
+  Relation relation = table_open(table, AccessShareLock);
+  ParseNamespaceItem* const item =
+      addRangeTableEntryForRelation(parser, relation, AccessShareLock, nullptr, false, true);
+#if PG_VERSION_NUM >= 160000
+  item->p_perminfo->checkAsUser = relation->rd_rel->relowner;
+#else
+  item->p_rte->checkAsUser = relation->rd_rel->relowner;
+#endif
+  table_close(relation, NoLock);
+}
+
+TargetEntry* add_target(Query* query, Expr* expression, bool is_hidden) {
+  const auto number = static_cast<AttrNumber>(list_length(query->targetList) + 1);
+  TargetEntry* const target = makeTargetEntry(copy_of(expression), number, nullptr, is_hidden);
+  query->targetList = lappend(query->targetList, target);
+  return target;
+}
+
+List* sort_or_group_clause(Query* query, List* expressions) {
+  List* clause = NIL;
+  for (Expr* const expression : Each<Expr*>(expressions)) {
+    TargetEntry* target = tlist_member(expression, query->targetList);
+    if (target == nullptr) target = add_target(query, expression, true);
+    if (get_sortgroupref_clause_noerr(target->ressortgroupref, clause) != nullptr) continue;
+    SortGroupClause* const item = makeNode(SortGroupClause);
+    item->tleSortGroupRef = assignSortGroupRef(target, query->targetList);
+    get_sort_group_operators(exprType(node_as(expression)), false, true, false, &item->sortop, &item->eqop,
+                             nullptr, &item->hashable);
+    clause = lappend(clause, item);
+  }
+  return clause;
+}
+
+QueryDesc* start_executor(PlannedStmt* plan, DestReceiver* receiver, const RowsInMemory* in_memory) {
+  QueryDesc* const query = CreateQueryDesc(plan, query_text, GetActiveSnapshot(), InvalidSnapshot, receiver,
+                                           nullptr, environment_of(in_memory), 0);
+  ExecutorStart(query, 0);
+  return query;
+}
+
+void end_executor(QueryDesc* query) {
+  ExecutorFinish(query);
+  ExecutorEnd(query);
+  FreeQueryDesc(query);
+}
+
+struct CallbackReceiver : DestReceiver {
+  const Callback<void(TupleTableSlot*)>* take;
+};
+
+}  // namespace
+
+PlannedStmt* plan_of(const Select& select) {
+  ParseState* const parser = make_parsestate(nullptr);
+  parser->p_queryEnv = environment_of(select.in_memory);
+  if (OidIsValid(select.table)) add_table(parser, select.table);
+  if (select.in_memory != nullptr) {
+    addRangeTableEntryForENR(parser, makeRangeVar(nullptr, pstrdup(in_memory_name), -1), true);
+  }
+  RangeTblRef* const from = makeNode(RangeTblRef);
+  from->rtindex = 1;
+
+  Query* const query = makeNode(Query);
+  query->commandType = CMD_SELECT;
+  query->canSetTag = true;
+  query->rtable = parser->p_rtable;
+#if PG_VERSION_NUM >= 160000
+  query->rteperminfos = parser->p_rteperminfos;
+#endif
+  query->jointree = makeFromExpr(query->rtable == NIL ? NIL : lappend(NIL, from),
+                                 node_as(make_ands_explicit(copy_of(select.conditions))));
+  for (Expr* const column : Each<Expr*>(select.columns)) add_target(query, column, false);
+  query->hasAggs = has_node(node_as(select.columns), [](Node* node) { return IsA(node, Aggref); });
+  query->groupClause = sort_or_group_clause(query, select.group_by);
+  query->sortClause = sort_or_group_clause(query, select.order_by);
+
+  PlannedStmt* const plan =
+      pg_plan_query(query, query_text, select.may_be_parallel ? CURSOR_OPT_PARALLEL_OK : 0, nullptr);
+  // The time goes to the sketches' own code, which compiling does not speed.
+  plan->jitFlags = PGJIT_NONE;
+  return plan;
+}
+
+Cursor::Cursor(PlannedStmt* plan, const RowsInMemory* in_memory)
+    : query_(start_executor(plan, None_Receiver, in_memory)) {}
+
+TupleTableSlot* Cursor::next() {
+  MemoryContext callers_memory = MemoryContextSwitchTo(query_->estate->es_query_cxt);
+  ResetPerTupleExprContext(query_->estate);
+  TupleTableSlot* row = ExecProcNode(query_->planstate);
+  if (TupIsNull(row)) {
+    row = nullptr;
+  } else {
+    slot_getallattrs(row);
+  }
+  MemoryContextSwitchTo(callers_memory);
+  return row;
+}
+
+void Cursor::close() { end_executor(query_); }
+
+void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take) {
+  CallbackReceiver receiver{*None_Receiver, &take};
+  receiver.receiveSlot = [](TupleTableSlot* row, DestReceiver* self) {
+    slot_getallattrs(row);
+    (*static_cast<CallbackReceiver*>(self)->take)(row);
+    return true;
+  };
+  QueryDesc* const query = start_executor(plan, &receiver, nullptr);
+#if PG_VERSION_NUM >= 180000
+  ExecutorRun(query, ForwardScanDirection, 0);
+#else
+  ExecutorRun(query, ForwardScanDirection, 0, true);
+#endif
+  end_executor(query);
+}
+
+}  // namespace ballpark::postgres

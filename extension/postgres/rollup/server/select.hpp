@@ -1,0 +1,67 @@
+#pragma once
+
+#include "rollup/server/trees.hpp"
+
+extern "C" {
+#include <executor/executor.h>
+#include <utils/queryenvironment.h>
+}
+
+// A SELECT from one relation, planned from expression trees and run in the active snapshot. Nothing is looked
+// up by name, no rule or policy applies, and no other relation is locked.
+
+namespace ballpark::postgres {
+
+struct Row {
+  Datum* values;
+  bool* nulls;
+};
+
+inline Row row_in(TupleTableSlot* slot) { return {slot->tts_values, slot->tts_isnull}; }
+
+// The slot is a virtual one, and will point into the row.
+inline TupleTableSlot* store_row(Row row, TupleTableSlot* slot) {
+  ExecClearTuple(slot);
+  std::copy_n(row.values, slot->tts_tupleDescriptor->natts, slot->tts_values);
+  std::copy_n(row.nulls, slot->tts_tupleDescriptor->natts, slot->tts_isnull);
+  return ExecStoreVirtualTuple(slot);
+}
+
+// Rows in memory, in place of a table.
+struct RowsInMemory {
+  TupleDesc columns;
+  Tuplestorestate* rows;
+};
+
+struct Select {
+  // At most one of these two. The table's partitions are not read.
+  Oid table = InvalidOid;
+  const RowsInMemory* in_memory = nullptr;
+
+  // Each is a list of expressions.
+  List* columns = NIL;
+  List* conditions = NIL;
+  List* group_by = NIL;
+  List* order_by = NIL;
+  bool may_be_parallel = false;
+};
+
+PlannedStmt* plan_of(const Select& select);
+
+// Gives a plan's rows one at a time. It is never parallel.
+class Cursor {
+ public:
+  explicit Cursor(PlannedStmt* plan, const RowsInMemory* in_memory = nullptr);
+
+  // With all its columns extracted, and valid until the next call. Null at the end.
+  TupleTableSlot* next();
+  void close();
+
+ private:
+  QueryDesc* query_;
+};
+
+// Runs a plan to its end. `take` may be called in parallel mode, so it must not write or change a setting.
+void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take);
+
+}  // namespace ballpark::postgres

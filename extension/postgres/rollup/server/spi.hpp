@@ -1,0 +1,13 @@
+#pragma once
+
+#include "rollup/server/containers.hpp"
+
+// Running SQL text from inside the extension. It is for schema changes: rows are read through select.hpp.
+
+namespace ballpark::postgres {
+
+void run_sql(const char* statement);
+// Calls `take` with the text of each row's columns. NULL is a null pointer.
+void for_each_row_of(const char* query, Callback<void(std::span<const char*>)> take);
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "rollup/server/containers.hpp"
+
+extern "C" {
+#include <nodes/makefuncs.h>
+#include <optimizer/optimizer.h>
+}
+
+// Expression trees. A roll-up's definition never goes through text, where a name could come to mean another
+// role's function.
+
+namespace ballpark::postgres {
+
+// A copy in which each node that `replacement` gives a value for is replaced by that, and not looked into.
+Node* replace_nodes(Node* tree, Callback<Node*(Node*)> replacement);
+// Whether `is_wanted` holds for any node. It does not look into subqueries.
+bool has_node(Node* tree, Callback<bool(Node*)> is_wanted);
+
+// Of the first relation in the query.
+Node* column_reference(int number, Oid type, int32 modifier, Oid collation);
+Node* column_reference(TupleDesc columns, int number);
+Node* null_like(Node* expression);
+Node* call_aggregate(Oid aggregate, List* arguments, Expr* filter);
+
+// The column numbers that the tree reads. 0 stands for the whole row and for every system column.
+Bitmapset* columns_read(Node* tree);
+
+// For showing and comparing. Its constants read back as they were, whatever the session prefers.
+const char* to_sql(Node* expression, Oid table);
+
+}  // namespace ballpark::postgres

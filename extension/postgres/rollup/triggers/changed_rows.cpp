@@ -1,0 +1,104 @@
+#include "rollup/triggers/changed_rows.hpp"
+
+#include "rollup/groups/counting.hpp"
+
+extern "C" {
+#include <executor/execPartition.h>
+}
+
+namespace ballpark::postgres {
+
+ChangedRowLayout::ChangedRowLayout(const Definition& definition)
+    : source_(definition.source),
+      has_leaves_(get_rel_relkind(source_) == RELKIND_PARTITIONED_TABLE),
+      forcing_recount_(definition.columns_that_force_a_recount()) {
+  const Bitmapset* const used = definition.columns_used();
+  if (bms_is_member(0, used)) elog(ERROR, "a roll-up cannot read a whole row or a system column");
+  source_columns_ = new_array<AttrNumber>(bms_num_members(used));
+  List* columns = NIL;
+  int member = -1;
+  for (AttrNumber& column : source_columns_) {
+    column = static_cast<AttrNumber>(member = bms_next_member(used, member));
+    Oid type = InvalidOid;
+    int32 modifier = -1;
+    Oid collation = InvalidOid;
+    get_atttypetypmodcoll(source_, column, &type, &modifier, &collation);
+    columns = lappend(columns, makeNullConst(type, modifier, collation));
+  }
+  columns_ = ExecTypeFromExprList(lappend(columns, makeNullConst(OIDOID, -1, InvalidOid)));
+}
+
+int ChangedRowLayout::number_of(AttrNumber source_column) const {
+  return static_cast<int>(std::ranges::find(source_columns_, source_column) - source_columns_.begin()) + 1;
+}
+
+std::span<AttrNumber> ChangedRowLayout::attributes_in(Oid table) const {
+  const auto attributes = new_array<AttrNumber>(leaf_column());
+  std::ranges::transform(source_columns_, attributes.begin(),
+                         [&](AttrNumber column) { return column_in_partition(table, source_, column); });
+  return attributes;
+}
+
+ChangedRowLayout::Difference ChangedRowLayout::compare(Row before, Row after) const {
+  Difference difference = Difference::none;
+  for (int column = 0; column < columns_->natts; ++column) {
+    const FormData_pg_attribute& type = *TupleDescAttr(columns_, column);
+    if (before.nulls[column] == after.nulls[column] &&
+        (before.nulls[column] ||
+         datum_image_eq(before.values[column], after.values[column], type.attbyval, type.attlen))) {
+      continue;
+    }
+    if (column == leaf_column() ||
+        bms_is_member(source_columns_[static_cast<size_t>(column)], forcing_recount_)) {
+      return Difference::forces_a_recount;
+    }
+    difference = Difference::only_in_what_can_be_subtracted;
+  }
+  return difference;
+}
+
+ChangedRowReader::ChangedRowReader(const ChangedRowLayout& layout, Relation table)
+    : layout_(layout), table_(table), attributes_(layout.attributes_in(RelationGetRelid(table))) {
+  if (table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE) return;
+  EState* const executor = CreateExecutorState();
+  routing_state_ = makeNode(ModifyTableState);
+  routing_state_->ps.state = executor;
+  routing_state_->operation = CMD_INSERT;
+  routing_state_->resultRelInfo = routing_state_->rootResultRelInfo = makeNode(ResultRelInfo);
+  InitResultRelInfo(routing_state_->resultRelInfo, table, 0, nullptr, 0);
+  routing_ = ExecSetupPartitionTupleRouting(executor, table);
+}
+
+Oid ChangedRowReader::leaf_of(TupleTableSlot* slot) {
+  if (routing_ == nullptr) return RelationGetRelid(table_);
+  EState* const executor = routing_state_->ps.state;
+  ResetPerTupleExprContext(executor);
+  const ResultRelInfo* const leaf =
+      ExecFindPartition(routing_state_, routing_state_->resultRelInfo, routing_, slot, executor);
+  return RelationGetRelid(leaf->ri_RelationDesc);
+}
+
+void ChangedRowReader::read(TupleTableSlot* slot, Row row) {
+  slot_getallattrs(slot);
+  for (size_t column = 0; column < attributes_.size(); ++column) {
+    row.values[column] = slot->tts_values[attributes_[column] - 1];
+    row.nulls[column] = slot->tts_isnull[attributes_[column] - 1];
+  }
+  row.values[layout_.leaf_column()] = ObjectIdGetDatum(leaf_of(slot));
+  row.nulls[layout_.leaf_column()] = false;
+}
+
+Row ChangedRowReader::new_row() const {
+  const int count = layout_.columns()->natts;
+  return {new_array<Datum>(count).data(), new_array<bool>(count).data()};
+}
+
+void ChangedRowReader::close() {
+  if (routing_ == nullptr) return;
+  EState* const executor = routing_state_->ps.state;
+  ExecCleanupTupleRouting(routing_state_, routing_);
+  ExecResetTupleTable(executor->es_tupleTable, false);
+  FreeExecutorState(executor);
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,125 @@
+#include "rollup/triggers/partitions.hpp"
+
+#include "rollup/triggers/queue.hpp"
+#include "rollup/triggers/watch.hpp"
+#include "rollup/trust/ledger.hpp"
+#include "rollup/worker/waking.hpp"
+
+extern "C" {
+#include <access/tableam.h>
+#include <access/xlog.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// So that a large partition needs no large temporary file.
+constexpr int64 rows_between_flushes = 1'000'000;
+
+// The detail of a `detached` entry is this and the table's name. A dump keeps only the name's meaning.
+const char* database_label() { return psprintf(UINT64_FORMAT "/%u ", GetSystemIdentifier(), MyDatabaseId); }
+
+bool is_of_this_database(const LedgerEntry& entry) {
+  return std::string_view(entry.detail).starts_with(database_label());
+}
+
+bool is_entry_for(const LedgerEntry& entry, Oid table, std::string_view name) {
+  const std::string_view detail = entry.detail;
+  return is_of_this_database(entry) ? entry.table == table : detail.substr(detail.find(' ') + 1) == name;
+}
+
+// Removes the table's `detached` entry, and returns it.
+std::optional<LedgerEntry> take_detached_entry(const Rollup& rollup, const Ledger& ledger, Oid table,
+                                               const char* name) {
+  for (const LedgerEntry& entry : ledger.entries(Event::detached)) {
+    if (!is_entry_for(entry, table, name)) continue;
+    remove_from_ledger(rollup, {&entry, 1});
+    return entry;
+  }
+  return {};
+}
+
+// The next transaction's id, and this one's next command.
+int64 current_moment() {
+  return static_cast<int64>(uint64{ReadNextTransactionId()} << 32U | GetCurrentCommandId(true));
+}
+
+// The new version of an updated row is no new row.
+bool was_inserted_since(const LedgerEntry& detached, TupleTableSlot* row) {
+  HeapTupleHeader header = ExecFetchSlotHeapTuple(row, false, nullptr)->t_data;
+  const TransactionId inserter = HeapTupleHeaderGetRawXmin(header);
+  const auto moment = static_cast<uint64>(detached.stamp);
+  if (!is_of_this_database(detached) || (header->t_infomask & HEAP_UPDATED) != 0) return false;
+  if (detached.is_of_this_transaction &&
+      TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetXmin(header))) {
+    return HeapTupleHeaderGetCmin(header) >= static_cast<CommandId>(moment);
+  }
+  return TransactionIdFollowsOrEquals(inserter, static_cast<TransactionId>(moment >> 32U)) &&
+         TransactionIdPrecedes(inserter, ReadNextTransactionId());
+}
+
+bool may_have_kept_groups(const Rollup& rollup, const Ledger& ledger) {
+  return rollup.keeps_history() || ledger.has(Event::keeping);
+}
+
+// A refresh with an older snapshot may already see these rows, so their groups are marked and not added to.
+// Kept groups ignore marks, and take the rows that they have not counted before as inserts.
+void queue_attached_rows(const Rollup& rollup, Oid leaf) {
+  const Ledger ledger(rollup, SnapshotSelf);
+  const auto detached = take_detached_entry(rollup, ledger, leaf, qualified_name(leaf));
+  const bool adds_rows = may_have_kept_groups(rollup, ledger);
+  QueuePlans plans(rollup);
+  QueueWriter queue(plans);
+  Relation table = table_open(leaf, AccessShareLock);
+  ChangedRowReader reader(plans.changed_rows, table);
+  const Row row = reader.new_row();
+  TupleTableSlot* const slot = table_slot_create(table, nullptr);
+
+  PushActiveSnapshot(GetLatestSnapshot());
+  TableScanDesc scan = table_beginscan(table, GetActiveSnapshot(), 0, nullptr);
+  for (int64 count = 1; table_scan_getnextslot(scan, ForwardScanDirection, slot); ++count) {
+    CHECK_FOR_INTERRUPTS();
+    reader.read(slot, row);
+    if (!rollup.keeps_history()) queue.mark(row);
+    if (adds_rows && (!detached || was_inserted_since(*detached, slot))) queue.insert(row);
+    if (count % rows_between_flushes == 0) queue.flush();
+  }
+  table_endscan(scan);
+  queue.flush();
+  PopActiveSnapshot();
+  ExecDropSingleTupleTableSlot(slot);
+  reader.close();
+  table_close(table, NoLock);
+}
+
+}  // namespace
+
+void follow_new_partition(const Rollup& rollup, Oid table, bool may_have_rows) {
+  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
+    watch(rollup, partition);
+    record_watching(rollup, partition);
+    if (may_have_rows && get_rel_relkind(partition) == RELKIND_RELATION)
+      queue_attached_rows(rollup, partition);
+  }
+}
+
+// Its entry in the ledger stays, and tells readers which groups have lost rows.
+void follow_detached_partition(const Rollup& rollup, Oid table) {
+  const bool is_remembered = may_have_kept_groups(rollup, Ledger(rollup, SnapshotSelf));
+  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
+    stop_watching(rollup.view, partition);
+    if (!is_remembered || get_rel_relkind(partition) != RELKIND_RELATION) continue;
+    add_to_ledger(rollup, {.event = Event::detached,
+                           .table = partition,
+                           .stamp = current_moment(),
+                           .detail = psprintf("%s%s", database_label(), qualified_name(partition))});
+  }
+  if (!rollup.has_ledger() && !rollup.keeps_history()) mark_every_group(rollup);
+  wake_worker_at_commit();
+}
+
+void forget_dropped_table(const Rollup& rollup, Oid table, const char* qualified_name) {
+  take_detached_entry(rollup, Ledger(rollup, SnapshotSelf), table, qualified_name);
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,132 @@
+#include "rollup/triggers/queue.hpp"
+
+#include "rollup/groups/counting.hpp"
+#include "rollup/groups/group_scan.hpp"
+#include "rollup/server/identity.hpp"
+#include "rollup/worker/waking.hpp"
+
+extern "C" {
+#include <access/sysattr.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// A plan for more is worth making anew.
+constexpr int64 most_rows_for_a_kept_plan = 200;
+
+}  // namespace
+
+QueuePlans::QueuePlans(const Rollup& opened)
+    : rollup(opened),
+      layout(read_definition(opened)),
+      changed_rows(layout.definition()),
+      pending(opened, parts::pending, layout, AccessShareLock),
+      marks(opened, parts::marks, layout, AccessShareLock) {}
+
+void QueueWriter::collect(Treatment treatment, Row row) {
+  if (collected_[treatment] == nullptr) {
+    MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+    collected_[treatment] = tuplestore_begin_heap(false, false, work_mem);
+    MemoryContextSwitchTo(callers_memory);
+  }
+  tuplestore_putvalues(collected_[treatment], plans_.changed_rows.columns(), row.values, row.nulls);
+}
+
+// The view of layout 1 would show a group whose count came to 0.
+void QueueWriter::remove(Row row) {
+  collect(plans_.rollup.has_ledger() && plans_.layout.definition().can_subtract_rows() ? subtracted : marked,
+          row);
+}
+
+// The new row is sketched even where its group is marked, so that one which a sketch refuses is refused now.
+void QueueWriter::update(Row before, Row after) {
+  using Difference = ChangedRowLayout::Difference;
+  const Difference difference = plans_.changed_rows.compare(before, after);
+  if (difference == Difference::only_in_what_can_be_subtracted) {
+    collect(subtracted, before);
+    collect(added_back, after);
+  } else if (difference == Difference::forces_a_recount) {
+    remove(before);
+    arrive(after);
+  }
+}
+
+PlannedStmt* QueueWriter::plan_for(Treatment treatment, const RowsInMemory& rows) {
+  PlannedStmt*& kept = treatment == marked ? plans_.for_marks : plans_.for_pieces;
+  const bool is_bulk = tuplestore_tuple_count(rows.rows) > most_rows_for_a_kept_plan;
+  if (is_bulk) allow_bulk_memory();
+  if (!is_bulk && kept != nullptr) return kept;
+
+  const Definition& definition = plans_.layout.definition();
+  Node* const leaf = column_reference(TableOidAttributeNumber, OIDOID, -1, InvalidOid);
+  Select select = counting_select(
+      plans_.layout,
+      treatment == marked ? NeededPartials::at_least(definition, nullptr) : NeededPartials::all(definition),
+      plans_.changed_rows.has_leaves() ? leaf : nullptr);
+  renumber_columns(select, [&](AttrNumber column) { return plans_.changed_rows.number_of(column); });
+  select.in_memory = &rows;
+  PlannedStmt* const plan = plan_of(select);
+  if (!is_bulk) {
+    MemoryContext callers_memory = MemoryContextSwitchTo(plans_.memory);
+    kept = copy_of(plan);
+    MemoryContextSwitchTo(callers_memory);
+  }
+  return plan;
+}
+
+void QueueWriter::adjust_piece(Treatment treatment, Row piece) const {
+  const RowLayout& layout = plans_.layout;
+  piece.values[layout.flag_column()] = BoolGetDatum(treatment == inserted);
+  piece.nulls[layout.flag_column()] = false;
+  if (treatment != subtracted && treatment != added_back) return;
+  for (int index = 0; index < layout.definition().partial_count(); ++index) {
+    const PartialAggregate& partial = layout.definition().partial(index);
+    const int column = layout.partial_column(index);
+    if (!partial.can_subtract) {
+      piece.nulls[column] = true;
+    } else if (treatment == subtracted && partial.merge == rollup::Merge::add && !piece.nulls[column]) {
+      piece.values[column] = negative_of(piece.values[column], exprType(partial.call));
+    }
+  }
+}
+
+void QueueWriter::write(Treatment treatment, const RowsInMemory& rows) {
+  PartWriter writer(plans_.rollup, treatment == marked ? plans_.marks : plans_.pending, plans_.layout);
+  Cursor groups(plan_for(treatment, rows), &rows);
+  const Row piece = plans_.layout.new_row();
+  const int column_count = plans_.layout.row_id_column();
+  while (TupleTableSlot* const group = groups.next()) {
+    std::copy_n(group->tts_values, column_count, piece.values);
+    std::copy_n(group->tts_isnull, column_count, piece.nulls);
+    adjust_piece(treatment, piece);
+    writer.insert(piece);
+  }
+  groups.close();
+  writer.close();
+  treatment == marked ? wake_worker_at_commit() : wake_worker_now_and_then(tuplestore_tuple_count(rows.rows));
+}
+
+void QueueWriter::flush() {
+  for (int treatment = 0; treatment < treatment_count; ++treatment) {
+    Tuplestorestate* const rows = std::exchange(collected_[static_cast<size_t>(treatment)], nullptr);
+    if (rows == nullptr) continue;
+    write(static_cast<Treatment>(treatment), {plans_.changed_rows.columns(), rows});
+    tuplestore_end(rows);
+  }
+}
+
+void mark_every_group(const Rollup& rollup) {
+  const RowLayout layout(read_definition(rollup));
+  const PartTable marks(rollup, parts::marks, layout, RowExclusiveLock);
+  PartWriter writer(rollup, marks, layout);
+  CommandCounterIncrement();
+  PushActiveSnapshot(GetLatestSnapshot());
+  scan_groups(rollup, layout, {.needed = NeededPartials::at_least(layout.definition(), nullptr)},
+              [&](Group& group) { writer.insert(group.keys()); });
+  PopActiveSnapshot();
+  writer.close();
+  wake_worker_at_commit();
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,223 @@
+// The event triggers. No ordinary trigger sees a partition come, a column rewritten, a trigger disabled, or a
+// source become unfit for its roll-up. Each looks only at the tables that its command touched.
+
+#include "rollup/triggers/schema_changes.hpp"
+
+#include "rollup/definition/checks.hpp"
+#include "rollup/server/identity.hpp"
+#include "rollup/server/spi.hpp"
+#include "rollup/triggers/drops.hpp"
+#include "rollup/triggers/partitions.hpp"
+#include "rollup/triggers/watch.hpp"
+#include "rollup/trust/ledger.hpp"
+#include "rollup/upkeep/parts.hpp"
+#include "rollup/worker/waking.hpp"
+
+extern "C" {
+#include <commands/event_trigger.h>
+#include <parser/parse_type.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+bool is_change_ours = false;
+
+// What a command did, so far as a roll-up cares.
+struct Command {
+  bool creates_tables = false;
+  bool changes_owner = false;
+  bool switches_triggers = false;
+  bool changes_generated_values = false;
+  Oid attached = InvalidOid;
+  Oid detached = InvalidOid;
+};
+
+void read_alteration(const AlterTableCmd& alteration, Command& command) {
+  const auto partition = [&] {
+    return RangeVarGetRelid(node_as<PartitionCmd>(alteration.def)->name, NoLock, true);
+  };
+  switch (alteration.subtype) {
+    case AT_AttachPartition:
+      command.attached = partition();
+      break;
+    case AT_DetachPartition:
+    case AT_DetachPartitionFinalize:
+      command.detached = partition();
+      break;
+    case AT_ChangeOwner:
+      command.changes_owner = true;
+      break;
+#if PG_VERSION_NUM >= 170000
+    case AT_SetExpression:
+      command.changes_generated_values = true;
+      break;
+#endif
+    default:
+      command.switches_triggers = command.switches_triggers || (alteration.subtype >= AT_EnableTrig &&
+                                                                alteration.subtype <= AT_DisableTrigUser);
+  }
+}
+
+// Under the user's search path.
+Command read_command(Node* statement) {
+  Command command{.creates_tables = IsA(statement, CreateStmt) || IsA(statement, CreateSchemaStmt)};
+  if (!IsA(statement, AlterTableStmt)) return command;
+  for (const AlterTableCmd* const alteration :
+       Each<AlterTableCmd*>(node_as<AlterTableStmt>(statement)->cmds)) {
+    read_alteration(*alteration, command);
+  }
+  return command;
+}
+
+// While a dump is restored, a roll-up has no triggers until all its parts are there and have their owner.
+List* views_concerned_with(Oid relation) {
+  List* views = views_watching(relation);
+  for (const Oid parent : Each<Oid>(parents_of(relation)))
+    views = list_concat_unique_oid(views, views_watching(parent));
+  if (views != NIL) return views;
+  for (const Oid view : Each<Oid>(lappend_oid(views_reading(relation), relation))) {
+    if (get_rel_relkind(view) == RELKIND_VIEW && triggers_naming(view) != NIL)
+      views = list_append_unique_oid(views, view);
+  }
+  return views;
+}
+
+bool is_in_source(const Rollup& rollup, Oid table) {
+  if (table == rollup.source) return true;
+  for (const Oid parent : Each<Oid>(parents_of(table))) {
+    if (is_in_source(rollup, parent)) return true;
+  }
+  return false;
+}
+
+void check_with_partitions(const Rollup& rollup, Oid table) {
+  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
+    check_table(rollup.name, partition, rollup.source);
+    check_persistence(rollup.name, partition, rollup);
+  }
+}
+
+void follow_switched_triggers(const Rollup& rollup, Oid table) {
+  if (correct_enabled_triggers(rollup, table)) {
+    record_breakage(rollup, psprintf("its triggers on %s were disabled", get_rel_name(table)));
+  }
+  // A restore ends with such a command.
+  wake_worker_at_commit();
+}
+
+void follow_command(const Rollup& rollup, Oid table, const Command& command) {
+  if (list_member_oid(rollup.own_tables, table)) {
+    if (command.switches_triggers) return follow_switched_triggers(rollup, table);
+    if (get_rel_persistence(table) == get_rel_persistence(rollup.find(parts::stored))) {
+      return check_with_partitions(rollup, rollup.source);
+    }
+    refuse(rollup.name, rollup::refuse_source, get_rel_name(rollup.source),
+           "would have logged and unlogged parts");
+  }
+  if (!is_in_source(rollup, table)) return;
+  check_table(rollup.name, table, rollup.source);
+  check_persistence(rollup.name, table, rollup);
+  if (command.switches_triggers) follow_switched_triggers(rollup, table);
+  if (command.changes_generated_values && !rollup.keeps_history()) {
+    record_breakage(rollup, "a generated column was given another expression");
+  }
+  if (command.creates_tables && !stamp_of_triggers(rollup, table)) follow_new_partition(rollup, table, false);
+  if (OidIsValid(command.attached)) {
+    check_with_partitions(rollup, command.attached);
+    follow_new_partition(rollup, command.attached, true);
+  }
+  if (OidIsValid(command.detached)) follow_detached_partition(rollup, command.detached);
+}
+
+void after_table_command(const Command& command) {
+  List* tables = NIL;
+  for_each_row_of(
+      "SELECT objid FROM pg_event_trigger_ddl_commands() WHERE classid = 'pg_class'::regclass",
+      [&](std::span<const char*> row) { tables = list_append_unique_oid(tables, atooid(row[0])); });
+  // The source of one roll-up cannot become a partition.
+  for (const Oid view : Each<Oid>(views_watching(command.attached))) {
+    const Rollup rollup = open_rollup(rollup_name_of(view, parts::view));
+    if (rollup.source == command.attached) check_table(rollup.name, rollup.source, rollup.source);
+  }
+  for (const Oid table : Each<Oid>(tables)) {
+    for (const Oid view : Each<Oid>(views_concerned_with(table))) {
+      const RollupName name = rollup_name_of(view, parts::view);
+      // It goes with its source, as an index does.
+      if (command.changes_owner && find_source(name) == table) give_parts(name, class_of(table).relowner);
+      const Rollup rollup = open_rollup(name);
+      act_as(rollup.owner, [&] { follow_command(rollup, table, command); });
+    }
+  }
+}
+
+bool holds_type(Oid container, Oid wanted) {
+  const Oid type = getBaseType(container);
+  if (type == wanted) return true;
+  for (const Oid inner : {get_element_type(type), get_range_subtype(type), get_multirange_range(type)}) {
+    if (OidIsValid(inner) && holds_type(inner, wanted)) return true;
+  }
+  const Oid row = get_typ_typrelid(type);
+  for (AttrNumber column = 1; OidIsValid(row) && column <= class_of(row).relnatts; ++column) {
+    const Oid field = get_atttype(row, column);
+    if (OidIsValid(field) && holds_type(field, wanted)) return true;
+  }
+  return false;
+}
+
+// A sketch counts an enum's values by their labels.
+void after_label_renamed(Oid type) {
+  for (const RollupName* const name : Each<RollupName*>(all_rollup_names())) {
+    Rollup rollup{};
+    if (try_open_rollup(*name, rollup) != nullptr || rollup.keeps_history()) continue;
+    const auto reads_type = [&](Node* node) {
+      return (IsA(node, Var) || IsA(node, Const) || IsA(node, FuncExpr)) && holds_type(exprType(node), type);
+    };
+    const auto counts_type = [&](Node* node) {
+      return IsA(node, Aggref) && has_node(node_as(node_as<Aggref>(node)->args), reads_type);
+    };
+    if (has_node(node_as(rollup.query->targetList), counts_type))
+      record_breakage(rollup, "a value of an enum was renamed");
+  }
+}
+
+// Its rows are the same, but older snapshots no longer see them.
+void before_rewrite() {
+  const Oid table = DatumGetObjectId(OidFunctionCall0(F_PG_EVENT_TRIGGER_TABLE_REWRITE_OID));
+  for (const Oid view : Each<Oid>(views_watching(table))) {
+    const Rollup rollup = open_rollup(rollup_name_of(view, parts::view));
+    if (is_in_source(rollup, table)) record_emptying(rollup, table);
+  }
+}
+
+}  // namespace
+
+void without_following_schema_changes(Callback<void()> change) {
+  const bool was_ours = std::exchange(is_change_ours, true);
+  PG_TRY();
+  { change(); }
+  PG_FINALLY();
+  { is_change_ours = was_ours; }
+  PG_END_TRY();
+}
+
+BALLPARK_FUNCTION(ballpark_rollup_schema_change) {
+  if (!CALLED_AS_EVENT_TRIGGER(fcinfo)) elog(ERROR, "ballpark_rollup_schema_change is for an event trigger");
+  const EventTriggerData& call = *reinterpret_cast<EventTriggerData*>(fcinfo->context);
+  const std::string_view event = call.event;
+  if (is_change_ours) PG_RETURN_VOID();
+  if (event == "table_rewrite") {
+    before_rewrite();
+  } else if (event == "sql_drop") {
+    act_as(GetUserId(), [] { follow_drops(); });
+  } else if (!IsA(call.parsetree, AlterEnumStmt)) {
+    const Command command = read_command(call.parsetree);
+    act_as(GetUserId(), [&] { after_table_command(command); });
+  } else if (const AlterEnumStmt& change = *node_as<AlterEnumStmt>(call.parsetree);
+             change.oldVal != nullptr) {
+    after_label_renamed(typenameTypeId(nullptr, makeTypeNameFromNameList(change.typeName)));
+  }
+  PG_RETURN_VOID();
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,168 @@
+// The one function that all of a roll-up's triggers call.
+
+#include "rollup/server/identity.hpp"
+#include "rollup/triggers/trigger_cache.hpp"
+#include "rollup/triggers/watch.hpp"
+#include "rollup/trust/ledger.hpp"
+#include "rollup/worker/waking.hpp"
+
+extern "C" {
+#include <catalog/pg_subscription_rel.h>
+#include <replication/logicalworker.h>
+#include <replication/worker_internal.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// Whether logical replication itself fired the trigger, and not a statement in another trigger.
+bool is_fired_by_replication() {
+  return IsLogicalWorker() && DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH)) == 1;
+}
+
+// A table's first copy is a COPY statement, which fires the statement triggers too.
+bool is_first_copy() {
+  return OidIsValid(MyLogicalRepWorker->relid) && MyLogicalRepWorker->relstate == SUBREL_STATE_DATASYNC;
+}
+
+// One of a statement's transition tables, which other triggers read too. It may be absent.
+class TransitionRows {
+ public:
+  TransitionRows(Tuplestorestate* rows, Relation table) : rows_(rows) {
+    if (rows == nullptr) return;
+    slot_ = MakeSingleTupleTableSlot(RelationGetDescr(table), &TTSOpsMinimalTuple);
+    position_ = tuplestore_alloc_read_pointer(rows, EXEC_FLAG_REWIND);
+    tuplestore_select_read_pointer(rows, position_);
+    tuplestore_rescan(rows);
+  }
+
+  TupleTableSlot* next() {
+    if (rows_ == nullptr) return nullptr;
+    tuplestore_select_read_pointer(rows_, position_);
+    return tuplestore_gettupleslot(rows_, true, false, slot_) ? slot_ : nullptr;
+  }
+
+  void close() {
+    if (rows_ != nullptr) ExecDropSingleTupleTableSlot(slot_);
+  }
+
+ private:
+  Tuplestorestate* rows_;
+  TupleTableSlot* slot_ = nullptr;
+  int position_ = 0;
+};
+
+// Queues the rows that `next_change` gives, until it gives neither an old nor a new one.
+void queue_changes(const TriggerData& call, QueuePlans& plans,
+                   Callback<std::pair<TupleTableSlot*, TupleTableSlot*>()> next_change) {
+  ChangedRowReader reader(plans.changed_rows, call.tg_relation);
+  QueueWriter queue(plans);
+  const Row before = reader.new_row();
+  const Row after = reader.new_row();
+  while (true) {
+    CHECK_FOR_INTERRUPTS();
+    const auto [old_slot, new_slot] = next_change();
+    if (old_slot == nullptr && new_slot == nullptr) break;
+    if (old_slot != nullptr) reader.read(old_slot, before);
+    if (new_slot != nullptr) reader.read(new_slot, after);
+    if (new_slot == nullptr) {
+      queue.remove(before);
+    } else if (old_slot != nullptr) {
+      queue.update(before, after);
+    } else {
+      TRIGGER_FIRED_BY_INSERT(call.tg_event) ? queue.insert(after) : queue.arrive(after);
+    }
+  }
+  reader.close();
+  queue.flush();
+}
+
+// An UPDATE's old and new rows come in pairs. Were they paired otherwise, the groups would still be right.
+void follow_statement(const TriggerData& call, QueuePlans& plans) {
+  TransitionRows before(call.tg_oldtable, call.tg_relation);
+  TransitionRows after(call.tg_newtable, call.tg_relation);
+  queue_changes(call, plans, [&] { return std::pair(before.next(), after.next()); });
+  before.close();
+  after.close();
+}
+
+void follow_replicated_row(const TriggerData& call, QueuePlans& plans) {
+  const bool is_insert = TRIGGER_FIRED_BY_INSERT(call.tg_event);
+  if (!is_insert && plans.rollup.keeps_history()) return;
+  auto change = is_insert ? std::pair<TupleTableSlot*, TupleTableSlot*>(nullptr, call.tg_trigslot)
+                          : std::pair(call.tg_trigslot,
+                                      TRIGGER_FIRED_BY_UPDATE(call.tg_event) ? call.tg_newslot : nullptr);
+  queue_changes(call, plans, [&] { return std::exchange(change, {}); });
+}
+
+Part part_for(TriggerEvent event) {
+  if (TRIGGER_FIRED_FOR_ROW(event)) return parts::on_replicated_row;
+  if (TRIGGER_FIRED_BY_INSERT(event)) return parts::on_insert;
+  if (TRIGGER_FIRED_BY_UPDATE(event)) return parts::on_update;
+  return TRIGGER_FIRED_BY_DELETE(event) ? parts::on_delete : parts::on_truncate;
+}
+
+void follow_source(const TriggerData& call, QueuePlans& plans) {
+  const Rollup& rollup = plans.rollup;
+  const Oid table = RelationGetRelid(call.tg_relation);
+  // A copy of one of ours would count its rows twice, and ours may have been renamed.
+  if (call.tg_trigger->tgname != std::string_view(rollup.with(part_for(call.tg_event)))) {
+    if (!stamp_of_triggers(rollup, table)) record_breakage(rollup, "one of its triggers was renamed");
+  } else if (TRIGGER_FIRED_FOR_ROW(call.tg_event)) {
+    follow_replicated_row(call, plans);
+  } else if (!TRIGGER_FIRED_BY_TRUNCATE(call.tg_event)) {
+    follow_statement(call, plans);
+  } else if (rollup.has_ledger()) {
+    record_emptying(rollup, table);
+  } else {
+    mark_every_group(rollup);
+  }
+}
+
+bool has_own_transition_tables(const TriggerData& call) {
+  const auto is_called = [](const char* name, std::string_view wanted) {
+    return name != nullptr && name == wanted;
+  };
+  const bool needs_new = TRIGGER_FIRED_BY_INSERT(call.tg_event) || TRIGGER_FIRED_BY_UPDATE(call.tg_event);
+  const bool needs_old = TRIGGER_FIRED_BY_DELETE(call.tg_event) || TRIGGER_FIRED_BY_UPDATE(call.tg_event);
+  return needs_new == is_called(call.tg_trigger->tgnewtable, new_rows) &&
+         needs_old == is_called(call.tg_trigger->tgoldtable, old_rows);
+}
+
+bool has_rows(Tuplestorestate* rows) { return rows != nullptr && tuplestore_tuple_count(rows) > 0; }
+
+void fire_after(const TriggerData& call) {
+  const bool is_for_row = TRIGGER_FIRED_FOR_ROW(call.tg_event);
+  const bool is_truncate = TRIGGER_FIRED_BY_TRUNCATE(call.tg_event);
+  if (is_for_row && (!is_fired_by_replication() || is_first_copy())) return;
+  const PreparedTrigger& prepared = prepare_trigger(call);
+  if (prepared.duty == PreparedTrigger::Duty::guard_own_table) {
+    if (is_truncate || !is_fired_by_replication()) {
+      record_breakage(prepared.rollup, psprintf("%s was written to, as by a data-only restore",
+                                                RelationGetRelationName(call.tg_relation)));
+    }
+    return;
+  }
+  if (!is_for_row && !has_own_transition_tables(call)) refuse_as_forged();
+  const bool has_changes =
+      is_for_row || is_truncate || has_rows(call.tg_oldtable) || has_rows(call.tg_newtable);
+  if (prepared.duty == PreparedTrigger::Duty::follow_source && has_changes) {
+    act_as(prepared.rollup.owner, [&] { follow_source(call, *prepared.plans); });
+  }
+}
+
+}  // namespace
+
+BALLPARK_FUNCTION(ballpark_rollup_trigger) {
+  if (!CALLED_AS_TRIGGER(fcinfo)) refuse_as_forged();
+  const TriggerData& call = *reinterpret_cast<TriggerData*>(fcinfo->context);
+  if (TRIGGER_FIRED_AFTER(call.tg_event)) {
+    fire_after(call);
+    return PointerGetDatum(nullptr);
+  }
+  // On a subscriber's own tables. It follows its source, and would count twice with the publisher's groups.
+  if (!TRIGGER_FIRED_FOR_ROW(call.tg_event) || is_fired_by_replication()) return PointerGetDatum(nullptr);
+  return PointerGetDatum(TRIGGER_FIRED_BY_UPDATE(call.tg_event) ? call.tg_newtuple : call.tg_trigtuple);
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,140 @@
+#include "rollup/triggers/trigger_catalog.hpp"
+
+extern "C" {
+#include <common/hashfn.h>
+#include <utils/hsearch.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+struct KnownTriggers {
+  Oid table;
+  std::span<RollupTrigger> triggers;
+};
+
+HTAB* known_triggers = nullptr;
+MemoryContext known_triggers_memory = nullptr;
+uint64 table_changes = 0;
+
+void forget_triggers(Datum /*unused*/, Oid table) {
+  ++table_changes;
+  if (known_triggers == nullptr) return;
+  if (!OidIsValid(table)) {
+    MemoryContextReset(known_triggers_memory);
+    known_triggers = nullptr;
+  } else if (auto* const known =
+                 static_cast<KnownTriggers*>(hash_search(known_triggers, &table, HASH_REMOVE, nullptr))) {
+    pfree(known->triggers.data());
+  }
+}
+
+std::span<RollupTrigger> copy_triggers(std::span<const RollupTrigger> triggers) {
+  const auto copy = new_array<RollupTrigger>(static_cast<int>(triggers.size()));
+  std::ranges::copy(triggers, copy.begin());
+  return copy;
+}
+
+void remember_triggers(Oid table, std::span<const RollupTrigger> triggers) {
+  if (known_triggers == nullptr) {
+    HASHCTL sizes{};
+    sizes.keysize = sizeof(Oid);
+    sizes.entrysize = sizeof(KnownTriggers);
+    sizes.hcxt = known_triggers_memory;
+    known_triggers = hash_create("ballpark triggers", 64, &sizes, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+  }
+  MemoryContext callers_memory = MemoryContextSwitchTo(known_triggers_memory);
+  const KnownTriggers known{table, copy_triggers(triggers)};
+  MemoryContextSwitchTo(callers_memory);
+  *static_cast<KnownTriggers*>(hash_search(known_triggers, &table, HASH_ENTER, nullptr)) = known;
+}
+
+bool is_trigger_function(Oid function) {
+  return is_written_in_c(function) && get_func_name(function) == std::string_view("ballpark_rollup_trigger");
+}
+
+std::span<RollupTrigger> read_triggers(Oid table) {
+  TransactionId attached_by = InvalidTransactionId;
+  for_each_catalog_row(
+      {.catalog = InheritsRelationId,
+       .index = InheritsRelidSeqnoIndexId,
+       .column = Anum_pg_inherits_inhrelid,
+       .value = table},
+      [&](HeapTuple row, TupleDesc /*columns*/) { attached_by = HeapTupleHeaderGetRawXmin(row->t_data); });
+  StringInfoData found;
+  initStringInfo(&found);
+  for_each_trigger_row(table, [&](HeapTuple row, TupleDesc columns) {
+    const auto& fields = fields_of<FormData_pg_trigger>(row);
+    bool is_null = false;
+    const Datum when = heap_getattr(row, Anum_pg_trigger_tgqual, columns, &is_null);
+    if (is_null || !is_trigger_function(fields.tgfoid)) return;
+    const std::array<uint32, 3> history{fields.oid, HeapTupleHeaderGetRawXmin(row->t_data), attached_by};
+    const RollupTrigger trigger{
+        .id = fields.oid,
+        .view = view_named_by(TextDatumGetCString(when)),
+        .name = fields.tgname,
+        .fires_when = fields.tgenabled,
+        .version =
+            hash_bytes_extended(reinterpret_cast<const unsigned char*>(history.data()), sizeof history, 0)};
+    appendBinaryStringInfo(&found, reinterpret_cast<const char*>(&trigger), sizeof trigger);
+  });
+  return {reinterpret_cast<RollupTrigger*>(found.data),
+          static_cast<size_t>(found.len) / sizeof(RollupTrigger)};
+}
+
+}  // namespace
+
+std::span<RollupTrigger> rollup_triggers_on(Oid table) {
+  if (known_triggers_memory == nullptr) {
+    known_triggers_memory = new_memory_context(TopMemoryContext);
+    CacheRegisterRelcacheCallback(forget_triggers, 0);
+  }
+  if (known_triggers != nullptr) {
+    if (auto* const known =
+            static_cast<KnownTriggers*>(hash_search(known_triggers, &table, HASH_FIND, nullptr))) {
+      return copy_triggers(known->triggers);
+    }
+  }
+  const uint64 changes_before = table_changes;
+  const auto triggers = read_triggers(table);
+  if (!triggers.empty() && table_changes == changes_before) remember_triggers(table, triggers);
+  return triggers;
+}
+
+List* views_watching(Oid table) {
+  List* views = NIL;
+  for (const RollupTrigger& trigger : rollup_triggers_on(table)) {
+    if (get_rel_relkind(trigger.view) == RELKIND_VIEW) views = list_append_unique_oid(views, trigger.view);
+  }
+  return views;
+}
+
+Oid table_of_trigger(Oid trigger) {
+  Oid table = InvalidOid;
+  for_each_catalog_row(
+      {.catalog = TriggerRelationId,
+       .index = TriggerOidIndexId,
+       .column = Anum_pg_trigger_oid,
+       .value = trigger},
+      [&](HeapTuple row, TupleDesc /*columns*/) { table = fields_of<FormData_pg_trigger>(row).tgrelid; });
+  return table;
+}
+
+List* triggers_naming(Oid view) {
+  List* triggers = NIL;
+  for (const Oid id : Each<Oid>(dependents_of(RelationRelationId, view, TriggerRelationId))) {
+    for (const RollupTrigger& trigger : rollup_triggers_on(table_of_trigger(id))) {
+      if (trigger.id == id && trigger.view == view) triggers = lappend_oid(triggers, id);
+    }
+  }
+  return triggers;
+}
+
+Oid view_named_by(const char* when_clause) {
+  void* const when = when_clause == nullptr ? nullptr : stringToNode(when_clause);
+  if (when == nullptr || !IsA(when, NullTest) || !IsA(node_as<NullTest>(when)->arg, Const)) return InvalidOid;
+  const Const& named = *node_as<Const>(node_as<NullTest>(when)->arg);
+  return named.consttype == REGCLASSOID ? DatumGetObjectId(named.constvalue) : InvalidOid;
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "rollup/rollup.hpp"
+
+// Which roll-ups have triggers on which tables.
+
+namespace ballpark::postgres {
+
+// A trigger that calls ballpark_rollup_trigger. Anyone can make one, so it proves nothing by itself.
+struct RollupTrigger {
+  Oid id;
+  Oid view;  // that its WHEN clause names
+  NameData name;
+  char fires_when;
+  // Changes whenever the trigger is changed, even if it is changed back, or its table gets another parent.
+  uint64 version;
+};
+
+// A copy. Every read asks this of every partition, so the answers are kept until a table changes.
+std::span<RollupTrigger> rollup_triggers_on(Oid table);
+
+// The views of the roll-ups that have a trigger on the table.
+List* views_watching(Oid table);
+// The triggers that name the view, on any table.
+List* triggers_naming(Oid view);
+Oid table_of_trigger(Oid trigger);
+
+// InvalidOid unless the stored clause is of the form that names a view.
+Oid view_named_by(const char* when_clause);
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,138 @@
+#include "rollup/triggers/watch.hpp"
+
+#include "rollup/server/identity.hpp"
+#include "rollup/trust/ledger.hpp"
+
+extern "C" {
+#include <access/xlog.h>
+#include <catalog/dependency.h>
+#include <commands/trigger.h>
+#include <common/hashfn.h>
+#include <parser/parser.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+enum class TableRole { partitioned_source, source_with_rows, own_table };
+
+struct TriggerKind {
+  Part part;
+  const char* events;
+  // For CREATE TRIGGER, between the table and WHEN.
+  const char* rows;
+  // Bulk loads often switch the usual triggers off, with session_replication_role.
+  char fires_when = TRIGGER_FIRES_ALWAYS;
+
+  bool is_wanted(const Rollup& rollup, TableRole role) const {
+    if (part == parts::on_foreign_write || part == parts::on_replicated_part) {
+      return role == TableRole::own_table && rollup.has_ledger();
+    }
+    if (part == parts::on_replicated_row) return role == TableRole::source_with_rows && rollup.has_ledger();
+    return role != TableRole::own_table && (part == parts::on_insert || !rollup.keeps_history());
+  }
+};
+
+constexpr auto trigger_kinds = std::to_array<TriggerKind>({
+    {parts::on_insert, "AFTER INSERT", "REFERENCING NEW TABLE ballpark_new"},
+    {parts::on_update, "AFTER UPDATE", "REFERENCING OLD TABLE ballpark_old NEW TABLE ballpark_new"},
+    {parts::on_delete, "AFTER DELETE", "REFERENCING OLD TABLE ballpark_old"},
+    {parts::on_truncate, "AFTER TRUNCATE", ""},
+    // Logical replication applies a change with no statement.
+    {parts::on_replicated_row, "AFTER INSERT OR UPDATE OR DELETE", "FOR EACH ROW", TRIGGER_FIRES_ON_REPLICA},
+    {parts::on_foreign_write, "AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE", ""},
+    {parts::on_replicated_part, "BEFORE INSERT OR UPDATE OR DELETE", "FOR EACH ROW",
+     TRIGGER_FIRES_ON_REPLICA},
+});
+
+// Calls `take` with each kind of trigger that the table should have, and the one that it has or null.
+void for_each_wanted_trigger(const Rollup& rollup, Oid table,
+                             Callback<void(const TriggerKind&, const RollupTrigger*)> take) {
+  const TableRole role = list_member_oid(rollup.own_tables, table)    ? TableRole::own_table
+                         : get_rel_relkind(table) == RELKIND_RELATION ? TableRole::source_with_rows
+                                                                      : TableRole::partitioned_source;
+  const auto triggers = rollup_triggers_on(table);
+  const std::string_view prefix = rollup.name;
+  for (const TriggerKind& kind : trigger_kinds) {
+    if (!kind.is_wanted(rollup, role)) continue;
+    const auto found = std::ranges::find_if(triggers, [&](const RollupTrigger& trigger) {
+      const std::string_view name = NameStr(trigger.name);
+      return trigger.view == rollup.view && name.starts_with(prefix) &&
+             name.substr(prefix.size()) == kind.part;
+    });
+    take(kind, found == triggers.end() ? nullptr : &*found);
+  }
+  pfree(triggers.data());
+}
+
+// Not through SQL, which would look the table and the function up by name, and fire event triggers.
+void create_trigger(const Rollup& rollup, Oid table, const TriggerKind& kind) {
+  // WHEN is always true. It names the view in the one way that follows a dump, and that stops a DROP.
+  const char* const sql = psprintf(
+      "CREATE OR REPLACE TRIGGER %s %s ON %s %s WHEN ('%u'::regclass IS NOT NULL) EXECUTE FUNCTION f()",
+      quote_identifier(rollup.with(kind.part)), kind.events, qualified_name(table), kind.rows, rollup.view);
+  auto* const statement =
+      node_as<CreateTrigStmt>(node_as<RawStmt>(linitial(raw_parser(sql, RAW_PARSE_DEFAULT)))->stmt);
+  const Oid function = find_function(extension_schema(), "ballpark_rollup_trigger", {});
+  act_as(class_of(table).relowner, [&] {
+    CreateTriggerFiringOn(statement, sql, table, InvalidOid, InvalidOid, InvalidOid, function, InvalidOid,
+                          nullptr, false, false, kind.fires_when);
+  });
+  CommandCounterIncrement();
+}
+
+}  // namespace
+
+std::optional<int64> stamp_of_triggers(const Rollup& rollup, Oid table) {
+  // Another cluster could give the same numbers to its triggers.
+  uint64 stamp = GetSystemIdentifier();
+  bool are_in_place = true;
+  for_each_wanted_trigger(rollup, table, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
+    are_in_place = are_in_place && trigger != nullptr && trigger->fires_when == kind.fires_when;
+    if (are_in_place) stamp = hash_combine64(stamp, trigger->version);
+  });
+  return are_in_place ? std::optional(static_cast<int64>(stamp)) : std::nullopt;
+}
+
+void watch(const Rollup& rollup, Oid table) {
+  for_each_wanted_trigger(rollup, table, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
+    if (trigger == nullptr || trigger->fires_when != kind.fires_when) create_trigger(rollup, table, kind);
+  });
+}
+
+bool correct_enabled_triggers(const Rollup& rollup, Oid table) {
+  bool is_any_disabled = false;
+  for_each_wanted_trigger(rollup, table, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
+    if (trigger == nullptr || trigger->fires_when == kind.fires_when) return;
+    if (trigger->fires_when == TRIGGER_DISABLED) {
+      is_any_disabled = true;
+    } else {
+      create_trigger(rollup, table, kind);
+    }
+  });
+  return is_any_disabled;
+}
+
+void stop_watching(Oid view, Oid table) {
+  for (const RollupTrigger& trigger : rollup_triggers_on(table)) {
+    const ObjectAddress address{TriggerRelationId, trigger.id, 0};
+    if (trigger.view == view) performDeletion(&address, DROP_RESTRICT, PERFORM_DELETION_INTERNAL);
+  }
+}
+
+List* watched_tables(Oid view) {
+  List* tables = NIL;
+  for (const Oid trigger : Each<Oid>(triggers_naming(view)))
+    tables = lappend_oid(tables, table_of_trigger(trigger));
+  list_sort(tables, list_oid_cmp);
+  list_deduplicate_oid(tables);
+  return tables;
+}
+
+void record_watching(const Rollup& rollup, Oid table) {
+  const std::optional<int64> stamp = stamp_of_triggers(rollup, table);
+  if (stamp && !rollup.keeps_history())
+    add_to_ledger(rollup, {.event = Event::watching, .table = table, .stamp = *stamp});
+}
+
+}  // namespace ballpark::postgres

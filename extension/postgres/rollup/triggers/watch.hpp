@@ -1,0 +1,31 @@
+#pragma once
+
+#include "rollup/triggers/trigger_catalog.hpp"
+
+// A roll-up's triggers. A statement fires only those of the table that it names, so every partition has its
+// own. The roll-up's own tables have some too, to notice writes that are not ours.
+
+namespace ballpark::postgres {
+
+inline constexpr const char* old_rows = "ballpark_old";
+inline constexpr const char* new_rows = "ballpark_new";
+
+// Nothing if one of the table's triggers is missing or does not fire when it should. Otherwise a number that
+// stays the same only while they do, and that no dump carries over.
+std::optional<int64> stamp_of_triggers(const Rollup& rollup, Oid table);
+
+// Makes those of the table's triggers that are not as they should be. That waits for its writers.
+void watch(const Rollup& rollup, Oid table);
+// ENABLE TRIGGER forgets in which replication roles a trigger fires. This restores that for the enabled ones,
+// and returns whether any is disabled.
+bool correct_enabled_triggers(const Rollup& rollup, Oid table);
+// Waits for the table's readers too.
+void stop_watching(Oid view, Oid table);
+
+// The tables that have a trigger of the roll-up, even if they are no longer its source's.
+List* watched_tables(Oid view);
+
+// Notes in the ledger that the groups include all the table's rows.
+void record_watching(const Rollup& rollup, Oid table);
+
+}  // namespace ballpark::postgres

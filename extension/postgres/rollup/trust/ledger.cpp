@@ -1,0 +1,117 @@
+#include "rollup/trust/ledger.hpp"
+
+#include "rollup/server/table_writer.hpp"
+#include "rollup/worker/waking.hpp"
+
+extern "C" {
+#include <access/tableam.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// In the order of Event. Dumps hold these.
+constexpr auto event_names = std::to_array<std::string_view>(
+    {"watching", "emptied", "broken", "building", "built", "carried", "refreshed", "keeping", "detached"});
+constexpr auto column_types = std::to_array<Oid>({TEXTOID, OIDOID, INT8OID, TEXTOID});
+
+Oid checked_ledger(const Rollup& rollup, LOCKMODE lock) {
+  const Oid ledger = rollup.find(parts::ledger);
+  LockRelationOid(ledger, lock);
+  AttrNumber number = 0;
+  for (const Oid type : column_types) {
+    if (get_atttype(ledger, ++number) == type) continue;
+    elog(ERROR, "the columns of %s are not those of a ledger", rollup.sql_name(parts::ledger));
+  }
+  return ledger;
+}
+
+LedgerEntry entry_in(TupleTableSlot* slot) {
+  slot_getallattrs(slot);
+  const Row row = row_in(slot);
+  const bool is_whole =
+      std::find(row.nulls, row.nulls + column_types.size(), true) == row.nulls + column_types.size();
+  const auto name = is_whole ? std::ranges::find(event_names, bytes_of(row.values[0])) : event_names.end();
+  if (name == event_names.end()) {
+    return {.event = Event::broken, .detail = "its ledger has an unknown entry", .row_id = slot->tts_tid};
+  }
+  return {.event = static_cast<Event>(name - event_names.begin()),
+          .table = DatumGetObjectId(row.values[1]),
+          .stamp = DatumGetInt64(row.values[2]),
+          .detail = TextDatumGetCString(row.values[3]),
+          .row_id = slot->tts_tid,
+          .is_of_this_transaction = TransactionIdIsCurrentTransactionId(
+              HeapTupleHeaderGetXmin(ExecFetchSlotHeapTuple(slot, false, nullptr)->t_data))};
+}
+
+}  // namespace
+
+Ledger::Ledger(const Rollup& rollup, Snapshot snapshot) {
+  if (!rollup.has_ledger()) return;
+  Relation table = table_open(checked_ledger(rollup, AccessShareLock), NoLock);
+  TupleTableSlot* const slot = table_slot_create(table, nullptr);
+  TableScanDesc scan = table_beginscan(table, snapshot, 0, nullptr);
+  List* found = NIL;
+  while (table_scan_getnextslot(scan, ForwardScanDirection, slot)) {
+    found = lappend(found, new_object<LedgerEntry>(entry_in(slot)));
+  }
+  table_endscan(scan);
+  ExecDropSingleTupleTableSlot(slot);
+  table_close(table, NoLock);
+
+  entries_ = new_array<LedgerEntry>(list_length(found));
+  size_t count = 0;
+  for (const LedgerEntry* const entry : Each<LedgerEntry*>(found)) entries_[count++] = *entry;
+  std::ranges::sort(entries_, {},
+                    [](const LedgerEntry& entry) { return std::pair(entry.event, entry.table); });
+}
+
+std::span<const LedgerEntry> Ledger::entries(Event event) const {
+  return {std::ranges::lower_bound(entries_, event, {}, &LedgerEntry::event),
+          std::ranges::upper_bound(entries_, event, {}, &LedgerEntry::event)};
+}
+
+std::span<const LedgerEntry> Ledger::entries(Event event, Oid table) const {
+  const auto of_event = entries(event);
+  return {std::ranges::lower_bound(of_event, table, {}, &LedgerEntry::table),
+          std::ranges::upper_bound(of_event, table, {}, &LedgerEntry::table)};
+}
+
+bool Ledger::has(const LedgerEntry& entry) const {
+  return std::ranges::any_of(entries(entry.event, entry.table), [&](const LedgerEntry& own) {
+    return std::memcmp(&own.row_id, &entry.row_id, sizeof entry.row_id) == 0;
+  });
+}
+
+void add_to_ledger(const Rollup& rollup, const LedgerEntry& entry) {
+  if (!rollup.has_ledger()) return;
+  TableWriter writer(checked_ledger(rollup, RowExclusiveLock), false);
+  const Row row = writer.new_row();
+  std::ranges::copy(std::array{CStringGetTextDatum(event_names[static_cast<size_t>(entry.event)].data()),
+                               ObjectIdGetDatum(entry.table), Int64GetDatum(entry.stamp),
+                               CStringGetTextDatum(entry.detail)},
+                    row.values);
+  std::fill_n(row.nulls, column_types.size(), false);
+  writer.insert_new_row();
+  writer.close();
+}
+
+void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entries) {
+  if (entries.empty()) return;
+  TableWriter writer(checked_ledger(rollup, RowExclusiveLock), false);
+  for (const LedgerEntry& entry : entries) writer.remove(entry.row_id);
+  writer.close();
+}
+
+void record_breakage(const Rollup& rollup, const char* cause) {
+  add_to_ledger(rollup, {.event = Event::broken, .detail = cause});
+  wake_worker_at_commit();
+}
+
+void record_emptying(const Rollup& rollup, Oid table) {
+  if (rollup.keeps_history() || get_rel_relkind(table) != RELKIND_RELATION) return;
+  add_to_ledger(rollup, {.event = Event::emptied, .table = table});
+  wake_worker_at_commit();
+}
+
+}  // namespace ballpark::postgres

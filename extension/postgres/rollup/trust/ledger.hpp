@@ -1,0 +1,68 @@
+#pragma once
+
+#include "rollup/rollup.hpp"
+
+// A roll-up's ledger: a small table of what has happened to it. Anyone may add an entry, and so never waits.
+// Only a refresh removes one. As entries are rows, each snapshot sees those that go with its own groups.
+
+namespace ballpark::postgres {
+
+enum class Event : uint8_t {
+  // The groups include all the rows of `table`, whose triggers had that `stamp`.
+  watching,
+  // TRUNCATE or a rewrite has changed `table` unseen.
+  emptied,
+  // Rows may have been missed, for the reason in `detail`.
+  broken,
+  // It has yet to count its source for the first time.
+  building,
+  // It counted its source in this entry's transaction.
+  built,
+  // It took over kept groups from an earlier definition in this entry's transaction.
+  carried,
+  // `stamp` is the time.
+  refreshed,
+  // rollup_keep has been called.
+  keeping,
+  // Kept groups have counted `table`, which was then detached.
+  detached,
+};
+
+inline constexpr const char* ledger_columns = "event text, relation oid, stamp bigint, detail text";
+
+struct LedgerEntry {
+  Event event;
+  Oid table = InvalidOid;
+  int64 stamp = 0;
+  const char* detail = "";
+
+  // Of one that was read.
+  ItemPointerData row_id = {};
+  bool is_of_this_transaction = false;
+};
+
+// Sorted by event, and then by table.
+class Ledger {
+ public:
+  // Layout 1 has no entries. SnapshotSelf sees all that has been committed.
+  Ledger(const Rollup& rollup, Snapshot snapshot);
+
+  std::span<const LedgerEntry> entries(Event event) const;
+  std::span<const LedgerEntry> entries(Event event, Oid table) const;
+  bool has(Event event) const { return !entries(event).empty(); }
+  // Whether it has that very row.
+  bool has(const LedgerEntry& entry) const;
+
+ private:
+  std::span<LedgerEntry> entries_;
+};
+
+// Both do nothing in layout 1.
+void add_to_ledger(const Rollup& rollup, const LedgerEntry& entry);
+void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entries);
+
+// These add an entry, and wake the worker. `cause` is such as "its triggers were disabled".
+void record_breakage(const Rollup& rollup, const char* cause);
+void record_emptying(const Rollup& rollup, Oid table);
+
+}  // namespace ballpark::postgres

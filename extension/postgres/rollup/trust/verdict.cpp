@@ -1,0 +1,165 @@
+#include "rollup/trust/verdict.hpp"
+
+#include "rollup/triggers/watch.hpp"
+
+extern "C" {
+#include <commands/trigger.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+std::span<Oid> sorted_oids(List* oids) {
+  list_sort(oids, list_oid_cmp);
+  list_deduplicate_oid(oids);
+  const auto sorted = new_array<Oid>(list_length(oids));
+  size_t count = 0;
+  for (const Oid oid : Each<Oid>(oids)) sorted[count++] = oid;
+  return sorted;
+}
+
+std::span<Oid> leaves_among(List* tables) {
+  List* leaves = NIL;
+  for (const Oid table : Each<Oid>(tables)) {
+    if (get_rel_relkind(table) == RELKIND_RELATION) leaves = lappend_oid(leaves, table);
+  }
+  return sorted_oids(leaves);
+}
+
+// Sets has_triggers, and returns the ledger's entries for tables that are still watched as they were then.
+// `cause` is set if some table has none.
+List* check_triggers(const Rollup& rollup, Verdict& verdict, const char*& cause) {
+  List* confirmed = NIL;
+  for (const Oid table : Each<Oid>(list_concat_copy(rollup.own_tables, verdict.tables))) {
+    const std::optional<int64> stamp = stamp_of_triggers(rollup, table);
+    if (!stamp) {
+      verdict.has_triggers = false;
+      cause = psprintf("a trigger of it on %s is missing or disabled", get_rel_name(table));
+      continue;
+    }
+    const int known_count = list_length(confirmed);
+    for (const LedgerEntry& entry : verdict.ledger.entries(Event::watching, table)) {
+      if (entry.stamp == *stamp) confirmed = lappend(confirmed, const_cast<LedgerEntry*>(&entry));
+    }
+    // A history has no such entries: they would not outlive a dump, and it could not be counted again.
+    if (list_length(confirmed) == known_count && cause == nullptr && !rollup.keeps_history()) {
+      cause = psprintf("it has been restored, or %s has changed unseen", get_rel_name(table));
+    }
+  }
+  return confirmed;
+}
+
+void find_emptied_tables(Verdict& verdict, const Ledger& latest, List* confirmed) {
+  const auto watching = verdict.ledger.entries(Event::watching);
+  const auto is_confirmed = new_array<bool>(static_cast<int>(watching.size()));
+  for (const LedgerEntry* const entry : Each<LedgerEntry*>(confirmed)) {
+    is_confirmed[static_cast<size_t>(entry - watching.data())] = true;
+  }
+  List* emptied = NIL;
+  for (size_t place = 0; place < watching.size(); ++place) {
+    // A refresh that deals with an emptied table replaces its entry, which tells older snapshots.
+    if (!is_confirmed[place] || !latest.has(watching[place]))
+      emptied = lappend_oid(emptied, watching[place].table);
+  }
+  for (const LedgerEntry& entry : verdict.ledger.entries(Event::emptied))
+    emptied = lappend_oid(emptied, entry.table);
+  for (const LedgerEntry& entry : latest.entries(Event::emptied)) {
+    if (verdict.ledger.has(entry)) continue;
+    emptied = lappend_oid(emptied, entry.table);
+    verdict.has_missed_an_emptying = true;
+  }
+  verdict.emptied_tables = sorted_oids(emptied);
+}
+
+bool have_same_entries(const Ledger& first, const Ledger& second, Event event) {
+  return first.entries(event).size() == second.entries(event).size() &&
+         std::ranges::all_of(first.entries(event),
+                             [&](const LedgerEntry& entry) { return second.has(entry); });
+}
+
+}  // namespace
+
+Verdict judge(const Rollup& rollup, List* tables) {
+  Verdict verdict{
+      .tables = tables, .leaves = leaves_among(tables), .ledger = Ledger(rollup, GetActiveSnapshot())};
+  if (!rollup.has_ledger()) {
+    verdict.has_missed_a_refresh = IsolationUsesXactSnapshot();
+    return verdict;
+  }
+  const Ledger& seen = verdict.ledger;
+  const Ledger latest(rollup, SnapshotSelf);
+  const char* cause = nullptr;
+  find_emptied_tables(verdict, latest, check_triggers(rollup, verdict, cause));
+  for (const Ledger* const ledger : {&seen, &latest}) {
+    if (verdict.has_triggers && ledger->has(Event::broken)) cause = ledger->entries(Event::broken)[0].detail;
+  }
+  const auto has_begun = [](const Ledger& ledger) {
+    return ledger.has(Event::building) || ledger.has(Event::built);
+  };
+  const bool is_building = seen.has(Event::building) || (has_begun(latest) && !has_begun(seen));
+
+  verdict.has_missed_a_refresh = !have_same_entries(seen, latest, Event::refreshed);
+  verdict.has_missed_kept_groups = latest.has(Event::carried) && !seen.has(Event::carried);
+  verdict.is_built_beyond_snapshot =
+      IsolationUsesXactSnapshot() &&
+      std::ranges::any_of(seen.entries(Event::built), &LedgerEntry::is_of_this_transaction);
+  if (is_building && verdict.has_triggers) {
+    verdict.state = RollupState::building;
+  } else if (cause != nullptr) {
+    verdict.state = RollupState::stale;
+    verdict.is_unreadable = rollup.keeps_history() && !is_building;
+    verdict.problem = psprintf(verdict.is_unreadable
+                                   ? "%s, so the history may be wrong; rollup_rebuild(%s) accepts it as it is"
+                                   : "%s, so reads count the source; rollup_refresh(%s) mends it",
+                               cause, quote_literal_cstr(rollup.sql_name(parts::view)));
+  }
+  // Groups do not record their tables when there is only one.
+  const bool is_partitioned = get_rel_relkind(rollup.source) == RELKIND_PARTITIONED_TABLE;
+  const bool is_emptied =
+      !is_partitioned && std::ranges::binary_search(verdict.emptied_tables, rollup.source);
+  if (!is_partitioned && !is_emptied) verdict.emptied_tables = {};
+  verdict.must_count_source =
+      verdict.state != RollupState::ready || verdict.is_built_beyond_snapshot || is_emptied;
+  return verdict;
+}
+
+void require_readable(const Rollup& rollup, const Verdict& verdict) {
+  if (verdict.is_unreadable) {
+    ereport(ERROR, (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+                    errmsg("the roll-up %s is stale: %s", rollup.name, verdict.problem)));
+  }
+  if (verdict.has_missed_kept_groups) {
+    ereport(ERROR, (errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+                    errmsg("the kept groups of %s were moved after this transaction began; try it again",
+                           rollup.name)));
+  }
+}
+
+Oid table_being_written(List* tables) {
+  const bool is_in_trigger = DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH)) > 0;
+  for (const Oid table : Each<Oid>(tables)) {
+    LOCKTAG tag;
+    SET_LOCKTAG_RELATION(tag, MyDatabaseId, table);
+#if PG_VERSION_NUM >= 170000
+    if (!LockHeldByMe(&tag, RowExclusiveLock, false)) continue;
+#else
+    if (!LockHeldByMe(&tag, RowExclusiveLock)) continue;
+#endif
+    Relation relation = table_open(table, NoLock);
+    const bool is_in_use = relation->rd_refcnt > 1;
+    table_close(relation, NoLock);
+    // A foreign key's action has ended before its triggers fire, among those of the statement that caused it.
+    if (is_in_use || (is_in_trigger && AfterTriggerPendingOnRel(table))) return table;
+  }
+  return InvalidOid;
+}
+
+void require_no_write_under_way(const char* function, List* tables) {
+  if (const Oid table = table_being_written(tables); OidIsValid(table)) {
+    ereport(ERROR,
+            (errcode(ERRCODE_OBJECT_IN_USE),
+             errmsg("%s: cannot run inside a statement that writes to %s", function, get_rel_name(table))));
+  }
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "rollup/trust/ledger.hpp"
+
+// The one question that comes before any use of the stored groups: are they good for the active snapshot?
+
+namespace ballpark::postgres {
+
+enum class RollupState : uint8_t { ready, building, stale };
+
+struct Verdict {
+  // The source and its partitions, parents first; and those of them that hold rows, sorted.
+  List* tables;
+  std::span<Oid> leaves;
+  // As the snapshot has it.
+  Ledger ledger;
+
+  RollupState state = RollupState::ready;
+  // The cause and the cure, if it is stale.
+  const char* problem = nullptr;
+  // Whether every trigger is in place, so that a count made now would stay right.
+  bool has_triggers = true;
+  // The tables that have lost rows unseen, sorted. A group that has had rows in one must be counted again.
+  std::span<Oid> emptied_tables = {};
+  // No stored group may be used, apart from the kept ones.
+  bool must_count_source = false;
+  // A history that has missed rows. Nothing can tell what it should hold.
+  bool is_unreadable = false;
+
+  // The snapshot does not see the last refresh, so the stored rows that it sees may have been replaced.
+  bool has_missed_a_refresh = false;
+  // The snapshot does not see the latest TRUNCATE or rewrite.
+  bool has_missed_an_emptying = false;
+  // The snapshot is older than the rows that the kept groups are now in.
+  bool has_missed_kept_groups = false;
+  // This transaction built it from rows that its own snapshot may not see.
+  bool is_built_beyond_snapshot = false;
+};
+
+// `tables` is the result of table_and_partitions(). With those locked, the verdict holds for the snapshot.
+Verdict judge(const Rollup& rollup, List* tables);
+
+// Raises if the verdict leaves no way to read the roll-up.
+void require_readable(const Rollup& rollup, const Verdict& verdict);
+
+// One of the tables that a statement of this session has written to, before our triggers have seen its rows.
+// InvalidOid if there is none.
+Oid table_being_written(List* tables);
+// Its rows would be counted now, and again when its trigger fires.
+void require_no_write_under_way(const char* function, List* tables);
+
+}  // namespace ballpark::postgres

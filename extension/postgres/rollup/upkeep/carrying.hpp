@@ -1,0 +1,26 @@
+#pragma once
+
+#include "rollup/groups/row.hpp"
+#include "rollup/trust/ledger.hpp"
+
+namespace ballpark::postgres {
+
+// The groups that cannot be counted again, on their way from one definition's tables to another's: a
+// history's, and the kept ones. Both steps must run as the owner of the roll-up that they are given.
+class CarriedGroups {
+ public:
+  // `successor` is the definition that they will go to. Refuses one whose keys differ.
+  void take_from(const char* function, const Rollup& rollup, const Definition& successor);
+  void give_to(const Rollup& rollup);
+
+  bool has_groups() const { return rows_ != nullptr; }
+
+ private:
+  void add(const RowLayout& from, Row row, const RowLayout& to, std::span<const int> old_columns);
+
+  MemoryContext memory_ = CurrentMemoryContext;
+  Tuplestorestate* rows_ = nullptr;
+  std::span<const LedgerEntry> detached_;
+};
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,115 @@
+#include "rollup/upkeep/parts.hpp"
+
+#include "rollup/groups/part_table.hpp"
+#include "rollup/reading/view.hpp"
+#include "rollup/server/grants.hpp"
+#include "rollup/server/spi.hpp"
+#include "rollup/trust/ledger.hpp"
+
+extern "C" {
+#include <commands/tablecmds.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// Each makes storing a group dearer.
+constexpr int most_keys_with_an_index_of_their_own = 4;
+
+void create_table(RollupName name, Part part, bool is_unlogged, const char* columns) {
+  // Giving pages back takes an exclusive lock, which a standby replays by cancelling its readers.
+  run_sql(
+      psprintf("CREATE %s TABLE %s (%s) USING heap WITH (vacuum_truncate = off, toast.vacuum_truncate = off)",
+               is_unlogged ? "UNLOGGED" : "", name.sql_name(part), columns));
+}
+
+void create_indexes(RollupName name, Part part, const RowLayout& layout) {
+  const auto create = [&](const char* columns, const char* negation) {
+    run_sql(psprintf("CREATE INDEX ON %s (%s) WHERE %s %s", name.sql_name(part), columns, negation,
+                     hidden_columns::is_unindexed));
+  };
+  const Definition& definition = layout.definition();
+  const char* keys = quote_identifier(definition.key(0).name);
+  for (const GroupKey& key : definition.keys.subspan(1))
+    keys = psprintf("%s, %s", keys, quote_identifier(key.name));
+  create(keys, "NOT");
+  create(hidden_columns::is_unindexed, "");
+  if (part != parts::stored) return;
+  // For readers who leave out the first key.
+  for (int key = 1; key < std::min(definition.key_count(), most_keys_with_an_index_of_their_own); ++key) {
+    create(quote_identifier(definition.key(key).name), "NOT");
+  }
+}
+
+void create_group_table(RollupName name, Part part, const RowLayout& layout, bool is_unlogged) {
+  const Definition& definition = layout.definition();
+  const char* const flags = part == parts::stored    ? psprintf("%s oid[], %s boolean, ",
+                                                                hidden_columns::unknown, hidden_columns::is_kept)
+                            : part == parts::pending ? psprintf("%s boolean, ", hidden_columns::is_insert)
+                                                     : "";
+  create_table(
+      name, part, is_unlogged,
+      psprintf("%s, %s oid[], %s%s boolean",
+               column_declarations(definition, part == parts::marks ? 0 : definition.partial_count()),
+               hidden_columns::leaves, flags, hidden_columns::is_unindexed));
+  for (const PartialAggregate& partial : definition.partials) {
+    if (part == parts::marks || partial.merge != rollup::Merge::sketch_merge) continue;
+    // Sketches hardly compress, and trying takes longer than a merge.
+    run_sql(psprintf("ALTER TABLE %s ALTER %s SET STORAGE EXTERNAL", name.sql_name(part),
+                     quote_identifier(partial.name)));
+  }
+  if (layout.can_index_keys()) create_indexes(name, part, layout);
+}
+
+}  // namespace
+
+void create_parts(RollupName name, const Definition& definition, const About& about) {
+  const bool is_unlogged =
+      !about.keeps_history && get_rel_persistence(definition.source) == RELPERSISTENCE_UNLOGGED;
+  const RowLayout layout(definition);
+  for (const Part part : {parts::stored, parts::pending, parts::marks})
+    create_group_table(name, part, layout, is_unlogged);
+  create_table(name, parts::ledger, is_unlogged, ledger_columns);
+  // A view, so that a schema-only dump has it.
+  run_sql(
+      psprintf("CREATE VIEW %s AS SELECT %d AS layout, %s::text AS query, %s::text AS keys, %s::text AS "
+               "sketches, %s AS keep_history",
+               name.sql_name(parts::about), current_layout, quote_literal_cstr(about.query),
+               quote_literal_cstr(about.keys), quote_literal_cstr(about.sketches),
+               about.keeps_history ? "true" : "false"));
+  for (const Part part : std::span(parts::relations).subspan(1)) remove_grants(name.find(part));
+}
+
+void drop_parts(RollupName name, bool keeps_definition) {
+  for (const Part part : std::span(parts::relations).subspan(keeps_definition ? 2 : 1)) {
+    const Oid relation = name.find(part);
+    if (!OidIsValid(relation)) continue;
+    run_sql(psprintf("DROP %s %s", get_rel_relkind(relation) == RELKIND_VIEW ? "VIEW" : "TABLE",
+                     name.sql_name(part)));
+  }
+}
+
+List* existing_relations(RollupName name) {
+  List* relations = NIL;
+  for (const Part part : parts::relations) {
+    const Oid relation = name.find(part);
+    if (OidIsValid(relation) && (part != parts::view || has_own_view(name)))
+      relations = lappend_oid(relations, relation);
+  }
+  return relations;
+}
+
+void give_parts(RollupName name, Oid owner) {
+  for (const Oid relation : Each<Oid>(existing_relations(name))) {
+    // Another role may have made a table with a part's name.
+    if (has_privs_of_role(GetUserId(), class_of(relation).relowner))
+      ATExecChangeOwner(relation, owner, true, AccessExclusiveLock);
+  }
+  CommandCounterIncrement();
+}
+
+bool has_own_view(RollupName name) {
+  return list_member_oid(views_reading(name.find(parts::about)), name.find(parts::view));
+}
+
+}  // namespace ballpark::postgres

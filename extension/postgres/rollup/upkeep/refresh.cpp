@@ -1,0 +1,213 @@
+#include "rollup/upkeep/refresh.hpp"
+
+#include "rollup/groups/group_scan.hpp"
+#include "rollup/groups/recount.hpp"
+#include "rollup/triggers/watch.hpp"
+#include "rollup/upkeep/group_writer.hpp"
+#include "rollup/upkeep/vacuum.hpp"
+
+namespace ballpark::postgres {
+namespace {
+
+constexpr int64 fewest_groups_worth_analyzing = 1000;
+
+void renew_entry(const Rollup& rollup, const Ledger& ledger, Event event) {
+  remove_from_ledger(rollup, ledger.entries(event));
+  add_to_ledger(rollup, {.event = event, .stamp = GetCurrentTimestamp()});
+}
+
+// Locks the source's tables, and makes the active snapshot one in which they are all that it has.
+Verdict judge_in_new_snapshot(const Rollup& rollup) {
+  CommandCounterIncrement();
+  while (true) {
+    PushActiveSnapshot(GetLatestSnapshot());
+    List* const tables = table_and_partitions(rollup.source, AccessShareLock);
+    PopActiveSnapshot();
+    PushActiveSnapshot(GetLatestSnapshot());
+    if (equal(tables, table_and_partitions(rollup.source, AccessShareLock))) return judge(rollup, tables);
+    PopActiveSnapshot();
+  }
+}
+
+// One refresh: what it may trust and do, in the snapshot that it has made the active one.
+class Refresh {
+ public:
+  Refresh(const Rollup& rollup, Effort effort)
+      : rollup_(rollup), effort_(effort), verdict_(judge_in_new_snapshot(rollup)) {
+    require_no_write_under_way("rollup_refresh", verdict_.tables);
+    builds_ = rollup.keeps_history() ? verdict_.ledger.has(Event::building)
+                                     : effort == Effort::rebuild || verdict_.state != RollupState::ready;
+    if (!verdict_.has_triggers || (verdict_.is_unreadable && effort != Effort::rebuild)) {
+      result_.obstacle = verdict_.problem;
+    } else if (IsolationUsesXactSnapshot()) {
+      prefer_transaction_snapshot();
+    }
+  }
+
+  const Verdict& verdict() const { return verdict_; }
+  bool has_old_snapshot() const { return has_old_snapshot_; }
+  const char* obstacle() const { return result_.obstacle; }
+
+  // Does nothing after an obstacle.
+  void run() {
+    if (result_.obstacle != nullptr) return;
+    store_groups();
+    update_ledger();
+    if (builds_ && result_.groups_written >= fewest_groups_worth_analyzing) analyze_keys(rollup_);
+  }
+
+  RefreshResult end() const {
+    PopActiveSnapshot();
+    CommandCounterIncrement();
+    return result_;
+  }
+
+ private:
+  // The transaction's later reads see the rows that it stores, so those must hold just what its snapshot
+  // does. A build needs the latest rows, and leaves a `built` entry so that those reads count the source
+  // instead.
+  void prefer_transaction_snapshot() {
+    PushActiveSnapshot(GetTransactionSnapshot());
+    const Verdict own = judge(rollup_, verdict_.tables);
+    PopActiveSnapshot();
+    has_old_snapshot_ = own.has_missed_a_refresh || own.has_missed_kept_groups;
+    if (builds_) return;
+    if (has_old_snapshot_ || own.has_missed_an_emptying || own.state != verdict_.state) {
+      has_old_snapshot_ = true;
+      result_.obstacle = rollup_.has_ledger()
+                             ? "it has changed since this transaction began"
+                             : "it needs READ COMMITTED until ALTER EXTENSION ballpark UPDATE";
+    } else if (!own.is_built_beyond_snapshot) {
+      PopActiveSnapshot();
+      PushActiveSnapshot(GetTransactionSnapshot());
+      verdict_ = own;
+    }
+  }
+
+  bool counts_source() const {
+    return builds_ || std::ranges::binary_search(verdict_.emptied_tables, rollup_.source);
+  }
+
+  // A group whose sketches cannot be merged keeps its rows, so that a read of it can say why.
+  void store_merged(Group& group, GroupWriter& writer) {
+    const bool is_due = effort_ != Effort::what_is_worth_it || group.is_worth_storing();
+    // An old snapshot would go on seeing a stored row that another refresh has replaced, beside ours.
+    if (group.has_queued_rows() && is_due && !has_old_snapshot_) {
+      const Row merged = group.finish();
+      if (group.failure() == nullptr) {
+        writer.remove_rows(group);
+        if (group.row_count() > 0) writer.store(merged);
+        ++result_.groups_written;
+        result_.had_work = true;
+        return;
+      }
+    }
+    result_.queued_rows_left += group.queued_rows();
+  }
+
+  void store_groups() {
+    const RowLayout layout(read_definition(rollup_));
+    const NeededPartials all = NeededPartials::all(layout.definition());
+    GroupWriter writer(rollup_, layout);
+    Recount recount(
+        layout, all, verdict_.leaves, NIL,
+        counts_source() ? Recount::Wanted::all_but_listed_groups : Recount::Wanted::listed_groups);
+    const ScanRequest request{.needed = all,
+                              .wants_only_queued_groups = !builds_ && verdict_.emptied_tables.empty(),
+                              .wants_locations = true};
+    scan_groups(rollup_, layout, request, [&](Group& group) {
+      result_.queued_rows_found += group.queued_rows();
+      const bool is_recounted =
+          counts_source() ? !group.is_kept() : group.needs_recount(verdict_.emptied_tables);
+      if (is_recounted != counts_source()) recount.list(group);
+      if (!is_recounted) return store_merged(group, writer);
+      writer.remove_rows(group);
+      result_.had_work = true;
+    });
+    recount.run([&](Group& group) {
+      const Row merged = group.finish();
+      if (group.failure() == nullptr) {
+        writer.store(merged);
+        ++result_.groups_written;
+      } else {
+        writer.mark(merged);
+        ++result_.queued_rows_left;
+      }
+    });
+    writer.close();
+  }
+
+  void replace_watching_entries() const {
+    const Ledger& ledger = verdict_.ledger;
+    List* const tables = list_concat_copy(rollup_.own_tables, verdict_.tables);
+    for (const LedgerEntry& entry : ledger.entries(Event::watching)) {
+      const bool is_emptied = std::ranges::binary_search(verdict_.emptied_tables, entry.table);
+      // Writers with older snapshots can still reach a partition that is being detached.
+      const bool is_half_detached = is_emptied && !list_member_oid(tables, entry.table) &&
+                                    has_superclass(entry.table) &&
+                                    list_member_oid(views_watching(entry.table), rollup_.view);
+      if ((builds_ || is_emptied) && !is_half_detached) remove_from_ledger(rollup_, {&entry, 1});
+    }
+    for (const Oid table : Each<Oid>(tables)) {
+      if (builds_ || std::ranges::binary_search(verdict_.emptied_tables, table))
+        record_watching(rollup_, table);
+    }
+  }
+
+  void update_ledger() {
+    const Ledger& ledger = verdict_.ledger;
+    const bool accepts_history = effort_ == Effort::rebuild && ledger.has(Event::broken);
+    result_.had_work = result_.had_work || builds_ || accepts_history || !verdict_.emptied_tables.empty();
+    if (!result_.had_work) return;
+    if (builds_ || !verdict_.emptied_tables.empty()) replace_watching_entries();
+    for (const Event event : {Event::emptied, Event::broken, Event::building}) {
+      remove_from_ledger(rollup_, ledger.entries(event));
+    }
+    if (builds_) renew_entry(rollup_, ledger, Event::built);
+    renew_entry(rollup_, ledger, Event::refreshed);
+  }
+
+  const Rollup& rollup_;
+  Effort effort_;
+  Verdict verdict_;
+  bool builds_ = false;
+  bool has_old_snapshot_ = false;
+  RefreshResult result_;
+};
+
+}  // namespace
+
+void lock_out_refreshes(RollupName name) {
+  LockRelationOid(name.find(parts::about), ShareUpdateExclusiveLock);
+}
+
+bool try_lock_out_refreshes(RollupName name) {
+  return ConditionalLockRelationOid(name.find(parts::about), ShareUpdateExclusiveLock);
+}
+
+RefreshResult refresh(const Rollup& rollup, Effort effort) {
+  Refresh refresh(rollup, effort);
+  refresh.run();
+  return refresh.end();
+}
+
+void refresh_around(const Rollup& rollup, Callback<void(const RowLayout&)> change) {
+  Refresh first(rollup, Effort::everything);
+  require_readable(rollup, first.verdict());
+  if (first.obstacle() != nullptr || first.has_old_snapshot()) {
+    ereport(ERROR, (errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+                    errmsg("%s has changed since this transaction began; try it again", rollup.name)));
+  }
+  first.run();
+  CommandCounterIncrement();
+  PushCopiedSnapshot(GetActiveSnapshot());
+  UpdateActiveSnapshotCommandId();
+  change(RowLayout(read_definition(rollup)));
+  // So that older snapshots know that stored rows have been replaced.
+  renew_entry(rollup, Ledger(rollup, GetActiveSnapshot()), Event::refreshed);
+  PopActiveSnapshot();
+  first.end();
+  refresh(rollup, Effort::everything);
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "rollup/groups/row.hpp"
+#include "rollup/trust/verdict.hpp"
+
+// Storing what is queued. A refresh has one snapshot, so it removes just the rows that it has counted, and
+// neither readers nor writers wait for it.
+
+namespace ballpark::postgres {
+
+// Until the transaction ends. It is a lock on `about`, which nothing else takes so strongly.
+void lock_out_refreshes(RollupName name);
+bool try_lock_out_refreshes(RollupName name);
+
+enum class Effort {
+  // Leaves a group's queue while it is small beside its stored row.
+  what_is_worth_it,
+  everything,
+  // Counts the source again, though nothing seems wrong.
+  rebuild,
+};
+
+struct RefreshResult {
+  int64 queued_rows_found = 0;
+  int64 queued_rows_left = 0;
+  int64 groups_written = 0;
+  bool had_work = false;
+  // Why it did nothing, or null.
+  const char* obstacle = nullptr;
+};
+
+// These need lock_out_refreshes(), and must run as the owner.
+RefreshResult refresh(const Rollup& rollup, Effort effort);
+
+// Refreshes, calls `change` with the groups as that leaves them, and refreshes again. Raises at any obstacle.
+void refresh_around(const Rollup& rollup, Callback<void(const RowLayout&)> change);
+
+}  // namespace ballpark::postgres

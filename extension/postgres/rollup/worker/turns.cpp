@@ -1,0 +1,155 @@
+#include "rollup/worker/turns.hpp"
+
+extern "C" {
+#include <postmaster/bgworker.h>
+#include <storage/lwlock.h>
+#include <storage/shmem.h>
+#include <storage/spin.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+constexpr int longest_start_ms = 30'000;
+
+struct Turn {
+  Oid database;  // InvalidOid if the turn is free
+  // When its worker was asked for; 0 once that has started. The server may fail to start one.
+  TimestampTz starting_since;
+  bool has_request;
+};
+
+struct Turns {
+  slock_t lock;
+  std::array<Turn, 8> running;
+  // The first has waited longest.
+  std::array<Oid, 1024> waiting;
+  size_t waiting_count;
+
+  Turn* turn_of(Oid database) {
+    const auto found = std::ranges::find(running, database, &Turn::database);
+    return found == running.end() ? nullptr : &*found;
+  }
+
+  // With the queue full, a later writer asks again.
+  void enqueue(Oid database) {
+    const std::span queue(waiting.data(), waiting_count);
+    if (waiting_count < waiting.size() && std::ranges::find(queue, database) == queue.end()) {
+      waiting[waiting_count++] = database;
+    }
+  }
+
+  void expire_failed_starts(TimestampTz now) {
+    for (Turn& turn : running) {
+      if (turn.starting_since == 0 ||
+          now < TimestampTzPlusMilliseconds(turn.starting_since, int64{longest_start_ms}))
+        continue;
+      enqueue(turn.database);
+      turn = {};
+    }
+  }
+
+  // The database that has been given a turn, or InvalidOid.
+  Oid give_next_turn(TimestampTz now) {
+    const auto allowed = std::span(running).first(
+        std::clamp<size_t>(static_cast<size_t>(max_worker_processes) / 4, 1, running.size()));
+    const auto free = std::ranges::find(allowed, InvalidOid, &Turn::database);
+    if (waiting_count == 0 || free == allowed.end()) return InvalidOid;
+    *free = {.database = waiting[0], .starting_since = now, .has_request = false};
+    std::copy_n(waiting.begin() + 1, --waiting_count, waiting.begin());
+    return free->database;
+  }
+};
+
+Turns* turns = nullptr;
+
+void while_locked(Callback<void()> step) {
+  SpinLockAcquire(&turns->lock);
+  step();
+  SpinLockRelease(&turns->lock);
+}
+
+bool register_worker(Oid database) {
+  BackgroundWorker worker{};
+  worker.bgw_flags = BGWORKER_SHMEM_ACCESS | BGWORKER_BACKEND_DATABASE_CONNECTION;
+  worker.bgw_start_time = BgWorkerStart_RecoveryFinished;
+  worker.bgw_restart_time = BGW_NEVER_RESTART;
+  worker.bgw_main_arg = ObjectIdGetDatum(database);
+  strlcpy(worker.bgw_name, "ballpark roll-up worker", sizeof worker.bgw_name);
+  strlcpy(worker.bgw_library_name, "$libdir/ballpark", sizeof worker.bgw_library_name);
+  strlcpy(worker.bgw_function_name, "ballpark_rollup_worker", sizeof worker.bgw_function_name);
+  return RegisterDynamicBackgroundWorker(&worker, nullptr);
+}
+
+// With no free slot in the server, the database stays in the queue until anyone asks again.
+void start_waiting_workers() {
+  const TimestampTz now = GetCurrentTimestamp();
+  while (true) {
+    Oid database = InvalidOid;
+    while_locked([&] {
+      turns->expire_failed_starts(now);
+      database = turns->give_next_turn(now);
+    });
+    if (!OidIsValid(database)) return;
+    if (register_worker(database)) continue;
+    while_locked([&] {
+      if (Turn* const turn = turns->turn_of(database)) *turn = {};
+      turns->enqueue(database);
+    });
+    return;
+  }
+}
+
+}  // namespace
+
+void attach_turns() {
+  bool is_made = false;
+  LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
+  auto* const shared =
+      static_cast<Turns*>(ShmemInitStruct("ballpark roll-up turns 1", sizeof(Turns), &is_made));
+  if (!is_made) SpinLockInit(&(new (shared) Turns{})->lock);
+  LWLockRelease(AddinShmemInitLock);
+  turns = shared;
+}
+
+bool are_turns_attached() { return turns != nullptr; }
+
+void ask_for_turn(Oid database) {
+  while_locked([&] {
+    if (Turn* const turn = turns->turn_of(database)) {
+      turn->has_request = true;
+    } else {
+      turns->enqueue(database);
+    }
+  });
+  start_waiting_workers();
+}
+
+bool begin_turn(Oid database) {
+  bool is_ours = false;
+  while_locked([&] {
+    Turn* const turn = turns->turn_of(database);
+    is_ours = turn != nullptr && std::exchange(turn->starting_since, 0) != 0;
+  });
+  return is_ours;
+}
+
+void clear_request(Oid database) {
+  while_locked([&] { turns->turn_of(database)->has_request = false; });
+}
+
+bool are_others_waiting() {
+  size_t count = 0;
+  while_locked([&] { count = turns->waiting_count; });
+  return count > 0;
+}
+
+void end_turn(Oid database, bool has_work) {
+  while_locked([&] {
+    const Turn turn = std::exchange(*turns->turn_of(database), {});
+    if (has_work || turn.has_request) turns->enqueue(database);
+  });
+  start_waiting_workers();
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "rollup/server/containers.hpp"
+
+// The databases that want a worker take turns, so that they leave most of max_worker_processes to parallel
+// queries. The queue is in the shared memory that the server keeps spare, so nothing needs preloading.
+
+namespace ballpark::postgres {
+
+// It may raise. The others need it first, and never raise.
+void attach_turns();
+bool are_turns_attached();
+
+// Starts a worker for the database, now or when its turn comes. One that is running goes on for longer.
+void ask_for_turn(Oid database);
+
+// The rest are for the worker. This one is false if its turn has been given away, as it took so long to
+// start.
+bool begin_turn(Oid database);
+// Before it looks for work, which answers those who have asked so far.
+void clear_request(Oid database);
+bool are_others_waiting();
+// Starts the next database's worker. This database queues again if `has_work` or someone has asked.
+void end_turn(Oid database, bool has_work);
+
+}  // namespace ballpark::postgres

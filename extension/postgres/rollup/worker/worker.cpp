@@ -1,0 +1,236 @@
+// The background worker, which refreshes and vacuums one database's roll-ups for a turn.
+
+#include "rollup/server/identity.hpp"
+#include "rollup/server/spi.hpp"
+#include "rollup/upkeep/refresh.hpp"
+#include "rollup/upkeep/vacuum.hpp"
+#include "rollup/worker/turns.hpp"
+
+extern "C" {
+#include <catalog/pg_database.h>
+#include <pgstat.h>
+#include <postmaster/bgworker.h>
+#include <storage/ipc.h>
+#include <storage/latch.h>
+#include <storage/proc.h>
+#include <tcop/tcopprot.h>
+#include <utils/portal.h>
+
+PGDLLEXPORT void ballpark_rollup_worker(Datum database);
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// A change seldom comes alone.
+constexpr long shortest_rest_ms = 200;
+constexpr long longest_rest_ms = 5000;
+constexpr long rest_for_each_ms_of_work = 5;
+// After so long with no new work, all that is queued is stored, however little.
+constexpr long quiet_ms = 1000;
+constexpr long shortest_turn_ms = 2000;
+constexpr int64 fewest_dead_rows_worth_a_vacuum = 2000;
+
+bool has_work_left = false;
+
+void rest(long milliseconds) {
+  const TimestampTz end = TimestampTzPlusMilliseconds(GetCurrentTimestamp(), milliseconds);
+  // The latch may be set already, as a new worker's is.
+  for (long left = milliseconds; left > 0;
+       left = TimestampDifferenceMilliseconds(GetCurrentTimestamp(), end)) {
+    WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, left, PG_WAIT_EXTENSION);
+    ResetLatch(MyLatch);
+    QueryCancelPending = 0;
+    CHECK_FOR_INTERRUPTS();
+  }
+}
+
+enum class Outcome { done, gave_way, failed };
+
+// One roll-up's error must not stop the others.
+Outcome in_transaction(const char* activity, Callback<void()> step) {
+  MemoryContext outside = CurrentMemoryContext;
+  volatile Outcome outcome = Outcome::done;
+  PG_TRY();
+  {
+    SetCurrentStatementStartTimestamp();
+    pgstat_report_activity(STATE_RUNNING, activity);
+    StartTransactionCommand();
+    PushActiveSnapshot(GetTransactionSnapshot());
+    // VACUUM commits as it goes, and its statement must outlast that.
+    MemoryContextSwitchTo(PortalContext);
+    step();
+    if (ActiveSnapshotSet()) PopActiveSnapshot();
+    CommitTransactionCommand();
+  }
+  PG_CATCH();
+  {
+    HOLD_INTERRUPTS();
+    MemoryContextSwitchTo(PortalContext);
+    const int sqlstate = geterrcode();
+    const bool gave_way = sqlstate == ERRCODE_QUERY_CANCELED || sqlstate == ERRCODE_LOCK_NOT_AVAILABLE ||
+                          sqlstate == ERRCODE_T_R_DEADLOCK_DETECTED || sqlstate == ERRCODE_UNDEFINED_TABLE;
+    outcome = gave_way ? Outcome::gave_way : Outcome::failed;
+    if (!gave_way) EmitErrorReport();
+    FlushErrorState();
+    AbortOutOfAnyTransaction();
+    RESUME_INTERRUPTS();
+  }
+  PG_END_TRY();
+  MemoryContextSwitchTo(outside);
+  MemoryContextReset(PortalContext);
+  pgstat_report_activity(STATE_IDLE, nullptr);
+  return outcome;
+}
+
+// What the worker knows of one roll-up.
+class Tended {
+ public:
+  explicit Tended(RollupName name) : name_{name.schema, pstrdup(name.name)} {}
+
+  bool is_called(RollupName name) const {
+    return name.schema == name_.schema && strcmp(name.name, name_.name) == 0;
+  }
+
+  // Returns whether it should be tended again.
+  bool tend() {
+    const bool is_quiet = TimestampDifferenceExceeds(last_growth_, GetCurrentTimestamp(), quiet_ms);
+    RefreshResult result;
+    bool is_locked = false;
+    const Outcome outcome = in_transaction(psprintf("refreshing the roll-up %s", name_.name), [&] {
+      is_locked = !try_lock_out_refreshes(name_);
+      Rollup rollup{};
+      if (is_locked || try_open_rollup(name_, rollup) != nullptr) return;
+      act_as(rollup.owner,
+             [&] { result = refresh(rollup, is_quiet ? Effort::everything : Effort::what_is_worth_it); });
+    });
+    if (outcome != Outcome::done || is_locked) return outcome != Outcome::failed;
+
+    const bool has_grown =
+        result.queued_rows_found > std::exchange(queued_rows_left_, result.queued_rows_left);
+    if (has_grown) last_growth_ = GetCurrentTimestamp();
+    const bool is_finished = !has_grown && (is_quiet || queued_rows_left_ == 0);
+    dead_queued_rows_ += result.queued_rows_found - result.queued_rows_left;
+    dead_groups_ += result.groups_written;
+    vacuum(is_finished ? 1 : fewest_dead_rows_worth_a_vacuum);
+    return !is_finished;
+  }
+
+  void finish_turn() { vacuum(1); }
+
+ private:
+  void vacuum_part(Part part) {
+    in_transaction(psprintf("vacuuming the roll-up %s", name_.name), [&] {
+      const Oid table = name_.find(part);
+      // It reads every index whole, so the stored groups wait until a tenth of them are dead.
+      if (OidIsValid(table) &&
+          (part != parts::stored || static_cast<float>(dead_groups_) * 10 >= class_of(table).reltuples)) {
+        vacuum_table(table);
+        if (part == parts::stored) dead_groups_ = 0;
+      }
+    });
+  }
+
+  // Autovacuum comes once a minute, which can be a million dead rows too late.
+  void vacuum(int64 fewest_dead_rows) {
+    if (dead_queued_rows_ < fewest_dead_rows) return;
+    for (const Part part : parts::tables) vacuum_part(part);
+    dead_queued_rows_ = 0;
+  }
+
+  RollupName name_;
+  TimestampTz last_growth_ = GetCurrentTimestamp();
+  int64 queued_rows_left_ = 0;
+  int64 dead_queued_rows_ = 0;
+  int64 dead_groups_ = 0;
+};
+
+// Its work appears when someone commits it, who will not wake us.
+bool has_prepared_transaction() {
+  bool is_found = false;
+  for_each_row_of(psprintf("SELECT FROM pg_prepared_xact() WHERE dbid = %u::oid", MyDatabaseId),
+                  [&](std::span<const char*> /*row*/) { is_found = true; });
+  return is_found;
+}
+
+// Returns whether there may be more to do. `all` is of Tended, and gains the roll-ups that are new.
+bool tend_all(List*& all) {
+  bool is_busy = false;
+  in_transaction("looking for roll-ups", [&] {
+    is_busy = has_prepared_transaction();
+    for (const RollupName* const name : Each<RollupName*>(all_rollup_names())) {
+      bool is_known = false;
+      for (const Tended* const tended : Each<Tended*>(all)) is_known = is_known || tended->is_called(*name);
+      MemoryContext step_memory = MemoryContextSwitchTo(TopMemoryContext);
+      if (!is_known) all = lappend(all, new_object<Tended>(*name));
+      MemoryContextSwitchTo(step_memory);
+    }
+  });
+  for (Tended* const tended : Each<Tended*>(all)) is_busy = tended->tend() || is_busy;
+  pgstat_report_stat(false);
+  return is_busy;
+}
+
+// The server cancels an autovacuum worker that holds up a lock for deadlock_timeout, and ends one that holds
+// up DROP DATABASE. Only a role's own sessions can be ended by its DROP DATABASE ... WITH (FORCE).
+void give_way_as_autovacuum_does() {
+  LWLockAcquire(ProcArrayLock, LW_EXCLUSIVE);
+  MyProc->statusFlags |= PROC_IS_AUTOVACUUM;
+  ProcGlobal->statusFlags[MyProc->pgxactoff] = MyProc->statusFlags;
+  LWLockRelease(ProcArrayLock);
+  in_transaction("starting", [] {
+    HeapTuple row = SearchSysCacheCopy1(DATABASEOID, ObjectIdGetDatum(MyDatabaseId));
+    if (row != nullptr) MyProc->roleId = fields_of<FormData_pg_database>(row).datdba;
+  });
+}
+
+void connect_to(Oid database) {
+  BackgroundWorkerInitializeConnectionByOid(database, InvalidOid, 0);
+  // A lost refresh loses nothing. The timeout ends a wait long before it could be called a deadlock.
+  for (const auto& [setting, value] : {std::pair{"search_path", "pg_catalog, pg_temp"},
+                                       {"default_transaction_isolation", "read committed"},
+                                       {"default_transaction_read_only", "off"},
+                                       {"synchronous_commit", "off"},
+                                       {"max_parallel_workers_per_gather", "0"},
+                                       {"max_parallel_maintenance_workers", "0"},
+                                       {"lock_timeout", "100ms"}}) {
+    SetConfigOption(setting, value, PGC_SUSET, PGC_S_OVERRIDE);
+  }
+  PortalContext = new_memory_context(TopMemoryContext);
+  give_way_as_autovacuum_does();
+}
+
+void run_worker(Oid database) {
+  pqsignal(SIGTERM, die);
+  attach_turns();
+  if (!begin_turn(database)) return;
+  before_shmem_exit([](int /*status*/, Datum own) { end_turn(DatumGetObjectId(own), has_work_left); },
+                    ObjectIdGetDatum(database));
+  BackgroundWorkerUnblockSignals();
+  // Before it connects, so that it is not in the way of a database that is dropped or copied just after a
+  // write.
+  rest(shortest_rest_ms);
+  connect_to(database);
+
+  const TimestampTz turn_start = GetCurrentTimestamp();
+  MemoryContext round_memory = new_memory_context(TopMemoryContext);
+  List* all = NIL;
+  while (true) {
+    MemoryContextReset(round_memory);
+    MemoryContextSwitchTo(round_memory);
+    const TimestampTz start = GetCurrentTimestamp();
+    clear_request(database);
+    if (!tend_all(all)) return;
+    const TimestampTz end = GetCurrentTimestamp();
+    if (are_others_waiting() && TimestampDifferenceExceeds(turn_start, end, shortest_turn_ms)) break;
+    rest(std::clamp(rest_for_each_ms_of_work * TimestampDifferenceMilliseconds(start, end), shortest_rest_ms,
+                    longest_rest_ms));
+  }
+  for (Tended* const tended : Each<Tended*>(all)) tended->finish_turn();
+  has_work_left = true;
+}
+
+}  // namespace
+}  // namespace ballpark::postgres
+
+void ballpark_rollup_worker(Datum database) { ballpark::postgres::run_worker(DatumGetObjectId(database)); }
