@@ -14,6 +14,10 @@ function(ballpark_python_test name script)
     SKIP_RETURN_CODE 77
     TIMEOUT 900
     ENVIRONMENT "PYTHONPATH=${PROJECT_SOURCE_DIR}/tests;BALLPARK_BUILD=${PROJECT_BINARY_DIR}")
+  # Under sanitizers the server is for the extension's tests and the client's own. The rest repeat their SQLite half.
+  if(BALLPARK_SANITIZE AND NOT name MATCHES "^sql[.]|^database[.](postgres|groups)$")
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT_MODIFICATION BALLPARK_TEST_POSTGRES=unset:)
+  endif()
 endfunction()
 
 # A libFuzzer target, with a short seeded run as its test.
@@ -47,7 +51,8 @@ if(BALLPARK_TESTS)
   if(BALLPARK_LOADER)
     add_subdirectory(loader)
   endif()
-  if(BALLPARK_LOADER AND BALLPARK_SQLITE AND BALLPARK_POSTGRES)
+  # The packages are never made from a build with sanitizers.
+  if(BALLPARK_LOADER AND BALLPARK_SQLITE AND BALLPARK_POSTGRES AND NOT BALLPARK_SANITIZE)
     add_subdirectory(project)
   endif()
 endif()
