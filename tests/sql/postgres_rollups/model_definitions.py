@@ -56,7 +56,9 @@ class Definition:
         return tuple(random.sample(list(KEYS), random.choice([0, 1, 1, 1, 2, 2, 3])))
 
     def with_another_column(self, random):
-        return replace(self, calls=(*self.calls, draw_call(random, STATES + OTHER_CALLS)), is_query=True)
+        """Its FILTER is new, or a kept group could answer it from what it holds for another column."""
+        call = f"{random.choice(STATES + OTHER_CALLS)} FILTER (WHERE id <> {len(self.calls)})"
+        return replace(self, calls=(*self.calls, call), is_query=True)
 
     def draw_condition(self, random):
         conditions = [random.choice(KEYS[key]).format(f"k{place}") for place, key in enumerate(self.keys)]

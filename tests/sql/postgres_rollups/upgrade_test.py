@@ -58,8 +58,9 @@ class Upgrade(Case):
 
     def check_as_released(self):
         self.check_answers()
-        for name in ("daily", "history"):
-            self.assert_right(self.main, f"TABLE {name}", f"TABLE {name}_as_released")
+        # The bytes of a top k depend on the order of its rows.
+        for read in ("SELECT day, country, row_count, users, sketch_topk(pages, 5) FROM daily", "TABLE history"):
+            self.assert_right(self.main, read, read + "_as_released")
         self.assertEqual(self.main.value("SELECT sum(row_count) FROM history WHERE day < 3"), 101)
 
     def check_writes_are_followed(self, day):
