@@ -105,11 +105,6 @@ template <size_t id, int parameter_count>
     if (weight <= 0) return weight == 0;
   }
   const int type = sqlite3_value_type(values[0]);
-  if constexpr (aggregate.takes_numbers_only()) {
-    if (type == SQLITE_FLOAT || type == SQLITE_INTEGER) [[likely]] {
-      return static_cast<Quantile&>(state).try_add_number(sqlite3_value_double(values[0]));
-    }
-  }
   const auto read = [&](Key & key) __attribute__((always_inline)) {
     return try_read_key(values[0], type, key);
   };
@@ -117,11 +112,53 @@ template <size_t id, int parameter_count>
 }
 
 template <size_t id, int parameter_count>
-void step(sqlite3_context* context, int /*count*/, sqlite3_value** values) {
+[[gnu::noinline]] void step(sqlite3_context* context, int /*count*/, sqlite3_value** values) {
   Sketch** const slot = state_slot(context);
   if (slot == nullptr || *slot == nullptr || !try_fast_path<id, parameter_count>(**slot, values))
       [[unlikely]] {
     slow_path_step(context, aggregates[id].input_count() + parameter_count, values);
+  }
+}
+
+// Calls into SQLite take as long as all the rest of a quantile's row. So this makes no more of them than it
+// must, and makes those for the parameters while the value's bucket is being found.
+template <size_t id, int parameter_count>
+[[gnu::always_inline]] inline bool try_number_row(Quantile& state, sqlite3_value** values) {
+  constexpr const Aggregate& aggregate = aggregates[id];
+  const int type = sqlite3_value_type(values[0]);
+  if (type != SQLITE_FLOAT && type != SQLITE_INTEGER) [[unlikely]] {
+    return false;
+  }
+  const Quantile::Place place = state.place_of(sqlite3_value_double(values[0]));
+  if constexpr (aggregate.answer == Answer::quantile) {
+    // The first row has shown that q is a number. Only 0 needs its type asked for, as NULL reads as 0 too.
+    const auto q = std::bit_cast<double>(state.arguments[0]);
+    if (sqlite3_value_double(values[1]) != q) return false;
+    if (q == 0 && !is_same_parameter(values[1], parameters::q, state.arguments[0])) return false;
+  }
+  if constexpr (parameter_count == aggregate.parameter_count()) {
+    if (!is_same_parameter(values[parameter_count], Quantile::precision_parameter,
+                           state.arguments[parameter_count - 1]))
+      return false;
+  }
+  return state.try_add_at(place);
+}
+
+template <size_t id, int parameter_count>
+void quantile_step(sqlite3_context* context, int /*count*/, sqlite3_value** values) {
+  Sketch** const slot = state_slot(context);
+  if (slot == nullptr || *slot == nullptr ||
+      !try_number_row<id, parameter_count>(static_cast<Quantile&>(**slot), values)) [[unlikely]] {
+    step<id, parameter_count>(context, 1 + parameter_count, values);
+  }
+}
+
+template <size_t id, int parameter_count>
+constexpr auto step_function() {
+  if constexpr (aggregates[id].takes_numbers_only()) {
+    return quantile_step<id, parameter_count>;
+  } else {
+    return step<id, parameter_count>;
   }
 }
 
@@ -153,8 +190,8 @@ int register_overloads_from(sqlite3* db) {
     const int status = sqlite3_create_window_function(
         db, aggregate.name.data(), aggregate.input_count() + parameter_count,
         function_flags(aggregate.result_type(), !aggregate.is_random() || parameter_count == 2),
-        const_cast<Aggregate*>(&aggregate), step<id, parameter_count>, final_value, current_value, inverse,
-        nullptr);
+        const_cast<Aggregate*>(&aggregate), step_function<id, parameter_count>(), final_value, current_value,
+        inverse, nullptr);
     if (status != SQLITE_OK) return status;
   }
 

@@ -29,7 +29,7 @@ def install_tdigest(db: Engine) -> bool:
 
 
 def scans(db: Engine, title: str, has_tdigest: bool, rounds: int) -> Iterator[list[Result]]:
-    sorting = f"SELECT x FROM timings ORDER BY x LIMIT 1 OFFSET {ROWS * 95 // 100 - 1}"
+    sorting = f"SELECT x FROM timings ORDER BY x DESC LIMIT 1 OFFSET {ROWS // 20}"
     exact = Query("percentile_disc(0.95)", "SELECT percentile_disc(0.95) WITHIN GROUP (ORDER BY x) FROM timings") \
         if db.name == "postgres" else Query("ORDER BY x with an OFFSET", sorting)
     truth = float(db.value(exact.sql))

@@ -32,13 +32,14 @@ inline constexpr Ordinal not_a_number = infinity + least_normal / 2;
 // All ones for a negative number, and otherwise 0.
 constexpr int64_t sign_mask(int64_t number) { return number >> 63U; }
 
-[[gnu::always_inline]] inline Ordinal ordinal_of(double value) {
-  if (value != value) [[unlikely]] {
-    return not_a_number;
-  }
-  // The sum turns -0 into 0.
-  const auto bits = std::bit_cast<int64_t>(value + 0.0);
-  return bits ^ (sign_mask(bits) & INT64_MAX);
+// The same as ordinal_of(), except that for -0 or a NaN it may give a number that is no value's ordinal.
+inline Ordinal raw_ordinal_of(double value) {
+  const auto bits = std::bit_cast<int64_t>(value);
+  return (bits & INT64_MAX) ^ sign_mask(bits);
+}
+
+inline Ordinal ordinal_of(double value) {
+  return value != value ? not_a_number : value == 0 ? 0 : raw_ordinal_of(value);
 }
 
 inline double value_of(Ordinal ordinal) {
@@ -54,23 +55,28 @@ extern const std::array<int64_t, cell_count> cells;
 
 inline constexpr int64_t subnormal_octaves = 106;
 
-// At the highest precision, for a magnitude that is not finite or is at most `least_normal`.
-int64_t bucket_of_unusual(Ordinal magnitude);
+// Whether a magnitude is one of those in buckets of equal ratio.
+constexpr bool is_logarithmic(Ordinal magnitude) { return magnitude > least_normal && magnitude < infinity; }
 
-[[gnu::always_inline]] inline int64_t bucket_of(Ordinal ordinal, int precision) {
-  const Ordinal magnitude = ordinal ^ sign_mask(ordinal);
-  int64_t finest = 0;
-  if (magnitude > least_normal && magnitude < infinity) [[likely]] {
-    // A bucket includes its upper end, so a power of two goes with the double below it.
-    const int64_t below = magnitude - 1;
-    const int64_t cell = cells[static_cast<size_t>(below >> bits_within_cell) % cell_count];
-    const int64_t step = (cell + (below & ((int64_t{1} << bits_within_cell) - 1))) >> bits_within_cell;
-    finest = (((below >> fraction_bits) + subnormal_octaves) << max_precision) + step;
-  } else {
-    finest = bucket_of_unusual(magnitude);
+struct Position {
+  int64_t octave;
+  int64_t finest_step;  // at the highest precision
+
+  // `sign` is the value's sign_mask().
+  int64_t bucket(int64_t sign, int precision) const {
+    return (((octave << max_precision) + finest_step) ^ sign) >> (max_precision - precision);
   }
-  return (finest ^ sign_mask(ordinal)) >> (max_precision - precision);
+};
+
+[[gnu::always_inline]] inline Position logarithmic_position(Ordinal magnitude) {
+  // A bucket includes its upper end, so a power of two goes with the double below it.
+  const int64_t below = magnitude - 1;
+  const int64_t cell = cells[static_cast<size_t>(below >> bits_within_cell) % cell_count];
+  return {(below >> fraction_bits) + subnormal_octaves,
+          (cell + (below & ((int64_t{1} << bits_within_cell) - 1))) >> bits_within_cell};
 }
+
+int64_t bucket_of(Ordinal ordinal, int precision);
 
 bool is_finite_and_not_zero(int64_t bucket, int precision);
 // False for a number past the last bucket, or after the first in an octave of one value.

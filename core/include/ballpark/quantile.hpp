@@ -38,22 +38,48 @@ class Quantile : public Sketch {
     return try_add_spelled(key, weight);
   }
   [[gnu::always_inline]] bool try_add_number(double value, int64_t weight = 1) {
-    int64_t total = 0;
-    if (weight <= 0 || __builtin_add_overflow(total_, weight, &total)) [[unlikely]] {
-      return weight == 0;
-    }
-    const Ordinal ordinal = log_buckets::ordinal_of(value);
-    int64_t* const count = count_for(ordinal);
-    if (count == nullptr) [[unlikely]] {
-      return false;
-    }
-    *count += weight;
-    total_ = total;
-    least_ = std::min(least_, ordinal);
-    greatest_ = std::max(greatest_, ordinal);
-    return true;
+    return try_add_at(place_of(value), weight) || try_add_unusual(value, weight);
   }
   Owned<Quantile> with_room_for(Host& host, const Key& key, int64_t weight = 1) const;
+
+  // The usual case of try_add_number() in two halves, for a host that has other work to do while the
+  // processor looks for the place. A place lasts until the sketch changes. False means that nothing was
+  // added, and that try_add_number() may yet succeed.
+  struct Place {
+    int64_t* count;
+    log_buckets::Ordinal ordinal;
+  };
+  [[gnu::always_inline]] Place place_of(double value) {
+    const Ordinal ordinal = log_buckets::raw_ordinal_of(value);
+    if (is_exact_) return {counts_under(ordinal), ordinal};
+    const int64_t sign = log_buckets::sign_mask(ordinal);
+    if (!log_buckets::is_logarithmic(ordinal ^ sign)) [[unlikely]] {
+      return {};
+    }
+    const log_buckets::Position position = log_buckets::logarithmic_position(ordinal ^ sign);
+    // At the default precision a page is an octave, so the search for it need not wait for the step.
+    if (precision_ == page_bits) [[likely]] {
+      return {count_in_page(position.octave ^ sign, position.bucket(sign, page_bits)), ordinal};
+    }
+    const int64_t bucket = position.bucket(sign, precision_);
+    return {count_in_page(page_of(bucket), bucket), ordinal};
+  }
+  [[gnu::always_inline]] bool try_add_at(Place place, int64_t weight = 1) {
+    int64_t total = 0;
+    if (place.count == nullptr || weight <= 0 || __builtin_add_overflow(total_, weight, &total))
+        [[unlikely]] {
+      return false;
+    }
+    total_ = total;
+    if (place.ordinal < least_) [[unlikely]] {
+      least_ = place.ordinal;
+    }
+    if (place.ordinal > greatest_) [[unlikely]] {
+      greatest_ = place.ordinal;
+    }
+    *place.count += weight;
+    return true;
+  }
 
   // Takes the lower precision. The result is the same in any order and grouping.
   static void merge(Owned<Quantile>& into, const Quantile& other);
@@ -93,28 +119,29 @@ class Quantile : public Sketch {
     int64_t bucket(size_t index) const { return (key << page_bits) + static_cast<int64_t>(index); }
   };
 
-  // Null if the value needs a new entry, and there is no room for one.
-  [[gnu::always_inline]] int64_t* count_for(Ordinal ordinal) {
-    if (is_exact_) return counts_under(ordinal);
-    const int64_t bucket = log_buckets::bucket_of(ordinal, precision_);
-    int64_t* const page = counts_under(page_of(bucket));
-    return page == nullptr ? nullptr : page + index_in_page(bucket);
-  }
-  [[gnu::always_inline]] int64_t* counts_under(int64_t key) {
-    const uint32_t offset = slots()[home_slot(key)];
-    if (offset != 0 && *at<int64_t>(offset) == key) [[likely]] {
-      return at<int64_t>(offset) + 1;
-    }
-    return find_or_insert(key);
-  }
-  // Multiplying by the golden ratio keeps neighbouring pages from ever sharing a slot.
-  size_t home_slot(int64_t key) const {
-    const auto bits = static_cast<uint64_t>(key);
-    return (bits ^ bits >> 32U) * 0x9e3779b97f4a7c15 >> slot_shift_;
-  }
   // The slot that leads to the key's entry, or else the free one that would.
-  size_t slot_of(int64_t key) const;
-  int64_t* find_or_insert(int64_t key);
+  [[gnu::always_inline]] size_t slot_of(int64_t key) const {
+    // Multiplying by the golden ratio keeps neighbouring pages out of each other's slots.
+    size_t slot = static_cast<uint64_t>(key) * 0x9e3779b97f4a7c15 >> slot_shift_;
+    while (slots()[slot] != 0 && *at<int64_t>(slots()[slot]) != key) [[unlikely]] {
+        slot = (slot + 1) & (slot_count() - 1);
+      }
+    return slot;
+  }
+  // These two give null if there is no such entry.
+  [[gnu::always_inline]] int64_t* counts_under(int64_t key) {
+    const uint32_t offset = slots()[slot_of(key)];
+    return offset == 0 ? nullptr : at<int64_t>(offset) + 1;
+  }
+  [[gnu::always_inline]] int64_t* count_in_page(int64_t page, int64_t bucket) {
+    int64_t* const counts = counts_under(page);
+    return counts == nullptr ? nullptr : counts + index_in_page(bucket);
+  }
+  // These two add the entry if it is missing, and give null if there is no room for it.
+  int64_t* make_counts_under(int64_t key);
+  int64_t* make_count_for(Ordinal ordinal);
+
+  bool try_add_unusual(double value, int64_t weight);
   bool try_add_spelled(Key key, int64_t weight);
 
   static Owned<Quantile> create_for(Host& host, int precision, bool is_exact, size_t capacity);

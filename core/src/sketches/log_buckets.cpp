@@ -51,11 +51,11 @@ double start_of_step(int64_t step, int precision) {
 // Subnormals are whole multiples of the least one. Where a bucket of equal ratio holds only a few, none of
 // them is near enough to all the others. So each of their octaves takes the numbers of two, for twice as many
 // buckets, whose widths are powers of two.
-int64_t subnormal_bucket(Ordinal magnitude) {
+Position subnormal_position(Ordinal magnitude) {
   const auto below = static_cast<uint64_t>(magnitude - 1);
   const unsigned width = width_of(below);
   const auto step = static_cast<int64_t>((below << (max_precision + 2U) >> width) % (2 * finest_steps));
-  return (1 + 2 * int64_t{width}) * finest_steps + step;
+  return {1 + 2 * int64_t{width} + step / finest_steps, step % finest_steps};
 }
 
 Ordinal subnormal_midpoint(int64_t bucket, int precision) {
@@ -67,6 +67,13 @@ Ordinal subnormal_midpoint(int64_t bucket, int precision) {
       static_cast<int64_t>(static_cast<uint64_t>(steps + index % steps) << width >> (precision + 2));
   const int64_t size = int64_t{1} << width >> (precision + 2);
   return start + (size < 2 ? 1 : size / 2);
+}
+
+Position position_of(Ordinal magnitude) {
+  if (is_logarithmic(magnitude)) return logarithmic_position(magnitude);
+  if (magnitude == 0) return {0, 0};
+  if (magnitude <= least_normal) return subnormal_position(magnitude);
+  return {magnitude == infinity ? infinity_octave : not_a_number_octave, 0};
 }
 
 // `mean` is given the two ends of a bucket of equal ratio, scaled to lie from 1 to 2.
@@ -99,10 +106,8 @@ constexpr std::array<int64_t, cell_count> cells = [] {
   return table;
 }();
 
-int64_t bucket_of_unusual(Ordinal magnitude) {
-  if (magnitude == 0) return 0;
-  if (magnitude <= least_normal) return subnormal_bucket(magnitude);
-  return (magnitude == infinity ? infinity_octave : not_a_number_octave) * finest_steps;
+int64_t bucket_of(Ordinal ordinal, int precision) {
+  return position_of(ordinal ^ sign_mask(ordinal)).bucket(sign_mask(ordinal), precision);
 }
 
 bool is_finite_and_not_zero(int64_t bucket, int precision) {

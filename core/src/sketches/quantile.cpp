@@ -28,13 +28,7 @@ Owned<Quantile> Quantile::create_for(Host& host, int precision, bool is_exact, s
   return sketch;
 }
 
-size_t Quantile::slot_of(int64_t key) const {
-  size_t slot = home_slot(key);
-  while (slots()[slot] != 0 && *at<int64_t>(slots()[slot]) != key) slot = (slot + 1) & (slot_count() - 1);
-  return slot;
-}
-
-int64_t* Quantile::find_or_insert(int64_t key) {
+int64_t* Quantile::make_counts_under(int64_t key) {
   uint32_t& offset = at<uint32_t>(sizeof(Quantile))[slot_of(key)];
   if (offset == 0) {
     if (entry_count_ == capacity_) return nullptr;
@@ -44,11 +38,25 @@ int64_t* Quantile::find_or_insert(int64_t key) {
   return at<int64_t>(offset) + 1;
 }
 
+int64_t* Quantile::make_count_for(Ordinal ordinal) {
+  if (is_exact_) return make_counts_under(ordinal);
+  const int64_t bucket = log_buckets::bucket_of(ordinal, precision_);
+  int64_t* const page = make_counts_under(page_of(bucket));
+  return page == nullptr ? nullptr : page + index_in_page(bucket);
+}
+
 Vector<Quantile::Entry> Quantile::ascending_entries(Host& host) const {
   Vector<Entry> entries(entry_count_, &host);
   for (size_t i = 0; i < entries.size(); ++i) entries[i] = entry(i);
   std::ranges::sort(entries, {}, &Entry::key);
   return entries;
+}
+
+bool Quantile::try_add_unusual(double value, int64_t weight) {
+  // An entry must not be made unless it gets a count.
+  if (weight <= 0 || weight > INT64_MAX - total_) return weight == 0;
+  const Ordinal ordinal = log_buckets::ordinal_of(value);
+  return try_add_at({make_count_for(ordinal), ordinal}, weight);
 }
 
 bool Quantile::try_add_spelled(Key key, int64_t weight) {
@@ -112,10 +120,10 @@ void Quantile::absorb(const Quantile& other) {
   for (size_t i = 0; i < other.entry_count_; ++i) {
     const Entry theirs = other.entry(i);
     if (other.is_exact_) {
-      *count_for(theirs.key) += theirs.counts[0];
+      *make_count_for(theirs.key) += theirs.counts[0];
       continue;
     }
-    int64_t* const page = counts_under(theirs.key >> lowered_by);
+    int64_t* const page = make_counts_under(theirs.key >> lowered_by);
     if (lowered_by == 0) {
       for (size_t j = 0; j < page_size; ++j) page[j] += theirs.counts[j];
     } else {

@@ -152,7 +152,8 @@ Owned<Quantile> Quantile::read_pages(Host& host, int precision, Reader& in) {
       refuse_bytes("its buckets do not run from its least value to its greatest");
     }
     check_buckets_exist(first, in_use, precision);
-    sketch->total_ = checked_total(sketch->total_, read_page_counts(in, in_use, sketch->counts_under(page)));
+    sketch->total_ =
+        checked_total(sketch->total_, read_page_counts(in, in_use, sketch->make_counts_under(page)));
     next_page = page + 1;
   }
   if (sketch->total_ <= static_cast<int64_t>(max_exact_values)) {

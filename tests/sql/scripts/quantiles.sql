@@ -107,6 +107,12 @@ SELECT approx_quantile(ms, NULL) FROM timings;
 --! q must be a number between 0 and 1, not NULL
 SELECT approx_quantile(1, q) FROM shares;
 --! the same for every row of a group
+SELECT approx_quantile(1, CASE WHEN value < 3 THEN 0 END) FROM generate_series(1, 3) AS value;
+--! q must be a number between 0 and 1, not NULL
+SELECT approx_quantile(1, 0.5, value / 3) FROM generate_series(1, 3) AS value;
+--! the same for every row of a group
+SELECT quantile_state(1, value / 3) FROM generate_series(1, 3) AS value;
+--! the same for every row of a group
 SELECT approx_quantile(ms, 0.5, 11) FROM timings;
 --! approx_quantile: precision must be an integer between 0 and 10, not 11
 SELECT quantile_state(ms, -1) FROM timings;
