@@ -4,6 +4,7 @@ include_directories(${CMAKE_CURRENT_SOURCE_DIR})
 
 add_subdirectory(input)
 add_subdirectory(text)
+add_subdirectory(records)
 add_subdirectory(document)
 add_subdirectory(editions)
 add_subdirectory(output)

@@ -48,6 +48,18 @@ CREATE TABLE IF NOT EXISTS ballpark_editions (
   phrases      sketch
 );
 
+-- What the loader last read of a book, by which it tells a user's correction in `books`; and the file that holds
+-- the book, if it is a record. An older database gains it at its next load.
+CREATE TABLE IF NOT EXISTS ballpark_origins (
+  book_id     integer PRIMARY KEY,
+  record_file text,
+  title       text,
+  author      text,
+  language    text
+);
+
+CREATE INDEX IF NOT EXISTS ballpark_origins_by_file ON ballpark_origins (record_file);
+
 -- The loader adds the token options of `tokens` and `letters`, under those names.
 CREATE TABLE ballpark_settings (
   name  text PRIMARY KEY,

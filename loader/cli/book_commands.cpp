@@ -13,6 +13,8 @@ void add_load_command(CLI::App& app) {
   add_input_options(command, options.input);
   command.get_option("PATH")->required();
   add_database_option(command, options.database);
+  add_text_option(command, "--metadata", "FILE", "Records that give each path a title, author or language",
+                  options.metadata_path);
   command.add_flag("--one-edition", options.one_edition, "Keep only the best edition of each book");
   add_format_option(command, options.format);
 }

@@ -28,7 +28,8 @@ void add_line_options(CLI::App& command, std::optional<LineOptions>& lines) {
       ->type_name("C")
       ->needs("--field");
   command.get_option("--lines")->excludes("--field");
-  for (const char* const flag : {"--lines", "--field"}) {
+  command.get_option("--column")->excludes("--lines", "--field");
+  for (const char* const flag : {"--lines", "--field", "--column"}) {
     for (const std::string& other : token_flags) command.get_option(flag)->excludes(other);
     command.get_option(flag)->excludes("--bits");
   }
@@ -65,17 +66,17 @@ void add_count_command(CLI::App& app) {
                   [&options](int64_t seed) { options.seed = seed; });
   add_integer_option(command, "-b,--bits", "Use uniq_wc's word rule, on bytes (8) or on Unicode (more)", 8,
                      32, [&options](int64_t bits) { options.use_uniq_wc_rule(bits); });
-  command
-      .add_option_function<std::string>(
-          "--save", [&options](const std::string& path) { options.save_path = path; },
-          "Write the sketch, which SQL can merge with its own")
-      ->type_name("FILE");
+  add_text_option(command, "--save", "FILE", "Write the sketch, which SQL or a later count can merge",
+                  options.save_path);
+  command.add_flag("--bounds", options.bounds, "Print the estimate with its 95% interval")->excludes("--top");
   add_integer_option(command, "--threads", "The most threads to count with (default: one a core, up to 8)", 1,
                      max_threads, [&options](int64_t threads) { options.threads = threads; });
   add_input_options(command, options.input);
+  add_text_option(command, "--column", "NAME", "Count the values of this column of CSV, TSV or JSON Lines",
+                  options.column);
   add_line_options(command, options.lines);
   add_format_option(command, options.format);
-  command.get_option("--bits")->excludes("--alphabet", "--fold");
+  command.get_option("--bits")->excludes("--alphabet", "--fold", "--text-column");
 }
 
 }  // namespace ballpark

@@ -27,6 +27,14 @@ void add_choice(CLI::App& command, const std::string& flag, const std::string& h
       ->type_name(fmt::format("{}", fmt::join(names, "|")));
 }
 
+void add_text_option(CLI::App& command, const std::string& flag, const std::string& type,
+                     const std::string& help, std::optional<std::string>& value) {
+  command
+      .add_option_function<std::string>(
+          flag, [&value](const std::string& given) { value = given; }, help)
+      ->type_name(type);
+}
+
 void add_repeatable_option(CLI::App& command, const std::string& flag, const std::string& type,
                            const std::string& help, const std::function<void(const std::string&)>& store) {
   const auto store_each = [store](const std::vector<std::string>& given) {
@@ -126,13 +134,12 @@ void add_input_options(CLI::App& command, InputOptions& options) {
   add_repeatable_option(command, "--exclude", "GLOB",
                         "Leave out the files and folders that match; may be repeated",
                         [&options](const std::string& glob) { options.patterns.exclude.push_back(glob); });
+  add_text_option(command, "--text-column", "NAME", "Read the words of this column of CSV, TSV or JSON Lines",
+                  options.text_column);
   add_read_options(command, options.reading);
   add_token_options(command, options.tokens);
-  command
-      .add_option_function<std::string>(
-          "--stopwords", [&options](const std::string& path) { options.stopwords_path = path; },
-          "Leave out the words that this file lists")
-      ->type_name("FILE");
+  add_text_option(command, "--stopwords", "FILE", "Leave out the words that this file lists",
+                  options.stopwords_path);
   command.add_flag("-v,--verbose", options.verbose, "Give every warning, and not one line for each kind");
 }
 

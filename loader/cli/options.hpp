@@ -29,7 +29,10 @@ void add_input_options(CLI::App& command, InputOptions& options);
 // The flags among those that make sense only for tokens.
 inline const std::vector<std::string> token_flags{
     "--keep-boilerplate", "--unit", "--alphabet",          "--min-length", "--case",
-    "--no-digits",        "--fold", "--split-apostrophes", "--stopwords"};
+    "--no-digits",        "--fold", "--split-apostrophes", "--stopwords",  "--text-column"};
+
+void add_text_option(CLI::App& command, const std::string& flag, const std::string& type,
+                     const std::string& help, std::optional<std::string>& value);
 
 // Each use of the flag takes one value; uses add up.
 void add_repeatable_option(CLI::App& command, const std::string& flag, const std::string& type,

@@ -1,17 +1,20 @@
 #include "commands/count.hpp"
 
 #include <fmt/core.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <array>
 #include <filesystem>
 
-#include "ballpark/exact.hpp"
+#include "ballpark/any_sketch.hpp"
 #include "ballpark/format.hpp"
-#include "ballpark/space_saving.hpp"
+#include "commands/count_answer.hpp"
 #include "commands/count_run.hpp"
 #include "commands/open_ended_counter.hpp"
+#include "commands/thread_count.hpp"
+#include "input/clue.hpp"
+#include "input/interrupt.hpp"
+#include "input/sniff.hpp"
 #include "output/console.hpp"
 #include "text/repeat_filter.hpp"
 #include "text/tokenizer.hpp"
@@ -58,37 +61,39 @@ void add_values(OpenEndedCounter& counter, Values values, bool are_tokens) {
                 [&](std::span<const uint64_t> hashes) { counter.add(hashes); });
 }
 
-// Past a few, they only wait for the one that reads.
-int64_t usual_threads() {
-  constexpr int most = 8;
-  cpu_set_t allowed;
-  return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? std::min(CPU_COUNT(&allowed), most) : most;
-}
-
 // Each thread has a counter of its own.
 struct Counting {
   size_t threads;
   std::function<void(size_t thread, Values, bool are_tokens)> add;
-  std::function<std::string()> merged_answer;
-  std::function<const Sketch&()> sketch;  // for --save, after the answer
+  // Gives up the counters as one sketch, which is to join the saved one if that is not null.
+  std::function<Owned<>(const Sketch* saved)> merged;
 };
+
+Owned<> result_of(const Counting& counting, std::optional<Owned<>>& saved) {
+  Owned<> counted = counting.merged(saved ? saved->get() : nullptr);
+  if (!saved) return counted;
+  if (counted->kind == Kind::exact) throw std::runtime_error("--method exact cannot count saved sketches");
+  if (!is_empty(*counted)) merge_any(*saved, *counted);
+  return std::move(*saved);
+}
 
 ExitStatus count(const CountOptions& options, const Counting& counting) {
   std::vector<RepeatFilter> filters(counting.threads);
+  const bool are_tokens = options.counts_tokens();
   CountRun run(options, counting.threads, [&](size_t thread, Values values) {
-    counting.add(thread, options.top || options.lines ? values : filters[thread].without_recent(values),
-                 !options.lines);
+    counting.add(thread, options.top || !are_tokens ? values : filters[thread].without_recent(values),
+                 are_tokens);
   });
   run.count_all();
-  if (run.has_read_text()) write_output(counting.merged_answer());
+  const Owned<> result = result_of(counting, run.saved());
+  if (run.has_read_text()) print_answer(*result, options);
   const ExitStatus status = run.finish("count");
-  if (!options.save_path) return status;
-  if (status == ExitStatus::done) {
-    write_file(*options.save_path, to_bytes(heap_host(), counting.sketch()));
-  } else {
+  if (options.save_path && status == ExitStatus::done) {
+    write_file(*options.save_path, to_bytes(heap_host(), *result));
+  } else if (options.save_path) {
     write_message(fmt::format("{} is not written, as the count is incomplete", *options.save_path));
   }
-  return status;
+  return status == ExitStatus::done && was_interrupted() ? ExitStatus::interrupted : status;
 }
 
 template <class Make>
@@ -105,86 +110,72 @@ auto adding_to(std::vector<Counter>& counters) {
   };
 }
 
-template <class Make, class Answer>
-ExitStatus count_into(int64_t threads, Make make, const CountOptions& options, Answer answer) {
+template <class Make>
+ExitStatus count_into(int64_t threads, Make make, const CountOptions& options) {
   auto sketches = counters_for(threads, make);
-  const auto merged_answer = [&] {
+  const auto merged = [&](const Sketch* /*saved*/) -> Owned<> {
     for (const auto& other : std::span(sketches).subspan(1)) merge(sketches.front(), *other);
-    return answer(*sketches.front());
+    return std::move(sketches.front());
   };
-  return count(options, {sketches.size(), adding_to(sketches), merged_answer,
-                         [&]() -> const Sketch& { return *sketches.front(); }});
+  return count(options, {sketches.size(), adding_to(sketches), merged});
 }
 
-constexpr auto estimate_line = [](const auto& sketch) { return fmt::format("{}\n", sketch.estimate()); };
-
 // Copies of it would multiply its memory, so it runs on one thread.
-Owned<ExactCounter> exact_counter() { return ExactCounter::create(heap_host()); }
-
-ExitStatus count_linearly(const CountOptions& options, int64_t threads) {
-  const int64_t mebibytes = options.bitmap_mebibytes.value_or(1);
-  const auto bitmap = [&] {
-    return LinearCounter::create(heap_host(), mebibytes * bits_in_mebibyte, options.seed.value_or(0));
-  };
-  return count_into(std::min(threads, CountOptions::max_bitmap_mebibytes / mebibytes), bitmap, options,
-                    [](const LinearCounter& merged) {
-                      if (merged.is_full()) {
-                        throw std::runtime_error("the bitmap is full: raise --length, or use --method hll");
-                      }
-                      return estimate_line(merged);
-                    });
+ExitStatus count_exactly(const CountOptions& options) {
+  return count_into(
+      1, [] { return ExactCounter::create(heap_host()); }, options);
 }
 
 ExitStatus count_open_ended(const CountOptions& options, int64_t threads) {
   auto counters = counters_for(threads, [] { return OpenEndedCounter(bits_in_mebibyte); });
-  const auto merged_answer = [&] {
+  const auto merged = [&](const Sketch* saved) {
     for (const OpenEndedCounter& other : std::span(counters).subspan(1)) counters.front().merge(other);
-    return estimate_line(counters.front());
+    return std::move(counters.front()).result(saved != nullptr && saved->kind == Kind::hll);
   };
-  return count(options, {counters.size(), adding_to(counters), merged_answer, nullptr});
+  return count(options, {counters.size(), adding_to(counters), merged});
 }
 
 ExitStatus count_distinct(const CountOptions& options) {
-  if (options.method == CountMethod::exact) return count_into(1, exact_counter, options, estimate_line);
-  const int64_t threads = options.threads.value_or(usual_threads());
+  const int64_t mebibytes = options.bitmap_mebibytes.value_or(1);
+  const int64_t threads = thread_count(options.threads, mebibytes << 20U);
   if (options.method == CountMethod::linear ||
       (!options.method && (options.bitmap_mebibytes || options.seed))) {
-    return count_linearly(options, threads);
+    const auto bitmap = [&] {
+      return LinearCounter::create(heap_host(), mebibytes * bits_in_mebibyte, options.seed.value_or(0));
+    };
+    return count_into(std::min(threads, CountOptions::max_bitmap_mebibytes / mebibytes), bitmap, options);
   }
   // Saved sketches are for merging, so their kind must not depend on the data.
   if (options.method != CountMethod::hll && !options.save_path) return count_open_ended(options, threads);
-  const auto hll = [] { return Hll::create(heap_host()); };
-  return count_into(threads, hll, options, estimate_line);
+  return count_into(
+      threads, [] { return Hll::create(heap_host()); }, options);
 }
 
+// Its answer depends on the order of the values, so it runs on one thread.
 ExitStatus count_top(const CountOptions& options, int64_t k) {
-  const auto table = [&](const auto& sketch) {
-    Table top{"top", "", {{"rank"}, {"item"}, {"count"}, {"error"}, {"guaranteed"}}};
-    for (const RankedItem& ranked : sketch.top(heap_host(), k)) {
-      top.rows.push_back(
-          {top.rows.size() + 1, ranked.item.bytes(), ranked.count, ranked.error, ranked.guaranteed});
-    }
-    return render(top, options.format);
-  };
-  if (options.method == CountMethod::exact) return count_into(1, exact_counter, options, table);
-  // Its answer depends on the order of the values, so it runs on one thread.
   const auto space_saving = [&] {
     return SpaceSaving::create(heap_host(), options.counters.value_or(SpaceSaving::default_counters(k)));
   };
-  return count_into(1, space_saving, options, table);
+  return count_into(1, space_saving, options);
 }
 
+// In `--save *.log` the shell makes the first log the target.
 void check_saving(const CountOptions& options, const std::string& target) {
+  namespace fs = std::filesystem;
   if (options.method == CountMethod::exact) {
     throw UsageError("--save stores a sketch, which --method exact does not make");
   }
   if (target.empty() || target == "-") throw UsageError("--save needs the name of a file");
+  std::error_code no_such_file;
+  const bool has_content = fs::is_regular_file(target, no_such_file) && fs::file_size(target) > 0;
+  if (has_content && binary_by_content(File::open(target)->next()) == kinds::sketch) return;
   for (const std::string& path : options.input.paths) {
-    std::error_code no_such_file;
-    if (std::filesystem::equivalent(path, target, no_such_file)) {
+    if (fs::equivalent(path, target, no_such_file)) {
       throw UsageError(fmt::format("--save {} would overwrite an input", target));
     }
   }
+  if (has_content)
+    throw UsageError(fmt::format("--save {} would overwrite a file that is not a sketch", target));
 }
 
 }  // namespace
@@ -204,6 +195,7 @@ ExitStatus run_count(const CountOptions& options) {
     throw UsageError("--counters needs --top, and must be at least as large");
   }
   if (options.save_path) check_saving(options, *options.save_path);
+  if (options.method == CountMethod::exact) return count_exactly(options);
   return options.top ? count_top(options, *options.top) : count_distinct(options);
 }
 

@@ -18,7 +18,8 @@ struct CountOptions {
   static constexpr int64_t max_bitmap_mebibytes = 256;
 
   InputOptions input;
-  std::optional<LineOptions> lines;  // counted in place of tokens
+  std::optional<LineOptions> lines;   // counted in place of tokens
+  std::optional<std::string> column;  // whose values are counted in place of tokens
   std::optional<CountMethod> method;
   std::optional<int64_t> bitmap_mebibytes;
   std::optional<int64_t> seed;
@@ -26,8 +27,11 @@ struct CountOptions {
   std::optional<int64_t> counters;
   std::optional<int64_t> threads;
   std::optional<std::string> save_path;
+  bool bounds = false;
   bool raw_bytes = false;  // tokenize without decoding
   Format format = Format::table;
+
+  bool counts_tokens() const { return !lines && !column; }
 
   // uniq_wc's --bits: its word rule and nothing stripped, on bytes (8) or on Unicode (more).
   void use_uniq_wc_rule(int64_t character_bits);

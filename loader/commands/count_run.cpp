@@ -4,7 +4,13 @@
 
 #include <mutex>
 
+#include "ballpark/any_sketch.hpp"
+#include "ballpark/format.hpp"
+#include "input/clue.hpp"
 #include "input/dealer.hpp"
+#include "input/interrupt.hpp"
+#include "records/record_texts.hpp"
+#include "records/value_oddities.hpp"
 #include "text/normalizer.hpp"
 #include "text/tokenizer.hpp"
 
@@ -26,15 +32,62 @@ void CountRun::count_all() {
       {.trust_named_files = true, .read_documents = !options_.lines && tokens_.word_rule == WordRule::prose});
 }
 
+void CountRun::before_first_input() {
+  if (!plan().total_bytes) let_interrupt_end_pipes();
+}
+
 void CountRun::read(Input& input) {
-  if (options_.lines) {
+  if (input.looks_like() == kinds::sketch) {
+    read_sketch(input);
+  } else if (options_.lines) {
     read_lines(input);
+  } else if (options_.column) {
+    read_values(input, *options_.column);
+  } else if (options_.input.text_column) {
+    read_texts(input, *options_.input.text_column);
   } else if (options_.raw_bytes) {
     const TokenTally tally = read_tokens(input, input, nullptr);
     if (tally.skipped_words > 0) warn(input.path(), tally.warnings());
   } else {
     read_book(input);
   }
+}
+
+void CountRun::read_sketch(Input& input) {
+  std::string bytes;
+  for (auto piece = input.next(); !piece.empty() && bytes.size() <= Sketch::max_size; piece = input.next()) {
+    bytes += piece;
+  }
+  try {
+    Owned<> sketch = from_bytes(heap_host(), bytes);
+    if (saved_) return merge_any(*saved_, *sketch);
+    saved_ = std::move(sketch);
+  } catch (const Error& error) {
+    throw InputError(error.what());
+  }
+}
+
+void CountRun::read_values(Input& input, const std::string& column) {
+  constexpr int64_t records_between_updates = 1024;
+  const std::unique_ptr<RecordFile> records = open_records(input, {column});
+  ValueOddities oddities;
+  while (const Record* const record = records->next()) {
+    const std::string_view value = record->values.front().value_or("");
+    oddities.see(value, record->line);
+    consume_(0, {&value, 1});
+    if (record->number % records_between_updates == 0) show_progress(input.progress(), input);
+  }
+  warn(input.path(), records->warnings());
+  warn(input.path(), oddities.warnings());
+}
+
+void CountRun::read_texts(Input& input, const std::string& column) {
+  const std::unique_ptr<RecordFile> records = open_records(input, {column});
+  RecordTexts texts(*records, reading_.keep_boilerplate);
+  const TokenTally tally = read_tokens(input, texts, nullptr);
+  warn(input.path(), records->warnings());
+  warn(input.path(), texts.warnings());
+  warn(input.path(), tally.warnings());
 }
 
 void CountRun::read_lines(Input& input) {
@@ -81,6 +134,7 @@ void CountRun::read_book(Input& input) {
     warn(input.path(), {fmt::format("it looks like {}, and is counted as text only because it was named",
                                     input.looks_like())});
   }
+  warn_if_records(input);
   BookReader reader(input);
   const bool is_plain = input.form() == Form::plain;
   if (!is_plain && repeats_a_plain_text(reader)) return;

@@ -4,7 +4,7 @@
 
 namespace ballpark {
 
-enum class ExitStatus { done = 0, failed = 1, wrong_usage = 2 };
+enum class ExitStatus { done = 0, failed = 1, wrong_usage = 2, interrupted = 130 };
 
 // Ends the program with ExitStatus::wrong_usage. Any other exception ends it with ExitStatus::failed.
 class UsageError : public std::runtime_error {

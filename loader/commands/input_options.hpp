@@ -16,6 +16,7 @@ struct InputOptions {
   ReadOptions reading;
   TokenOptions tokens;  // without the stop words, which are read from `stopwords_path`
   std::optional<std::string> stopwords_path;
+  std::optional<std::string> text_column;  // if set, the inputs are files of records
   bool verbose = false;
 };
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "output/console.hpp"
 
 namespace ballpark {
@@ -44,6 +46,36 @@ void InputRun::warn(const std::string& subject, const Warnings& warnings) {
   for (const Warning& warning : warnings) log_.add(subject, warning);
 }
 
+void InputRun::refuse_record(const std::string& path, int64_t line, const std::string& cause) {
+  refused(fmt::format("{}, line {}", path, line), cause);
+}
+
+std::unique_ptr<RecordFile> InputRun::open_records(Input& input, std::vector<std::string> names,
+                                                   RecordFile::DamageListener on_damage) const {
+  constexpr const char* no_records = "not a file of records";
+  if (input.form() != Form::plain) throw NotText(no_records);
+  try {
+    return std::make_unique<RecordFile>(input, input.path(), options_.reading.encoding, std::move(names),
+                                        std::move(on_damage));
+  } catch (const UnknownColumn&) {
+    if (input.looks_like_records() || std::ranges::count(options_.paths, input.path()) > 0) throw;
+    throw NotText(no_records);
+  }
+}
+
+std::unique_ptr<RecordFile> InputRun::open_records(Input& input, std::vector<std::string> names) {
+  return open_records(input, std::move(names), [this, &input](const Record& record) {
+    refuse_record(input.path(), record.line, record.damage);
+  });
+}
+
+void InputRun::warn_if_records(const Input& input) {
+  if (!input.looks_like_records()) return;
+  warn(input.path(),
+       {{"it looks like CSV or JSON Lines, and is read as plain text, with its names and escapes; "
+         "--text-column NAME reads one column"}});
+}
+
 void InputRun::skip_as_edition(const std::string& path, const std::string& plain_path) {
   ++skipped_;
   log_.add(path, {"skipped: an edition of a plain text", ", " + plain_path});
@@ -52,6 +84,7 @@ void InputRun::skip_as_edition(const std::string& path, const std::string& plain
 void InputRun::begin(const WalkPlan& plan) {
   plan_ = plan;
   progress_.emplace(plan.total_bytes.value_or(0));
+  before_first_input();
 }
 
 void InputRun::text(Input& input) {

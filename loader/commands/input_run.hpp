@@ -10,6 +10,7 @@
 #include "input/walk.hpp"
 #include "output/progress.hpp"
 #include "output/warning_log.hpp"
+#include "records/record_file.hpp"
 #include "text/stopwords.hpp"
 
 namespace ballpark {
@@ -36,11 +37,19 @@ class InputRun : public InputVisitor {
  protected:
   // An InputError refuses this text alone.
   virtual void read(Input& input) = 0;
+  virtual void before_first_input() {}
   virtual void after_last_input() {}
 
   const WalkPlan& plan() const { return plan_; }
   void show_progress(uint64_t bytes, const Input& input);
   void warn(const std::string& subject, const Warnings& warnings);
+  void refuse_record(const std::string& path, int64_t line, const std::string& cause);
+  // Throws NotText for an input that is no file of records, unless it was named.
+  std::unique_ptr<RecordFile> open_records(Input& input, std::vector<std::string> names,
+                                           RecordFile::DamageListener on_damage) const;
+  // Damaged records are refused, each with its line.
+  std::unique_ptr<RecordFile> open_records(Input& input, std::vector<std::string> names);
+  void warn_if_records(const Input& input);
   void skip_as_edition(const std::string& path, const std::string& plain_path);
 
  private:

@@ -24,6 +24,15 @@ void finish_deletions(Database& database) {
                   count));
 }
 
+std::optional<Catalogue> catalogue_of(const LoadOptions& options) {
+  if (!options.metadata_path) return std::nullopt;
+  try {
+    return Catalogue(*options.metadata_path);
+  } catch (const InputError& error) {
+    throw std::runtime_error(fmt::format("--metadata {}: {}", *options.metadata_path, error.what()));
+  }
+}
+
 // All rows of a table share their options, so one that release 1.0 began keeps its reading of the list.
 TokenOptions with_stop_list(TokenOptions tokens, const StopList& list, Database& database) {
   tokens.stopwords = list.all_tokens;
@@ -44,17 +53,18 @@ ExitStatus run_load(const LoadOptions& options) {
     throw UsageError("a PATH is a file, a folder or -, not a URI; name a database with --db");
   }
   const StopList stop_list = stop_list_of(options.input);
+  const std::optional<Catalogue> catalogue = catalogue_of(options);
   const std::unique_ptr<Database> database = open_database(options.database, Access::write);
   ensure_schema(*database);
   finish_deletions(*database);
 
-  WalkOptions walk;
+  WalkOptions walk{.metadata_file = options.metadata_path.value_or("")};
   if (database->engine() == Engine::sqlite) {
     for (const char* const suffix : {"", "-journal", "-wal", "-shm"}) {
       walk.files_in_use.push_back(options.database + suffix);
     }
   }
-  LoadRun run(*database, options, with_stop_list(options.input.tokens, stop_list, *database));
+  LoadRun run(*database, options, with_stop_list(options.input.tokens, stop_list, *database), catalogue);
   run.walk(walk);
   write_output(render(run.summary(), options.format));
   if (options.database == in_memory) write_message("the database was in memory, so nothing is kept");

@@ -11,6 +11,7 @@ namespace ballpark {
 struct LoadOptions {
   InputOptions input;
   std::string database;
+  std::optional<std::string> metadata_path;
   bool one_edition = false;
   Format format = Format::table;
 };

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "library/record_alignment.hpp"
+#include "records/record_columns.hpp"
+
 namespace ballpark {
 namespace {
 
@@ -9,19 +12,27 @@ InputError unstorable(std::string_view cause) {
   return InputError{fmt::format("the database cannot hold it: {}", cause)};
 }
 
+InputName record_name(const Input& file, const Record& record) {
+  return file.name().member(fmt::format("record-{}", record.number));
+}
+
 }  // namespace
 
-LoadRun::LoadRun(Database& database, const LoadOptions& options, const TokenOptions& tokens)
+LoadRun::LoadRun(Database& database, const LoadOptions& options, const TokenOptions& tokens,
+                 const std::optional<Catalogue>& catalogue)
     : InputRun(options.input),
+      database_(database),
+      options_(options),
       reading_(options.input.reading),
+      catalogue_(catalogue),
       loader_(database, reading_, tokens,
               {[this](const LoadResult& result) { take(result); },
                [this](const Input& input, uint64_t bytes) { show_progress(bytes, input); }}),
       editions_(database, tokens, options.one_edition) {}
 
 Table LoadRun::summary() const {
-  std::map<LoadOutcome, int64_t> counts{{LoadOutcome::duplicate, lesser_editions_}};
-  int64_t tokens = 0;
+  std::map<LoadOutcome, int64_t> counts = counts_;
+  int64_t tokens = token_count_;
   for (const auto& [hash, entry] : entries_) {
     ++counts[entry.outcome];
     tokens += entry.token_count;
@@ -49,7 +60,10 @@ void LoadRun::read(Input& input) {
 
 void LoadRun::load_or_stop(Input& input) {
   try {
-    load(input);
+    if (options_.input.text_column) return load_records(input, *options_.input.text_column);
+    warn_if_records(input);
+    BookReader reader(input);
+    load(reader);
   } catch (const UnstorableValue& error) {
     throw unstorable(error.what());
   } catch (const DatabaseError& error) {
@@ -64,8 +78,52 @@ void LoadRun::stop(const DatabaseError& error, const std::string& path) const {
                   error.what(), waiting.empty() ? path : waiting));
 }
 
-void LoadRun::load(Input& input) {
-  BookReader reader(input);
+void LoadRun::load_records(Input& file, const std::string& column) {
+  // A pipe is copied first, so that no transaction waits for it.
+  file.rewind();
+  align_records(file, column);
+  const std::unique_ptr<RecordFile> records = open_records(file, with_metadata_columns(column));
+  while (const Record* const record = records->next()) {
+    Input input(file, record_name(file, *record), record->values.front().value_or(""));
+    const RecordOrigin origin{file.location(), records->encoding(), metadata_of(*record)};
+    BookReader reader(input, &origin);
+    try {
+      load(reader);
+    } catch (const UnstorableValue& error) {
+      refuse_record(file.path(), record->line, unstorable(error.what()).what());
+    } catch (const InputError& error) {
+      refuse_record(file.path(), record->line, error.what());
+    }
+    show_progress(file.progress(), file);
+  }
+  warn(file.path(), records->warnings());
+}
+
+void LoadRun::align_records(Input& file, const std::string& column) {
+  loader_.commit();
+  if (file.location().starts_with('-') || !RecordAlignment::is_needed(database_, file.location())) return;
+  RecordAlignment alignment(database_, file.location());
+  const auto add = [&](const Record& record, const Value& hash) {
+    alignment.add(record.number, record_name(file, record).location, hash);
+  };
+  const std::unique_ptr<RecordFile> records =
+      open_records(file, {column}, [&](const Record& damaged) { add(damaged, {}); });
+  while (const Record* const record = records->next()) {
+    add(*record, content_hash_of(record->values.front().value_or("")));
+  }
+  if (const int64_t removed = alignment.finish(); removed > 0) {
+    warn(file.path(), {{"books that it no longer holds are removed", fmt::format(" ({} in all)", removed)}});
+  }
+  file.rewind();
+}
+
+void LoadRun::load(BookReader& reader) {
+  Input& input = reader.input();
+  // Telling editions apart takes kilobytes of memory for each book.
+  if (reader.record() != nullptr && !options_.one_edition) {
+    loader_.load(reader, [](auto /*tokens*/) {});
+    return;
+  }
   if (editions_.can_identify_later(input, reading_)) {
     Survey survey(Survey::Depth::phrases);
     const bool was_read = loader_.load(reader, [&](auto tokens) { survey.add(tokens); });
@@ -94,18 +152,32 @@ void LoadRun::commit() {
 
 void LoadRun::take(const LoadResult& result) {
   if (!result.refusal.empty()) return failed(result.path, unstorable(result.refusal));
-  entries_.emplace(result.content_hash, Entry{result.path, result.outcome, result.token_count});
+  if (result.is_record && !options_.one_edition) {
+    ++counts_[result.outcome];
+    token_count_ += result.token_count;
+  } else {
+    entries_.emplace(result.content_hash, Entry{result.path, result.outcome, result.token_count});
+  }
   warn(result.path, result.warnings);
 }
 
 void LoadRun::pass_over(const std::string& path, const Rival& rival) {
   if (rival.outranks_by_its_form) return skip_as_edition(path, rival.path);
-  ++lesser_editions_;
+  ++counts_[LoadOutcome::duplicate];
   warn(path, {{"left out for a better edition", ", " + rival.path}});
 }
 
 void LoadRun::after_last_input() {
   commit();
+  settle_editions();
+  if (!catalogue_) return;
+  const std::string& path = catalogue_->path();
+  warn(path, catalogue_->apply(database_, [&](int64_t line, const std::string& cause) {
+    refuse_record(path, line, cause);
+  }));
+}
+
+void LoadRun::settle_editions() {
   const EditionKeeper::Settlement settlement = editions_.settle();
   for (const auto& [hash, path, rival] : settlement.removed) {
     const auto [first, last] = entries_.equal_range(hash);

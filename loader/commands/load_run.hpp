@@ -5,6 +5,7 @@
 #include "commands/input_run.hpp"
 #include "commands/load.hpp"
 #include "library/book_loader.hpp"
+#include "library/catalogue.hpp"
 #include "library/edition_keeper.hpp"
 
 namespace ballpark {
@@ -12,7 +13,8 @@ namespace ballpark {
 // Loads what the walk finds, and keeps the tally.
 class LoadRun final : public InputRun {
  public:
-  LoadRun(Database& database, const LoadOptions& options, const TokenOptions& tokens);
+  LoadRun(Database& database, const LoadOptions& options, const TokenOptions& tokens,
+          const std::optional<Catalogue>& catalogue);
 
   Table summary() const;
 
@@ -25,18 +27,26 @@ class LoadRun final : public InputRun {
 
   void read(Input& input) override;
   void load_or_stop(Input& input);
-  void load(Input& input);
+  void load(BookReader& reader);
+  void load_records(Input& file, const std::string& column);
+  void align_records(Input& file, const std::string& column);
+  void settle_editions();
   void after_last_input() override;
   void commit();
   void take(const LoadResult& result);
   [[noreturn]] void stop(const DatabaseError& error, const std::string& path) const;
   void pass_over(const std::string& path, const Rival& rival);
 
+  Database& database_;
+  const LoadOptions& options_;
   const ReadOptions& reading_;
+  const std::optional<Catalogue>& catalogue_;
   BookLoader loader_;
   EditionKeeper editions_;
   std::multimap<std::string, Entry> entries_;  // by content hash
-  int64_t lesser_editions_ = 0;
+  // Of the books that have no entry: lesser editions, and records, which may be millions.
+  std::map<LoadOutcome, int64_t> counts_;
+  int64_t token_count_ = 0;
 };
 
 }  // namespace ballpark

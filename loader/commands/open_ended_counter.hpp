@@ -25,10 +25,12 @@ class OpenEndedCounter {
     Hll::merge(registers_, *other.registers_);
   }
 
-  int64_t estimate() const {
+  // The more accurate of the two, unless it is to be merged with a saved HyperLogLog.
+  Owned<> result(bool needs_registers) && {
     const bool is_crowded =
         bitmap_->is_full() || bitmap_->standard_error() > hll_standard_error(registers_->precision());
-    return is_crowded ? registers_->estimate() : bitmap_->estimate();
+    if (is_crowded || needs_registers) return std::move(registers_);
+    return std::move(bitmap_);
   }
 
  private:

@@ -1,4 +1,6 @@
 find_package(LibXml2 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(GUMBO REQUIRED IMPORTED_TARGET gumbo)
 find_file(BALLPARK_HTML_ENTITIES htmlmathml-f.ent REQUIRED
   PATHS /usr/share/xml/w3c-sgml-lib/schema/dtd/REC-xml-entity-names-20100401
   DOC "The W3C's list of the named characters of HTML")
@@ -14,7 +16,7 @@ list(JOIN entities "\n" entities)
 file(CONFIGURE OUTPUT named_characters.inc CONTENT "@entities@\n" @ONLY)
 
 add_library(ballpark_document STATIC
-  book_reader.cpp dialects.cpp extractor.cpp html_dialect.cpp html_source.cpp markup.cpp named_characters.cpp
-  package.cpp package_formats.cpp visible_text.cpp xml_entities.cpp)
+  book_reader.cpp dialects.cpp extractor.cpp html_dialect.cpp html_parser.cpp html_tree.cpp markup.cpp
+  named_characters.cpp package.cpp package_formats.cpp visible_text.cpp xml_entities.cpp xml_parser.cpp)
 target_include_directories(ballpark_document PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(ballpark_document PUBLIC ballpark_text PRIVATE LibXml2::LibXml2)
+target_link_libraries(ballpark_document PUBLIC ballpark_text PRIVATE LibXml2::LibXml2 PkgConfig::GUMBO)

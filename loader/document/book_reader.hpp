@@ -9,13 +9,22 @@ namespace ballpark {
 
 struct Extract;
 
+// What a file of records tells of one of them, whose text is UTF-8 by now.
+struct RecordOrigin {
+  std::string file;  // its InputName::location
+  std::string encoding;
+  Metadata metadata;
+};
+
 // The tokens of an input of any form. A document is first turned into plain text, once.
 class BookReader {
  public:
-  explicit BookReader(Input& input);
+  explicit BookReader(Input& input, const RecordOrigin* record = nullptr);
   ~BookReader();
 
   Input& input() const { return input_; }
+  // Null unless the input is a record.
+  const RecordOrigin* record() const { return record_; }
 
   // Goes to the first token. Plain text can be started again only if its content_hash() was taken first.
   void start(const ReadOptions& read_options, const TokenOptions& token_options);
@@ -37,6 +46,7 @@ class BookReader {
   Warnings after_extracts(const Warnings& of_book) const;
 
   Input& input_;
+  const RecordOrigin* record_;
   std::unique_ptr<Extract> extract_;
   std::string given_encoding_;  // when extract_ was made
   std::unique_ptr<Book> book_;

@@ -57,7 +57,7 @@ Treatment treat_tei(const Element& element, Ancestors ancestors) {
 Treatment treat_word(const Element& element, Ancestors ancestors) {
   const std::string& name = element.name;
   if (ancestors.empty()) {
-    if (!is_among(name, "document footnotes endnotes")) throw NotText("an office document");
+    if (!is_among(name, "document footnotes endnotes dataModel")) throw NotText("an office document");
     return {.content = Content::ignored};
   }
   if (name == "t") return {.content = Content::shown};
@@ -67,6 +67,8 @@ Treatment treat_word(const Element& element, Ancestors ancestors) {
   if (is_among(name, "br cr")) return {Gap::line};
   if (is_among(name, "tab ptab noBreakHyphen sym")) return {Gap::space};
   if (name == "vanish" && !is_among(element["val"], "0 false off")) return {.hidden_ancestor = 2};
+  // A drop cap is a paragraph of its own, before the rest of its word.
+  if (name == "framePr" && is_among(element["dropCap"], "drop margin")) return {.joined_ancestor = 2};
   if (name == "docPartGallery" && element["val"] == "Table of Contents") return {.hidden_ancestor = 3};
   return {};
 }

@@ -34,6 +34,7 @@ struct Treatment {
   size_t hidden_ancestor = 0;              // the rest of this ancestor is hidden; 1 is the parent
   std::string Metadata::*field = nullptr;  // receives the text, or `value` if that is given
   std::string_view value{};
+  size_t joined_ancestor = 0;  // no gap follows this ancestor
 };
 
 // The names of the open elements, outermost first.
@@ -45,6 +46,7 @@ struct Dialect {
 };
 
 extern const Dialect web_page;
+extern const Dialect xhtml_page;
 extern const Dialect epub_chapter;  // HTML too, but its <header> is a chapter's and not a site's
 extern const Dialect tei;           // throws NotText for any other XML
 extern const Dialect word_part;     // throws NotText for the parts of a spreadsheet or a presentation

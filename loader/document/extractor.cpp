@@ -12,7 +12,7 @@ Metadata extract_markup(Source& bytes, const std::string& encoding, const Dialec
   Decoder decoder(bytes, encoding);
   VisibleText visible(dialect, [&](std::string_view text) {
     // Entities can make the text longer than its markup.
-    if (dialect.syntax == Syntax::xml) budget.spend(text.size());
+    if (dialect.syntax != Syntax::html) budget.spend(text.size());
     extract.text->append(text);
   });
   const Warnings of_markup = parse_markup(decoder, dialect.syntax, visible);

@@ -50,7 +50,6 @@ Treatment treat_meta(const Element& element) {
   return {};
 }
 
-// <head> itself is not hidden: where its end tag is left out, the parser may put the page's text inside it.
 Treatment treat_html(const Element& element, Ancestors ancestors) {
   const std::string& name = element.name;
   if (name == "html" && !element["lang"].empty()) {
@@ -60,9 +59,11 @@ Treatment treat_html(const Element& element, Ancestors ancestors) {
   if (name == "title" && !ancestors.empty() && ancestors.back() == "head") {
     return {.content = Content::hidden, .field = &Metadata::title};
   }
-  if (is_styled_away(element) || is_among(name,
-                                          "annotation annotation-xml audio canvas case datalist desc iframe "
-                                          "metadata noscript rp rt script style template title video")) {
+  const bool is_closed_dialog = name == "dialog" && !element.has("open");
+  if (is_styled_away(element) || is_closed_dialog ||
+      is_among(name,
+               "annotation annotation-xml audio canvas case datalist desc iframe "
+               "metadata noembed noframes noscript rp rt script style template title video")) {
     return {.content = Content::hidden};
   }
   const bool is_navigation =
@@ -89,6 +90,7 @@ Treatment treat_web_page(const Element& element, Ancestors ancestors) {
 }  // namespace
 
 const Dialect web_page{Syntax::html, treat_web_page};
-const Dialect epub_chapter{Syntax::html, treat_html};
+const Dialect xhtml_page{Syntax::xhtml, treat_web_page};
+const Dialect epub_chapter{Syntax::xhtml, treat_html};
 
 }  // namespace ballpark

@@ -11,6 +11,9 @@
 
 namespace ballpark {
 
+// "type" for epub:type.
+std::string without_prefix(std::string_view name);
+
 // Names come without their prefixes, and in HTML in lower case.
 struct Element {
   std::string name;
@@ -31,12 +34,15 @@ class MarkupHandler {
   virtual void text(std::string_view utf8) = 0;
 };
 
-// HTML is repaired where it is broken. XML must be well formed.
-enum class Syntax : uint8_t { html, xml };
+enum class Syntax : uint8_t {
+  html,   // as a browser reads it, or as xhtml if it starts with an XML declaration
+  xhtml,  // XML if it is well formed, and otherwise HTML
+  xml,    // must be well formed
+};
 
 inline constexpr size_t max_markup_depth = 2048;
 
-// Streams valid UTF-8 through libxml2, whatever encoding it declares. Nothing that it names is opened. Throws
+// Parses valid UTF-8, whatever encoding it declares. Nothing that it names is opened. Throws
 // InputError, and what the source or the handler throws.
 Warnings parse_markup(Source& utf8, Syntax syntax, MarkupHandler& handler);
 

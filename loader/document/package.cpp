@@ -10,13 +10,14 @@
 #include "input/input_name.hpp"
 #include "input/number.hpp"
 #include "text/decoder.hpp"
+#include "text/icu.hpp"
 #include "text/metadata.hpp"
 
 namespace ballpark {
 namespace {
 
 std::string key_of(const std::filesystem::path& name) {
-  return ascii::lowered(name.lexically_normal().relative_path().native());
+  return ascii::lowered(to_nfc(name.lexically_normal().relative_path().native()));
 }
 
 class PartSource final : public Source {

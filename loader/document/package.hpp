@@ -13,7 +13,7 @@
 namespace ballpark {
 
 // The parts of an EPUB, DOCX or ODT file, to be read in any order. They are unpacked into one nameless file,
-// so a name can only ever mean a part. Names match in any letter case.
+// so a name can only ever mean a part. Names match in any letter case and normal form.
 class Package {
  public:
   // An element of a part that describes the book, and the text directly inside it.

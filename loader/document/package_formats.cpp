@@ -6,14 +6,19 @@
 #include <set>
 
 #include "document/package.hpp"
+#include "input/ascii.hpp"
 #include "input/file_name.hpp"
+#include "input/form.hpp"
 #include "input/input_name.hpp"
+#include "input/sniff.hpp"
+#include "text/decoder.hpp"
 
 namespace ballpark {
 namespace {
 
 using Entries = std::vector<Package::Entry>;
 
+constexpr int max_embedding_depth = 4;
 constexpr const char* epub_container = "META-INF/container.xml";
 constexpr const char* word_relations = "_rels/.rels";
 constexpr const char* odt_manifest = "META-INF/manifest.xml";
@@ -29,21 +34,29 @@ std::vector<Element> named(const Entries& entries, std::string_view name) {
 // All three formats use Dublin Core. In an ODT file, `creator` is whoever saved it last.
 Metadata dublin_core(const Entries& entries) {
   const std::string_view author = named(entries, "initial-creator").empty() ? "creator" : "initial-creator";
+  // EPUB 3 gives a role in an element of its own, and one person may have several.
+  std::map<std::string, std::string> roles;
+  for (const auto& [element, text] : entries) {
+    if (element["property"] == "role") roles[std::string(element["refines"])] += " " + tidied(text);
+  }
+  const auto is_author = [&](const Element& person) {
+    const auto given = roles.find(fmt::format("#{}", person["id"]));
+    if (given != roles.end()) return ascii::is_among("aut", given->second);
+    return !person.has("role") || person["role"] == "aut";
+  };
   Metadata metadata;
   for (const auto& [element, text] : entries) {
     if (element.name == "title") metadata.add(&Metadata::title, text);
     if (element.name == "language") metadata.add(&Metadata::language, text);
-    if (element.name == author && (!element.has("role") || element["role"] == "aut")) {
-      metadata.add(&Metadata::author, text);
-    }
+    if (element.name == author && is_author(element)) metadata.add(&Metadata::author, text);
   }
   return metadata;
 }
 
 class PackageReader {
  public:
-  PackageReader(File& archive, ExpansionBudget& budget, Extract& extract)
-      : package_(archive, budget), budget_(budget), extract_(extract) {}
+  PackageReader(File& archive, ExpansionBudget& budget, Extract& extract, int depth = 0)
+      : package_(archive, budget), budget_(budget), extract_(extract), depth_(depth) {}
 
   void read() {
     if (package_.has(epub_container)) return read_epub();
@@ -102,11 +115,38 @@ class PackageReader {
     read_part(document, word_part);
     const std::string relations =
         linked_part(document, fmt::format("_rels/{}.rels", document.substr(document.rfind('/') + 1)));
-    for (const std::string_view notes : {"/footnotes", "/endnotes"}) {
-      for (const std::string& part : related(relations, document, notes)) read_part(part, word_part);
+    for (const std::string& part : related(relations, document, "/aFChunk")) {
+      in_part(part, [&] { read_embedded(part); });
     }
+    for (const std::string_view purpose : {"/diagramData", "/footnotes", "/endnotes"}) {
+      for (const std::string& part : related(relations, document, purpose)) read_part(part, word_part);
+    }
+    if (depth_ > 0) return;
     for (const std::string& part : related(word_relations, "", "/core-properties")) {
       extract_.metadata = dublin_core(package_.entries_of(part));
+    }
+  }
+
+  // An altChunk: a whole file, which Word merges into the document when it opens it.
+  void read_embedded(const std::string& name) {
+    const std::unique_ptr<Source> part = package_.open(name);
+    MeteredSource metered(*part, budget_);
+    Lookahead bytes(metered);
+    const std::string_view head = bytes.peek(sniff_size);
+    if (packing_of(head) == Packing::archive) {
+      if (depth_ == max_embedding_depth) {
+        throw InputError(fmt::format("documents are embedded more than {} deep", max_embedding_depth));
+      }
+      PackageReader(*File::copy_of(bytes), budget_, extract_, depth_ + 1).read();
+    } else if (form_of(name, head) == Form::html) {
+      extract_markup(bytes, "", epub_chapter, budget_, extract_);
+    } else if (non_text_by_name(name) || non_text_by_content(head) || head.starts_with("MIME-Version")) {
+      extract_.warnings.emplace_back("an embedded file that is not DOCX, HTML or plain text was left out",
+                                     ": " + printable_path(name));
+    } else {
+      Decoder text(bytes, "");
+      for (auto piece = text.next(); !piece.empty(); piece = text.next()) extract_.text->append(piece);
+      extract_.text->append("\n\n");
     }
   }
 
@@ -125,6 +165,7 @@ class PackageReader {
   Package package_;
   ExpansionBudget& budget_;
   Extract& extract_;
+  int depth_;  // how many documents are around this one
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace ballpark {
 namespace {
@@ -29,6 +30,9 @@ void VisibleText::open(const Element& element) {
       }
     }
   }
+  if (treatment.joined_ancestor != 0 && treatment.joined_ancestor < levels_.size()) {
+    levels_[levels_.size() - treatment.joined_ancestor].joins_next = true;
+  }
   leave_gap(level.gap);
   names_.push_back(element.name);
   levels_.push_back(level);
@@ -47,6 +51,7 @@ void VisibleText::close() {
     field_text_.clear();
     field_depth_ = 0;
   }
+  if (levels_.back().joins_next) is_joined_ = gap_ == Gap::none;
   leave_gap(levels_.back().gap);
   names_.pop_back();
   levels_.pop_back();
@@ -64,12 +69,14 @@ void VisibleText::text(std::string_view utf8) {
         std::ranges::find_if(utf8, [](char byte) { return static_cast<uint8_t>(byte) <= ' '; });
     if (word_end != utf8.begin()) write({utf8.begin(), word_end});
     if (word_end == utf8.end()) break;
+    is_joined_ = false;
     leave_gap(Gap::space);
     utf8 = {word_end + 1, utf8.end()};
   }
 }
 
 void VisibleText::write(std::string_view text) {
+  if (std::exchange(is_joined_, false)) gap_ = Gap::none;
   held_.append(gap_texts.at(static_cast<size_t>(gap_))).append(text);
   gap_ = Gap::none;
   if (held_.size() < Source::usual_piece_size) return;

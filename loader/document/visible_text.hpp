@@ -30,6 +30,7 @@ class VisibleText final : public MarkupHandler {
     Gap gap = Gap::none;
     Content content = Content::shown;
     std::string Metadata::*field = nullptr;
+    bool joins_next = false;
   };
 
   void leave_gap(Gap gap) { gap_ = std::max(gap_, gap); }
@@ -40,6 +41,7 @@ class VisibleText final : public MarkupHandler {
   std::vector<std::string> names_;
   std::vector<Level> levels_{Level{}};  // the document's, then one for each name
   Gap gap_ = Gap::none;
+  bool is_joined_ = false;  // the next text follows the last, whatever gaps come between
   std::string held_;
   size_t field_depth_ = 0;  // of the element whose text is metadata, or 0
   std::string field_text_;

@@ -33,11 +33,15 @@ void XmlEntities::declare(const std::string& name, std::string_view text) {
   }
 }
 
-xmlEntity* XmlEntities::general(const std::string& name, bool is_in_text) {
+xmlEntity* XmlEntities::general(const std::string& name, xmlParserInputState place) {
   const auto declared = declared_.find(name);
   const char* const text = declared != declared_.end() ? declared->second.c_str() : named_character(name);
-  if (text == nullptr && is_in_text) ++unread_count_;
-  general_ = entity_of(XML_INTERNAL_PREDEFINED_ENTITY, text != nullptr ? text : " ");
+  if (text == nullptr && place == XML_PARSER_CONTENT) ++unread_count_;
+  // In an attribute, libxml2 takes only the first byte of a predefined entity.
+  const bool is_read_whole =
+      place == XML_PARSER_ATTRIBUTE_VALUE && text != nullptr && std::strpbrk(text, "<&") == nullptr;
+  general_ = entity_of(is_read_whole ? XML_INTERNAL_GENERAL_ENTITY : XML_INTERNAL_PREDEFINED_ENTITY,
+                       text != nullptr ? text : " ");
   return &general_;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <libxml/entities.h>
+#include <libxml/parser.h>
 
 #include <cstdint>
 #include <map>
@@ -19,7 +19,7 @@ class XmlEntities {
 
   // One that the document declared as plain text, a named character of HTML, or else a space. Valid until the
   // next call.
-  xmlEntity* general(const std::string& name, bool is_in_text);
+  xmlEntity* general(const std::string& name, xmlParserInputState place);
   xmlEntity* empty_parameter() { return &parameter_; }
 
   // How many references in the text became a space.

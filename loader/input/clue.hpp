@@ -19,6 +19,7 @@ inline constexpr std::string_view sound = "sound or video";
 inline constexpr std::string_view epub = "an EPUB book";
 inline constexpr std::string_view office = "an office document";
 inline constexpr std::string_view database = "a database";
+inline constexpr std::string_view sketch = "a saved sketch";
 }  // namespace kinds
 
 }  // namespace ballpark

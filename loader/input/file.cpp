@@ -9,6 +9,8 @@
 #include <cstdlib>
 #include <system_error>
 
+#include "input/interrupt.hpp"
+
 namespace ballpark {
 namespace {
 
@@ -60,6 +62,7 @@ File::File(int descriptor) : descriptor_(descriptor) {
 File::~File() { close(descriptor_); }
 
 std::string_view File::next() {
+  if (!size_ && !wait_for_pipe(descriptor_)) return {};
   const auto count = static_cast<size_t>(checked("read", [&] {
     return size_ ? pread(descriptor_, buffer_.get(), usual_piece_size, static_cast<off_t>(position_))
                  : read(descriptor_, buffer_.get(), usual_piece_size);

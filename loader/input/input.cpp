@@ -9,16 +9,32 @@
 #include <xxhash.h>
 
 namespace ballpark {
+namespace {
 
-Input::Input(InputName name, Form form, Source& bytes, Origin& origin, bool is_whole_file,
-             std::string_view looks_like)
+std::string spelled(XXH128_hash_t hash) { return fmt::format("{:016x}{:016x}", hash.high64, hash.low64); }
+
+}  // namespace
+
+std::string content_hash_of(std::string_view bytes) {
+  return spelled(XXH3_128bits(bytes.data(), bytes.size()));
+}
+
+Input::Input(InputName name, Form form, Source& bytes, Origin& origin, bool is_whole_file, Likeness likeness)
     : name_(std::move(name)),
       form_(form),
-      looks_like_(looks_like),
+      likeness_(likeness),
       bytes_(&bytes),
       origin_(origin),
       is_whole_file_(is_whole_file),
       start_(origin.file.position()) {}
+
+Input::Input(Input& file, InputName name, std::string_view text)
+    : Input(std::move(name), Form::plain, file, file.origin_, false) {
+  record_ = text;
+  bytes_ = &record_source_.emplace(text);
+  content_hash_ = content_hash_of(text);
+  size_ = text.size();
+}
 
 const std::string& Input::content_hash() {
   if (!content_hash_.empty()) return content_hash_;
@@ -35,8 +51,7 @@ const std::string& Input::content_hash() {
   }
   file.seek(0);
 
-  const XXH128_hash_t hash = XXH3_128bits_digest(&state);
-  content_hash_ = fmt::format("{:016x}{:016x}", hash.high64, hash.low64);
+  content_hash_ = spelled(XXH3_128bits_digest(&state));
   return content_hash_;
 }
 
@@ -45,6 +60,14 @@ File& Input::rewound() {
   File& file = copy_ ? *copy_ : origin_.file;
   file.seek(0);
   return file;
+}
+
+void Input::rewind() {
+  if (record_source_) {
+    record_source_.emplace(record_);
+  } else {
+    rewound();
+  }
 }
 
 uint64_t Input::size() {

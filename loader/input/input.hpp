@@ -18,16 +18,27 @@ struct Origin {
   ExpansionBudget budget{file};
 };
 
-// The bytes of one text: a file, standard input or a member of an archive, decompressed.
+// What the first bytes of an input suggest, though it is read as text.
+struct Likeness {
+  std::string_view kind{};  // of a file that is taken for text only because it was named: "a PDF document"
+  bool is_records = false;
+};
+
+// XXH3-128 as 32 hex digits.
+std::string content_hash_of(std::string_view bytes);
+
+// The bytes of one text: a file, standard input or a member of an archive, decompressed; or of one record.
 class Input final : public Source {
  public:
   // `bytes` come from the origin's file, directly if `is_whole_file`.
-  Input(InputName name, Form form, Source& bytes, Origin& origin, bool is_whole_file,
-        std::string_view looks_like = "");
+  Input(InputName name, Form form, Source& bytes, Origin& origin, bool is_whole_file, Likeness likeness = {});
+  // A record's text, which the caller keeps in memory.
+  Input(Input& file, InputName name, std::string_view text);
 
   Form form() const { return form_; }
-  // Of a file that is taken for text only because it was named: "a PDF document". Otherwise empty.
-  std::string_view looks_like() const { return looks_like_; }
+  std::string_view looks_like() const { return likeness_.kind; }
+  bool looks_like_records() const { return likeness_.is_records; }
+  const InputName& name() const { return name_; }
   int64_t modified() const { return origin_.file.modified(); }
   ExpansionBudget& budget() { return origin_.budget; }
   const std::string& path() const { return name_.path; }
@@ -39,6 +50,8 @@ class Input final : public Source {
   uint64_t size();
   // The same bytes from their start, in a file that can seek. It takes the hash first.
   File& rewound();
+  // Reads from the start again. It takes the hash first.
+  void rewind();
 
   // How far the whole walk has come, out of WalkPlan::total_bytes.
   uint64_t progress() const;
@@ -48,12 +61,14 @@ class Input final : public Source {
  private:
   InputName name_;
   Form form_;
-  std::string_view looks_like_;
+  Likeness likeness_;
   Source* bytes_;
   Origin& origin_;
   bool is_whole_file_;
   uint64_t start_;
   std::unique_ptr<File> copy_;
+  std::string_view record_;
+  std::optional<MemorySource> record_source_;
   std::string content_hash_;
   uint64_t size_ = 0;
 };

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -19,17 +20,21 @@ namespace fs = std::filesystem;
 class Lister {
  public:
   Lister(std::span<const std::string> paths, const WalkOptions& options) : options_(options) {
-    for (const std::string& path : options.files_in_use) {
-      if (struct stat status{}; stat(path.c_str(), &status) == 0) {
-        in_use_.emplace(status.st_dev, status.st_ino);
-      }
-    }
+    for (const std::string& path : options.files_in_use) set_aside(path, "the database");
+    // A file of records may describe itself.
+    if (std::ranges::count(paths, options.metadata_file) == 0)
+      set_aside(options.metadata_file, "the metadata");
     for (const std::string& path : paths) add({.path = path, .is_named = true});
   }
 
   std::vector<ListedFile> entries() && { return std::move(entries_); }
 
  private:
+  void set_aside(const std::string& path, const char* reason) {
+    if (struct stat status{}; stat(path.c_str(), &status) == 0)
+      in_use_[{status.st_dev, status.st_ino}] = reason;
+  }
+
   void add(ListedFile entry) {
     const std::string& path = entry.path;
     struct stat status {};
@@ -46,7 +51,7 @@ class Lister {
 
     std::error_code ignored;
     if (exists && in_use_.contains({status.st_dev, status.st_ino})) {
-      entries_.push_back({path, ListedFile::Verdict::skip, "the database"});
+      entries_.push_back({path, ListedFile::Verdict::skip, in_use_[{status.st_dev, status.st_ino}]});
     } else if (!entry.is_named && is_hidden_name(fs::path(path).filename().native())) {
       skip(entry, hidden_reason);
     } else if (!exists && !entry.is_named && fs::is_symlink(path, ignored)) {
@@ -92,7 +97,7 @@ class Lister {
   const WalkOptions& options_;
   std::vector<ListedFile> entries_;
   std::set<std::pair<dev_t, ino_t>> folders_seen_;
-  std::set<std::pair<dev_t, ino_t>> in_use_;
+  std::map<std::pair<dev_t, ino_t>, std::string> in_use_;  // and as what
 };
 
 }  // namespace

@@ -132,6 +132,10 @@ std::string root_element(std::string_view head) {
 std::optional<std::string_view> binary_by_content(std::string_view head) {
   if (head.empty()) return "an empty file";
   if (const auto kind = kind_by_prefix(head, signatures)) return kind;
+  // The byte after the magic number is a version, where a text would have a letter or a blank.
+  if (head.starts_with("BPSK") && head.size() > 4 && is_foreign_to_text(static_cast<uint8_t>(head[4]))) {
+    return kinds::sketch;
+  }
   const auto signature = unicode_signature(head);
   const bool has_wide_characters = signature && signature->encoding != "utf-8";
   if (!has_wide_characters && looks_binary(head)) return "binary data";

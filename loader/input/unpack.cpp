@@ -9,6 +9,7 @@
 #include "input/archive.hpp"
 #include "input/file_name.hpp"
 #include "input/gzip.hpp"
+#include "input/record_signs.hpp"
 #include "input/sniff.hpp"
 
 namespace ballpark {
@@ -52,7 +53,8 @@ class Unpacker {
     } else if (packing == Packing::none || form != Form::plain) {
       const bool may_mislead = standing.is_trusted && form == Form::plain && !head.empty();
       Input input(name, form, bytes, origin_, layers == 0,
-                  may_mislead ? non_text_by_content(head).value_or("") : "");
+                  {may_mislead ? non_text_by_content(head).value_or("") : "",
+                   form == Form::plain && looks_like_records(name.path, head)});
       visitor_.text(input);
     } else if (packing == Packing::archive) {
       visit_archive(bytes, name, layers, standing.is_included);

@@ -37,6 +37,7 @@ struct WalkOptions {
   bool trust_named_files = false;
   // Never opened when met in a folder. Closing a SQLite database would drop this process's locks on it.
   std::vector<std::string> files_in_use{};
+  std::string metadata_file{};  // no book either
   // If not, a document is no more than its bytes.
   bool read_documents = true;
   Patterns patterns{};

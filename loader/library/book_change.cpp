@@ -2,6 +2,7 @@
 
 #include "library/removal.hpp"
 #include "library/schema.hpp"
+#include "output/printable.hpp"
 
 namespace ballpark {
 namespace {
@@ -25,6 +26,8 @@ Row joined(Row first, const Row& rest) {
 
 }  // namespace
 
+Value text_or_null(const std::string& text) { return text.empty() ? Value() : Value(as_utf8(text)); }
+
 bool apply_changes(Database& database, const UnitTable& unit, std::span<const BookChange* const> changes) {
   std::vector<const BookChange*> books;
   for (const BookChange* const change : changes) {
@@ -38,6 +41,7 @@ bool apply_changes(Database& database, const UnitTable& unit, std::span<const Bo
   int64_t last_id = std::stoll(read_setting(database, "last_book_id").text());
   std::vector<Row> added;
   std::vector<Row> replaced;
+  std::vector<Row> origins;
   std::vector<Row> sketches;
   {
     const std::unique_ptr<TokenWriter> writer = database.token_writer(unit);
@@ -45,6 +49,7 @@ bool apply_changes(Database& database, const UnitTable& unit, std::span<const Bo
       const int64_t id = book->book_id != 0 ? book->book_id : ++last_id;
       book->write_tokens(*writer, id);
       (book->replaces_row ? replaced : added).push_back(joined({id}, book->book_row));
+      origins.push_back(joined({id}, book->origin_row));
       sketches.push_back(joined({id, unit.unit}, book->sketch_row));
     }
     writer->finish();
@@ -61,6 +66,10 @@ bool apply_changes(Database& database, const UnitTable& unit, std::span<const Bo
       " language = excluded.language, encoding = excluded.encoding,"
       " content_hash = excluded.content_hash, bytes = excluded.bytes,"
       " given_encoding = excluded.given_encoding, keeps_boilerplate = excluded.keeps_boilerplate");
+  database.insert(
+      "ballpark_origins (book_id, record_file, title, author, language)", origins,
+      "ON CONFLICT (book_id) DO UPDATE SET record_file = excluded.record_file, title = excluded.title,"
+      " author = excluded.author, language = excluded.language");
   database.insert("book_sketches (book_id, unit, token_count, distinct_sketch, topk_sketch)", sketches, "");
   write_setting(database, "last_book_id", std::to_string(last_id));
   return true;

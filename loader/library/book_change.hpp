@@ -11,6 +11,9 @@
 
 namespace ballpark {
 
+// NULL for the empty text.
+Value text_or_null(const std::string& text);
+
 // All that loading one book writes. It is worked out first, so that many books can share each statement.
 struct BookChange {
   std::vector<std::pair<std::string, Row>> statements;         // run before the rest
@@ -21,6 +24,7 @@ struct BookChange {
   int64_t book_id = 0;  // 0 for a new book
   bool replaces_row = false;
   Row book_row;    // of `books`, after the id
+  Row origin_row;  // of `ballpark_origins`, after the id
   Row sketch_row;  // of `book_sketches`, after the id and the unit
 
   bool empty() const { return statements.empty() && removals.empty() && !write_tokens; }

@@ -10,7 +10,6 @@
 #include "database/token_feed.hpp"
 #include "library/book_sketches.hpp"
 #include "library/schema.hpp"
-#include "output/printable.hpp"
 
 namespace ballpark {
 namespace {
@@ -22,12 +21,13 @@ constexpr std::chrono::seconds group_time(5);
 // What a book's rows count for, however short its text.
 constexpr uint64_t least_book_bytes = 1024;
 
-Value text_or_null(const std::string& text) { return text.empty() ? Value() : Value(as_utf8(text)); }
-
 // For when the reader has given its last token.
 void describe(const StoredBook& stored, const BookReader& reader, const BookSketches& sketches,
               BookChange& change, LoadResult& result) {
-  const Metadata metadata = reader.metadata();
+  const Metadata read = reader.metadata();
+  const Metadata metadata = stored.shown_after(read);
+  change.origin_row = {text_or_null(stored.record_file), text_or_null(read.title), text_or_null(read.author),
+                       text_or_null(read.language)};
   change.book_row = {stored.path,
                      text_or_null(metadata.title),
                      text_or_null(metadata.author),
@@ -73,7 +73,14 @@ void BookLoader::check_token_options() {
 
 bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
   Input& input = reader.input();
-  BookPlan planned = plan(input);
+  const bool is_record = reader.record() != nullptr;
+  BookPlan planned = plan(reader);
+  // Records often repeat, and a commit for each that does would be slow.
+  if (const auto twin = new_paths_.find(input.content_hash()); is_record && twin != new_paths_.end() &&
+                                                               planned.outcome == LoadOutcome::loaded &&
+                                                               twin->second != stored_path(input)) {
+    planned = {LoadOutcome::duplicate, {duplicate_warning(twin->second)}, {}, {}, {}};
+  }
   const bool is_large = planned.to_read && reader.text_size(planned.to_read->read_options) > small_book_bytes;
   // The database does not show the books that wait, so a plan that concerns one of them is wrong.
   const auto is_changed = [this](const std::string& key) { return changed_keys_.contains(key); };
@@ -82,9 +89,10 @@ bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
     return load(reader, observe);
   }
 
-  Waiting book{{input.path(), input.content_hash(), planned.outcome, 0, std::move(planned.warnings)},
-               std::move(planned.change)};
-  if (planned.outcome == LoadOutcome::duplicate) {
+  Waiting book{
+      {input.path(), input.content_hash(), planned.outcome, 0, std::move(planned.warnings), is_record},
+      std::move(planned.change)};
+  if (planned.outcome == LoadOutcome::duplicate && !is_record) {
     duplicate_paths_.emplace(input.content_hash(), stored_path(input));
   }
   if (planned.to_read) {
@@ -97,6 +105,9 @@ bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
       return true;
     }
     read_into_memory(book, stored, reader, observe);
+    new_paths_.emplace(stored.content_hash, stored.path);
+  } else {
+    waiting_bytes_ += least_book_bytes;
   }
   if (!book.change.empty()) changed_keys_.insert(planned.keys.begin(), planned.keys.end());
   waiting_.push_back(std::move(book));
@@ -104,8 +115,10 @@ bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
   return planned.to_read.has_value();
 }
 
-BookPlan BookLoader::plan(Input& input) {
-  const StoredBook file{stored_path(input), input.content_hash(), read_options_};
+BookPlan BookLoader::plan(const BookReader& reader) {
+  const RecordOrigin record = reader.record() != nullptr ? *reader.record() : RecordOrigin();
+  const StoredBook file{stored_path(reader.input()), reader.input().content_hash(), read_options_,
+                        record.file};
   if (!transaction_) {
     transaction_.emplace(database_, Access::write);
     begun_ = Clock::now();
@@ -113,7 +126,7 @@ BookPlan BookLoader::plan(Input& input) {
     database_.query("SAVEPOINT books");
   }
   try {
-    return plan_book(database_, unit_, file, duplicate_paths_);
+    return plan_book(database_, unit_, file, record.metadata, duplicate_paths_);
   } catch (const UnstorableValue&) {
     database_.query("ROLLBACK TO books");
     throw;
@@ -182,6 +195,7 @@ void BookLoader::commit() {
   transaction_->commit();
   transaction_.reset();
   changed_keys_.clear();
+  new_paths_.clear();
   waiting_bytes_ = 0;
   for (const Waiting& book : std::exchange(waiting_, {})) listener_.on_result(book.result);
 }

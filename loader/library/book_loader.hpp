@@ -6,6 +6,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <unordered_map>
 #include <unordered_set>
 
 #include "document/book_reader.hpp"
@@ -19,6 +20,7 @@ struct LoadResult {
   LoadOutcome outcome = LoadOutcome::loaded;
   int64_t token_count = 0;
   Warnings warnings{};
+  bool is_record = false;
   std::string refusal{};  // if not empty, the database cannot hold the book, and this says why
 };
 
@@ -58,7 +60,7 @@ class BookLoader {
   };
 
   void check_token_options();
-  BookPlan plan(Input& input);
+  BookPlan plan(const BookReader& reader);
   void read_into_memory(Waiting& book, const StoredBook& stored, BookReader& reader,
                         const TokenObserver& observe);
   void stream(Waiting book, const StoredBook& stored, BookReader& reader, const TokenObserver& observe);
@@ -77,6 +79,7 @@ class BookLoader {
   Clock::time_point begun_;
   std::deque<Waiting> waiting_;
   std::unordered_set<std::string> changed_keys_;
+  std::unordered_map<std::string, std::string> new_paths_;  // of the texts that wait, by content hash
   uint64_t waiting_bytes_ = 0;
 };
 

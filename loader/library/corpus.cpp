@@ -11,6 +11,7 @@
 #include "input/file_name.hpp"
 #include "library/schema.hpp"
 #include "output/console.hpp"
+#include "text/icu.hpp"
 
 namespace ballpark {
 namespace {
@@ -25,6 +26,14 @@ std::string listing(const std::vector<LoadedBook>& books) {
     text += fmt::format("\n  and {} more, which 'ballpark list' shows", books.size() - most);
   }
   return text;
+}
+
+// macOS stores an accent in a file's name as a character of its own.
+std::string comparable(const std::string& name) { return ascii::lowered(to_nfc(name)); }
+
+std::string absolute(const std::string& name) {
+  std::error_code no_working_folder;
+  return std::filesystem::weakly_canonical(name, no_working_folder);
 }
 
 }  // namespace
@@ -51,42 +60,67 @@ std::vector<LoadedBook> loaded_books(Database& database, Unit unit) {
   return books;
 }
 
+void for_each_book(Database& database, const std::function<void(const LoadedBook&)>& visit) {
+  database.for_each_row("SELECT book_id, path, coalesce(title, '') FROM books ORDER BY book_id", {},
+                        [&](const Row& row) {
+                          visit({row[0].integer(), row[1].text(), row[2].text(), "", 0});
+                        });
+}
+
 std::vector<LoadedBook> all_books(Database& database) {
   std::vector<LoadedBook> books;
-  for (const Row& row :
-       database.query("SELECT book_id, path, coalesce(title, '') FROM books ORDER BY book_id")) {
-    books.push_back({row[0].integer(), row[1].text(), row[2].text(), "", 0});
-  }
+  for_each_book(database, [&](const LoadedBook& book) { books.push_back(book); });
   return books;
 }
 
-LoadedBook find_book(const std::vector<LoadedBook>& books, const std::string& name) {
-  std::error_code no_working_folder;
-  const std::string absolute = std::filesystem::weakly_canonical(name, no_working_folder);
-  const std::string lower = ascii::lowered(name);
-  const std::array<std::function<bool(const LoadedBook&)>, 5> rules{
-      [&](const LoadedBook& book) { return book.path == name || book.path == absolute; },
-      [&](const LoadedBook& book) { return book.path.ends_with('/' + name); },
-      [&](const LoadedBook& book) { return ascii::lowered(book.name()) == lower; },
-      [&](const LoadedBook& book) { return !name.empty() && ascii::lowered(book.title) == lower; },
-      [&](const LoadedBook& book) { return std::to_string(book.id) == name; }};
-  for (const auto& rule : rules) {
-    std::vector<LoadedBook> matches;
-    std::ranges::copy_if(books, std::back_inserter(matches), rule);
-    if (matches.size() == 1) {
-      const auto by_id = std::ranges::find_if(books, rules.back());
-      if (by_id != books.end() && by_id->id != matches.front().id) {
-        write_message(fmt::format("'{}' is taken to mean {}; for the book with that id, give its path, {}",
-                                  name, matches.front().path, by_id->path));
-      }
-      return matches.front();
-    }
-    if (!matches.empty()) {
-      throw DatabaseError(
-          fmt::format("'{}' names several books; give a path or an id:{}", name, listing(matches)));
-    }
+std::vector<std::string> search_keys(const std::string& name) {
+  return {comparable(name), comparable(absolute(name))};
+}
+
+std::vector<std::string> search_keys(const LoadedBook& book) {
+  const std::string path = comparable(book.path);
+  std::vector<std::string> keys{path, comparable(book.name()), comparable(book.title),
+                                std::to_string(book.id)};
+  for (size_t slash = path.find('/'); slash != std::string::npos; slash = path.find('/', slash + 1)) {
+    keys.push_back(path.substr(slash + 1));
   }
-  throw DatabaseError(fmt::format("no book is called '{}'; the books are:{}", name, listing(books)));
+  return keys;
+}
+
+std::vector<LoadedBook> books_called(const std::vector<LoadedBook>& books, const std::string& name) {
+  const std::string whole_path = absolute(name);
+  const std::string path_end = to_nfc('/' + name);
+  const std::string lower = comparable(name);
+  const std::array<std::function<bool(const LoadedBook&)>, 5> rules{
+      [&](const LoadedBook& book) { return book.path == name || book.path == whole_path; },
+      [&](const LoadedBook& book) { return to_nfc(book.path).ends_with(path_end); },
+      [&](const LoadedBook& book) { return comparable(book.name()) == lower; },
+      [&](const LoadedBook& book) { return !name.empty() && comparable(book.title) == lower; },
+      [&](const LoadedBook& book) { return std::to_string(book.id) == name; }};
+  std::vector<LoadedBook> matches;
+  for (const auto& rule : rules) {
+    if (matches.empty()) std::ranges::copy_if(books, std::back_inserter(matches), rule);
+  }
+  return matches;
+}
+
+std::string several_books(const std::string& name, const std::vector<LoadedBook>& books) {
+  return fmt::format("'{}' names several books; give a path or an id:{}", name, listing(books));
+}
+
+LoadedBook find_book(const std::vector<LoadedBook>& books, const std::string& name) {
+  const std::vector<LoadedBook> matches = books_called(books, name);
+  if (matches.empty()) {
+    throw DatabaseError(fmt::format("no book is called '{}'; the books are:{}", name, listing(books)));
+  }
+  if (matches.size() > 1) throw DatabaseError(several_books(name, matches));
+  const auto by_id =
+      std::ranges::find(books, name, [](const LoadedBook& book) { return std::to_string(book.id); });
+  if (by_id != books.end() && by_id->id != matches.front().id) {
+    write_message(fmt::format("'{}' is taken to mean {}; for the book with that id, give its path, {}", name,
+                              matches.front().path, by_id->path));
+  }
+  return matches.front();
 }
 
 }  // namespace ballpark

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -26,9 +27,20 @@ std::vector<LoadedBook> loaded_books(Database& database, Unit unit);
 
 // Every book by id, with no token count.
 std::vector<LoadedBook> all_books(Database& database);
+// The same in constant memory. The visitor must not use the database.
+void for_each_book(Database& database, const std::function<void(const LoadedBook&)>& visit);
 
 // The book that --book NAME means: by its path, the end of its path, name(), title or id, in that order.
 // Throws when there is none, or more than one. Warns when the name is also the id of another book.
 LoadedBook find_book(const std::vector<LoadedBook>& books, const std::string& name);
+
+// The books that fit the first of those rules that any fits, and the complaint if they are several.
+std::vector<LoadedBook> books_called(const std::vector<LoadedBook>& books, const std::string& name);
+std::string several_books(const std::string& name, const std::vector<LoadedBook>& books);
+
+// A name that fits a book by any rule shares one of these keys with it, so many names can be looked up at
+// once.
+std::vector<std::string> search_keys(const std::string& name);
+std::vector<std::string> search_keys(const LoadedBook& book);
 
 }  // namespace ballpark

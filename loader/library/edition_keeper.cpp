@@ -109,9 +109,10 @@ EditionKeeper::Settlement EditionKeeper::settle() {
   if (loaded_.empty()) return {};
   Transaction transaction(database_, Access::write);
   Shelf shelf;
-  for (const Row& row : database_.query(books_in_unit, {name_of(token_options_.unit)})) {
-    shelf.emplace(row[0].text(), Shelved{row[1].integer(), row[2].text()});
-  }
+  database_.for_each_row(books_in_unit, {name_of(token_options_.unit)}, [&](const Row& row) {
+    if (index_.find(row[0].text()) != nullptr)
+      shelf.emplace(row[0].text(), Shelved{row[1].integer(), row[2].text()});
+  });
 
   Settlement settlement;
   std::vector<int64_t> leaving;

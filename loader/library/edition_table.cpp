@@ -21,7 +21,9 @@ EditionIndex read_editions(Database& database) {
       "SELECT content_hash, encoding, token_count, distinct_sketch"
       " FROM books JOIN book_sketches USING (book_id) WHERE unit = 'words' AND distinct_sketch IS NOT NULL"
       " AND NOT EXISTS"
-      " (SELECT 1 FROM ballpark_editions AS known WHERE known.content_hash = books.content_hash)",
+      " (SELECT 1 FROM ballpark_editions AS known WHERE known.content_hash = books.content_hash)"
+      " AND NOT EXISTS (SELECT 1 FROM ballpark_origins AS origin"
+      "                 WHERE origin.book_id = books.book_id AND record_file IS NOT NULL)",
       {}, [&](const Row& row) {
         index.add({.key = row[0].text(),
                    .repertoire = repertoire_of(row[1].text()),

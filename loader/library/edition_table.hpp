@@ -8,7 +8,7 @@
 // The table ballpark_editions. An edition's key is its book's content_hash.
 namespace ballpark {
 
-// Of a book that has no row there, it gives what the book's own sketch tells.
+// Of a book that has no row there, it gives what the book's own sketch tells, unless it is a record.
 EditionIndex read_editions(Database& database);
 
 // Also forgets those whose book is gone.

@@ -19,9 +19,16 @@ void remove_unit(Database& database, const std::vector<int64_t>& ids, const Unit
 void remove_books(Database& database, const std::vector<int64_t>& ids, std::span<const UnitTable> units) {
   if (ids.empty()) return;
   for (const UnitTable& unit : units) remove_unit(database, ids, unit);
-  database.query(fmt::format(
-      "DELETE FROM books WHERE book_id IN ({}) AND book_id NOT IN (SELECT book_id FROM book_sketches)",
-      fmt::join(ids, ", ")));
+  database.query(
+      fmt::format("DELETE FROM books WHERE book_id IN ({})"
+                  " AND NOT EXISTS (SELECT 1 FROM book_sketches WHERE book_sketches.book_id = books.book_id)",
+                  fmt::join(ids, ", ")));
+  // Only a load brings an older database up to date.
+  if (database.columns_of("ballpark_origins").empty()) return;
+  database.query(
+      fmt::format("DELETE FROM ballpark_origins WHERE book_id IN ({})"
+                  " AND NOT EXISTS (SELECT 1 FROM books WHERE books.book_id = ballpark_origins.book_id)",
+                  fmt::join(ids, ", ")));
 }
 
 size_t remove_leftovers(Database& database) {

@@ -71,7 +71,9 @@ bool has_schema(Database& database) {
 void ensure_schema(Database& database) {
   Transaction transaction(database, Access::write);
   const bool is_new = !has_schema(database);
-  if (!is_new && !database.columns_of("ballpark_editions").empty()) return;
+  if (!is_new && !database.columns_of("ballpark_editions").empty() &&
+      !database.columns_of("ballpark_origins").empty())
+    return;
   if (is_new) require_free_names(database);
   for (const std::string& statement : statements_of(schema_sql)) {
     if (is_new || statement.find("IF NOT EXISTS") != std::string::npos) database.query(statement);

@@ -1,9 +1,13 @@
 #include "output/console.hpp"
 
+#include <sys/ioctl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <fstream>
+#include <limits>
 #include <mutex>
 #include <system_error>
 
@@ -29,6 +33,13 @@ void write_output(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
   }
+}
+
+size_t output_width() {
+  constexpr size_t usual = 80;
+  winsize size{};
+  if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0) return std::numeric_limits<size_t>::max();
+  return size.ws_col != 0 ? size.ws_col : usual;
 }
 
 void write_file(const std::string& path, std::string_view content) {

@@ -8,6 +8,9 @@ namespace ballpark {
 // Writes to standard output at once, and throws if that fails.
 void write_output(std::string_view text);
 
+// The columns of the terminal that standard output is; with none, there is no limit.
+size_t output_width();
+
 // Makes or replaces a file, and throws if that fails.
 void write_file(const std::string& path, std::string_view content);
 

@@ -1,5 +1,6 @@
 add_library(ballpark_report STATIC
   axis.cpp
+  books_section.cpp
   chart.cpp
   comparison_section.cpp
   contents.cpp

@@ -77,7 +77,7 @@ Page report_contents(Database& database, const Trials& trials) {
   Page page{fmt::format("Approximate counting in {}, beside the exact answers",
                         database.engine() == Engine::sqlite ? "SQLite" : "PostgreSQL"),
             {headline(comparison.book_count, comparison.book_count == 1 ? "book" : "books")},
-            {comparison_section(comparison)},
+            {books_section(database, options.unit, comparison.book_count), comparison_section(comparison)},
             fmt::format("Made by ballpark {} with --trials {} --seed {}. {}", version(), trials.count,
                         trials.seed, credits)};
   add_experiments(page, database, units, trials);

@@ -16,7 +16,7 @@ bool holds_text(const Table& table, size_t column) {
   });
 }
 
-std::string table_html(const Table& table) {
+std::string table_html(const Table& table, bool is_open) {
   std::vector<const char*> classes;
   std::string head;
   for (const Column& column : table.columns) {
@@ -32,14 +32,14 @@ std::string table_html(const Table& table) {
     }
     body += "</tr>\n";
   }
-  return fmt::format(R"(<details><summary>{}</summary><div class="scroll" tabindex="0">)"
+  return fmt::format(R"(<details{}><summary>{}</summary><div class="scroll" tabindex="0">)"
                      "<table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div></details>\n",
-                     escaped(table.title), head, body);
+                     is_open ? " open" : "", escaped(table.title), head, body);
 }
 
 std::string section_html(const PageSection& section) {
   std::string tables;
-  for (const Table& table : section.tables) tables += table_html(table);
+  for (const Table& table : section.tables) tables += table_html(table, section.figures.empty());
   return fmt::format(R"(<section id="{}"><h2>{}</h2><p>{}</p>
 <div class="figures">{}</div>
 {}</section>

@@ -15,6 +15,7 @@ namespace ballpark {
 // How many items the report follows through Space-Saving.
 inline constexpr int64_t report_top = 10;
 
+PageSection books_section(Database& database, Unit unit, int64_t book_count);
 PageSection comparison_section(const Comparison& comparison);
 PageSection distinct_section(const DistinctRun& run, Unit unit);
 PageSection space_saving_section(std::span<const SpaceSavingRun> runs, Unit unit);

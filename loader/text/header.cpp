@@ -94,7 +94,7 @@ Metadata combined(const Metadata& of_document, const Metadata& of_header) {
   Metadata all = of_document;
   // "The Project Gutenberg eBook of Emma, by Jane Austen" is the title of the page, and not of the book.
   if (after_brand(all.title) && !of_header.title.empty()) all.title.clear();
-  for (const auto field : {&Metadata::title, &Metadata::author, &Metadata::language}) {
+  for (const auto field : metadata_fields) {
     if ((all.*field).empty()) all.*field = of_header.*field;
   }
   all.release = of_header.release;

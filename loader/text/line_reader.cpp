@@ -31,6 +31,7 @@ std::span<const std::string_view> LineReader::next() {
   values_.clear();
   std::string_view lines = whole_lines();
   oddities_.is_utf8 = oddities_.is_utf8 && utf8::is_valid(lines);
+  if (!options_.delimiter.empty() && !oddities_.has_quotes) oddities_.has_quotes = has_quoted_field(lines);
   while (!lines.empty()) {
     std::string_view line = lines.substr(0, lines.find(line_end_));
     lines.remove_prefix(std::min(line.size() + 1, lines.size()));
@@ -41,6 +42,15 @@ std::span<const std::string_view> LineReader::next() {
     values_.push_back(line);
   }
   return values_;
+}
+
+// Any field matters, since a line break inside it makes a line of what follows.
+bool LineReader::has_quoted_field(std::string_view lines) const {
+  for (size_t at = lines.find('"'); at != std::string_view::npos; at = lines.find('"', at + 1)) {
+    if (at == 0 || lines[at - 1] == line_end_ || lines.substr(0, at).ends_with(options_.delimiter))
+      return true;
+  }
+  return false;
 }
 
 std::string_view LineReader::whole_lines() {
@@ -76,7 +86,6 @@ std::string_view LineReader::blank_separated_field(std::string_view line) {
 
 std::string_view LineReader::delimited_field(std::string_view line) {
   for (size_t field = 1;; ++field) {
-    oddities_.has_quotes = oddities_.has_quotes || line.starts_with('"');
     const size_t end = line.find(options_.delimiter);
     // cut passes a line with no delimiter whole.
     if (end == std::string_view::npos && (field == 1 || field < options_.field)) {
@@ -107,7 +116,9 @@ Warnings LineOddities::warnings(const LineOptions& options) const {
         fmt::format(" ({} in all)", short_lines));
   }
   if (has_quotes) {
-    all.emplace_back("it has quoted fields, but as in cut a quote is text and hides no delimiter");
+    all.emplace_back(
+        "it has quoted fields, but as in cut a quote is text and hides no delimiter or line end; "
+        "--column NAME reads CSV");
   }
   return all;
 }

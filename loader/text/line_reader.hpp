@@ -61,6 +61,7 @@ class LineReader {
 
  private:
   std::string_view whole_lines();
+  bool has_quoted_field(std::string_view lines) const;
   std::string_view blank_separated_field(std::string_view line);
   std::string_view delimited_field(std::string_view line);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 
@@ -20,6 +21,8 @@ struct Metadata {
   // The first title and the first language stand. Authors are joined by semicolons.
   void add(std::string Metadata::*field, std::string_view value);
 };
+
+inline constexpr std::array metadata_fields{&Metadata::title, &Metadata::author, &Metadata::language};
 
 // Spaces and control characters become single spaces.
 std::string tidied(std::string_view text);

@@ -22,6 +22,10 @@ class GitUrl(PackageCase):
         cls.python = new_venv(cls.folder / "venv")
         cls.install = pip_install(cls.python, "--force-reinstall", f"git+{repository.as_uri()}")
 
+    def test_the_metadata_is_of_the_version_that_an_sdist_needs(self):
+        self.assertRegex((self.folder / f"sqlite_ballpark-{VERSION}/PKG-INFO").read_text(),
+                         r"^Metadata-Version: 2\.[2-9]\n")
+
     def test_it_counts_and_makes_a_rollup(self):
         output(*self.install)
         self.assertEqual(python_answer(self.python), ANSWER)

@@ -11,3 +11,9 @@ ballpark_fuzzer(markup
   LIBRARIES ballpark_document
   RUNS 10000
   ARGUMENTS -dict=${CMAKE_CURRENT_SOURCE_DIR}/markup.dict -max_len=1024)
+
+ballpark_fuzzer(records
+  SOURCES records_fuzzer.cpp
+  LIBRARIES ballpark_records
+  RUNS 10000
+  ARGUMENTS -dict=${CMAKE_CURRENT_SOURCE_DIR}/records.dict -max_len=512)

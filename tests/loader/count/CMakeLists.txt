@@ -1,3 +1,3 @@
-foreach(name books inputs lines methods selection threads)
+foreach(name answers books inputs lines methods records selection threads)
   ballpark_python_test(count.${name} ${name}_test.py)
 endforeach()

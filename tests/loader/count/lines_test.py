@@ -66,10 +66,12 @@ class Lines(FolderCase):
                     self.assertEqual(saved.read_bytes().hex(), db.value(f"SELECT {db.hex(aggregate)} FROM t"), flags)
 
     def test_saving_loses_nothing(self):
-        log, saved = self.write("a.log", "one"), self.write("saved", "earlier")
+        log, saved = self.write("a.log", "one"), self.folder / "saved"
+        count("--save", saved, stdin="earlier words", status=0)
+        earlier = saved.read_bytes()
         self.assert_fails(count(log, "--save", log), "overwrite", status=2)
         self.assert_fails(count(log, self.folder / "absent", "--save", saved), "not written")
-        self.assertEqual((log.read_text(), saved.read_text()), ("one", "earlier"))
+        self.assertEqual((log.read_text(), saved.read_bytes()), ("one", earlier))
         self.assert_fails(count(log, "--save", self.folder / "absent/saved"), "cannot write")
 
 

@@ -1,3 +1,3 @@
-foreach(name markup packages pandoc)
+foreach(name chromium markup packages pandoc)
   ballpark_python_test(document.${name} ${name}_test.py)
 endforeach()

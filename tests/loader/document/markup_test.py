@@ -16,7 +16,7 @@ class Html(ReadingCase):
     def test_only_what_is_seen_counts(self):
         for markup, expected in [
             ("<p>The dog&rsquo;s bone.</p>", "the dog's bone"),
-            ("<p>o<b>n</b><my-tag>e</my-tag></p><p>two<br>three<li>four<td>five<td>six",
+            ("<p>o<b>n</b><my-tag>e</my-tag></p><p>two<br>three<li>four<table><td>five<td>six",
              "one two three four five six"),
             ("sle&ccaron;na caf&eacute it&#146;s &#x41;&lt;b&gt; a&nbsp;b x&amp;lt;y",
              "slečna café it's a b a b x lt y"),
@@ -26,8 +26,15 @@ class Html(ReadingCase):
             ("walked<a role='doc-noteref'>1</a>home<span class='pagenum'>7</span>late", "walked home 7 late"),
             ("<ruby>kan<rp>(</rp><rt>x</rt></ruby>ji", "kanji"),
             ("<title>t</title><section>a</section></body></html><p>b", "a b"),
-            ("<p>1 < 2 & a\fb\0c <b>unclosed <i>tags</b> end", "1 2 a b c unclosed tags end"),
-            ("<p>a <![CDATA[b]]> c<script/> d", "a b c d"),
+            ("<p>1 < 2 & a\fb\0c <b>unclosed <i>tags</b> end", "1 2 a bc unclosed tags end"),
+            ("<p>a <![CDATA[b]]> c<script/> d", "a c"),
+            ("<?xml version='1.0'?><p>a <![CDATA[b]]> c<script/> d</p>", "a b c d"),
+            ("<?xml version='1.0'?><title/><p>a<br>b<script src='c'/> d", "a b d"),
+            ("<p>a</p><embed src='song.mid' hidden='true'><p>b", "a b"),
+            ("<form>a</form>b<!-- </form> no -->", "a b"),
+            ("<nav><div>menu</nav><p>a", "a"),
+            ("<p>" + "a<wbr>" * 2100 + " b", "a" * 2100 + " b"),
+            ("<head><noscript><p>no</noscript></head><dialog>no</dialog><details>a</details>", "a"),
         ]:
             with self.subTest(markup):
                 self.assertEqual(self.words("page.html", markup), expected)
@@ -68,8 +75,17 @@ class Html(ReadingCase):
                         == " ".join(["déjà \U00010428č"] * 20_000))
         self.assertEqual(self.words("a.html", f"a<img src='data:{'A' * 12_000_000}'>b"), "a b")
 
+    def test_a_page_that_fails_the_parser_takes_no_other_with_it(self):
+        self.write("pages/a.html", "<table><svg><select><title><select><td>")
+        self.write("pages/b.html", "<p>sound")
+        done = self.try_read(self.folder / "pages")
+        # Later versions of Gumbo may read it.
+        self.assertEqual(done.returncode, 1 if "a.html: refused: the HTML parser" in done.stderr else 0)
+        self.assertEqual(self.rows("SELECT word FROM tokens"), [("sound",)])
+
     def test_limits(self):
         self.assertEqual(self.words("a.html", "<div>" * 2000 + "deep"), "deep")
+        self.assert_refused("a.html", "<div>" * 2100, "nested more than 2048 deep")
         self.assert_refused("a.html", "<div>" * 100_000, "nested more than 2048 deep")
         self.assert_refused("a.html", "<p " + " ".join(f"a{i}" for i in range(100_000)), "attributes")
 
@@ -93,6 +109,11 @@ class Tei(ReadingCase):
             <include xmlns="http://www.w3.org/2001/XInclude" href="{secret}" parse="text"/>"""
         self.assertEqual(self.words("a.xml", tei(body, prologue=prologue)), "miller")
         self.assertIn("left out (3 in all)", self.messages)
+
+    def test_an_entity_in_an_attribute_is_read_whole(self):
+        prologue = '<!DOCTYPE TEI [<!ENTITY tongue "fran&#231;ais">]>'
+        self.words("a.xml", tei("<p n='&LT;'>a</p>", '<language ident="&tongue; &eacute;"/>', prologue))
+        self.assertEqual((self.metadata()[2], self.messages), ("français é", ""))
 
     def test_damage_is_refused_and_other_xml_is_skipped(self):
         self.assert_refused("a.xml", tei("<p>one</q>"), "damaged XML at line 2", "mismatch")

@@ -27,12 +27,15 @@ def encrypting(part):
     return {"META-INF/encryption.xml": f'<encryption><CipherReference URI="{part}"/></encryption>'}
 
 
-def docx(body, root="document"):
+def docx(body, root="document", related=()):
+    """`related` are parts, as (purpose, name, content)."""
+    relations = "".join(f'<Relationship Type="x/{purpose}" Target="{name}"/>' for purpose, name, _ in related)
     return zipped({
         "[Content_Types].xml": "<Types/>",
         "_rels/.rels": '<Relationships><Relationship Type="x/officeDocument" Target="/word/main.xml"/></Relationships>',
         "word/main.xml": f'<w:{root} xmlns:w="w">{body}</w:{root}>',
-        "word/_rels/main.xml.rels": '<r><Relationship Type="x/footnotes" Target="notes.xml"/></r>',
+        "word/_rels/main.xml.rels": f'<r><Relationship Type="x/footnotes" Target="notes.xml"/>{relations}</r>',
+        **{f"word/{name}": content for _, name, content in related},
         "word/notes.xml": "<footnotes><p><t>note</t></p></footnotes>",
         "word/header1.xml": "<hdr><p><t>running head</t></p></hdr>"})
 
@@ -107,6 +110,34 @@ class Packages(ReadingCase):
               <w:r><w:tab/><w:t>well</w:t><w:noBreakHyphen/><w:t>kno</w:t><w:softHyphen/><w:t>wn</w:t></w:r></w:p>
             <w:p><w:Choice><w:t>box</w:t></w:Choice><w:Fallback><w:t>box</w:t></w:Fallback></w:p>"""
         self.assertEqual(self.words("a.docx", docx(body)), "miller well known box note")
+
+    def test_a_drop_cap_joins_its_word(self):
+        for cap, rest, expected in [("M", "illers", "millers"), ("A ", "mill", "a mill"), ("I", " am", "i am")]:
+            body = f"""<p><t>one</t></p><p><pPr><framePr w:dropCap="drop"/></pPr><r><t>{cap}</t></r></p>
+                <p><pPr><framePr w:dropCap="none"/></pPr><r><t>{rest}</t></r></p>"""
+            self.assertEqual(self.words("a.docx", docx(body)), f"one {expected} note")
+
+    def test_embedded_files_and_diagrams_are_read(self):
+        related = [("aFChunk", "a.html", "<p>web<title>no</title>"), ("aFChunk", "b.txt", "plain"),
+                   ("aFChunk", "c.docx", docx("<t>inner</t>")), ("aFChunk", "d.rtf", "{\\rtf1 no}"),
+                   ("diagramData", "data.xml", "<dataModel><pt><t><p><r><t>smart</t></r></p></t></pt></dataModel>")]
+        self.assertEqual(self.words("a.docx", docx("<t>body</t>", related=related)),
+                         "body web plain inner note smart note")
+        self.assertIn("was left out: /word/d.rtf", self.messages)
+        nested = docx("")
+        for _ in range(5):
+            nested = docx("", related=[("aFChunk", "c.docx", nested)])
+        self.assert_refused("a.docx", nested, "embedded more than 4 deep")
+
+    def test_epubs_as_other_tools_write_them(self):
+        parts = epub(**{"book/a.xhtml": """<!DOCTYPE html [<!ENTITY own "second"> <!ENTITY unused "no">]>
+            <html xmlns:epub="e"><head><title/></head>
+            <body><section epub:type="toc">no</section>&own;</body></html>"""})
+        parts["text/z e\u0301.xhtml"] = parts.pop("text/z é.xhtml")
+        parts["book/all.opf"] = parts["book/all.opf"].replace('role="ill">Ivy</dc:creator>', """id="i">Ivy</dc:creator>
+            <meta refines="#i" property="role">ill</meta><dc:creator id="b">Bo</dc:creator>
+            <meta refines="#b" property="role">aut</meta><meta refines="#b" property="role">ill</meta>""")
+        self.assertEqual((self.words("a.epub", zipped(parts)), self.metadata()[1]), ("first second", "Ann; Bo"))
 
     def test_odt(self):
         body = """<tracked-changes><p>gone</p></tracked-changes><h>One</h><p>mil<span>ler</span><s/>walked<note>

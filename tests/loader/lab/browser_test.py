@@ -1,37 +1,16 @@
 """The report in headless Chromium."""
 
-import os
-import shutil
 import tempfile
 import unittest
 from pathlib import Path
 
 from lab import load_texts
 from reports import BOOKS, EVERY_CHART, HOSTILE_TITLE, LETTERS, WORDS
+from support.chromium import start_chromium
 from support.engines import Sqlite, main, quote
 from support.program import ballpark
 
 HOSTILE_WORD = """"><svg/onload=window.ran=1><!--"""
-
-
-def start_chromium(profile):
-    browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    try:
-        from selenium import webdriver
-        from selenium.webdriver.chrome.service import Service
-    except ImportError:
-        browser = None
-    if not browser or not driver:
-        raise unittest.SkipTest("needs chromium, chromium-driver and python3-selenium")
-    options = webdriver.ChromeOptions()
-    options.binary_location = browser
-    for flag in ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-                 "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", f"--user-data-dir={profile}"]:
-        options.add_argument(flag)
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")  # Chromium does not start as root without it
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    return webdriver.Chrome(service=Service(driver), options=options)
 
 
 class InChromium(unittest.TestCase):

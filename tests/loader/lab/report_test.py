@@ -29,6 +29,11 @@ class Content(EngineCase):
     def test_every_chart_is_there(self):
         self.assertEqual(charts_in(self.page), EVERY_CHART)
 
+    def test_the_books_are_listed_longest_first(self):
+        rows = re.findall(r"<tr><td.*?</tr>", self.page[self.page.index('<section id="books">'):].split("</section>")[0])
+        cells = [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in rows]
+        self.assertEqual(cells[1:], [["Short", "Nobody", "&#60;b&#62;French&#60;/b&#62;", "200", "4"]])
+
     def test_the_database_is_not_named(self):
         self.assertNotIn(self.engine.target, self.page)
 
@@ -64,7 +69,9 @@ class OtherCorpora(unittest.TestCase):
         load_texts(self.engine, {f"book{n}.txt": "some words " * n for n in range(1, 301)}, WORDS, LETTERS)
         page = report(self.engine)
         self.assertIn("<b>300</b> books", page)
-        self.assertEqual(set(re.findall(r"book\d+", page)), {f"book{n}" for n in range(295, 301)})
+        listed, charted = page.split("</section>", 1)
+        self.assertEqual(re.findall(r"book\d+", listed), [f"book{n}" for n in range(300, 100, -1)])
+        self.assertEqual(set(re.findall(r"book\d+", charted)), {f"book{n}" for n in range(295, 301)})
 
     def test_an_empty_corpus_is_refused_and_an_older_report_stays(self):
         load_texts(self.engine, {"blank.txt": "..."})

@@ -1,0 +1,92 @@
+#include "records/record_file.hpp"
+
+#include <fmt/core.h>
+
+#include "input/ascii.hpp"
+#include "input/record_signs.hpp"
+#include "output/printable.hpp"
+
+namespace ballpark {
+namespace {
+
+// So many damaged records and no sound one are not a file of records at all.
+constexpr int64_t most_damaged_at_start = 20;
+
+std::string listed(std::span<const std::string> names) {
+  constexpr size_t most = 50;
+  constexpr size_t widest = 40;
+  std::string text;
+  for (const std::string& name : names.first(std::min(names.size(), most))) {
+    text += fmt::format("{}'{}'", text.empty() ? "" : ", ", shortened(printable(name), widest));
+  }
+  return names.size() > most ? text + " and more" : text;
+}
+
+// The first line end decides, as a cell may hold another kind.
+char line_end_of(std::string_view head) {
+  const size_t first = head.find_first_of("\r\n");
+  const size_t after = head.find_first_not_of('\r', first);
+  return first == std::string_view::npos || (after < head.size() && head[after] == '\n') ? '\n' : '\r';
+}
+
+bool is_json_array(std::string_view head) {
+  head = ascii::trimmed(head);
+  return head.starts_with('[') && ascii::trimmed(head.substr(1)).starts_with('{');
+}
+
+}  // namespace
+
+UnknownColumn::UnknownColumn(const std::string& name, std::span<const std::string> those_there_are)
+    : InputError(fmt::format("it has no column '{}'{}{}", name,
+                             those_there_are.empty() ? "" : "; its columns are ", listed(those_there_are))) {}
+
+void refuse_long_record(int64_t line) {
+  throw InputError(
+      fmt::format("the record at line {} is longer than the limit of {} MiB", line, max_record_size >> 20U));
+}
+
+void Sightings::tell(const std::string& what, Warnings& warnings) const {
+  if (count > 0) {
+    warnings.emplace_back(what, fmt::format(" ({} in all, the first at line {})", count, first_line));
+  }
+}
+
+RecordFile::RecordFile(Source& bytes, std::string_view path, const std::string& encoding,
+                       std::vector<std::string> names, DamageListener on_damage)
+    : names_(std::move(names)), on_damage_(std::move(on_damage)), decoder_(bytes, encoding) {
+  const std::string_view head = text_.peek(Source::usual_piece_size);
+  if (ascii::trimmed(head).empty() && head.size() < Source::usual_piece_size) throw NotText("an empty file");
+  if (is_json_array(head)) {
+    throw InputError("it is one JSON array, and not an object on each line; jq -c '.[]' converts it");
+  }
+  reader_ = (is_json_lines(path, head) ? json_reader : csv_reader)(text_, line_end_of(head), names_);
+}
+
+const Record* RecordFile::next() {
+  while (true) {
+    record_.values.assign(names_.size(), std::nullopt);
+    record_.damage.clear();
+    if (!reader_->read(record_)) return nullptr;
+    ++record_.number;
+    if (!record_.damage.empty()) {
+      on_damage_(record_);
+      if (++damaged_count_ == record_.number && damaged_count_ == most_damaged_at_start) {
+        throw InputError(
+            fmt::format("its first {} records are damaged, so the rest is not read", damaged_count_));
+      }
+    } else if (record_.values.front()) {
+      return &record_;
+    } else {
+      valueless_.add(record_.line);
+    }
+  }
+}
+
+Warnings RecordFile::warnings() const {
+  Warnings all = decoder_.warnings();
+  append(all, reader_->warnings());
+  valueless_.tell(fmt::format("records with no '{}', or a null one, are left out", names_.front()), all);
+  return all;
+}
+
+}  // namespace ballpark
