@@ -127,6 +127,13 @@ constexpr const char* pending_work = R"(
 constexpr const char* disagreements = R"(
   SELECT count(*) FROM (SELECT k, sum(row_count), max(s) FROM r GROUP BY k EXCEPT SELECT n % 3, count(*), hll_state(word, 4) FROM t GROUP BY 1))";
 
+int statements_left = 0;
+
+int interrupt_after_statements(unsigned /*event*/, void* connection, void* /*statement*/, void* /*time*/) {
+  if (--statements_left == 0) sqlite3_interrupt(static_cast<sqlite3*>(connection));
+  return 0;
+}
+
 struct WithRollup : Database {
   WithRollup() { run("SELECT rollup_create('r', 't', 'n % 3 AS k', 'hll_state(word, 4) AS s')"); }
 };
@@ -149,12 +156,7 @@ BOOST_FIXTURE_TEST_CASE(a_refresh_that_runs_out_of_memory_changes_nothing, WithR
 }
 
 BOOST_FIXTURE_TEST_CASE(a_refresh_that_is_interrupted_between_statements_changes_nothing, WithRollup) {
-  static int statements_left = 0;
-  const auto count_down = [](unsigned /*event*/, void* connection, void* /*statement*/, void* /*time*/) {
-    if (--statements_left == 0) sqlite3_interrupt(static_cast<sqlite3*>(connection));
-    return 0;
-  };
-  sqlite3_trace_v2(db, SQLITE_TRACE_PROFILE, count_down, db);
+  sqlite3_trace_v2(db, SQLITE_TRACE_PROFILE, interrupt_after_statements, db);
   int interrupts = 0;
   for (bool has_finished = false; !has_finished;) {
     run(pending_work);
@@ -165,4 +167,41 @@ BOOST_FIXTURE_TEST_CASE(a_refresh_that_is_interrupted_between_statements_changes
     BOOST_REQUIRE_EQUAL(run(disagreements), "0|");
   }
   BOOST_TEST(interrupts > 10);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_read_that_runs_out_of_memory_is_an_error_or_the_right_answer, WithRollup) {
+  run(pending_work);
+  // First from the stored groups and the queue, and then from the source.
+  for (const char* const change : {"", "DROP TRIGGER r_ballpark_delete"}) {
+    run(change);
+    int refusals = 0;
+    for (int64_t failing = 0, unused = -1; unused < 0; failing += 13) {
+      allocations_until_failure = failing;
+      const std::string answer = run(disagreements);
+      unused = std::exchange(allocations_until_failure, -1);
+      BOOST_REQUIRE_MESSAGE(status == SQLITE_NOMEM || answer == "0|",
+                            "allocation " << failing << ": " << answer);
+      refusals += status == SQLITE_NOMEM ? 1 : 0;
+    }
+    BOOST_TEST(refusals > 20);
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(a_replacement_that_is_interrupted_leaves_the_old_roll_up_whole, WithRollup) {
+  run("SELECT rollup_keep('r', 'k = 0'); DELETE FROM t WHERE n % 3 = 0");
+  run(pending_work);
+  constexpr const char* every_group = "SELECT k, row_count, hex(s) FROM r ORDER BY k";
+  const std::string before = run(every_group);
+  sqlite3_trace_v2(db, SQLITE_TRACE_PROFILE, interrupt_after_statements, db);
+  int interrupts = 0;
+  for (; run("SELECT count(*) FROM pragma_table_info('r')") == "3|"; ++interrupts) {
+    statements_left = 1 + 3 * interrupts;
+    run("SELECT rollup_replace('r', 'SELECT n % 3 AS k, count(*) AS row_count, hll_state(word, 4) AS s, "
+        "sum(n) "
+        "FROM t GROUP BY 1')");
+    BOOST_REQUIRE(std::exchange(statements_left, -1) <= 0 || status == SQLITE_OK);
+    BOOST_REQUIRE(sqlite3_get_autocommit(db) != 0);
+    BOOST_REQUIRE_EQUAL(run(every_group), before);
+  }
+  BOOST_TEST(interrupts > 20);
 }

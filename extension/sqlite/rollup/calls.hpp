@@ -27,7 +27,6 @@ inline void set_text_result(sqlite3_context* context, std::string_view text) {
   sqlite3_result_text64(context, text.data(), text.size(), SQLITE_TRANSIENT, SQLITE_UTF8);
 }
 
-int register_reading_functions(sqlite3* db);
 int register_rollup_list(sqlite3* db);
 
 }  // namespace ballpark::sqlite

@@ -4,6 +4,7 @@
 #include "clauses.hpp"
 #include "counting.hpp"
 #include "keeping.hpp"
+#include "reading.hpp"
 #include "refresh.hpp"
 #include "replace.hpp"
 #include "report.hpp"
@@ -246,7 +247,7 @@ int register_rollups(sqlite3* db) {
                                                nullptr, nullptr);
     if (status != SQLITE_OK) return status;
   }
-  const int status = register_reading_functions(db);
+  const int status = register_reading(db);
   return status == SQLITE_OK ? register_rollup_list(db) : status;
 }
 

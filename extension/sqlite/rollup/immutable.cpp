@@ -57,12 +57,14 @@ ImmutabilityCheck::ImmutabilityCheck(sqlite3* db, const Columns& columns) : colu
 
 void ImmutabilityCheck::check_call(std::string_view function, std::optional<size_t> arguments,
                                    std::string_view name) const {
+  const bool is_also_scalar = function == "min" || function == "max";
   for (const Function& known : functions_) {
-    if (known.name != function) continue;
+    // The number of arguments matters: min() is an aggregate with one, and not with more.
+    const bool takes_arguments =
+        known.arguments < 0 || !arguments || *arguments == static_cast<size_t>(known.arguments);
+    if (known.name != function || !takes_arguments) continue;
+    if (known.is_aggregate && (arguments || !is_also_scalar)) refuse_as_no_output(name);
     if (!known.is_aggregate && !known.is_allowed) refuse_as_mutable(name);
-    // min() and max() are aggregates with one argument, and not with more.
-    const bool is_called = known.arguments < 0 || arguments == static_cast<size_t>(known.arguments);
-    if (known.is_aggregate && is_called) refuse_as_no_output(name);
   }
 }
 
@@ -76,11 +78,14 @@ void ImmutabilityCheck::check(std::string_view expression, std::string_view name
     if (!rest[0].is_name()) continue;
     const std::string word = lower_case(rest[0].unquoted());
     if (rest.size() > 1 && rest[1].is("(")) {
-      const std::vector<Tokens> arguments = items_of(first_parentheses(rest).inside);
-      if (has(first_parentheses(rest).inside, "*") && first_parentheses(rest).inside.size() == 1) {
-        refuse_as_no_output(name);
-      }
-      check_call(word, arguments.size(), name);
+      const Tokens inside = first_parentheses(rest).inside;
+      // As in count(*), a star is no argument.
+      const std::vector<Tokens> arguments = items_of(text_of(inside) == "*" ? Tokens() : inside);
+      // SQLite counts the arguments otherwise than by their commas in f(DISTINCT), f(x ORDER BY y, z) and x
+      // LIKE (y).
+      const bool is_count_sure = !is_one_of(rest[0], {"like", "glob", "regexp", "match"}) &&
+                                 from_first_of(inside, {"distinct", "all", "order"}).empty();
+      check_call(word, is_count_sure ? std::optional(arguments.size()) : std::nullopt, name);
       if (reads_the_clock(word, arguments)) refuse_as_mutable(name);
     } else if (is_one_of(rest[0], {"like", "glob", "regexp", "match"})) {
       check_call(word, {}, name);

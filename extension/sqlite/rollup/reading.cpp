@@ -1,5 +1,9 @@
-// The functions that a roll-up's view calls. They only read, and any view may call them.
+#include "reading.hpp"
 
+#include <algorithm>
+#include <utility>
+
+#include "ballpark/scalars.hpp"
 #include "calls.hpp"
 #include "catalog_cache.hpp"
 #include "merger.hpp"
@@ -8,6 +12,8 @@ namespace ballpark::sqlite {
 namespace {
 
 using namespace rollup;
+
+constexpr int arguments_of_json_object = 7;
 
 // One statement's read of one roll-up.
 class RollupRead {
@@ -48,24 +54,24 @@ class RollupRead {
 
 size_t place_in(sqlite3_value* value) { return static_cast<size_t>(sqlite3_value_int64(value)); }
 
-// ballpark_can_trust(handle)
+// (handle)
 void can_trust(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
   sqlite3_result_int(context, read.is_trusted() ? 1 : 0);
 }
 
-// ballpark_merged_partial(handle, partial, stored rowid, queued rowids, least change)
+// (handle, partial, stored rowid, queued rowids, least change)
 void merged_partial(sqlite3_context* context, RollupRead& read, CallArguments values) {
   const ChangedGroup group{.stored_rowid = values[2], .queued_rowids = values[3], .least_change = values[4]};
   sqlite3_result_value(context, read.merged_partial(group, place_in(values[1])));
 }
 
-// ballpark_count_source(handle) gives a JSON array with an element for each group, for json_each() to number.
+// (handle) gives a JSON array with an element for each group, for json_each() to number.
 void count_source_groups(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
   const auto element = [](const OwnedValues& /*group*/) { return "0"; };
   set_text_result(context, '[' + join(read.counted_groups(), element, ",") + ']');
 }
 
-// ballpark_counted_value(handle, group, place)
+// (handle, group, place)
 void counted_value(sqlite3_context* context, RollupRead& read, CallArguments values) {
   const std::vector<OwnedValues>& groups = read.counted_groups();
   const size_t group = place_in(values[1]);
@@ -75,26 +81,35 @@ void counted_value(sqlite3_context* context, RollupRead& read, CallArguments val
   sqlite3_result_value(context, groups[group][place].get());
 }
 
-struct ReadingFunction {
-  const char* name;
-  int arguments;
+struct ReadingOperation {
+  std::string_view name;
   void (*run)(sqlite3_context*, RollupRead&, CallArguments);
 };
 
-constexpr auto reading_functions =
-    std::to_array<ReadingFunction>({{"ballpark_can_trust", 1, can_trust},
-                                    {"ballpark_merged_partial", 5, merged_partial},
-                                    {"ballpark_count_source", 1, count_source_groups},
-                                    {"ballpark_counted_value", 3, counted_value}});
+// They only read, so any view may call them.
+constexpr auto reading_operations =
+    std::to_array<ReadingOperation>({{"ballpark_can_trust", can_trust},
+                                     {"ballpark_merged_partial", merged_partial},
+                                     {"ballpark_count_source", count_source_groups},
+                                     {"ballpark_counted_value", counted_value}});
+
+// (sketch, the answer's parameter)
+void answer_from_sketch(sqlite3_context* context, Host& host, std::string_view name, CallArguments values) {
+  if (name != "sketch_estimate" && name != "sketch_topk" && name != "sketch_quantile") {
+    return sqlite3_result_error(context, "json_object() requires an even number of arguments", -1);
+  }
+  const auto scalar = std::ranges::find(scalars, name, &Scalar::name);
+  ScalarCall call;
+  call.sketch = read_sketch(values[0]);
+  if (const Parameter* const parameter = parameter_of(scalar->second)) {
+    call.set_number(scalar->second, read_number(values[1], *parameter));
+  }
+  set_result(context, scalar->run(host, call));
+}
 
 struct ConnectionState {
   CatalogCache catalog;
-  bool is_in_call = false;  // a file could otherwise make these functions call each other without end
-};
-
-struct RegisteredFunction {
-  const ReadingFunction& function;
-  std::shared_ptr<ConnectionState> connection;
+  bool is_in_call = false;  // a file could otherwise make these calls nest without end
 };
 
 using ReadsByHandle = std::map<std::string, RollupRead, std::less<>>;
@@ -103,49 +118,53 @@ using ReadsByHandle = std::map<std::string, RollupRead, std::less<>>;
 // JSON functions have it do. Only speed depends on that: each call can work everything out from its handle.
 constexpr int slot_of_statement = -0x62616c6c;
 
-void run_with(sqlite3_context* context, const RegisteredFunction& registered, CallArguments values,
-              ReadsByHandle& reads) {
+void run_operation(sqlite3_context* context, const ReadingOperation& operation, CatalogCache& catalog,
+                   CallArguments values) {
+  auto* const shared = static_cast<ReadsByHandle*>(sqlite3_get_auxdata(context, slot_of_statement));
+  auto fresh = shared == nullptr ? std::make_unique<ReadsByHandle>() : nullptr;
+  ReadsByHandle& reads = shared == nullptr ? *fresh : *shared;
   sqlite3* const db = sqlite3_context_db_handle(context);
   const std::string_view handle = read_text(values[0]).value_or("");
   auto read = reads.find(handle);
-  if (read == reads.end()) {
-    read = reads.try_emplace(std::string(handle), db, registered.connection->catalog.find(db, handle)).first;
-  }
-  registered.function.run(context, read->second, values);
+  if (read == reads.end()) read = reads.try_emplace(std::string(handle), db, catalog.find(db, handle)).first;
+  operation.run(context, read->second, values);
+  if (!fresh) return;
+  sqlite3_set_auxdata(context, slot_of_statement, fresh.release(),
+                      [](void* finished) { delete static_cast<ReadsByHandle*>(finished); });
 }
 
-void call_reading_function(sqlite3_context* context, int count, sqlite3_value** values) {
-  const auto& registered = *static_cast<const RegisteredFunction*>(sqlite3_user_data(context));
-  if (std::exchange(registered.connection->is_in_call, true)) {
+void call_json_object(sqlite3_context* context, int count, sqlite3_value** values) {
+  auto& connection = *static_cast<ConnectionState*>(sqlite3_user_data(context));
+  if (std::exchange(connection.is_in_call, true)) {
     return sqlite3_result_error(context, "a part of a roll-up cannot read a roll-up", -1);
   }
-  guarded_with_sql(context, "roll-up", [&](Host& /*host*/) {
-    const CallArguments arguments(values, static_cast<size_t>(count));
-    if (void* const reads = sqlite3_get_auxdata(context, slot_of_statement)) {
-      return run_with(context, registered, arguments, *static_cast<ReadsByHandle*>(reads));
-    }
-    auto reads = std::make_unique<ReadsByHandle>();
-    run_with(context, registered, arguments, *reads);
-    sqlite3_set_auxdata(context, slot_of_statement, reads.release(),
-                        [](void* finished) { delete static_cast<ReadsByHandle*>(finished); });
+  guarded_with_sql(context, "roll-up", [&](Host& host) {
+    const std::string_view name = read_text(values[0]).value_or("");
+    const CallArguments arguments(values + 1, static_cast<size_t>(count - 1));
+    const auto operation = std::ranges::find(reading_operations, name, &ReadingOperation::name);
+    if (operation == reading_operations.end()) return answer_from_sketch(context, host, name, arguments);
+    run_operation(context, *operation, connection.catalog, arguments);
   });
-  registered.connection->is_in_call = false;
+  connection.is_in_call = false;
 }
 
 }  // namespace
 
-int register_reading_functions(sqlite3* db) try {
-  const auto connection = std::make_shared<ConnectionState>();
-  for (const ReadingFunction& function : reading_functions) {
-    const int status = sqlite3_create_function_v2(
-        db, function.name, function.arguments, SQLITE_UTF8 | SQLITE_INNOCUOUS,
-        new RegisteredFunction{.function = function, .connection = connection}, call_reading_function,
-        nullptr, nullptr, [](void* registered) { delete static_cast<RegisteredFunction*>(registered); });
-    if (status != SQLITE_OK) return status;
-  }
-  return SQLITE_OK;
-} catch (const std::bad_alloc&) {
-  return SQLITE_NOMEM;
+std::string call_from_view(std::string_view operation, std::vector<std::string> arguments) {
+  arguments.insert(arguments.begin(), quoted_text(operation));
+  arguments.resize(arguments_of_json_object, "NULL");
+  return fill("json_object({arguments})", {{"arguments", join(arguments, std::identity())}});
+}
+
+int register_reading(sqlite3* db) {
+  auto* const connection = new (std::nothrow) ConnectionState();
+  if (connection == nullptr) return SQLITE_NOMEM;
+  const int status = sqlite3_create_function_v2(
+      db, "json_object", arguments_of_json_object, function_flags(ResultType::json, false), connection,
+      call_json_object, nullptr, nullptr, [](void* closed) { delete static_cast<ConnectionState*>(closed); });
+  if (status != SQLITE_OK) return status;
+  const auto all_are_equal = [](void*, int, const void*, int, const void*) { return 0; };
+  return sqlite3_create_collation(db, collation_of_extension.data(), SQLITE_UTF8, nullptr, all_are_equal);
 }
 
 }  // namespace ballpark::sqlite

@@ -54,6 +54,24 @@ std::string Recounter::search_for(const std::vector<size_t>& keys) const {
   return search;
 }
 
+// The keys in which all the groups that a pass takes are as `identity` is. To compare a row with those is
+// much quicker than to look it up among the groups.
+std::vector<size_t> Recounter::keys_in_common(const OwnedValues& identity, std::string_view is_taken) const {
+  const Definition& definition = rollup_.definition;
+  PreparedQuery query(
+      db_, fill("SELECT {all_agree} FROM {queue} WHERE {change} < 0 AND ({condition}) AND {is_taken}",
+                {{"all_agree", each_key(definition, "min({expression} IS ?{number}) IS NOT 0")},
+                 {"queue", rollup_.about.part(parts::pending)},
+                 {"change", change_column},
+                 {"condition", definition.condition},
+                 {"is_taken", is_taken}}));
+  for (const size_t key : all_keys_) query.bind(key + 1, identity[key + 1].get());
+  const OwnedValues all_agree = query.only_row();
+  std::vector<size_t> keys = all_keys_;
+  std::erase_if(keys, [&](size_t key) { return sqlite3_value_int(all_agree[key].get()) == 0; });
+  return keys;
+}
+
 // A narrow pass takes the groups whose indexed keys are those of `identity`, and a wide one all that IN can
 // find. A join would find NULL too, but in SQLite 3.40 its Bloom filter loses the rows of an index on an
 // expression.
@@ -63,10 +81,14 @@ void Recounter::count_together(const OwnedValues& identity) {
   const bool is_narrow = ++passes_ <= most_narrow_passes || std::ranges::any_of(indexed_keys_, is_null);
   const std::string is_taken =
       all_keys_are(definition, indexed_keys_, is_narrow ? "IS ?{number}" : "IS NOT NULL");
+  const std::vector<size_t> common_keys = keys_in_common(identity, is_taken);
   const std::string is_wanted =
-      (is_narrow ? is_taken
-                 : all_keys_are(definition, indexed_keys_, "IN (SELECT {alias} FROM ballpark_marked)")) +
-      " AND " + may_be_among(definition, "ballpark_marked");
+      fill("{has_common_keys} AND {is_indexed} AND {may_be_marked}",
+           {{"has_common_keys", all_keys_are(definition, common_keys, "IS ?{number}")},
+            {"is_indexed",
+             is_narrow ? "1"
+                       : all_keys_are(definition, indexed_keys_, "IN (SELECT {alias} FROM ballpark_marked)")},
+            {"may_be_marked", may_be_among(definition, "ballpark_marked")}});
   // The last GROUP BY pairs each marked group with its count, under the keys' own collations.
   PreparedQuery query(db_, fill(R"(
       WITH ballpark_marked AS (
@@ -88,9 +110,7 @@ void Recounter::count_together(const OwnedValues& identity) {
                                  {"aliases", each_key(definition, "{alias}")},
                                  {"no_partials", each_partial(definition, "NULL")},
                                  {"collated_aliases", each_key(definition, "{alias} COLLATE {collation}")}}));
-  for (const size_t key : indexed_keys_) {
-    if (is_narrow) query.bind(key + 1, identity[key + 1].get());
-  }
+  for (const size_t key : common_keys) query.bind(key + 1, identity[key + 1].get());
   for (OwnedValues row = query.next_row(); !row.empty(); row = query.next_row()) {
     const int64_t first_rowid = sqlite3_value_int64(row.back().get());
     counted_together_[first_rowid] = std::move(row);

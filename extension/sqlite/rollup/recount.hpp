@@ -17,6 +17,7 @@ class Recounter {
  private:
   std::string select_group(const std::vector<size_t>& keys) const;
   std::string search_for(const std::vector<size_t>& keys) const;
+  std::vector<size_t> keys_in_common(const OwnedValues& identity, std::string_view is_taken) const;
   void count_together(const OwnedValues& identity);
 
   sqlite3* db_;

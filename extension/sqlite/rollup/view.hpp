@@ -3,8 +3,7 @@
 #include "rollup.hpp"
 
 // The view that users read. It lists the groups in plain SQL, so that a reader's filter reaches the index of
-// the stored groups and the queue. For all that needs the source it calls the functions of reading.cpp: to
-// SQLite without the extension they are only names, which stop no migration.
+// the stored groups and the queue. For all that needs the source it calls the extension: see reading.hpp.
 
 namespace ballpark::sqlite {
 

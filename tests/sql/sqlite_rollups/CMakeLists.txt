@@ -1,6 +1,11 @@
-# These keep shells open and time nothing on them, which is too slow under an emulator. The scripts run there.
-if(NOT CMAKE_CROSSCOMPILING AND NOT BALLPARK_PORTABLE)
-  foreach(test model)
+foreach(script writes types strangers)
+  ballpark_python_test(sql.sqlite.rollup_${script} ../run_script.py sqlite
+    ${CMAKE_CURRENT_SOURCE_DIR}/../scripts/sqlite_rollup_${script}.sql)
+endforeach()
+
+# These talk to shells that stay open, and run this machine's own tools on the same files.
+if(NOT BALLPARK_PORTABLE)
+  foreach(test costs manual model orms schemas upgrade)
     ballpark_python_test(sql.sqlite.rollup_${test} ${test}_test.py)
   endforeach()
 endif()

@@ -101,7 +101,8 @@ class Definition:
             if all(output.call != call + condition for output in self.outputs):
                 # Every group knows its number of rows.
                 since = 0 if call + condition == "count(*)" else generation
-                self.outputs.append(Output(f"o{generation}_{len(self.outputs)}", call + condition, choices[call], since))
+                name = f"o{generation}_{len(self.outputs)}"
+                self.outputs.append(Output(name, call + condition, choices[call], since))
 
     def key_list(self):
         return [f"{key} AS k{place}" for place, key in enumerate(self.keys)]

@@ -44,7 +44,8 @@ class Model:
         if self.definition.is_query:
             self.run(loaded, f"SELECT rollup_create('r', {quote(self.definition.query())}, {self.flip()})")
         else:
-            self.run(loaded, f"SELECT rollup_create('r', 'events', {self.definition.select_lists()}, {self.is_history})")
+            lists = self.definition.select_lists()
+            self.run(loaded, f"SELECT rollup_create('r', 'events', {lists}, {self.is_history})")
         self.run(plain, LOG_INSERTS)
         if self.is_history:
             self.run(plain, f"INSERT INTO inserted SELECT {COLUMNS} FROM events")
@@ -150,7 +151,7 @@ class Model:
         triggers = self.plain.run("SELECT sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = 'events'")
         if not restores_triggers:
             self.kind = self.random.choice(grammar.TABLE_KINDS)
-        values = COLUMNS.replace("who", "who + 1").replace("slot", "coalesce(slot, 0)").replace("code", "ifnull(code, 1)")
+        values = COLUMNS.replace("who", "who + 1").replace("slot", "ifnull(slot, 0)").replace("code", "ifnull(code, 1)")
         self.run(self.plain, f"""{grammar.table_sql("rebuilt", self.kind)};
             INSERT OR IGNORE INTO rebuilt({COLUMNS}) SELECT {values} FROM events;
             DROP TABLE events; ALTER TABLE rebuilt RENAME TO events;

@@ -17,7 +17,8 @@ class Shell:
         if not has_extension:
             command = ["" if word.startswith(".load ") else word for word in command]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                                        stderr=subprocess.STDOUT, encoding="utf-8", env=db.environment())
+                                        stderr=subprocess.STDOUT, encoding="utf-8", errors="replace",
+                                        env=db.environment())
         self.run("PRAGMA synchronous = off")
 
     def output(self, sql):
