@@ -1,4 +1,4 @@
-"""approx_quantile as a ratio to count(x), beside exact SQL and tdigest; and merging stored sketches, beside HyperLogLog."""
+"""approx_quantile as a ratio to count(x), beside exact SQL and tdigest; and sketch_merge, beside HyperLogLog's."""
 
 import sys
 from collections.abc import Iterator
@@ -9,7 +9,8 @@ from support.engines import Engine, SqlError
 
 ROWS = 5_000_000
 # From 0 to 1, evenly spread and in no order.
-SHARE = "((value * 2654435761 % 4294967296 * 40503 + CAST(value AS bigint) * value) % 16777213 / CAST(16777213 AS double precision))"
+SHARE = """((value * 2654435761 % 4294967296 * 40503 + CAST(value AS bigint) * value) % 16777213
+            / CAST(16777213 AS double precision))"""
 COLUMNS = {"floats over nine decades": f"power(CAST(1e9 AS double precision), {SHARE})",
            "integers with 100 different values": f"CAST(100 * {SHARE} * {SHARE} AS integer) % 100 + 1"}
 
@@ -46,13 +47,15 @@ def scans(db: Engine, title: str, has_tdigest: bool, rounds: int) -> Iterator[li
 
 def merges(db: Engine, rounds: int) -> list[Result]:
     """Of 100 sets of 100,000 values, each stored 100 times."""
-    create(db, "sets", f"""SELECT hll_state(value) AS hll, quantile_state({COLUMNS["floats over nine decades"]}) AS quantile
+    floats = COLUMNS["floats over nine decades"]
+    create(db, "sets", f"""SELECT hll_state(value) AS hll, quantile_state({floats}) AS quantile
                            FROM generate_series(1, 10000000) AS value GROUP BY value % 100""")
     queries = []
     for kind in ("hll", "quantile"):
         create(db, f"stored_{kind}", f"SELECT {kind} AS s FROM sets, generate_series(1, 100)")
         size = db.value(f"SELECT max(length({kind})) FROM sets")
-        queries.append(Query(f"sketch_merge of {kind}, {size} bytes", f"SELECT sketch_estimate(sketch_merge(s)) FROM stored_{kind}"))
+        queries.append(Query(f"sketch_merge of {kind}, {size} bytes",
+                             f"SELECT sketch_estimate(sketch_merge(s)) FROM stored_{kind}"))
     return measure(f"{db.name}: merging 10,000 stored quantile sketches", db, queries, 3 * rounds)
 
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 
 // The buckets of a quantile sketch, numbered in the order of their values. At precision p, each octave

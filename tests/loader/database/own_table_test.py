@@ -43,7 +43,8 @@ class OwnTable:
                 self.assertEqual("quantiles" in result, is_number)
 
     def test_a_column_of_numbers_gets_its_quantiles(self):
-        self.db.run(f"""CREATE TABLE t AS {NUMBERS} SELECT i * i - 90000 AS "length(word)" FROM n; INSERT INTO t VALUES (NULL)""")
+        self.db.run(f"""CREATE TABLE t AS {NUMBERS} SELECT i * i - 90000 AS "length(word)" FROM n;
+                        INSERT INTO t VALUES (NULL)""")
         rows = self.compare("t", "length(word)")["quantiles"]
         self.assertEqual([row["q"] for row in rows], [0, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 1])
         for row in rows:
@@ -56,7 +57,8 @@ class OwnTable:
     def test_quantiles_of_any_size_are_readable(self):
         self.db.run("CREATE TABLE t (x numeric); INSERT INTO t VALUES (0), (0), (0.00125), (1e300), (1e999)")
         shown = self.try_compare("--table", "t", "--column", "x").stdout
-        for line in (r"0\.25 +0\.000000 +0\.000000 +0\.00%", r"0\.50 +0\.001250 +0\.001250", r"0\.75 +1\.0000e\+300", r"1\.00 +Infinity +Infinity"):
+        for line in (r"0\.25 +0\.000000 +0\.000000 +0\.00%", r"0\.50 +0\.001250 +0\.001250",
+                     r"0\.75 +1\.0000e\+300", r"1\.00 +Infinity +Infinity"):
             self.assertRegex(shown, line)
         self.assertLessEqual(max(map(len, shown.splitlines())), 80, shown)
 
