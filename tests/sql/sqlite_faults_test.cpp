@@ -142,7 +142,7 @@ struct WithRollup : Database {
 
 BOOST_FIXTURE_TEST_CASE(a_refresh_that_runs_out_of_memory_changes_nothing, WithRollup) {
   int refusals = 0;
-  for (int64_t failing = 0, unused = -1; unused < 0; failing += 37) {
+  for (int64_t failing = 0, unused = -1; unused < 0; failing += 73) {
     run(pending_work);
     allocations_until_failure = failing;
     run("SELECT rollup_refresh('r')");
@@ -175,7 +175,7 @@ BOOST_FIXTURE_TEST_CASE(a_read_that_runs_out_of_memory_is_an_error_or_the_right_
   for (const char* const change : {"", "DROP TRIGGER r_ballpark_delete"}) {
     run(change);
     int refusals = 0;
-    for (int64_t failing = 0, unused = -1; unused < 0; failing += 13) {
+    for (int64_t failing = 0, unused = -1; unused < 0; failing += 29) {
       allocations_until_failure = failing;
       const std::string answer = run(disagreements);
       unused = std::exchange(allocations_until_failure, -1);

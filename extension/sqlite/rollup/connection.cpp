@@ -123,6 +123,28 @@ Transaction::~Transaction() {
   sqlite3_set_last_insert_rowid(db_, last_insert_rowid_);
 }
 
+// SQLite drops no table while a read is open.
+void Transaction::drop_table(const std::string& quoted_name) {
+  const Statement drop = prepare(db_, "DROP TABLE " + quoted_name);
+  sqlite3_reset(open_read_.get());
+  check(db_, sqlite3_step(drop.get()));
+  sqlite3_step(open_read_.get());
+}
+
+// It expires the statements that have not started, and an interrupted connection cannot prepare them again.
+// So a statement that counts as a write is kept running meanwhile.
+void Transaction::create_index(const std::string& sql) {
+  const Statement running_write = prepare(db_, "PRAGMA journal_mode");
+  sqlite3_step(running_write.get());
+  try {
+    run(db_, sql);
+    any_write_ = prepare(db_, "BEGIN IMMEDIATE");
+  } catch (const SqlFailure&) {
+    sqlite3_step(running_write.get());
+    throw;
+  }
+}
+
 void Transaction::commit() {
   run(db_, is_nested_ ? "RELEASE ballpark" : "COMMIT");
   is_committed_ = true;

@@ -67,7 +67,9 @@ class Transaction {
   Transaction& operator=(const Transaction&) = delete;
   ~Transaction();
 
-  void allow_dropping_tables() { open_read_.reset(); }
+  // These two statements would each disarm one of the guards below.
+  void drop_table(const std::string& quoted_name);
+  void create_index(const std::string& sql);
   void commit();
 
  private:

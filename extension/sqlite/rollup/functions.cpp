@@ -77,11 +77,8 @@ void create_rollup(sqlite3_context* context, About about, const QualifiedName& s
   if (find_entry(db, about.schema, about.name)) fail(Fault::bad_parameter, about.name, " already exists");
   const Rollup rollup = plan_rollup(db, about, std::move(table));
   // What is left of one whose view was dropped by hand.
-  if (find_entry(db, about.schema, about.unquoted_part(parts::about))) {
-    transaction.allow_dropping_tables();
-    drop_parts(db, about);
-  }
-  create_parts(db, rollup);
+  if (find_entry(db, about.schema, about.unquoted_part(parts::about))) drop_parts(db, transaction, about);
+  create_parts(db, transaction, rollup);
   if (waits) count_source(db, rollup);
   write_state(db, about, waits ? status::ready : status::building);
   transaction.commit();
@@ -197,8 +194,7 @@ void drop_rollup(sqlite3_context* context, Host& /*host*/, CallArguments values)
   const auto entry = find_entry(db, name.schema, name.name + std::string(parts::about));
   if (!entry) refuse_as_missing("roll-up", text_argument(values[0], "name"));
   const About about{.schema = entry->schema, .name = entry->name.substr(0, name.name.size())};
-  transaction.allow_dropping_tables();
-  drop_parts(db, about);
+  drop_parts(db, transaction, about);
   transaction.commit();
   set_text_result(context, about.name);
 }

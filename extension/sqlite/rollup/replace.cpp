@@ -127,8 +127,7 @@ void carry_kept_groups_over(sqlite3* db, Transaction& transaction, const Rollup&
   const bool has_kept_groups =
       has_rows(db, fill("SELECT 1 FROM {stored} WHERE ballpark_kept", {{"stored", stored}}));
   const std::string kept_groups = has_kept_groups ? kept_groups_for(old, next) : "";
-  transaction.allow_dropping_tables();
-  replace_parts(db, next, kept_groups);
+  replace_parts(db, transaction, next, kept_groups);
   if (has_rows(db, fill("SELECT 1 FROM {stored} GROUP BY {keys} HAVING count(*) > 1",
                         {{"stored", stored}, {"keys", each_key(next.definition, "{column}")}}))) {
     refuse_to_lose_kept_groups("keys that differed would be equal");

@@ -15,7 +15,7 @@ constexpr Part carried_groups = "_ballpark_carried_groups";
 constexpr Part carried_rows = "_ballpark_carried_rows";
 
 // No table has a constraint: a writer's ON CONFLICT would apply to it, and a restore could trip on it.
-void create_tables(sqlite3* db, const Rollup& rollup) {
+void create_tables(sqlite3* db, Transaction& transaction, const Rollup& rollup) {
   const About& about = rollup.about;
   const Definition& definition = rollup.definition;
   const auto after_comma = [](const Column& column) { return ", " + declaration_of(column); };
@@ -31,16 +31,17 @@ void create_tables(sqlite3* db, const Rollup& rollup) {
             {"keys", join(
                          definition.keys, [&](const GroupKey& key) { return after_comma(key.column); }, "")},
             {"partials", each_partial(definition, "{column} BLOB")}}));
-  run(db, fill("CREATE INDEX {index} ON {stored}({keys})", {{"index", about.part(parts::index)},
-                                                            {"stored", about.local_part(parts::stored)},
-                                                            {"keys", each_key(definition, "{column}")}}));
+  transaction.create_index(
+      fill("CREATE INDEX {index} ON {stored}({keys})", {{"index", about.part(parts::index)},
+                                                        {"stored", about.local_part(parts::stored)},
+                                                        {"keys", each_key(definition, "{column}")}}));
   create_state_table(db, about);
 }
 
 }  // namespace
 
-void create_parts(sqlite3* db, const Rollup& rollup) {
-  create_tables(db, rollup);
+void create_parts(sqlite3* db, Transaction& transaction, const Rollup& rollup) {
+  create_tables(db, transaction, rollup);
   write_schema(db, rollup);
 }
 
@@ -52,18 +53,18 @@ void write_schema(sqlite3* db, const Rollup& rollup) {
   write_triggers(db, rollup, read_state(db, about).writers_give_rowids);
 }
 
-void drop_parts(sqlite3* db, const About& about) {
+void drop_parts(sqlite3* db, Transaction& transaction, const About& about) {
   drop_triggers(db, about);
   drop_view(db, about);
   for (const Part part : {parts::source, parts::stored, parts::pending, parts::marks, parts::collisions,
                           parts::state, parts::about}) {
-    if (const auto entry = find_entry(db, about.schema, about.unquoted_part(part))) {
-      run(db, (entry->type == "view" ? "DROP VIEW " : "DROP TABLE ") + about.part(part));
-    }
+    const auto entry = find_entry(db, about.schema, about.unquoted_part(part));
+    if (entry && entry->type == "view") run(db, "DROP VIEW " + about.part(part));
+    if (entry && entry->type != "view") transaction.drop_table(about.part(part));
   }
 }
 
-void replace_parts(sqlite3* db, const Rollup& next, const std::string& kept_groups,
+void replace_parts(sqlite3* db, Transaction& transaction, const Rollup& next, const std::string& kept_groups,
                    const std::string& queued_rows) {
   const About& about = next.about;
   const auto set_aside = [&](Part table, const std::string& select) {
@@ -71,12 +72,12 @@ void replace_parts(sqlite3* db, const Rollup& next, const std::string& kept_grou
   };
   const auto bring_back = [&](Part table, const std::string& insert) {
     run(db, insert + " SELECT * FROM " + about.part(table));
-    run(db, "DROP TABLE " + about.part(table));
+    transaction.drop_table(about.part(table));
   };
   if (!kept_groups.empty()) set_aside(carried_groups, kept_groups);
   if (!queued_rows.empty()) set_aside(carried_rows, queued_rows);
-  drop_parts(db, about);
-  create_tables(db, next);
+  drop_parts(db, transaction, about);
+  create_tables(db, transaction, next);
   if (!kept_groups.empty()) bring_back(carried_groups, insert_into_stored(next));
   if (!queued_rows.empty()) bring_back(carried_rows, "INSERT INTO " + about.part(parts::pending));
   write_schema(db, next);

@@ -20,20 +20,19 @@ bool try_upgrade(sqlite3* db, Transaction& transaction, const About& about) {
   const Rollup next = about.keeps_history && !old.source ? old : with_current_types(db, old);
   const bool may_have_missed =
       old.source && !has_insert_trigger(db, about) && has_rows(db, "SELECT 1 FROM " + source_rows(old));
-  transaction.allow_dropping_tables();
   try {
-    run(db, "DROP TABLE IF EXISTS " + about.part(parts::marks));
+    transaction.drop_table(about.part(parts::marks));
   } catch (const SqlFailure& failure) {
     if (failure.code != SQLITE_LOCKED) throw;
     return false;
   }
   if (!about.keeps_history) {
-    replace_parts(db, next, "");
+    replace_parts(db, transaction, next, "");
     write_state(db, about, status::building);
     return true;
   }
   const auto after_comma = [](const Column& column) { return ", " + quoted_name(column.name); };
-  replace_parts(db, next, "SELECT 1, NULL, * FROM " + about.part(parts::stored),
+  replace_parts(db, transaction, next, "SELECT 1, NULL, * FROM " + about.part(parts::stored),
                 fill("SELECT {inserted}{columns} FROM {queue}",
                      {{"inserted", std::to_string(change::inserted)},
                       {"columns", join(next.definition.columns, after_comma, "")},

@@ -27,9 +27,12 @@ SELECT problem LIKE 'k is not immutable%' FROM rollup_list();
 UPDATE given SET keys = 'readfile ' || char(11) || '(''no such file'') AS k';
 SELECT * FROM r;
 --! k is not immutable
+
+-- Newer versions of SQLite refuse this one themselves.
 UPDATE given SET keys = '0x1in given AS k';
-SELECT * FROM r;
---! k is not immutable
+SELECT state, problem LIKE 'k is not immutable%' OR problem LIKE 'unrecognized token%' FROM rollup_list();
+--> stale|1
+
 CREATE TABLE pragma_function_list(name, type, flags);
 UPDATE given SET keys = 'readfile(k) AS k';
 SELECT * FROM r;
