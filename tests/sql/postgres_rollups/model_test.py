@@ -67,7 +67,9 @@ class Episode:
         wakes_worker = self.random.random() < 0.3
         for twin in (twins.operator, *twins.sessions):
             twin.subject.run(f"SET ballpark.compact_rollups = {wakes_worker}")
-        self.fall_asleep(twins.sessions[0], 0)
+        # A history has nothing to say of the time before it was made.
+        if self.theme != "history":
+            self.fall_asleep(twins.sessions[0], 0)
         create = self.definition.create(wait=self.random.random() < 0.7)
         twins.note(twins.operator, create)
         twins.operator.subject.run(create)

@@ -95,14 +95,20 @@ class Standby(Case):
                   "--checkpoint=fast", "--no-sync")
         self.tool("pg_ctl", "--pgdata", "data", "--log", "log", "--wait", "start", "--options",
                   f"-k {self.home} -p 5432 -c hot_standby_feedback=on -c max_standby_streaming_delay=0"
-                  " -c wal_receiver_status_interval=1")
+                  " -c wal_receiver_status_interval=1", env=self.environment_of_primary())
         self.addCleanup(self.tool, "pg_ctl", "--pgdata", "data", "--mode", "immediate", "stop")
         self.uri = f"postgresql:///{self.db.database}?host={self.home}&port=5432&user=postgres"
         self.standby = self.enterContext(Connection(self.uri))
 
-    def tool(self, name, *arguments):
+    def environment_of_primary(self):
+        """It has the sanitizers' runtime and options, if the extension was built with them."""
+        return dict(line.split("=", 1) for [line] in self.main.run(
+            "CREATE TEMPORARY TABLE variables(line text);"
+            "COPY variables FROM PROGRAM $$env | grep -E '^(PATH|LD_PRELOAD|[A-Z]+SAN_OPTIONS)='$$; TABLE variables"))
+
+    def tool(self, name, *arguments, env=None):
         subprocess.run([shutil.which(name), *arguments], cwd=self.home, user=SERVER_USER, stdout=subprocess.DEVNULL,
-                       check=True)
+                       env=env, check=True)
 
     def catch_up(self):
         end = self.main.value("SELECT pg_logical_emit_message(true, 'test', '')")

@@ -55,6 +55,21 @@ class Snapshots(SchemaCase):
                         old.run("COMMIT")
                     self.assert_right(self.main)
 
+    def test_a_transaction_that_rewrites_the_table_itself(self):
+        """A rewrite copies the latest rows as its own, so it sees some that are newer than its snapshot."""
+        old = self.connect()
+        for afterwards in ("SELECT", REFRESH, "DELETE FROM events WHERE id % 2 = 0"):
+            with self.subTest(afterwards):
+                self.fill()
+                old.run("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
+                try:
+                    self.main.run(rows(200, 210) + "DELETE FROM events WHERE id < 5")
+                    old.run(CHANGES["rewrite"] + afterwards)
+                    self.assert_right(old)
+                finally:
+                    old.run("COMMIT")
+                self.assert_right(self.main)
+
     def test_a_read_that_waited_behind_a_change(self):
         reader, migration = self.connect(), self.connect()
         for name in ("detach", "drop", "truncate", "truncate a partition", "rewrite"):

@@ -36,8 +36,8 @@ TABLE totals;
 --> NULL|0|7
 
 -- A change that would leave it wrong is refused.
-ALTER TABLE events ENABLE ROW LEVEL SECURITY;
---! cannot be kept right on events, which has row security
+ALTER TABLE events ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+--! row security
 ALTER TABLE first_days SET UNLOGGED;
 --! is unlogged while the roll-up is logged
 CREATE FOREIGN DATA WRAPPER nowhere;
@@ -103,7 +103,7 @@ SELECT rollup_create('r', 'moved.things', '', 'hll_state(note)');
 SELECT rollup_create('r', 'moved.things', '', 'hll_state(name)');
 --! count lower(x) instead
 SELECT rollup_create('r', 'moved.things', 'unnest(tags)', '');
---! no window or set-returning function
+--! cannot have a set-returning function
 
 -- Triggers that were switched off are what rollup_rebuild is for.
 ALTER TABLE moved.things DISABLE TRIGGER USER;

@@ -118,4 +118,7 @@ SELECT state, problem IS NOT NULL FROM rollup_list() WHERE name = 'moods';
 DELETE FROM events WHERE who = 11;
 SET client_min_messages = error;
 SELECT rollup_refresh();
---> 1
+--> 2
+SELECT name, pending FROM rollup_list() WHERE state = 'ready' ORDER BY name;
+--> daily|0
+--> history|0
