@@ -15,6 +15,8 @@ add_subdirectory(report)
 add_subdirectory(commands)
 add_subdirectory(cli)
 
+add_executable(ballpark)
+target_link_libraries(ballpark PRIVATE ballpark_cli)
 set_target_properties(ballpark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS ballpark RUNTIME COMPONENT cli)
 install(FILES ${PROJECT_SOURCE_DIR}/packaging/ballpark.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT cli)

@@ -1,6 +1,7 @@
 find_package(CLI11 REQUIRED)
 
-add_executable(ballpark
+# A library, as make would not start on a program's own sources until all that it links had been built.
+add_library(ballpark_cli OBJECT
   book_commands.cpp
   compare_command.cpp
   count_command.cpp
@@ -9,4 +10,4 @@ add_executable(ballpark
   options.cpp
   process.cpp
   spelling.cpp)
-target_link_libraries(ballpark PRIVATE ballpark_commands CLI11::CLI11)
+target_link_libraries(ballpark_cli PRIVATE ballpark_commands CLI11::CLI11)
