@@ -1,5 +1,6 @@
 """A source of a random shape, and random statements that change it. None of them knows of a roll-up."""
 
+import re
 from datetime import datetime, timedelta
 
 SLOTS = range(4)
@@ -44,6 +45,8 @@ class Source:
         self.has_default = self.is_partitioned and random.random() < 0.25
         self.unique = ", ".join(dict.fromkeys(["id", self.column]))
         self.attached, self.detached = list(SLOTS), []
+        # The slot of a partition that the present session writes to with no lock on the parent.
+        self.own_slot = None
 
     def create(self):
         sql = f"CREATE TABLE events({COLUMNS}, PRIMARY KEY ({self.unique}))"
@@ -89,6 +92,8 @@ class Source:
 
     def target(self):
         """A table to write to, and its slot if it is a partition."""
+        if self.own_slot in self.attached and self.random.random() < 0.8:
+            return f"p{self.own_slot}", self.own_slot
         slots = self.attached + self.detached if self.is_partitioned else []
         if slots and self.random.random() < 0.3:
             slot = self.random.choice(slots)
@@ -136,8 +141,11 @@ class Source:
                    INSERT INTO events(id, day, ts, who, page, ms) SELECT id, day, ts, who + 1, page, ms FROM moved;"""
 
     def write(self):
-        return self.random.choice([*3 * [self.insert], *2 * [self.update, self.delete], self.upsert, self.merge,
-                                   self.move, self.bulk_insert])()
+        sql = self.random.choice([*3 * [self.insert], *2 * [self.update, self.delete], self.upsert, self.merge,
+                                  self.move, self.bulk_insert])()
+        # The server locks the parent unless it has cached the partition's bounds. That must not decide who waits.
+        may_lock_parent = re.match(r"\w+( \w+)? p\d", sql) and f" p{self.own_slot}" not in sql
+        return "LOCK ONLY events IN ACCESS SHARE MODE; " * bool(may_lock_parent) + sql
 
     def undone_write(self):
         return f"SAVEPOINT s; {self.write()} ROLLBACK TO s;"

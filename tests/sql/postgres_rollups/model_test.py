@@ -49,7 +49,7 @@ class Episode:
         self.source = Source(self.random, reuses_detached=self.theme == "follows")
         self.table, self.column = "events", "who"
         self.has_lost_triggers = False
-        self.asleep_until = {}
+        self.asleep_until, self.own_slots = {}, {}
         if self.theme == "keeps" or (self.theme == "follows" and has_query_form and self.random.random() < 0.85):
             self.definition = Definition.draw_query(self.random)
         else:
@@ -92,6 +92,19 @@ class Episode:
         self.twins.begin(twin, self.level)
         self.asleep_until[twin] = step + self.random.randrange(25)
 
+    def begin_in_partition(self, twin):
+        """Has the server cache a partition's bounds, and then locks that partition alone. Says whether it could."""
+        slot = self.random.choice(self.source.attached or [0])
+        try:
+            for side in (twin.control, twin.subject):
+                side.run(f"{GIVE_UP_SOON} SELECT pg_get_partition_constraintdef('p{slot}'::regclass)")
+        except (psycopg2.errors.LockNotAvailable, psycopg2.errors.UndefinedTable):
+            return False
+        self.twins.begin(twin, self.level)
+        self.own_slots[twin] = slot
+        self.twins.run(twin, f"LOCK p{slot} IN ROW EXCLUSIVE MODE;")
+        return True
+
     def step(self, step):
         twins = self.twins
         awake = [twin for twin in twins.sessions if self.asleep_until.get(twin, 0) <= step]
@@ -105,10 +118,14 @@ class Episode:
         if twin is None:
             return
         if not twin.is_open:
+            self.own_slots[twin] = None
             if self.random.random() < 0.15 and len(awake) == 3:
                 self.fall_asleep(twin, step)
                 return
+            if self.source.is_partitioned and self.random.random() < 0.25 and self.begin_in_partition(twin):
+                return
             twins.begin(twin, self.level)
+        self.source.own_slot = self.own_slots.get(twin)
         if self.asleep_until.pop(twin, None) is not None and self.random.random() < 0.7:
             self.read(twin)
         else:
@@ -149,9 +166,8 @@ class Episode:
 
     def read(self, twin):
         condition = self.random.choice(["true", self.definition.draw_condition(self.random)])
-        self.twins.run(twin, self.named(PLAIN_READ), self.named(self.comparison(condition)), self.compare)
-        self.twins.log[-1] = re.sub(r"SELECT \(SELECT array_agg.*", f"SELECT * FROM r WHERE {condition};",
-                                    self.twins.log[-1])
+        self.twins.run(twin, self.named(PLAIN_READ), self.named(self.comparison(condition)), self.compare,
+                       shown_as=f"SELECT * FROM r WHERE {condition};")
 
     def refresh(self, twin):
         """It may wait for another refresh. Restoring triggers locks writers out, so that is left to the operator."""

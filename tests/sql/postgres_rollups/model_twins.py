@@ -69,12 +69,12 @@ class Twins:
     def is_conflict_of_reads(error):
         return error.pgcode == errorcodes.SERIALIZATION_FAILURE and "read/write dependencies" in str(error)
 
-    def run(self, twin, sql, subject_sql=None, check=None, may_time_out=False):
+    def run(self, twin, sql, subject_sql=None, check=None, may_time_out=False, shown_as=None):
         """`subject_sql` stands in for `sql` in the subject, and takes at least its locks.
 
         `check` is given its rows. With `may_time_out`, it has set a lock_timeout and may wait for that long.
         """
-        self.note(twin, subject_sql or sql)
+        self.note(twin, shown_as or subject_sql or sql)
         twin.control.start(sql)
         control_waits = self.waits(twin, "control")
         if twin.control.error or (control_waits and self.waiter):
