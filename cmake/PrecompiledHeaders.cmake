@@ -11,7 +11,7 @@ file(CONFIGURE OUTPUT headers.cpp CONTENT "")
 add_library(ballpark_headers OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/headers.cpp)
 target_precompile_headers(ballpark_headers PRIVATE ${headers})
 foreach(library core rollup sqlite_glue sqlite_static topk_parser cli commands database document editions lab library
-    output records report)
+    output report)
   if(TARGET ballpark_${library})
     target_precompile_headers(ballpark_${library} REUSE_FROM ballpark_headers)
   endif()
