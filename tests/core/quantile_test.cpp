@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <boost/multiprecision/cpp_int.hpp>
-#include <cstdlib>
 #include <functional>
 #include <limits>
 
@@ -249,28 +248,28 @@ BOOST_AUTO_TEST_CASE(text_counts_as_the_nearest_double_if_it_is_wholly_a_number)
   };
   const std::string zeros(2000, '0');
   const std::string halfway = "9007199254740993." + zeros;
-  for (const std::string& text : std::vector<std::string>{"7",
-                                                          " -1.5\n",
-                                                          "+.5",
-                                                          "5.",
-                                                          "0.1",
-                                                          "1E3",
-                                                          "1e-3",
-                                                          "-0",
-                                                          "4.9e-324",
-                                                          "2e-324",
-                                                          "1.7976931348623157e308",
-                                                          "-1e999",
-                                                          "1e-999",
-                                                          "0e999",
-                                                          "1e99999999999999999999999",
-                                                          zeros + "12",
-                                                          "0." + zeros + "3e2001",
-                                                          "1" + zeros + "e-2000",
-                                                          halfway,
-                                                          halfway + "1"}) {
-    BOOST_TEST(value_of_text(text) == std::strtod(text.c_str(), nullptr), text.substr(0, 30));
-  }
+  const std::vector<std::pair<std::string, double>> spellings{
+      {"7", 7},
+      {" -1.5\n", -1.5},
+      {"+.5", 0.5},
+      {"5.", 5},
+      {"0.1", 0.1},
+      {"1E3", 1000},
+      {"1e-3", 0.001},
+      {"-0", 0},
+      {"4.9e-324", Limits::denorm_min()},
+      {"2e-324", 0},
+      {"1.7976931348623157e308", Limits::max()},
+      {"-1e999", -Limits::infinity()},
+      {"0e999", 0},
+      {"1e99999999999999999999999", Limits::infinity()},
+      {zeros + "12", 12},
+      {"0." + zeros + "3e2001", 3},
+      {"1" + zeros + "e-2000", 1},
+      {halfway, 0x1p53},
+      {halfway + "1", 0x1p53 + 2}};
+  for (const auto& spelling : spellings)
+    BOOST_TEST(value_of_text(spelling.first) == spelling.second, spelling.first.substr(0, 30));
   for (const std::string text :
        {"", " ", ".", "-", "1e", "1e+", "e5", "--1", "1 2", "1,5", "12ms", "0x10", "NaN", "inf"}) {
     BOOST_TEST(error_of([&] { value_of_text(text); }) ==

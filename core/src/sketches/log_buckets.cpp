@@ -87,7 +87,7 @@ Ordinal point_within(int64_t bucket, int precision, Mean mean) {
   if (octave == infinity_octave) return infinity ^ sign;
   if (octave <= subnormal_octaves) return subnormal_midpoint(bucket ^ sign, precision) ^ sign;
   const double scaled = mean(start_of_step(step, precision), start_of_step(step + 1, precision));
-  return (((octave - subnormal_octaves) << fraction_bits) + ordinal_of(scaled) - ordinal_of(1)) ^ sign;
+  return (((octave - subnormal_octaves) << fraction_bits) + (ordinal_of(scaled) - ordinal_of(1))) ^ sign;
 }
 
 }  // namespace
