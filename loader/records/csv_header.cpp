@@ -51,6 +51,17 @@ std::vector<CsvHeader> possible_headers(std::string_view head, CsvDialect dialec
   return found;
 }
 
+// A row of data may hold the name too, and so may a list in its text that another separator splits.
+bool is_better(const CsvHeader& row, const CsvHeader& kept) {
+  const size_t filled = filled_count(row);
+  const size_t rival = filled_count(kept);
+  if (row.line != kept.line && row.dialect.separator != kept.dialect.separator &&
+      std::min(filled, rival) > 1) {
+    return row.line < kept.line;
+  }
+  return filled > rival && (row.line <= kept.line || filled >= 2 * rival);
+}
+
 // True if the header has a space after its first separator, as the rows will.
 bool is_spaced(std::string_view head, const CsvHeader& header) {
   for (int64_t line = 1; line < header.line; ++line)
@@ -80,16 +91,11 @@ CsvHeader find_header(std::string_view head, char line_end, const std::string& n
   const std::string wanted = folded(name);
   CsvHeader best;
   CsvHeader likeliest;  // for the message, if none has the name
-  // A row of data may hold the name too, so a later row must be far fuller to win.
-  const auto keep_better = [](CsvHeader& kept, const CsvHeader& row) {
-    const size_t factor = row.line > kept.line ? 2 : 1;
-    if (filled_count(row) >= std::max(factor * filled_count(kept), filled_count(kept) + 1)) kept = row;
-  };
   for (const char separator : declared ? std::string(1, *declared) : std::string(usual_separators)) {
     for (const CsvHeader& row : possible_headers(head, {separator, line_end, true}, declared.has_value())) {
-      keep_better(likeliest, row);
+      if (is_better(row, likeliest)) likeliest = row;
       const auto is_wanted = [&](const std::string& cell) { return folded(cell) == wanted; };
-      if (std::ranges::any_of(row.names, is_wanted)) keep_better(best, row);
+      if (std::ranges::any_of(row.names, is_wanted) && is_better(row, best)) best = row;
     }
   }
   if (best.names.empty()) throw UnknownColumn(name, likeliest.names);

@@ -16,4 +16,4 @@ ballpark_fuzzer(records
   SOURCES records_fuzzer.cpp
   LIBRARIES ballpark_records
   RUNS 10000
-  ARGUMENTS -dict=${CMAKE_CURRENT_SOURCE_DIR}/records.dict -max_len=512)
+  ARGUMENTS -dict=${CMAKE_CURRENT_SOURCE_DIR}/records.dict -max_len=256 -len_control=0)

@@ -42,7 +42,8 @@ class Records(FolderCase):
                         plain.encode("utf-16"), "sep=:\n" + plain.replace(",", ":"), plain.replace(",", ", "),
                         plain.replace("user", '" USER "'), plain.replace("x\n", "x\n\n  \n,,\n"),
                         ",user\n0,ann\n1,bob\n2,ann\n", "user\nann\nbob\n\nann\n",
-                        'n;user\n1,5;ann\n2,5;bob\n3,5;ann\n', 'say\tuser\n"No," I said\tann\n"Yes\tbob\nx\tann\n'):
+                        'n;user\n1,5;ann\n2,5;bob\n3,5;ann\n', 'say\tuser\n"No," I said\tann\n"Yes\tbob\nx\tann\n',
+                        "say\tuser\nme, user, you, all\tann\na|user|b|c\tbob\nx\tann\n"):
             with self.subTest(content):
                 self.assertEqual((self.values(content), self.messages), (USERS, ""))
         for title in ("Users, by day\n", "User,,\n,,\n", "Made,today\nBy,me\n\n"):
