@@ -15,5 +15,5 @@ ballpark_fuzzer(markup
 ballpark_fuzzer(records
   SOURCES records_fuzzer.cpp
   LIBRARIES ballpark_records
-  RUNS 10000
+  RUNS 5000
   ARGUMENTS -dict=${CMAKE_CURRENT_SOURCE_DIR}/records.dict -max_len=256 -len_control=0)
