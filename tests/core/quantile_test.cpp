@@ -312,28 +312,29 @@ BOOST_AUTO_TEST_CASE(a_failed_merge_leaves_the_sketch_as_it_was) {
 }
 
 BOOST_AUTO_TEST_CASE(the_parser_names_what_is_wrong_with_a_body) {
+  const std::string precision_6 = bytes_of(uint8_t{6});
   const auto listed = [](double value, char count = 1) { return bytes_of(value) + count; };
   std::string many;
   for (const double value : counting_to(257)) many += listed(value);
   const std::string most = std::string(8, '\xff') + '\x7f';
   for (const auto& [body, words] : std::vector<std::pair<std::string, std::string>>{
-           {"\6" + listed(1) + listed(2), "no error"},
-           {"\13" + listed(1), "precision must be"},
-           {"\6" + listed(2) + listed(2), "ascending"},
-           {"\6" + listed(1, 0), "a count is 0"},
-           {"\6" + listed(-0.0), "canonical"},
-           {"\6" + listed(from_bits(0x7ff8000000000001)), "canonical"},
-           {"\6" + bytes_of(1.0) + most + listed(2), "overflows"},
-           {"\6" + many, "more than 256"}}) {
+           {precision_6 + listed(1) + listed(2), "no error"},
+           {bytes_of(uint8_t{11}) + listed(1), "precision must be"},
+           {precision_6 + listed(2) + listed(2), "ascending"},
+           {precision_6 + listed(1, 0), "a count is 0"},
+           {precision_6 + listed(-0.0), "canonical"},
+           {precision_6 + listed(from_bits(0x7ff8000000000001)), "canonical"},
+           {precision_6 + bytes_of(1.0) + most + listed(2), "overflows"},
+           {precision_6 + many, "more than 256"}}) {
     BOOST_TEST(refusal_of_body(1, body).find(words) != std::string::npos, words);
   }
 
   // At precision 6, a page is an octave. Each bucket in use gets the same count.
   const auto page = [](uint64_t in_use, const std::string& count = "\x80\2", char skipped = 0) {
-    return skipped + bytes_of(in_use) + count + '\0';
+    return bytes_of(skipped) + bytes_of(in_use) + count + '\0';
   };
-  const auto range = [](double least, double greatest, char pages = 1) {
-    return "\6" + bytes_of(least) + bytes_of(greatest) + pages;
+  const auto range = [&](double least, double greatest, char pages = 1) {
+    return precision_6 + bytes_of(least) + bytes_of(greatest) + pages;
   };
   constexpr uint64_t both_ends = 1 | uint64_t{1} << 63U;
   for (const auto& [body, words] : std::vector<std::pair<std::string, std::string>>{
