@@ -1,10 +1,8 @@
 // What the server looks for when it loads the library.
 
+#include "planner/hook.hpp"
 #include "rollup/reading/planning.hpp"
 #include "rollup/worker/waking.hpp"
-
-// After the C++ headers.
-#include "server.hpp"
 
 extern "C" {
 #if PG_VERSION_NUM >= 180000
@@ -19,4 +17,5 @@ PGDLLEXPORT void _PG_init();
 void _PG_init() {
   ballpark::postgres::install_waking();
   ballpark::postgres::install_view_planning();
+  ballpark::postgres::install_rollup_finding();
 }

@@ -19,6 +19,8 @@ CREATE OR REPLACE FUNCTION rollup_list()
   RETURNS TABLE (name text, source text, state text, problem text, groups bigint, pending bigint, bytes bigint,
                  refreshed_at timestamptz)
   AS 'MODULE_PATHNAME', 'ballpark_rollup_list' LANGUAGE c ROWS 10;
+CREATE OR REPLACE FUNCTION rollup_explain(query text) RETURNS TABLE (name text, usable boolean, reason text)
+  AS 'MODULE_PATHNAME', 'ballpark_rollup_explain' LANGUAGE c ROWS 2;
 
 COMMENT ON FUNCTION rollup_create(text, text, text, text, boolean)
   IS 'makes a view of sketches for each key, which follows every change of its source';
@@ -33,6 +35,7 @@ COMMENT ON FUNCTION rollup_rebuild(text) IS 'restores the triggers of a roll-up,
 COMMENT ON FUNCTION rollup_drop(text) IS 'removes all that rollup_create made';
 COMMENT ON FUNCTION rollup_info(text) IS 'the definition, groups, bytes and pending work of a roll-up';
 COMMENT ON FUNCTION rollup_list() IS 'the state, size and pending work of each roll-up';
+COMMENT ON FUNCTION rollup_explain(text) IS 'whether each roll-up of a query''s table can answer it, or why not';
 
 CREATE OR REPLACE FUNCTION ballpark_planner_support(internal) RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STRICT;
 CREATE OR REPLACE FUNCTION ballpark_rollup_trigger() RETURNS trigger AS 'MODULE_PATHNAME' LANGUAGE c;
@@ -48,6 +51,12 @@ COMMENT ON FUNCTION ballpark_rollup_trigger() IS 'support function of roll-ups';
 COMMENT ON FUNCTION ballpark_rollup_groups(regclass[], integer, boolean, boolean) IS 'support function of roll-ups';
 COMMENT ON FUNCTION ballpark_rollup_recount(anyelement, uuid) IS 'support function of roll-ups';
 COMMENT ON FUNCTION ballpark_rollup_schema_change() IS 'support function of roll-ups';
+
+-- Costing one of our aggregates then loads the library, in time to find a roll-up for a session's first query.
+ALTER FUNCTION ballpark_final_integer(ballpark_state) SUPPORT ballpark_planner_support;
+ALTER FUNCTION ballpark_final_real(ballpark_state) SUPPORT ballpark_planner_support;
+ALTER FUNCTION ballpark_final_json(ballpark_state) SUPPORT ballpark_planner_support;
+ALTER FUNCTION ballpark_final_sketch(ballpark_state) SUPPORT ballpark_planner_support;
 
 -- An event trigger cannot be replaced, and nothing depends on one.
 DROP EVENT TRIGGER IF EXISTS ballpark_rollup_command;

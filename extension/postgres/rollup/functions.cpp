@@ -9,8 +9,6 @@
 
 extern "C" {
 #include <catalog/pg_namespace_d.h>
-#include <parser/analyze.h>
-#include <parser/parser.h>
 #include <tcop/utility.h>
 }
 
@@ -27,12 +25,7 @@ Oid owned_source(char* text) {
 
 // With each * expanded.
 int length_of_select_list(const char* list, Oid source) {
-  const char* const sql = psprintf("SELECT %s\nFROM %s", list, qualified_name(source));
-  List* const statements = raw_parser(sql, RAW_PARSE_DEFAULT);
-  const Query* const query =
-      list_length(statements) != 1
-          ? nullptr
-          : parse_analyze_fixedparams(node_as<RawStmt>(linitial(statements)), sql, nullptr, 0, nullptr);
+  const Query* const query = parse_one_select(psprintf("SELECT %s\nFROM %s", list, qualified_name(source)));
   if (query == nullptr || source_of(*query) != source) {
     raise_if_thrown("rollup_create",
                     [] { fail(Fault::bad_parameter, "keys and sketches must be select lists"); });

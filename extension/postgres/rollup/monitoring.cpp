@@ -76,11 +76,6 @@ struct ListRow {
   }
 };
 
-// With its schema only if the caller's search path would not find it.
-const char* name_for_caller(Oid relation, Oid schema, const char* name) {
-  return RelationIsVisible(relation) ? name : quote_qualified_identifier(get_namespace_name(schema), name);
-}
-
 // It locks none of the source's tables, so that a monitor does not queue behind a migration.
 void describe_health(const Rollup& rollup, ListRow& row) {
   PushActiveSnapshot(GetLatestSnapshot());
@@ -163,10 +158,9 @@ BALLPARK_FUNCTION(ballpark_rollup_list) {
     Rollup rollup{};
     const char* const fault = try_open_rollup(name, rollup);
     ListRow row;
-    row.set_text(name_column, name_for_caller(about, name.schema, name.name));
+    row.set_text(name_column, name_for_caller(about, name.name));
     if (OidIsValid(rollup.source)) {
-      row.set_text(source_column, name_for_caller(rollup.source, get_rel_namespace(rollup.source),
-                                                  get_rel_name(rollup.source)));
+      row.set_text(source_column, name_for_caller(rollup.source));
     }
     if (fault == nullptr) {
       act_as(rollup.owner, [&] { describe_health(rollup, row); });

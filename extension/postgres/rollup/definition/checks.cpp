@@ -5,6 +5,7 @@
 #include "rollup/server/spi.hpp"
 
 // After the C++ headers.
+#include "functions/number_values.hpp"
 #include "values/keys.hpp"
 
 extern "C" {
@@ -44,7 +45,8 @@ const char* fault_of(Oid table, bool is_source) {
   if (found.relpersistence == RELPERSISTENCE_TEMP) return "is a temporary table";
   if (is_part_of_a_rollup(table)) return "is a part of another roll-up; roll up that one's source";
   if (!is_source) return found.relispartition ? nullptr : "inherits from its source and is no partition";
-  if (found.relrowsecurity) return "has row security";
+  // Its owner would see in the view the rows that the policies hide.
+  if (found.relrowsecurity && found.relforcerowsecurity) return "has forced row security";
   if (has_superclass(table)) return "is a partition or a child of another table; roll up the one at the top";
   return is_distributed(table) ? "is distributed by Citus" : nullptr;
 }
@@ -61,7 +63,9 @@ void check_immutable(const char* function, Node* expression, const char* name) {
 void try_on_nulls(const ViewColumn& column, List* null_arguments) {
   const Aggref& call = *node_as<Aggref>(column.expression);
   const auto aggregate = std::ranges::find(aggregates, column.rule->aggregate, &Aggregate::name);
-  if (aggregate->input != Input::sketch && !aggregate->is_random()) {
+  if (aggregate->takes_numbers_only()) {
+    require_number_type(aggregate->name, linitial_oid(call.aggargtypes));
+  } else if (aggregate->input != Input::sketch && !aggregate->is_random()) {
     const Oid type = linitial_oid(call.aggargtypes);
     const Oid element = get_base_element_type(type);
     reader_of(aggregate->name, OidIsValid(element) ? element : type, call.inputcollid);

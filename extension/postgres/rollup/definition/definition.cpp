@@ -28,7 +28,6 @@ const char* forbidden_clause(const Query& query) {
 
 // The place of the source in the query's range table.
 int check_clauses(const char* function, const Query& query) {
-  if (query.commandType != CMD_SELECT) refuse(function, rollup::refuse_as_no_query);
   if (const char* const clause = forbidden_clause(query)) refuse(function, rollup::refuse_clause, clause);
   const Oid source = source_of(query);
   if (!OidIsValid(source)) refuse(function, rollup::refuse_as_no_query);
@@ -67,10 +66,6 @@ Node* without_virtual_columns(Node* tree, Oid table) {
   });
 }
 
-Node* constant_key() {
-  return node_as(makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(0), false, true));
-}
-
 template <class T>
 T& append_to(std::span<T>& items, const T& item) {
   items = {items.data(), items.size() + 1};
@@ -79,6 +74,12 @@ T& append_to(std::span<T>& items, const T& item) {
 
 }  // namespace
 
+List* Definition::key_expressions() const {
+  List* expressions = NIL;
+  for (const GroupKey& key : keys) expressions = lappend(expressions, key.expression);
+  return expressions;
+}
+
 Bitmapset* Definition::columns_used() const {
   Bitmapset* used = columns_that_force_a_recount();
   for (const PartialAggregate& partial : partials) used = bms_join(used, columns_read(partial.call));
@@ -86,8 +87,7 @@ Bitmapset* Definition::columns_used() const {
 }
 
 Bitmapset* Definition::columns_that_force_a_recount() const {
-  Bitmapset* used = columns_read(node_as(conditions));
-  for (const GroupKey& key : keys) used = bms_join(used, columns_read(key.expression));
+  Bitmapset* used = columns_read(node_as(list_concat(key_expressions(), conditions)));
   for (const PartialAggregate& partial : partials) {
     if (!partial.can_subtract) used = bms_join(used, columns_read(partial.call));
   }
@@ -139,7 +139,8 @@ Definition read_definition(const char* function, Query* query, bool is_from_quer
     }
     append_to(definition.columns, column);
   }
-  if (definition.keys.empty()) append_to(definition.keys, {rollup::whole_table_key.data(), constant_key()});
+  if (definition.keys.empty())
+    append_to(definition.keys, {rollup::whole_table_key.data(), integer_constant(0)});
   return definition;
 }
 

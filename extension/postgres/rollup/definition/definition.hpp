@@ -52,6 +52,7 @@ struct Definition {
   const GroupKey& key(int index) const { return keys[static_cast<size_t>(index)]; }
   const PartialAggregate& partial(int index) const { return partials[static_cast<size_t>(index)]; }
 
+  List* key_expressions() const;
   // The source's columns that it reads.
   Bitmapset* columns_used() const;
   // Those of them whose change cannot be followed by subtracting.

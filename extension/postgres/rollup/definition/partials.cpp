@@ -20,9 +20,8 @@ Node* call_function(Oid function, Node* argument) {
 Node* default_counters(Node* k) {
   // A k that is no constant is refused by the checks.
   const bool is_number = IsA(k, Const) && !node_as<Const>(k)->constisnull;
-  const int64 counters =
-      rollup::default_counters_for(is_number ? DatumGetInt64(node_as<Const>(k)->constvalue) : 1);
-  return node_as(makeConst(INT8OID, -1, InvalidOid, sizeof(int64), Int64GetDatum(counters), false, true));
+  return bigint_constant(
+      rollup::default_counters_for(is_number ? DatumGetInt64(node_as<Const>(k)->constvalue) : 1));
 }
 
 // The call of the aggregate that `column` is worked out from.

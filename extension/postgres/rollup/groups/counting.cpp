@@ -4,8 +4,7 @@ namespace ballpark::postgres {
 
 Select counting_select(const RowLayout& layout, NeededPartials needed, Node* leaf) {
   const Definition& definition = layout.definition();
-  Select select{.conditions = list_copy(definition.conditions)};
-  for (const GroupKey& key : definition.keys) select.group_by = lappend(select.group_by, key.expression);
+  Select select{.conditions = list_copy(definition.conditions), .group_by = definition.key_expressions()};
   select.columns = layout.blank_columns(select.group_by);
   for (int index = 0; index < definition.partial_count(); ++index) {
     if (!needed.has(index)) continue;

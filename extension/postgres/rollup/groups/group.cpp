@@ -9,6 +9,7 @@ namespace {
 
 // What a queued row costs in the log beyond its sketches: its header, its index entry and its removal.
 constexpr size_t bytes_of_an_empty_row = 256;
+constexpr size_t bytes_always_worth_storing = 1024;
 
 }  // namespace
 
@@ -88,6 +89,10 @@ void Group::add(Origin origin, Row row) {
   }
   MemoryContextSwitchTo(callers_memory);
   MemoryContextReset(scratch_);
+}
+
+bool Group::is_worth_storing() const {
+  return std::max(queued_bytes_, bytes_always_worth_storing) >= stored_bytes_;
 }
 
 int64 Group::row_count() {

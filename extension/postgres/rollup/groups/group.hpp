@@ -32,8 +32,8 @@ class Group {
   bool is_marked() const { return is_marked_; }
   bool has_queued_rows() const { return queued_rows_ > 0; }
   int64 queued_rows() const { return queued_rows_; }
-  // Whether merging its queue into its stored row would write less than the queue itself did.
-  bool is_worth_storing() const { return queued_bytes_ >= stored_bytes_; }
+  // Whether merging its queue into its stored row would write about as little as the queue itself did.
+  bool is_worth_storing() const;
   int64 row_count();
 
   // Sorted. Empty if the source has no partitions, or if they are not known.

@@ -1,5 +1,6 @@
 #include "rollup/groups/group_scan.hpp"
 
+#include "rollup/groups/key_values.hpp"
 #include "rollup/server/identity.hpp"
 
 extern "C" {
@@ -8,6 +9,10 @@ extern "C" {
 
 namespace ballpark::postgres {
 namespace {
+
+// Each is planned by itself. For more groups than this, it is quicker to read all the rows that have long
+// keys.
+constexpr int most_lookups_among_unindexed_rows = 100;
 
 // Some of one table's rows.
 struct RowStream {
@@ -34,6 +39,7 @@ class GroupScan {
       group.start(row_in(first->row));
       MemoryContext callers_memory = MemoryContextSwitchTo(group.memory());
       if (stored_lookup_ != nullptr) add_stored_rows(group);
+      if (unindexed_lookups_left_ > 0) add_unindexed_stored_rows(group);
       for (RowStream* const stream : Each<RowStream*>(streams_)) add_rows(*stream, group);
       take(group);
       MemoryContextSwitchTo(callers_memory);
@@ -63,36 +69,66 @@ class GroupScan {
     return columns;
   }
 
-  // `condition` may be null.
-  void add_stream(Origin origin, const PartTable& table, Node* condition, bool is_alone) {
-    Select select{
-        .table = table.id, .columns = columns_of(table), .conditions = list_copy(request_.key_filter)};
-    if (condition != nullptr) select.conditions = lappend(select.conditions, condition);
-    // With nothing queued, each stored row is a whole group.
-    if (origin != Origin::stored || !is_alone || streams_ != NIL)
-      select.order_by = layout_.order_by(select.columns);
-    Cursor cursor(plan_of(select));
+  Select select_from(const PartTable& table, List* conditions) const {
+    return {.table = table.id,
+            .columns = columns_of(table),
+            .conditions = list_concat_copy(request_.key_filter, conditions)};
+  }
+
+  // They are few, whatever the statistics say.
+  static PlannedStmt* plan_for_unindexed_rows(const PartTable& table, Select select) {
+    select.conditions = lappend(select.conditions, table.index_condition(true));
+    const int settings = NewGUCNestLevel();
+    set_for_now("enable_seqscan", "off");
+    PlannedStmt* const plan = plan_of(select);
+    AtEOXact_GUC(true, settings);
+    return plan;
+  }
+
+  void add_stream(Origin origin, PlannedStmt* plan) {
+    Cursor cursor(plan);
     TupleTableSlot* const row = cursor.next();
     if (row == nullptr) return cursor.close();
     const bool follows_others = origin == Origin::stored && request_.wants_only_queued_groups;
     streams_ = lcons(new_object<RowStream>(RowStream{origin, cursor, row, follows_others}), streams_);
   }
 
+  void add_stream_of_unindexed_rows(Origin origin, const PartTable& table) {
+    Select select = select_from(table, NIL);
+    select.order_by = layout_.order_by(select.columns);
+    add_stream(origin, plan_for_unindexed_rows(table, select));
+  }
+
   void add_streams(Origin origin, const PartTable& table) {
     const PartIndexes indexes = find_indexes(table, layout_);
-    if (!indexes.exist()) return add_stream(origin, table, nullptr, true);
-    if (has_rows_in_index(table, indexes.of_unindexed_rows)) {
-      // They are few, whatever the statistics say.
-      const int settings = NewGUCNestLevel();
-      set_for_now("enable_seqscan", "off");
-      add_stream(origin, table, table.index_condition(true), false);
-      AtEOXact_GUC(true, settings);
+    if (indexes.exist()) {
+      const bool has_unindexed_rows = has_rows_in_index(table, indexes.of_unindexed_rows);
+      if (origin == Origin::stored && request_.wants_only_queued_groups) {
+        stored_lookup_ = new_object<IndexLookup>(table, indexes.of_keys, layout_.definition().key_count());
+        unindexed_lookups_left_ = has_unindexed_rows ? most_lookups_among_unindexed_rows : 0;
+        return;
+      }
+      if (has_unindexed_rows) add_stream_of_unindexed_rows(origin, table);
+      if (!has_rows_in_index(table, indexes.of_keys)) return;
     }
-    if (origin == Origin::stored && request_.wants_only_queued_groups) {
-      stored_lookup_ = new_object<IndexLookup>(table, indexes.of_keys, layout_.definition().key_count());
-    } else if (has_rows_in_index(table, indexes.of_keys)) {
-      add_stream(origin, table, table.index_condition(false), true);
+    Select select = select_from(table, indexes.exist() ? lappend(NIL, table.index_condition(false)) : NIL);
+    // With nothing else to merge, each stored row is a whole group.
+    if (origin != Origin::stored || streams_ != NIL) select.order_by = layout_.order_by(select.columns);
+    add_stream(origin, plan_of(select));
+  }
+
+  // Short keys too are looked for there, as equal keys can differ in length.
+  void add_unindexed_stored_rows(Group& group) {
+    if (--unindexed_lookups_left_ == 0) {
+      MemoryContext group_memory = MemoryContextSwitchTo(scan_memory_);
+      add_stream_of_unindexed_rows(Origin::stored, stored_);
+      MemoryContextSwitchTo(group_memory);
+      return;
     }
+    List* const keys = list_truncate(columns_of(stored_), layout_.definition().key_count());
+    run_to_end(
+        plan_for_unindexed_rows(stored_, select_from(stored_, conditions_for_group(keys, group.keys()))),
+        [&](TupleTableSlot* row) { group.add(Origin::stored, row_in(row)); });
   }
 
   const RowStream* stream_with_least_key() const {
@@ -141,6 +177,7 @@ class GroupScan {
   // In the order of their origins.
   List* streams_ = NIL;
   IndexLookup* stored_lookup_ = nullptr;
+  int unindexed_lookups_left_ = 0;
 };
 
 }  // namespace

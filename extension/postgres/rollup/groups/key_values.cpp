@@ -109,10 +109,11 @@ Node* KeyValues::condition() const {
                                         : node_as(make_orclause(alternatives));
 }
 
-List* conditions_for_group(const RowLayout& layout, Row keys) {
+List* conditions_for_group(List* key_expressions, Row keys) {
   List* conditions = NIL;
-  for (int index = 0; index < layout.definition().key_count(); ++index) {
-    const Comparison comparison(layout.definition().key(index).expression);
+  for (Node* const expression : Each<Node*>(key_expressions)) {
+    const int index = list_length(conditions);
+    const Comparison comparison(expression);
     conditions =
         lappend(conditions, keys.nulls[index] ? comparison.is_null() : comparison.equals(keys.values[index]));
   }

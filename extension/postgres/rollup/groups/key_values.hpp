@@ -27,7 +27,7 @@ class KeyValues {
   bool has_too_many_;
 };
 
-// These hold for the source's rows in just that group.
-List* conditions_for_group(const RowLayout& layout, Row keys);
+// That each of the expressions is that group's key.
+List* conditions_for_group(List* key_expressions, Row keys);
 
 }  // namespace ballpark::postgres

@@ -77,8 +77,7 @@ void Recount::list(const Group& group) {
 
 PlannedStmt* Recount::plan_for(Oid leaf, List* key_conditions) const {
   const Definition& definition = layout_.definition();
-  Const* const leaf_id = makeConst(OIDOID, -1, InvalidOid, sizeof(Oid), ObjectIdGetDatum(leaf), false, true);
-  Select select = counting_select(layout_, needed_, leaf == definition.source ? nullptr : node_as(leaf_id));
+  Select select = counting_select(layout_, needed_, leaf == definition.source ? nullptr : oid_constant(leaf));
   Node* const filter = replace_nodes(node_as(key_filter_), [&](Node* node) {
     return IsA(node, Var) ? copy_of(definition.key(node_as<Var>(node)->varattno - 1).expression) : nullptr;
   });
@@ -119,7 +118,7 @@ void Recount::count_listed_groups(Oid leaf) {
     if (group->leaves == NIL || list_member_oid(group->leaves, leaf)) groups = lappend(groups, group);
   }
   const auto plan_one = [&](const ListedGroup* group) {
-    return plan_for(leaf, conditions_for_group(layout_, group->keys));
+    return plan_for(leaf, conditions_for_group(layout_.definition().key_expressions(), group->keys));
   };
   const Cost cost_of_one = plan_one(static_cast<ListedGroup*>(linitial(groups)))->planTree->total_cost;
   if ((cost_of_one + cost_of_planning) * list_length(groups) >= all_at_once->planTree->total_cost) {

@@ -42,9 +42,7 @@ RowLayout::RowLayout(const Definition& definition)
     : definition_(definition),
       order_(new_array<SortSupportData>(definition.key_count())),
       less_than_(new_array<Oid>(definition.key_count())) {
-  List* keys = NIL;
-  for (const GroupKey& key : definition.keys) keys = lappend(keys, key.expression);
-  List* const columns = blank_columns(keys);
+  List* const columns = blank_columns(definition.key_expressions());
   columns_ = ExecTypeFromExprList(columns);
   const int first_text_column = row_id_column() + 1;
   can_index_keys_ = list_length(columns) == first_text_column && definition.key_count() <= INDEX_MAX_KEYS;
@@ -132,10 +130,10 @@ const char* RowLayout::describe_keys(Row row) const {
     Oid output = InvalidOid;
     bool is_varlena = false;
     getTypeOutputInfo(TupleDescAttr(columns_, index)->atttypid, &output, &is_varlena);
-    const char* const comma = index == 0 ? "" : ", ";
-    names = psprintf("%s%s%s", names, comma, definition_.key(index).name);
-    values = psprintf("%s%s%s", values, comma,
-                      row.nulls[index] ? "NULL" : OidOutputFunctionCall(output, row.values[index]));
+    names = after_comma(names, definition_.key(index).name);
+    values = after_comma(values, row.nulls[index]
+                                     ? "NULL"
+                                     : quote_literal_cstr(OidOutputFunctionCall(output, row.values[index])));
   }
   return psprintf("(%s) = (%s)", names, values);
 }

@@ -61,7 +61,7 @@ class RowLayout {
   }
   Tuplesortstate* begin_sort() const;
 
-  // For messages, as in "(day, country) = (2026-01-01, se)".
+  // For messages, as in "(day, country) = ('2026-01-01', 'se')".
   const char* describe_keys(Row row) const;
 
  private:

@@ -1,6 +1,5 @@
 #include "rollup/reading/planning.hpp"
 
-#include "rollup/reading/key_filter.hpp"
 #include "rollup/reading/view.hpp"
 
 extern "C" {
@@ -8,7 +7,6 @@ extern "C" {
 #include <catalog/pg_collation_d.h>
 #include <optimizer/cost.h>
 #include <optimizer/paths.h>
-#include <optimizer/plancat.h>
 }
 
 namespace ballpark::postgres {
@@ -62,11 +60,7 @@ List* needed_partials(const RelOptInfo& relation, int key_count) {
 }
 
 void estimate_groups(PlannerInfo* root, RelOptInfo* relation, Oid stored) {
-  Relation table = table_open(stored, NoLock);
-  BlockNumber pages = 0;
-  double all_visible = 0;
-  estimate_rel_size(table, nullptr, &pages, &relation->tuples, &all_visible);
-  table_close(table, NoLock);
+  relation->tuples = estimated_rows_of(stored);
   set_baserel_size_estimates(root, relation);
   for (Path* const path : Each<Path*>(relation->pathlist))
     cost_functionscan(path, root, relation, path->param_info);
@@ -85,13 +79,7 @@ void complete_groups_call(PlannerInfo* root, RelOptInfo* relation, FuncExpr* cal
       return number <= key_count ? number : 0;
     });
   }
-  const char* const request =
-      nodeToString(lappend(lappend(NIL, needed_partials(*relation, key_count)), filter.conditions));
-  call->args = lappend(call->args,
-                       makeConst(OIDOID, -1, InvalidOid, sizeof(Oid), ObjectIdGetDatum(stored), false, true));
-  call->args = lappend(
-      call->args, makeConst(TEXTOID, -1, C_COLLATION_OID, -1, CStringGetTextDatum(request), false, false));
-  call->args = list_concat(call->args, filter.parameters);
+  add_planned_arguments(call, stored, needed_partials(*relation, key_count), filter);
   estimate_groups(root, relation, stored);
 
   // Now, and not only when it runs: a statement takes its snapshot after planning.
@@ -107,6 +95,14 @@ void plan_view(PlannerInfo* root, RelOptInfo* relation, Index place, RangeTblEnt
 }
 
 }  // namespace
+
+void add_planned_arguments(FuncExpr* call, Oid stored, List* needed_partials, const KeyFilter& filter) {
+  const char* const request = nodeToString(lappend(lappend(NIL, needed_partials), filter.conditions));
+  call->args = lappend(call->args, oid_constant(stored));
+  call->args = lappend(
+      call->args, makeConst(TEXTOID, -1, C_COLLATION_OID, -1, CStringGetTextDatum(request), false, false));
+  call->args = list_concat(call->args, filter.parameters);
+}
 
 void install_view_planning() { next_pathlist_hook = std::exchange(set_rel_pathlist_hook, plan_view); }
 

@@ -9,10 +9,6 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-const char* after_comma(const char* list, const char* item) {
-  return *list == '\0' ? item : psprintf("%s, %s", list, item);
-}
-
 const char* answer_of(const ViewColumn& column, const Definition& definition, const char* schema) {
   if (column.rule == nullptr) return quote_identifier(definition.key(column.index).name);
   const PartialAggregate& partial = definition.partial(column.index);

@@ -8,6 +8,8 @@ extern "C" {
 #include <catalog/pg_proc.h>
 #include <catalog/pg_rewrite.h>
 #include <commands/extension.h>
+#include <optimizer/plancat.h>
+#include <storage/bufmgr.h>
 #include <utils/ruleutils.h>
 }
 
@@ -89,6 +91,26 @@ FormData_pg_class class_of(Oid relation) {
 const char* qualified_name(Oid relation) {
   const FormData_pg_class found = class_of(relation);
   return quote_qualified_identifier(get_namespace_name(found.relnamespace), NameStr(found.relname));
+}
+
+const char* name_for_caller(Oid relation, const char* name) {
+  const FormData_pg_class found = class_of(relation);
+  if (name == nullptr) name = pstrdup(NameStr(found.relname));
+  return RelationIsVisible(relation)
+             ? name
+             : quote_qualified_identifier(get_namespace_name(found.relnamespace), name);
+}
+
+double estimated_rows_of(Oid table) {
+  Relation relation = table_open(table, NoLock);
+  BlockNumber pages = 0;
+  double rows = 0;
+  double all_visible = 0;
+  // One that has never been vacuumed would be taken to have ten pages.
+  if (RelationGetNumberOfBlocks(relation) > 0)
+    estimate_rel_size(relation, nullptr, &pages, &rows, &all_visible);
+  table_close(relation, NoLock);
+  return rows;
 }
 
 const char* column_declaration(const char* name, Oid type, int32 modifier, Oid collation) {

@@ -44,6 +44,10 @@ List* views_reading(Oid relation);
 // Raises if the relation is gone.
 FormData_pg_class class_of(Oid relation);
 const char* qualified_name(Oid relation);
+// With its schema only if the search path would not find it. `name` may stand for its own.
+const char* name_for_caller(Oid relation, const char* name = nullptr);
+// As the planner would guess, from the table's size. It must be locked.
+double estimated_rows_of(Oid table);
 // As in CREATE TABLE.
 const char* column_declaration(const char* name, Oid type, int32 modifier, Oid collation);
 

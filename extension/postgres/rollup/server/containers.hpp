@@ -51,6 +51,10 @@ T* copy_of(const T* node) {
   return static_cast<T*>(copyObjectImpl(node));
 }
 
+inline const char* after_comma(const char* list, const char* item) {
+  return *list == '\0' ? item : psprintf("%s, %s", list, item);
+}
+
 // The server's nodes are C structs that start alike.
 template <class T = Node>
 T* node_as(void* node) {

@@ -13,14 +13,14 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-constexpr const char* in_memory_name = "ballpark_rows";
+constexpr const char* relation_alias = "ballpark_rows";
 // What the server shows as the text of a plan of ours.
 constexpr const char* query_text = "/* a ballpark roll-up */";
 
 QueryEnvironment* environment_of(const RowsInMemory* in_memory) {
   if (in_memory == nullptr) return nullptr;
   auto* const relation = new_object<EphemeralNamedRelationData>();
-  relation->md.name = const_cast<char*>(in_memory_name);
+  relation->md.name = const_cast<char*>(relation_alias);
   relation->md.tupdesc = in_memory->columns;
   relation->md.enrtype = ENR_NAMED_TUPLESTORE;
   relation->md.enrtuples = static_cast<double>(tuplestore_tuple_count(in_memory->rows));
@@ -33,8 +33,8 @@ QueryEnvironment* environment_of(const RowsInMemory* in_memory) {
 // It is read with its own owner's rights, as a partition need not be readable by its parent's.
 void add_table(ParseState* parser, Oid table) {
   Relation relation = table_open(table, AccessShareLock);
-  ParseNamespaceItem* const item =
-      addRangeTableEntryForRelation(parser, relation, AccessShareLock, nullptr, false, true);
+  ParseNamespaceItem* const item = addRangeTableEntryForRelation(parser, relation, AccessShareLock,
+                                                                 makeAlias(relation_alias, NIL), false, true);
 #if PG_VERSION_NUM >= 160000
   item->p_perminfo->checkAsUser = relation->rd_rel->relowner;
 #else
@@ -89,7 +89,7 @@ PlannedStmt* plan_of(const Select& select) {
   parser->p_queryEnv = environment_of(select.in_memory);
   if (OidIsValid(select.table)) add_table(parser, select.table);
   if (select.in_memory != nullptr) {
-    addRangeTableEntryForENR(parser, makeRangeVar(nullptr, pstrdup(in_memory_name), -1), true);
+    addRangeTableEntryForENR(parser, makeRangeVar(nullptr, pstrdup(relation_alias), -1), true);
   }
   RangeTblRef* const from = makeNode(RangeTblRef);
   from->rtindex = 1;
@@ -113,6 +113,10 @@ PlannedStmt* plan_of(const Select& select) {
   // The time goes to the sketches' own code, which compiling does not speed.
   plan->jitFlags = PGJIT_NONE;
   return plan;
+}
+
+bool is_read_by_rollup(const RangeTblEntry& table) {
+  return strcmp(table.eref->aliasname, relation_alias) == 0;
 }
 
 Cursor::Cursor(PlannedStmt* plan, const RowsInMemory* in_memory)

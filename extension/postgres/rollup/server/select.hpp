@@ -47,6 +47,8 @@ struct Select {
 };
 
 PlannedStmt* plan_of(const Select& select);
+// Whether the planner has this table from a Select.
+bool is_read_by_rollup(const RangeTblEntry& table);
 
 // Gives a plan's rows one at a time. It is never parallel.
 class Cursor {

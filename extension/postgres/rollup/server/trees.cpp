@@ -4,6 +4,8 @@
 
 extern "C" {
 #include <catalog/pg_aggregate.h>
+#include <parser/analyze.h>
+#include <parser/parser.h>
 #include <utils/ruleutils.h>
 }
 
@@ -49,6 +51,18 @@ Node* column_reference(TupleDesc columns, int number) {
   return column_reference(number, column.atttypid, column.atttypmod, column.attcollation);
 }
 
+Node* oid_constant(Oid value) {
+  return node_as(makeConst(OIDOID, -1, InvalidOid, sizeof value, ObjectIdGetDatum(value), false, true));
+}
+
+Node* integer_constant(int32 value) {
+  return node_as(makeConst(INT4OID, -1, InvalidOid, sizeof value, Int32GetDatum(value), false, true));
+}
+
+Node* bigint_constant(int64 value) {
+  return node_as(makeConst(INT8OID, -1, InvalidOid, sizeof value, Int64GetDatum(value), false, true));
+}
+
 Node* null_like(Node* expression) {
   return node_as(makeNullConst(exprType(expression), exprTypmod(expression), exprCollation(expression)));
 }
@@ -77,6 +91,16 @@ Bitmapset* columns_read(Node* tree) {
     return false;
   });
   return columns;
+}
+
+Query* parse_one_select(const char* sql, std::span<const Oid> parameter_types) {
+  List* const statements = raw_parser(sql, RAW_PARSE_DEFAULT);
+  if (list_length(statements) != 1 || !IsA(node_as<RawStmt>(linitial(statements))->stmt, SelectStmt))
+    return nullptr;
+  Query* const query =
+      parse_analyze_fixedparams(node_as<RawStmt>(linitial(statements)), sql, parameter_types.data(),
+                                static_cast<int>(parameter_types.size()), nullptr);
+  return query->commandType == CMD_SELECT ? query : nullptr;
 }
 
 const char* to_sql(Node* expression, Oid table) {

@@ -20,11 +20,17 @@ bool has_node(Node* tree, Callback<bool(Node*)> is_wanted);
 // Of the first relation in the query.
 Node* column_reference(int number, Oid type, int32 modifier, Oid collation);
 Node* column_reference(TupleDesc columns, int number);
+Node* oid_constant(Oid value);
+Node* integer_constant(int32 value);
+Node* bigint_constant(int64 value);
 Node* null_like(Node* expression);
 Node* call_aggregate(Oid aggregate, List* arguments, Expr* filter);
 
 // The column numbers that the tree reads. 0 stands for the whole row and for every system column.
 Bitmapset* columns_read(Node* tree);
+
+// Under the current search path. Null if the text is not one SELECT. Its parameters have the given types.
+Query* parse_one_select(const char* sql, std::span<const Oid> parameter_types = {});
 
 // For showing and comparing. Its constants read back as they were, whatever the session prefers.
 const char* to_sql(Node* expression, Oid table);

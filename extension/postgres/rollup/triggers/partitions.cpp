@@ -67,6 +67,7 @@ bool may_have_kept_groups(const Rollup& rollup, const Ledger& ledger) {
 void queue_attached_rows(const Rollup& rollup, Oid leaf) {
   const Ledger ledger(rollup, SnapshotSelf);
   const auto detached = take_detached_entry(rollup, ledger, leaf, qualified_name(leaf));
+  record_working_ahead(rollup);
   const bool adds_rows = may_have_kept_groups(rollup, ledger);
   QueuePlans plans(rollup);
   QueueWriter queue(plans);

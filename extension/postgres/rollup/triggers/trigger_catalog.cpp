@@ -97,7 +97,7 @@ std::span<RollupTrigger> rollup_triggers_on(Oid table) {
   }
   const uint64 changes_before = table_changes;
   const auto triggers = read_triggers(table);
-  if (!triggers.empty() && table_changes == changes_before) remember_triggers(table, triggers);
+  if (table_changes == changes_before) remember_triggers(table, triggers);
   return triggers;
 }
 

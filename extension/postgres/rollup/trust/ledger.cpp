@@ -12,7 +12,7 @@ namespace {
 
 // In the order of Event. Dumps hold these.
 constexpr auto event_names = std::to_array<std::string_view>(
-    {"watching", "emptied", "broken", "building", "built", "carried", "refreshed", "keeping", "detached"});
+    {"watching", "emptied", "broken", "building", "built", "ahead", "carried", "refreshed", "keeping", "detached"});
 constexpr auto column_types = std::to_array<Oid>({TEXTOID, OIDOID, INT8OID, TEXTOID});
 
 Oid checked_ledger(const Rollup& rollup, LOCKMODE lock) {
@@ -103,6 +103,10 @@ void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entri
   writer.close();
 }
 
+void record_working_ahead(const Rollup& rollup) {
+  if (IsolationUsesXactSnapshot() && !rollup.keeps_history()) add_to_ledger(rollup, {.event = Event::ahead});
+}
+
 void record_breakage(const Rollup& rollup, const char* cause) {
   add_to_ledger(rollup, {.event = Event::broken, .detail = cause});
   wake_worker_at_commit();
@@ -111,6 +115,7 @@ void record_breakage(const Rollup& rollup, const char* cause) {
 void record_emptying(const Rollup& rollup, Oid table) {
   if (rollup.keeps_history() || get_rel_relkind(table) != RELKIND_RELATION) return;
   add_to_ledger(rollup, {.event = Event::emptied, .table = table});
+  record_working_ahead(rollup);
   wake_worker_at_commit();
 }
 

@@ -16,13 +16,15 @@ enum class Event : uint8_t {
   broken,
   // It has yet to count its source for the first time.
   building,
-  // It counted its source in this entry's transaction.
+  // It has done that.
   built,
+  // This entry's transaction has an old snapshot, and has worked with rows that the snapshot does not see.
+  ahead,
   // It took over kept groups from an earlier definition in this entry's transaction.
   carried,
   // `stamp` is the time.
   refreshed,
-  // rollup_keep has been called.
+  // It has kept groups.
   keeping,
   // Kept groups have counted `table`, which was then detached.
   detached,
@@ -61,6 +63,8 @@ class Ledger {
 void add_to_ledger(const Rollup& rollup, const LedgerEntry& entry);
 void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entries);
 
+// For before a transaction counts, moves or removes the latest rows. It matters only if it keeps one snapshot.
+void record_working_ahead(const Rollup& rollup);
 // These add an entry, and wake the worker. `cause` is such as "its triggers were disabled".
 void record_breakage(const Rollup& rollup, const char* cause);
 void record_emptying(const Rollup& rollup, Oid table);

@@ -61,12 +61,8 @@ void find_emptied_tables(Verdict& verdict, const Ledger& latest, List* confirmed
     if (!is_confirmed[place] || !latest.has(watching[place]))
       emptied = lappend_oid(emptied, watching[place].table);
   }
-  for (const LedgerEntry& entry : verdict.ledger.entries(Event::emptied))
-    emptied = lappend_oid(emptied, entry.table);
-  for (const LedgerEntry& entry : latest.entries(Event::emptied)) {
-    if (verdict.ledger.has(entry)) continue;
-    emptied = lappend_oid(emptied, entry.table);
-    verdict.has_missed_an_emptying = true;
+  for (const Ledger* const ledger : {&std::as_const(verdict.ledger), &latest}) {
+    for (const LedgerEntry& entry : ledger->entries(Event::emptied)) emptied = lappend_oid(emptied, entry.table);
   }
   verdict.emptied_tables = sorted_oids(emptied);
 }
@@ -100,9 +96,7 @@ Verdict judge(const Rollup& rollup, List* tables) {
 
   verdict.has_missed_a_refresh = !have_same_entries(seen, latest, Event::refreshed);
   verdict.has_missed_kept_groups = latest.has(Event::carried) && !seen.has(Event::carried);
-  verdict.is_built_beyond_snapshot =
-      IsolationUsesXactSnapshot() &&
-      std::ranges::any_of(seen.entries(Event::built), &LedgerEntry::is_of_this_transaction);
+  verdict.is_ahead_of_snapshot = std::ranges::any_of(seen.entries(Event::ahead), &LedgerEntry::is_of_this_transaction);
   if (is_building && verdict.has_triggers) {
     verdict.state = RollupState::building;
   } else if (cause != nullptr) {
@@ -119,7 +113,7 @@ Verdict judge(const Rollup& rollup, List* tables) {
       !is_partitioned && std::ranges::binary_search(verdict.emptied_tables, rollup.source);
   if (!is_partitioned && !is_emptied) verdict.emptied_tables = {};
   verdict.must_count_source =
-      verdict.state != RollupState::ready || verdict.is_built_beyond_snapshot || is_emptied;
+      verdict.state != RollupState::ready || verdict.is_ahead_of_snapshot || is_emptied;
   return verdict;
 }
 

@@ -29,12 +29,11 @@ struct Verdict {
 
   // The snapshot does not see the last refresh, so the stored rows that it sees may have been replaced.
   bool has_missed_a_refresh = false;
-  // The snapshot does not see the latest TRUNCATE or rewrite.
-  bool has_missed_an_emptying = false;
+  
   // The snapshot is older than the rows that the kept groups are now in.
   bool has_missed_kept_groups = false;
-  // This transaction built it from rows that its own snapshot may not see.
-  bool is_built_beyond_snapshot = false;
+  // This transaction has worked with rows that its own snapshot may not see.
+  bool is_ahead_of_snapshot = false;
 };
 
 // `tables` is the result of table_and_partitions(). With those locked, the verdict holds for the snapshot.

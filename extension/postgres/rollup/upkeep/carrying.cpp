@@ -21,8 +21,7 @@ int place_of_like(Node* expression, Oid source, List* old, Oid old_source) {
 std::span<int> match_columns(const Definition& from, const Definition& to) {
   const auto columns = new_array<int>(to.key_count() + to.partial_count());
   size_t count = 0;
-  List* old_keys = NIL;
-  for (const GroupKey& key : from.keys) old_keys = lappend(old_keys, key.expression);
+  List* const old_keys = from.key_expressions();
   Bitmapset* matched_keys = nullptr;
   for (const GroupKey& key : to.keys) {
     const int place = place_of_like(key.expression, to.source, old_keys, from.source);

@@ -13,23 +13,8 @@
 #include "rollup/upkeep/refresh.hpp"
 #include "rollup/worker/waking.hpp"
 
-extern "C" {
-#include <parser/analyze.h>
-#include <parser/parser.h>
-}
-
 namespace ballpark::postgres {
 namespace {
-
-// The user's text is read under the user's search path, here and once more for the view that keeps it.
-Query* parse_select(const DefinitionRequest& request) {
-  List* const statements = raw_parser(request.select, RAW_PARSE_DEFAULT);
-  if (list_length(statements) != 1 || !IsA(node_as<RawStmt>(linitial(statements))->stmt, SelectStmt)) {
-    refuse(request.function, rollup::refuse_as_no_query);
-  }
-  return parse_analyze_fixedparams(node_as<RawStmt>(linitial(statements)), request.select, nullptr, 0,
-                                   nullptr);
-}
 
 // CREATE OR REPLACE VIEW can only add columns at the end.
 bool can_keep_view(Oid view, const Definition& definition) {
@@ -51,6 +36,12 @@ void stop_watching_all(Oid view) {
   for (const Oid table : Each<Oid>(watched_tables(view))) stop_watching(view, table);
 }
 
+// In the order that a writer takes them, so that one which is under way seldom has to wait.
+List* tables_with_triggers(RollupName name, Oid view) {
+  const Oid source = find_source(name);
+  return list_concat(OidIsValid(source) ? table_and_partitions(source, NoLock) : NIL, watched_tables(view));
+}
+
 // What becomes of the roll-up that is replaced.
 struct Succession {
   const Rollup& old;
@@ -61,8 +52,8 @@ struct Succession {
   List* grants = NIL;
 
   List* add_locks(List* locks) const {
-    locks = want_locks(locks, existing_relations(old), AccessExclusiveLock);
-    return keeps_triggers ? locks : want_locks(locks, watched_tables(old.view), AccessExclusiveLock);
+    if (!keeps_triggers) locks = want_locks(locks, tables_with_triggers(old, old.view), AccessExclusiveLock);
+    return want_locks(locks, existing_relations(old), AccessExclusiveLock);
   }
 
   void remove_old_parts(bool keeps_definition) {
@@ -123,7 +114,9 @@ void require_owner(Oid relation, const char* name) {
 }
 
 void define_rollup(const DefinitionRequest& request, const Rollup* old) {
-  Query* const query = request.select != nullptr ? parse_select(request) : old->query;
+  // The user's text is read under the user's search path, here and once more for the view that keeps it.
+  Query* const query = request.select != nullptr ? parse_one_select(request.select) : old->query;
+  if (query == nullptr) refuse(request.function, rollup::refuse_as_no_query);
   Definition definition{};
   act_as(request.select != nullptr ? GetUserId() : old->owner, [&] {
     definition = read_definition(request.function, query, request.about.is_from_query());
@@ -180,7 +173,8 @@ void restore_triggers(const Rollup& rollup) {
 void drop_rollup(RollupName name) {
   const Oid view = has_own_view(name) ? name.find(parts::view) : InvalidOid;
   lock_without_deadlock([&] {
-    return want_locks(NIL, list_concat(existing_relations(name), watched_tables(view)), AccessExclusiveLock);
+    List* const tables = OidIsValid(view) ? tables_with_triggers(name, view) : NIL;
+    return want_locks(NIL, list_concat(tables, existing_relations(name)), AccessExclusiveLock);
   });
   without_following_schema_changes([&] {
     act_as(GetUserId(), [&] {

@@ -7,42 +7,56 @@
 #include "rollup/upkeep/refresh.hpp"
 
 extern "C" {
-#include <parser/analyze.h>
 #include <parser/parser.h>
 }
 
 namespace ballpark::postgres {
 namespace {
 
+bool is_one_expression(const char* text) {
+  List* statements = NIL;
+  return try_in_subtransaction(ERRCODE_SYNTAX_ERROR,
+                               [&] { statements = raw_parser(text, RAW_PARSE_PLPGSQL_EXPR); }) &&
+         list_length(node_as<SelectStmt>(node_as<RawStmt>(linitial(statements))->stmt)->targetList) == 1;
+}
+
 // Read under the caller's search path. Its column n is the nth key.
 Node* read_condition(const char* function, const Rollup& rollup, const char* text) {
-  // Read alone first, so that it cannot close the parenthesis.
-  List* const alone = raw_parser(text, RAW_PARSE_PLPGSQL_EXPR);
-  if (list_length(node_as<SelectStmt>(node_as<RawStmt>(linitial(alone))->stmt)->targetList) != 1) {
-    refuse(function, rollup::refuse_as_no_condition);
-  }
+  // Alone first, so that it cannot close the parenthesis.
+  if (!is_one_expression(text)) refuse(function, rollup::refuse_as_no_condition);
   const char* const sql = psprintf("SELECT FROM %s AS %s WHERE (%s\n)", rollup.sql_name(parts::stored),
                                    quote_identifier(rollup.name), text);
-  const Query& query = *parse_analyze_fixedparams(
-      node_as<RawStmt>(linitial(raw_parser(sql, RAW_PARSE_DEFAULT))), sql, nullptr, 0, nullptr);
+  const Query* query = nullptr;
+  try_in_subtransaction(ERRCODE_UNDEFINED_COLUMN, [&] { query = parse_one_select(sql); });
   int key_count = 0;
   act_as(rollup.owner, [&] { key_count = read_definition(rollup).key_count(); });
-  if (query.hasSubLinks ||
-      !bms_is_subset(columns_read(query.jointree->quals), bms_add_range(nullptr, 1, key_count))) {
+  if (query == nullptr || query->hasSubLinks ||
+      !bms_is_subset(columns_read(query->jointree->quals), bms_add_range(nullptr, 1, key_count))) {
     refuse(function, rollup::refuse_as_no_condition);
   }
-  return query.jointree->quals;
+  return query->jointree->quals;
+}
+
+// While it has kept groups, no query of the source is answered from it.
+void record_whether_keeping(const Rollup& rollup, bool has_kept_groups) {
+  const Ledger ledger(rollup, GetActiveSnapshot());
+  if (has_kept_groups == ledger.has(Event::keeping)) return;
+  has_kept_groups ? add_to_ledger(rollup, {.event = Event::keeping})
+                  : remove_from_ledger(rollup, ledger.entries(Event::keeping));
+  CacheInvalidateRelcacheByRelid(rollup.source);
 }
 
 // Calls `change` with each group that matches. The condition is the caller's, and runs with the caller's
 // rights.
 int64 change_matching_groups(const char* function, const Rollup& rollup, const char* condition,
+                             bool keeps_matches,
                              Callback<bool(const RowLayout&, Group&, GroupWriter&)> change) {
   const Oid caller = GetUserId();
   EState* const executor = CreateExecutorState();
   ExprState* const matches =
       ExecPrepareQual(lappend(NIL, read_condition(function, rollup, condition)), executor);
   int64 count = 0;
+  bool has_other_kept_groups = false;
   const auto change_groups = [&](const RowLayout& layout) {
     ExprContext* const context = GetPerTupleExprContext(executor);
     context->ecxt_scantuple = MakeSingleTupleTableSlot(layout.columns(), &TTSOpsVirtual);
@@ -52,9 +66,14 @@ int64 change_matching_groups(const char* function, const Rollup& rollup, const c
                   store_row(group.keys(), context->ecxt_scantuple);
                   bool is_match = false;
                   act_as(caller, [&] { is_match = ExecQualAndReset(matches, context); });
-                  if (is_match && change(layout, group, writer)) ++count;
+                  if (is_match && change(layout, group, writer)) {
+                    ++count;
+                  } else if (group.is_kept()) {
+                    has_other_kept_groups = true;
+                  }
                 });
     writer.close();
+    record_whether_keeping(rollup, has_other_kept_groups || (keeps_matches && count > 0));
   };
   act_as(rollup.owner, [&] { refresh_around(rollup, change_groups); });
   FreeExecutorState(executor);
@@ -64,28 +83,26 @@ int64 change_matching_groups(const char* function, const Rollup& rollup, const c
 }  // namespace
 
 int64 keep_groups(const Rollup& rollup, const char* condition) {
-  const int64 count = change_matching_groups(
-      "rollup_keep", rollup, condition, [&](const RowLayout& layout, Group& group, GroupWriter& writer) {
-        if (group.is_kept() || rollup.keeps_history()) return true;
-        // After a refresh, only a group whose sketches cannot be merged is still marked.
-        if (group.is_marked()) {
-          ereport(ERROR,
-                  (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-                   errmsg("rollup_keep: the group %s cannot be read", layout.describe_keys(group.keys()))));
-        }
-        const Row merged = finish_or_raise(rollup, layout, group);
-        merged.values[layout.flag_column()] = BoolGetDatum(true);
-        writer.remove_rows(group);
-        writer.store(merged);
-        return true;
-      });
-  if (count > 0 && !Ledger(rollup, SnapshotSelf).has(Event::keeping))
-    add_to_ledger(rollup, {.event = Event::keeping});
-  return count;
+  return change_matching_groups("rollup_keep", rollup, condition, true,
+                                [&](const RowLayout& layout, Group& group, GroupWriter& writer) {
+                                  if (group.is_kept() || rollup.keeps_history()) return true;
+                                  // After a refresh, only a group whose sketches cannot be merged is still
+                                  // marked.
+                                  if (group.is_marked()) {
+                                    ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                                                    errmsg("rollup_keep: the group %s cannot be read",
+                                                           layout.describe_keys(group.keys()))));
+                                  }
+                                  const Row merged = finish_or_raise(rollup, layout, group);
+                                  merged.values[layout.flag_column()] = BoolGetDatum(true);
+                                  writer.remove_rows(group);
+                                  writer.store(merged);
+                                  return true;
+                                });
 }
 
 int64 forget_groups(const Rollup& rollup, const char* condition) {
-  return change_matching_groups("rollup_forget", rollup, condition,
+  return change_matching_groups("rollup_forget", rollup, condition, false,
                                 [&](const RowLayout& /*layout*/, Group& group, GroupWriter& writer) {
                                   if (!group.is_kept() && !rollup.keeps_history()) return false;
                                   writer.remove_rows(group);

@@ -24,20 +24,31 @@ void create_table(RollupName name, Part part, bool is_unlogged, const char* colu
 }
 
 void create_indexes(RollupName name, Part part, const RowLayout& layout) {
-  const auto create = [&](const char* columns, const char* negation) {
-    run_sql(psprintf("CREATE INDEX ON %s (%s) WHERE %s %s", name.sql_name(part), columns, negation,
-                     hidden_columns::is_unindexed));
+  const auto create = [&](const char* method, const char* columns, bool is_for_unindexed) {
+    run_sql(psprintf("CREATE INDEX ON %s USING %s (%s) WHERE %s %s", name.sql_name(part), method, columns,
+                     is_for_unindexed ? "" : "NOT", hidden_columns::is_unindexed));
   };
   const Definition& definition = layout.definition();
-  const char* keys = quote_identifier(definition.key(0).name);
-  for (const GroupKey& key : definition.keys.subspan(1))
-    keys = psprintf("%s, %s", keys, quote_identifier(key.name));
-  create(keys, "NOT");
-  create(hidden_columns::is_unindexed, "");
-  if (part != parts::stored) return;
-  // For readers who leave out the first key.
-  for (int key = 1; key < std::min(definition.key_count(), most_keys_with_an_index_of_their_own); ++key) {
-    create(quote_identifier(definition.key(key).name), "NOT");
+  const char* keys = "";
+  const char* fixed_size_keys = "";
+  for (const GroupKey& key : definition.keys) {
+    keys = after_comma(keys, quote_identifier(key.name));
+    if (get_typlen(exprType(key.expression)) > 0)
+      fixed_size_keys = after_comma(fixed_size_keys, quote_identifier(key.name));
+  }
+  create("btree", keys, false);
+  create("btree", *fixed_size_keys != '\0' ? fixed_size_keys : hidden_columns::is_unindexed, true);
+  for (int index = 0; part == parts::stored &&
+                      index < std::min(definition.key_count(), most_keys_with_an_index_of_their_own);
+       ++index) {
+    const GroupKey& key = definition.key(index);
+    const Oid type = exprType(key.expression);
+    // For readers who leave out the first key.
+    if (index > 0) create("btree", quote_identifier(key.name), false);
+    // A hash index takes a key of any length.
+    if (get_typlen(type) < 0 && OidIsValid(lookup_type_cache(type, TYPECACHE_HASH_PROC)->hash_proc)) {
+      create("hash", quote_identifier(key.name), true);
+    }
   }
 }
 

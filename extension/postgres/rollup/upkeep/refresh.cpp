@@ -46,6 +46,7 @@ class Refresh {
 
   const Verdict& verdict() const { return verdict_; }
   bool has_old_snapshot() const { return has_old_snapshot_; }
+  bool is_in_transaction_snapshot() const { return is_in_transaction_snapshot_; }
   const char* obstacle() const { return result_.obstacle; }
 
   // Does nothing after an obstacle.
@@ -63,24 +64,23 @@ class Refresh {
   }
 
  private:
-  // The transaction's later reads see the rows that it stores, so those must hold just what its snapshot
-  // does. A build needs the latest rows, and leaves a `built` entry so that those reads count the source
-  // instead.
+  // The transaction's later reads see the rows that it stores, so those should hold just what its snapshot does.
+  // A build needs the latest rows, and so does a table that has been emptied, whose last pieces it must remove.
+  // Then it leaves an `ahead` entry, and those reads count the source.
   void prefer_transaction_snapshot() {
     PushActiveSnapshot(GetTransactionSnapshot());
     const Verdict own = judge(rollup_, verdict_.tables);
     PopActiveSnapshot();
     has_old_snapshot_ = own.has_missed_a_refresh || own.has_missed_kept_groups;
     if (builds_) return;
-    if (has_old_snapshot_ || own.has_missed_an_emptying || own.state != verdict_.state) {
-      has_old_snapshot_ = true;
-      result_.obstacle = rollup_.has_ledger()
-                             ? "it has changed since this transaction began"
-                             : "it needs READ COMMITTED until ALTER EXTENSION ballpark UPDATE";
-    } else if (!own.is_built_beyond_snapshot) {
+    if (has_old_snapshot_) {
+      result_.obstacle = rollup_.has_ledger() ? "it has been refreshed since this transaction began"
+                                              : "it needs READ COMMITTED until ALTER EXTENSION ballpark UPDATE";
+    } else if (!own.must_count_source && own.emptied_tables.empty()) {
       PopActiveSnapshot();
       PushActiveSnapshot(GetTransactionSnapshot());
       verdict_ = own;
+      is_in_transaction_snapshot_ = true;
     }
   }
 
@@ -160,17 +160,23 @@ class Refresh {
     result_.had_work = result_.had_work || builds_ || accepts_history || !verdict_.emptied_tables.empty();
     if (!result_.had_work) return;
     if (builds_ || !verdict_.emptied_tables.empty()) replace_watching_entries();
-    for (const Event event : {Event::emptied, Event::broken, Event::building}) {
+    for (const Event event : {Event::emptied, Event::broken, Event::building, Event::ahead}) {
       remove_from_ledger(rollup_, ledger.entries(event));
     }
-    if (builds_) renew_entry(rollup_, ledger, Event::built);
+    if (builds_) {
+      renew_entry(rollup_, ledger, Event::built);
+      // Cached plans of the source can now use it.
+      CacheInvalidateRelcacheByRelid(rollup_.source);
+    }
     renew_entry(rollup_, ledger, Event::refreshed);
+    if (!is_in_transaction_snapshot_) record_working_ahead(rollup_);
   }
 
   const Rollup& rollup_;
   Effort effort_;
   Verdict verdict_;
   bool builds_ = false;
+  bool is_in_transaction_snapshot_ = false;
   bool has_old_snapshot_ = false;
   RefreshResult result_;
 };
@@ -205,6 +211,7 @@ void refresh_around(const Rollup& rollup, Callback<void(const RowLayout&)> chang
   change(RowLayout(read_definition(rollup)));
   // So that older snapshots know that stored rows have been replaced.
   renew_entry(rollup, Ledger(rollup, GetActiveSnapshot()), Event::refreshed);
+  if (!first.is_in_transaction_snapshot()) record_working_ahead(rollup);
   PopActiveSnapshot();
   first.end();
   refresh(rollup, Effort::everything);

@@ -26,8 +26,8 @@ namespace {
 constexpr long shortest_rest_ms = 200;
 constexpr long longest_rest_ms = 5000;
 constexpr long rest_for_each_ms_of_work = 5;
-// After so long with no new work, all that is queued is stored, however little.
-constexpr long quiet_ms = 1000;
+// Each round reads the whole queue, so past this it is all stored, however large the groups.
+constexpr int64 most_rows_left_queued = 50'000;
 constexpr long shortest_turn_ms = 2000;
 constexpr int64 fewest_dead_rows_worth_a_vacuum = 2000;
 
@@ -94,22 +94,20 @@ class Tended {
 
   // Returns whether it should be tended again.
   bool tend() {
-    const bool is_quiet = TimestampDifferenceExceeds(last_growth_, GetCurrentTimestamp(), quiet_ms);
+    const Effort effort =
+        queued_rows_left_ > most_rows_left_queued ? Effort::everything : Effort::what_is_worth_it;
     RefreshResult result;
     bool is_locked = false;
     const Outcome outcome = in_transaction(psprintf("refreshing the roll-up %s", name_.name), [&] {
       is_locked = !try_lock_out_refreshes(name_);
       Rollup rollup{};
       if (is_locked || try_open_rollup(name_, rollup) != nullptr) return;
-      act_as(rollup.owner,
-             [&] { result = refresh(rollup, is_quiet ? Effort::everything : Effort::what_is_worth_it); });
+      act_as(rollup.owner, [&] { result = refresh(rollup, effort); });
     });
     if (outcome != Outcome::done || is_locked) return outcome != Outcome::failed;
 
-    const bool has_grown =
-        result.queued_rows_found > std::exchange(queued_rows_left_, result.queued_rows_left);
-    if (has_grown) last_growth_ = GetCurrentTimestamp();
-    const bool is_finished = !has_grown && (is_quiet || queued_rows_left_ == 0);
+    const bool is_finished =
+        result.queued_rows_found <= std::exchange(queued_rows_left_, result.queued_rows_left);
     dead_queued_rows_ += result.queued_rows_found - result.queued_rows_left;
     dead_groups_ += result.groups_written;
     vacuum(is_finished ? 1 : fewest_dead_rows_worth_a_vacuum);
@@ -139,7 +137,7 @@ class Tended {
   }
 
   RollupName name_;
-  TimestampTz last_growth_ = GetCurrentTimestamp();
+
   int64 queued_rows_left_ = 0;
   int64 dead_queued_rows_ = 0;
   int64 dead_groups_ = 0;

@@ -1,0 +1,172 @@
+#include "planner/aggregate_matching.hpp"
+
+#include "rollup/definition/partials.hpp"
+#include "rollup/server/identity.hpp"
+
+extern "C" {
+#include <catalog/pg_authid_d.h>
+#include <catalog/pg_namespace_d.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+bool is_constant(void* expression) {
+  return IsA(expression, Const) && !node_as<Const>(expression)->constisnull;
+}
+
+int64 integer_in(void* constant) { return DatumGetInt64(node_as<Const>(constant)->constvalue); }
+
+// With none of the planner's numbering, which belongs to the plan that it came from.
+Aggref* fresh_copy(Node* aggregate_call) {
+  Aggref* const call = copy_of(node_as<Aggref>(aggregate_call));
+  call->aggno = call->aggtransno = -1;
+#if PG_VERSION_NUM >= 160000
+  call->aggpresorted = false;
+#endif
+  return call;
+}
+
+// Whether a roll-up's partials could give what the scan would.
+bool can_be_served(const rollup::OutputRule& rule, const Aggref& call, List* arguments) {
+  if (call.aggdistinct != NIL || call.aggorder != NIL) return false;
+  // A seed promises the same answer as the last scan.
+  if (rule.value.aggregate == "morris_state" && list_length(arguments) > 2) return false;
+  if (rule.answer_parameter < 0) return true;
+  void* const parameter = list_nth(arguments, rule.answer_parameter);
+  if (!rule.is_top_k()) return !contain_var_clause(node_as(parameter));
+  // The scan will say what is wrong with any other k.
+  return is_constant(parameter) && is_constant(llast(arguments)) &&
+         integer_in(parameter) <= integer_in(llast(arguments));
+}
+
+Node* count_is_positive(Node* count) {
+  return node_as(makeFuncExpr(F_INT8GT, BOOLOID, lappend(lappend(NIL, count), bigint_constant(0)), InvalidOid,
+                              InvalidOid, COERCE_EXPLICIT_CALL));
+}
+
+// The rule's answer, as a tree. Its text is the core's, and names only built-in functions and ours.
+Node* answer_from(const rollup::OutputRule& rule, const std::array<Node*, 3>& inputs) {
+  std::array<Oid, 3> types{};
+  std::ranges::transform(inputs, types.begin(),
+                         [](Node* input) { return input == nullptr ? INT8OID : exprType(input); });
+  const char* const schema = psprintf("%s.", quote_identifier(get_namespace_name(extension_schema())));
+  const char* const sql = text_from_core([&] {
+    return "SELECT " +
+           rollup::fill(rule.answer,
+                        {{"value", "$1"}, {"count", "$2"}, {"parameter", "$3"}, {"schema", schema}});
+  });
+  const Query* query = nullptr;
+  // The reader need have no rights on the extension's schema. Nothing is run.
+  act_as(BOOTSTRAP_SUPERUSERID, [&] { query = parse_one_select(sql, types); });
+  return replace_nodes(node_as(node_as<TargetEntry>(linitial(query->targetList))->expr), [&](Node* node) {
+    return IsA(node, Param) ? copy_of(inputs[static_cast<size_t>(node_as<Param>(node)->paramid - 1)])
+                            : nullptr;
+  });
+}
+
+}  // namespace
+
+// These do not care how many rows have a value.
+Node* AggregateMatching::over_keys(Node* aggregate_call) const {
+  Aggref* const call = fresh_copy(aggregate_call);
+  if (call->aggdistinct == NIL && !OidIsValid(sort_function_of(call->aggfnoid))) return nullptr;
+  for (TargetEntry* const argument : Each<TargetEntry*>(call->args)) {
+    argument->expr = node_as<Expr>(keys_.as_condition(node_as(argument->expr)));
+    if (argument->expr == nullptr) return nullptr;
+  }
+  if (call->aggfilter == nullptr) return node_as(call);
+  call->aggfilter = node_as<Expr>(keys_.as_condition(node_as(call->aggfilter)));
+  return call->aggfilter == nullptr ? nullptr : node_as(call);
+}
+
+// -1 if the roll-up has no such partial with that filter.
+int AggregateMatching::find_partial(Node* wanted, Expr* filter, bool is_top_k) const {
+  const Aggref& call = *node_as<Aggref>(wanted);
+  List* const arguments = arguments_of(wanted);
+  // count(1) is count(*).
+  const bool counts_rows = call.aggfnoid == F_COUNT_ANY && is_constant(linitial(arguments));
+  for (int index = 0; index < keys_.definition().partial_count(); ++index) {
+    const Aggref& kept = *node_as<Aggref>(keys_.partial(index));
+    if (!equal(kept.aggfilter, filter)) continue;
+    if (counts_rows && kept.aggfnoid == F_COUNT_) return index;
+    if (kept.aggfnoid != call.aggfnoid || kept.inputcollid != call.inputcollid) continue;
+    List* const kept_arguments = arguments_of(keys_.partial(index));
+    if (is_top_k && is_constant(llast(kept_arguments)) &&
+        integer_in(llast(kept_arguments)) >= integer_in(llast(arguments))) {
+      llast(kept_arguments) = llast(arguments);
+    }
+    if (equal(kept_arguments, arguments)) return index;
+  }
+  return -1;
+}
+
+Node* AggregateMatching::merge_of(const PartialAggregate& wanted, bool is_top_k) {
+  Expr* const wanted_filter = node_as<Aggref>(wanted.call)->aggfilter;
+  Node* filter = nullptr;
+  int index = find_partial(wanted.call, wanted_filter, is_top_k);
+  if (index < 0 && wanted_filter != nullptr) {
+    filter = keys_.as_condition(node_as(wanted_filter));
+    if (filter != nullptr) index = find_partial(wanted.call, nullptr, is_top_k);
+  }
+  if (index < 0) return nullptr;
+  needed_ = list_append_unique_int(needed_, index);
+  // A group whose values have all been subtracted would still bring their decimals.
+  if (keys_.definition().partial(index).is_numeric_sum) {
+    needed_ = list_append_unique_int(needed_, index + 1);
+    filter = make_and_qual(filter, count_is_positive(keys_.partial_column(index + 1)));
+  }
+  Node* const column = keys_.partial_column(index);
+  const std::array type{exprType(column)};
+  const Oid aggregate = wanted.merge == rollup::Merge::add ? find_function(PG_CATALOG_NAMESPACE, "sum", type)
+                        : wanted.merge == rollup::Merge::sketch_merge
+                            ? find_function(extension_schema(), "sketch_merge", type)
+                            : node_as<Aggref>(wanted.call)->aggfnoid;
+  Aggref* const merge =
+      node_as<Aggref>(call_aggregate(aggregate, lappend(NIL, column), node_as<Expr>(filter)));
+  if (aggregate == node_as<Aggref>(wanted.call)->aggfnoid) {
+    merge->aggtype = type[0];
+    merge->aggcollid = exprCollation(wanted.call);
+  }
+  return node_as(merge);
+}
+
+Node* AggregateMatching::replace(Node* aggregate_call) {
+  if (Node* const call = over_keys(aggregate_call)) return call;
+  const rollup::OutputRule* const rule = output_rule_of(aggregate_call);
+  if (rule == nullptr ||
+      !can_be_served(*rule, *node_as<Aggref>(aggregate_call), arguments_of(aggregate_call)))
+    return nullptr;
+  ViewColumn column{
+      .name = "", .expression = aggregate_call, .rule = nullptr, .index = 0, .answer_parameter = nullptr};
+  const auto partials = read_output("ballpark", column, 0);
+  Node* const value = merge_of(partials[0], rule->is_top_k());
+  Node* const count = rule->counts_values && value != nullptr ? merge_of(partials[1], false) : nullptr;
+  if (value == nullptr || (rule->counts_values && count == nullptr)) return nullptr;
+
+  // A sum of counts is numeric, and NULL for no groups.
+  Node* const answer = answer_from(*rule, {value, count, column.answer_parameter});
+  Node* const typed = coerce_to_target_type(nullptr, answer, exprType(answer), exprType(aggregate_call), -1,
+                                            COERCION_EXPLICIT, COERCE_EXPLICIT_CAST, -1);
+  if (rule->aggregate != "count") return typed;
+  CoalesceExpr* const or_zero = makeNode(CoalesceExpr);
+  or_zero->coalescetype = INT8OID;
+  or_zero->args = lappend(lappend(NIL, typed), bigint_constant(0));
+  or_zero->location = -1;
+  return node_as(or_zero);
+}
+
+bool AggregateMatching::can_merging_fail() const {
+  for (int place = 0; place < list_length(needed_); ++place) {
+    const PartialAggregate& partial = keys_.definition().partial(list_nth_int(needed_, place));
+    const std::string_view aggregate = get_func_name(node_as<Aggref>(partial.call)->aggfnoid);
+    const Oid type = exprType(partial.call);
+    if (aggregate == "sketch_merge" || aggregate.ends_with("_weighted") ||
+        (aggregate == "sum" && type != INT8OID && type != NUMERICOID)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,115 @@
+#include "planner/choice_node.hpp"
+
+#include "planner/serving.hpp"
+#include "rollup/server/select.hpp"
+
+extern "C" {
+#include <commands/explain.h>
+#include <nodes/extensible.h>
+#if PG_VERSION_NUM >= 180000
+#include <commands/explain_format.h>
+#endif
+}
+
+namespace ballpark::postgres {
+namespace {
+
+constexpr const char* node_name = "Roll-up";
+
+struct ChoiceState {
+  CustomScanState node;
+  PlanState* chosen;
+};
+
+const CustomScan& plan_in(const CustomScanState* node) { return *node_as<CustomScan>(node->ss.ps.plan); }
+
+// A replaced roll-up keeps its view, and has another `stored`.
+Oid view_of(const CustomScan& plan) { return linitial_oid(plan.custom_private); }
+Oid stored_of(const CustomScan& plan) { return lsecond_oid(plan.custom_private); }
+
+bool can_use_rollup(const CustomScan& plan) {
+  Rollup rollup{};
+  return try_open_for_serving(view_of(plan), rollup) == nullptr &&
+         rollup.find(parts::stored) == stored_of(plan) && obstacle_to_serving(rollup) == nullptr;
+}
+
+TupleTableSlot* next_chosen_row(ScanState* scan) {
+  ChoiceState& state = *reinterpret_cast<ChoiceState*>(scan);
+  if (state.chosen == nullptr) {
+    state.chosen =
+        node_as<PlanState>(list_nth(state.node.custom_ps, can_use_rollup(plan_in(&state.node)) ? 0 : 1));
+  }
+  TupleTableSlot* const row = ExecProcNode(state.chosen);
+  if (TupIsNull(row)) return ExecClearTuple(scan->ss_ScanTupleSlot);
+  slot_getallattrs(row);
+  return store_row(row_in(row), scan->ss_ScanTupleSlot);
+}
+
+const CustomExecMethods execution_methods = [] {
+  CustomExecMethods methods{};
+  methods.CustomName = node_name;
+  methods.BeginCustomScan = [](CustomScanState* node, EState* executor, int flags) {
+    for (Plan* const child : Each<Plan*>(plan_in(node).custom_plans)) {
+      node->custom_ps = lappend(node->custom_ps, ExecInitNode(child, executor, flags));
+    }
+  };
+  methods.ExecCustomScan = [](CustomScanState* node) {
+    return ExecScan(&node->ss, next_chosen_row,
+                    [](ScanState* /*scan*/, TupleTableSlot* /*row*/) { return true; });
+  };
+  methods.EndCustomScan = [](CustomScanState* node) {
+    for (PlanState* const child : Each<PlanState*>(node->custom_ps)) ExecEndNode(child);
+  };
+  methods.ReScanCustomScan = [](CustomScanState* node) {
+    for (PlanState* const child : Each<PlanState*>(node->custom_ps)) {
+      if (node->ss.ps.chgParam != nullptr) UpdateChangedParamSet(child, node->ss.ps.chgParam);
+      if (child->chgParam == nullptr) ExecReScan(child);
+    }
+  };
+  methods.ExplainCustomScan = [](CustomScanState* node, List* /*ancestors*/, ExplainState* explanation) {
+    if (const char* const name = get_rel_name(view_of(plan_in(node))))
+      ExplainPropertyText(node_name, name, explanation);
+  };
+  return methods;
+}();
+
+const CustomScanMethods plan_methods{node_name, [](CustomScan* /*plan*/) {
+                                       ChoiceState* const state = new_object<ChoiceState>();
+                                       NodeSetTag(state, T_CustomScanState);
+                                       state->node.methods = &execution_methods;
+                                       return node_as(state);
+                                     }};
+
+Plan* plan_choice(PlannerInfo* /*root*/, RelOptInfo* /*grouped*/, CustomPath* path, List* targets,
+                  List* /*conditions*/, List* children) {
+  CustomScan* const plan = makeNode(CustomScan);
+  plan->methods = &plan_methods;
+  plan->scan.plan.targetlist = targets;
+  // The nodes above find the query's own aggregates here, whichever child has worked them out.
+  plan->custom_scan_tlist = make_tlist_from_pathtarget(path->path.pathtarget);
+  plan->custom_plans = children;
+  plan->custom_private = path->custom_private;
+  return &plan->scan.plan;
+}
+
+const CustomPathMethods path_methods{node_name, plan_choice, nullptr};
+
+}  // namespace
+
+void install_choice_node() { RegisterCustomScanMethods(&plan_methods); }
+
+Path* make_choice_path(const Rollup& rollup, Path* from_rollup, Path* from_source) {
+  CustomPath* const choice = makeNode(CustomPath);
+  choice->path.pathtype = T_CustomScan;
+  choice->path.parent = from_source->parent;
+  choice->path.pathtarget = from_source->parent->reltarget;
+  choice->path.rows = from_source->rows;
+  choice->path.startup_cost = from_rollup->startup_cost;
+  choice->path.total_cost = from_rollup->total_cost;
+  choice->custom_paths = lappend(lappend(NIL, from_rollup), from_source);
+  choice->custom_private = lappend_oid(lappend_oid(NIL, rollup.view), rollup.find(parts::stored));
+  choice->methods = &path_methods;
+  return &choice->path;
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,110 @@
+#include "planner/hook.hpp"
+
+#include "planner/choice_node.hpp"
+#include "planner/rollup_path.hpp"
+#include "planner/serving.hpp"
+#include "rollup/server/select.hpp"
+#include "rollup/triggers/trigger_catalog.hpp"
+
+extern "C" {
+#include <optimizer/pathnode.h>
+#include <optimizer/planner.h>
+#include <utils/guc.h>
+#include <utils/plancache.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+bool uses_rollups = true;
+create_upper_paths_hook_type next_upper_paths_hook = nullptr;
+const Callback<void(Oid, const char*)>* watcher = nullptr;
+
+// Null if the query's shape is no obstacle.
+const char* obstacle_in_query(const Grouping& grouping, const RangeTblEntry& table) {
+  if (!uses_rollups) return "ballpark.use_rollups is off";
+  if (grouping.root->parse->groupingSets != NIL) return "the query has GROUPING SETS, ROLLUP or CUBE";
+  if (table.tablesample != nullptr) return "the query has TABLESAMPLE";
+  if (IS_DUMMY_REL(grouping.source) || (!table.inh && table.relkind == RELKIND_PARTITIONED_TABLE)) {
+    return "the query reads no rows";
+  }
+  // Its plan would put the index's answers in the place of our aggregates too.
+  for (Path* const path : Each<Path*>(grouping.grouped->pathlist)) {
+    if (IsA(path, MinMaxAggPath)) return "an index gives the query's minima and maxima";
+  }
+  return nullptr;
+}
+
+// In place of all the paths that scan, of which it keeps the cheapest.
+void offer_rollup(const Grouping& grouping, const Match& match, ReadEstimate read) {
+  RelOptInfo* const grouped = grouping.grouped;
+  set_cheapest(grouped);
+  Path* const from_source = grouped->cheapest_total_path;
+  if (read.cost >= from_source->total_cost) return;
+  Path* const from_rollup = make_rollup_path(grouping, match, read, from_source->rows);
+  if (from_rollup == nullptr || from_rollup->total_cost >= from_source->total_cost) return;
+  grouped->pathlist = lappend(NIL, make_choice_path(match.rollup, from_rollup, from_source));
+  grouped->partial_pathlist = NIL;
+  grouped->consider_parallel = false;
+  // So that a cached plan goes when the roll-up changes.
+  grouping.root->glob->relationOids = lappend_oid(grouping.root->glob->relationOids, match.rollup.view);
+}
+
+void find_rollup(const Grouping& grouping, const RangeTblEntry& table) {
+  const Match* best = nullptr;
+  ReadEstimate best_read{};
+  for (const Oid view : Each<Oid>(views_watching(table.relid))) {
+    Rollup rollup{};
+    const char* reason = obstacle_in_query(grouping, table);
+    if (reason == nullptr) reason = try_open_for_serving(view, rollup);
+    if (reason == nullptr && rollup.source != table.relid)
+      reason = "the query reads only a part of its source";
+    const Match* const match =
+        reason == nullptr ? new_object<Match>(match_rollup(grouping, rollup)) : nullptr;
+    if (match != nullptr) reason = match->reason != nullptr ? match->reason : obstacle_to_serving(rollup);
+    if (watcher != nullptr) (*watcher)(view, reason);
+    if (reason != nullptr) continue;
+    const ReadEstimate read = estimate_read(grouping, *match);
+    if (best == nullptr || read.cost < best_read.cost) std::tie(best, best_read) = std::pair(match, read);
+  }
+  if (best != nullptr) offer_rollup(grouping, *best, best_read);
+}
+
+void add_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* input, RelOptInfo* output,
+                     void* extra) {
+  if (next_upper_paths_hook != nullptr) next_upper_paths_hook(root, stage, input, output, extra);
+  if (stage != UPPERREL_GROUP_AGG || input->reloptkind != RELOPT_BASEREL || input->rtekind != RTE_RELATION)
+    return;
+  const RangeTblEntry& table = *planner_rt_fetch(input->relid, root);
+  // A recount must read the source.
+  if (is_read_by_rollup(table) || output->pathlist == NIL) return;
+  const Grouping grouping{.root = root,
+                          .source = input,
+                          .grouped = output,
+                          .having = node_as<List>(static_cast<GroupPathExtraData*>(extra)->havingQual)};
+  find_rollup(grouping, table);
+}
+
+}  // namespace
+
+void install_rollup_finding() {
+  const auto forget_plans = [](bool value, void* /*extra*/) {
+    if (value != uses_rollups) ResetPlanCache();
+  };
+  DefineCustomBoolVariable("ballpark.use_rollups",
+                           "Answers a query from a roll-up of its table when that is cheaper.", nullptr,
+                           &uses_rollups, true, PGC_USERSET, GUC_EXPLAIN, nullptr, forget_plans, nullptr);
+  install_choice_node();
+  next_upper_paths_hook = std::exchange(create_upper_paths_hook, add_upper_paths);
+}
+
+void watch_rollup_finding(Callback<void()> plan, Callback<void(Oid, const char*)> report) {
+  const auto* const outer_watcher = std::exchange(watcher, &report);
+  PG_TRY();
+  { plan(); }
+  PG_FINALLY();
+  { watcher = outer_watcher; }
+  PG_END_TRY();
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "rollup/definition/definition.hpp"
+
+// A query's expressions, worked out from a roll-up's keys in place of the source's columns.
+
+namespace ballpark::postgres {
+
+// A roll-up's definition, written as the planner has the query: simplified, and over the query's relation.
+class KeyMatching {
+ public:
+  // The results read column n of the relation `groups_place` for the nth key, and then the partials.
+  KeyMatching(const Definition& definition, Index source_place, Index groups_place);
+
+  const Definition& definition() const { return definition_; }
+  Node* key(int index) const { return node_as(list_nth(keys_, index)); }
+  Node* partial(int index) const { return node_as(list_nth(partials_, index)); }
+  List* conditions() const { return conditions_; }
+
+  Node* key_column(int index) const { return groups_column(index, key(index)); }
+  Node* partial_column(int index) const {
+    return groups_column(definition_.key_count() + index, partial(index));
+  }
+
+  // Each is null if the keys do not decide the expression's value for all the rows of a group.
+  Node* as_condition(Node* expression) const;
+  // Only whether two values are equal matters, as for GROUP BY.
+  Node* as_group(Node* expression) const;
+  // After grouping, where any row of a group stands for all. `replace_aggregate` gives null to refuse one.
+  Node* as_output(Node* expression, Callback<Node*(Node*)> replace_aggregate) const;
+
+ private:
+  Node* groups_column(int index, Node* like) const;
+  // -1 if it is none.
+  int key_index(Node* expression) const;
+  Node* as_comparison(Node* expression) const;
+
+  Definition definition_;
+  Index groups_place_;
+  List* keys_;
+  List* partials_ = NIL;
+  List* conditions_;
+  // The keys whose equal values can be told apart, as 1.0 and 1.00 can, or two spellings of a citext.
+  Bitmapset* keys_with_variants_ = nullptr;
+};
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,149 @@
+#include "planner/matching.hpp"
+
+#include "planner/aggregate_matching.hpp"
+#include "planner/key_edges.hpp"
+#include "rollup/server/identity.hpp"
+
+extern "C" {
+#include <optimizer/clauses.h>
+#include <optimizer/restrictinfo.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// It would be called once for each group, and not for each row.
+bool calls_volatile_function(PlannerInfo* root, Node* tree) {
+  return contain_volatile_functions(tree) || has_node(tree, [&](Node* node) {
+           if (!IsA(node, SubPlan)) return false;
+           Query* const subquery =
+               node_as<PlannerInfo>(list_nth(root->glob->subroots, node_as<SubPlan>(node)->plan_id - 1))
+                   ->parse;
+           return contain_volatile_functions(node_as(subquery));
+         });
+}
+
+class Matcher {
+ public:
+  Matcher(const Grouping& grouping, const KeyMatching& keys, Match& match)
+      : grouping_(grouping), keys_(keys), aggregates_(keys), match_(match) {}
+
+  // Null if it can serve.
+  const char* run() {
+    for (const auto step : {&Matcher::match_conditions, &Matcher::match_groups, &Matcher::match_outputs}) {
+      if (const char* const reason = (this->*step)()) return reason;
+    }
+    // The roll-up would merge other tenants' groups before the policy leaves them out.
+    if (has_policy_left_over_ && aggregates_.can_merging_fail()) {
+      return "an error in another's group could show through the row security policy";
+    }
+    match_.key_count = keys_.definition().key_count();
+    for (int index = 0; index < match_.key_count; ++index) {
+      match_.group_columns = lappend(match_.group_columns, keys_.key_column(index));
+    }
+    for (int index = 0; index < keys_.definition().partial_count(); ++index) {
+      match_.group_columns = lappend(match_.group_columns, keys_.partial_column(index));
+    }
+    match_.needed_partials = aggregates_.needed_partials();
+    return nullptr;
+  }
+
+ private:
+  void add_condition(const RestrictInfo& original, Node* condition) {
+    // With just what a scan needs to cost its conditions, and to test a policy before the rest.
+    RestrictInfo* const restriction = makeNode(RestrictInfo);
+    restriction->clause = node_as<Expr>(condition);
+    restriction->pseudoconstant = original.pseudoconstant;
+    restriction->security_level = original.security_level;
+    restriction->leakproof = !contain_leaked_vars(condition);
+    restriction->eval_cost.startup = -1;
+    match_.conditions = lappend(match_.conditions, restriction);
+
+    // The roll-up tests its filter in any order, so a condition that could leak must wait for the policy.
+    const bool is_first_or_safe =
+        restriction->leakproof || original.security_level <= grouping_.source->baserestrict_min_security;
+    const bool is_handed_over = is_first_or_safe && match_.key_filter.try_add(condition, [](Node* node) {
+      return IsA(node, Var) ? int{node_as<Var>(node)->varattno} : 0;
+    });
+    const RangeTblEntry& table = *planner_rt_fetch(grouping_.source->relid, grouping_.root);
+    if (!is_handed_over && original.security_level < static_cast<Index>(list_length(table.securityQuals))) {
+      has_policy_left_over_ = true;
+    }
+  }
+
+  const char* match_conditions() {
+    List* const conditions = conditions_of_query();
+    if (!predicate_implied_by(keys_.conditions(), conditions, false))
+      return "the query's WHERE does not imply the roll-up's";
+    if (calls_volatile_function(grouping_.root, node_as(conditions)))
+      return "the query's WHERE calls a volatile function";
+    for (const RestrictInfo* const original : Each<RestrictInfo*>(grouping_.source->baserestrictinfo)) {
+      if (predicate_implied_by(lappend(NIL, original->clause), keys_.conditions(), false)) continue;
+      Node* condition = keys_.as_condition(node_as(original->clause));
+      if (condition == nullptr) condition = as_bound_on_a_key(keys_, node_as(original->clause));
+      if (condition == nullptr)
+        return "a condition of the query, or of row security, cannot be told from the keys";
+      add_condition(*original, condition);
+    }
+    return nullptr;
+  }
+
+  List* conditions_of_query() const {
+    List* conditions = NIL;
+    for (const RestrictInfo* const restriction : Each<RestrictInfo*>(grouping_.source->baserestrictinfo)) {
+      conditions = lappend(conditions, restriction->clause);
+    }
+    return conditions;
+  }
+
+  const char* match_groups() {
+    PlannerInfo* const root = grouping_.root;
+    for (Node* const group :
+         Each<Node*>(get_sortgrouplist_exprs(root->parse->groupClause, root->processed_tlist))) {
+      Node* const over_keys = calls_volatile_function(root, group) ? nullptr : keys_.as_group(group);
+      if (over_keys == nullptr) return "the query's GROUP BY cannot be told from the keys";
+      match_.group_expressions = lappend(match_.group_expressions, over_keys);
+    }
+    return nullptr;
+  }
+
+  const char* match_outputs() {
+    const char* reason = "the query reads a column that is no key";
+    const auto replace = [&](Node* call) {
+      Node* const replaced =
+          calls_volatile_function(grouping_.root, call) ? nullptr : aggregates_.replace(call);
+      if (replaced == nullptr) {
+        reason = psprintf("the query's %s cannot be had from its outputs",
+                          get_func_name(node_as<Aggref>(call)->aggfnoid));
+      }
+      return replaced;
+    };
+    for (const auto& [from, to] : {std::pair{grouping_.grouped->reltarget->exprs, &match_.outputs},
+                                   {grouping_.having, &match_.having}}) {
+      *to = node_as<List>(keys_.as_output(node_as(from), replace));
+      if (*to == NIL && from != NIL) return reason;
+    }
+    return nullptr;
+  }
+
+  const Grouping& grouping_;
+  const KeyMatching& keys_;
+  AggregateMatching aggregates_;
+  Match& match_;
+  bool has_policy_left_over_ = false;
+};
+
+}  // namespace
+
+Match match_rollup(const Grouping& grouping, const Rollup& rollup) {
+  Match match{.rollup = rollup};
+  const KeyMatching* keys = nullptr;
+  // Simplifying its definition runs its owner's functions.
+  act_as(rollup.owner, [&] {
+    keys = new_object<KeyMatching>(read_definition(rollup), grouping.source->relid, grouping.groups_place());
+  });
+  match.reason = Matcher(grouping, *keys, match).run();
+  return match;
+}
+
+}  // namespace ballpark::postgres

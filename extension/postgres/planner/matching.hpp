@@ -1,0 +1,43 @@
+#pragma once
+
+#include "rollup/reading/key_filter.hpp"
+#include "rollup/rollup.hpp"
+
+extern "C" {
+#include <nodes/pathnodes.h>
+}
+
+// Whether a roll-up can answer a query that groups its source, and how. When in doubt, it cannot.
+
+namespace ballpark::postgres {
+
+// The step of a query that groups one table.
+struct Grouping {
+  PlannerInfo* root;
+  RelOptInfo* source;
+  RelOptInfo* grouped;
+  List* having;
+
+  // Where the roll-up's groups would be in the range table.
+  Index groups_place() const { return static_cast<Index>(list_length(root->parse->rtable)) + 1; }
+};
+
+// The query's parts, over the roll-up's groups.
+struct Match {
+  Rollup rollup;
+  // Why it cannot serve. If there is no reason, the rest is set.
+  const char* reason = nullptr;
+
+  List* group_columns = NIL;  // of the roll-up: its keys and then its partials
+  int key_count = 0;
+  List* needed_partials = NIL;
+  List* conditions = NIL;  // of RestrictInfo
+  KeyFilter key_filter = {};
+  List* group_expressions = NIL;  // for each of the query's GROUP BY
+  List* outputs = NIL;            // for each of the grouped relation's
+  List* having = NIL;
+};
+
+Match match_rollup(const Grouping& grouping, const Rollup& rollup);
+
+}  // namespace ballpark::postgres
