@@ -317,6 +317,7 @@ BOOST_AUTO_TEST_CASE(the_parser_names_what_is_wrong_with_a_body) {
   std::string many;
   for (const double value : counting_to(257)) many += listed(value);
   const std::string most = std::string(8, '\xff') + '\x7f';
+  const std::string too_heavy = bytes_of(1.0) + most + listed(2);
   for (const auto& [body, words] : std::vector<std::pair<std::string, std::string>>{
            {precision_6 + listed(1) + listed(2), "no error"},
            {bytes_of(uint8_t{11}) + listed(1), "precision must be"},
@@ -324,7 +325,7 @@ BOOST_AUTO_TEST_CASE(the_parser_names_what_is_wrong_with_a_body) {
            {precision_6 + listed(1, 0), "a count is 0"},
            {precision_6 + listed(-0.0), "canonical"},
            {precision_6 + listed(from_bits(0x7ff8000000000001)), "canonical"},
-           {precision_6 + bytes_of(1.0) + most + listed(2), "overflows"},
+           {precision_6 + too_heavy, "overflows"},
            {precision_6 + many, "more than 256"}}) {
     BOOST_TEST(refusal_of_body(1, body).find(words) != std::string::npos, words);
   }
