@@ -38,6 +38,16 @@ RollupFigures figures_of(sqlite3* db, const About& about) {
                    bytes_after(db, about, parts::pending, change_column)};
 }
 
+// Nothing if it cannot be read.
+std::optional<int64_t> groups_in_view(sqlite3* db, const About& about) {
+  try {
+    return select_integer(db, "SELECT count(*) FROM " + about.part(parts::view));
+  } catch (const SqlFailure& failure) {
+    if (!failure.is_mistake()) throw;
+    return {};
+  }
+}
+
 Health health_in_old_layout(sqlite3* db, const Rollup& rollup) {
   if (has_insert_trigger(db, rollup.about) || (rollup.about.keeps_history && !rollup.source))
     return {.verdict = Health::Verdict::ready};
@@ -90,20 +100,13 @@ RollupReport report_on(sqlite3* db, const QualifiedName& name) {
 Json describe_rollup(Host& host, sqlite3* db, const About& about) {
   const RollupReport report = report_on(db, {.schema = about.schema, .name = about.name});
   const RollupFigures figures = report.figures ? *report.figures : figures_of(db, about);
-  int64_t groups = figures.stored_groups;
-  try {
-    groups = select_integer(db, "SELECT count(*) FROM " + about.part(parts::view));
-  } catch (const SqlFailure& failure) {
-    // One that cannot be read is still described, by what it stores.
-    if (!failure.is_mistake()) throw;
-  }
   return to_json(host, Description{.name = about.name,
                                    .source = report.source,
                                    .query = about.query,
                                    .keys = about.keys,
                                    .sketches = about.sketches,
                                    .keeps_history = about.keeps_history,
-                                   .groups = groups,
+                                   .groups = groups_in_view(db, about).value_or(figures.stored_groups),
                                    .bytes = figures.bytes,
                                    .pending = figures.pending});
 }

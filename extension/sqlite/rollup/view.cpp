@@ -23,7 +23,8 @@ WHERE (ballpark_is_trusted OR ballpark_kept) AND ballpark_stored.{rowid} NOT IN 
 UNION ALL
 SELECT {aliases}, ballpark_stored.{rowid}, {lacks}, ballpark_queued, {least_change}, NULL, ballpark_handle
 FROM {changed_groups} CROSS JOIN ballpark_read
-WHERE CASE WHEN ballpark_is_trusted OR ballpark_kept THEN {row_count} > 0 END
+WHERE (ballpark_is_trusted OR ballpark_kept) AND CASE
+  WHEN ballpark_kept OR ballpark_least_change > 0 THEN 1 WHEN ballpark_is_trusted THEN {row_count} > 0 END
 UNION ALL
 SELECT {counted_keys}, NULL, NULL, NULL, NULL, ballpark_group.key, ballpark_handle
 FROM ballpark_read CROSS JOIN json_each({count_source}) AS ballpark_group)";
