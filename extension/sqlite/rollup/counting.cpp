@@ -68,7 +68,7 @@ void store_changes_of_kept_groups(sqlite3* db, const Rollup& rollup) {
   if (rollup.about.keeps_history) return store_changes(db, rollup);
   if (has_rows(db, fill("SELECT 1 FROM {stored} WHERE ballpark_kept",
                         {{"stored", rollup.about.part(parts::stored)}}))) {
-    return store_changes_where(db, rollup, "ballpark_kept");
+    return store_changes_where(db, rollup, kept_of_changed_group);
   }
   run(db, "DELETE FROM " + rollup.about.part(parts::pending));
 }

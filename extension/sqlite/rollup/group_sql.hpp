@@ -61,6 +61,11 @@ std::string changed_groups(const Definition& definition, std::string_view queue,
 inline constexpr std::string_view least_change_unless_kept =
     "CASE WHEN ballpark_stored.ballpark_kept THEN NULL ELSE ballpark_least_change END";
 
+// Over that clause: ballpark_kept, for a WHERE. A condition on `stored` alone could make SQLite build a Bloom
+// filter, which reads every group, and up to 3.41 loses keys that are equal only under RTRIM.
+inline constexpr std::string_view kept_of_changed_group =
+    "CASE WHEN ballpark_queued IS NOT NULL THEN ballpark_kept END";
+
 // INSERT INTO stored, up to a SELECT of ballpark_kept, ballpark_lacks, the keys and the partial aggregates.
 std::string insert_into_stored(const Rollup& rollup);
 

@@ -6,6 +6,7 @@
 #include "ballpark/scalars.hpp"
 #include "calls.hpp"
 #include "catalog_cache.hpp"
+#include "changed_rows.hpp"
 #include "merger.hpp"
 
 namespace ballpark::sqlite {
@@ -19,13 +20,18 @@ constexpr int arguments_of_json_object = 7;
 class RollupRead {
  public:
   RollupRead(sqlite3* db, CheckedRollup checked)
-      : db_(db), checked_(std::move(checked)), merger_(db, *checked_.rollup) {
+      : db_(db),
+        checked_(std::move(checked)),
+        changed_rows_(db, *checked_.rollup),
+        merger_(db, *checked_.rollup) {
     const About& about = checked_.rollup->about;
     if (about.keeps_history && !is_trusted())
       fail(Fault::bad_value, about.name, " is stale: ", checked_.health.problem);
   }
 
   bool is_trusted() const { return checked_.health.verdict == Health::Verdict::ready; }
+
+  ChangedRows& changed_rows() { return changed_rows_; }
 
   sqlite3_value* merged_partial(const ChangedGroup& group, size_t partial) {
     if (partial >= checked_.rollup->definition.partials.size())
@@ -48,6 +54,7 @@ class RollupRead {
  private:
   sqlite3* db_;
   CheckedRollup checked_;
+  ChangedRows changed_rows_;
   GroupMerger merger_;
   std::optional<std::vector<OwnedValues>> counted_groups_;
 };
@@ -57,6 +64,12 @@ size_t place_in(sqlite3_value* value) { return static_cast<size_t>(sqlite3_value
 // (handle)
 void can_trust(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
   sqlite3_result_int(context, read.is_trusted() ? 1 : 0);
+}
+
+// (handle, stored rowid, first key)
+void is_changed(sqlite3_context* context, RollupRead& read, CallArguments values) {
+  sqlite3_result_int(context,
+                     read.changed_rows().contains(sqlite3_value_int64(values[1]), values[2]) ? 1 : 0);
 }
 
 // (handle, partial, stored rowid, queued rowids, least change)
@@ -89,6 +102,7 @@ struct ReadingOperation {
 // They only read, so any view may call them.
 constexpr auto reading_operations =
     std::to_array<ReadingOperation>({{"ballpark_can_trust", can_trust},
+                                     {"ballpark_is_changed", is_changed},
                                      {"ballpark_merged_partial", merged_partial},
                                      {"ballpark_count_source", count_source_groups},
                                      {"ballpark_counted_value", counted_value}});

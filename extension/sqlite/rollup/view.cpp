@@ -17,9 +17,7 @@ constexpr std::string_view every_group = R"(
 SELECT {stored_keys}, ballpark_stored.{rowid} AS ballpark_stored_rowid, {lacks} AS ballpark_lacks,
   NULL AS ballpark_queued, NULL AS ballpark_least_change, NULL AS ballpark_counted, NULL AS ballpark_handle
 FROM ballpark_read CROSS JOIN {stored} AS ballpark_stored
-WHERE (ballpark_is_trusted OR ballpark_kept) AND ballpark_stored.{rowid} NOT IN (
-  SELECT ballpark_stored.{rowid} FROM (SELECT DISTINCT {queued_keys} FROM {queue} WHERE {condition}) AS ballpark_changed
-  CROSS JOIN {stored} AS ballpark_stored ON {is_same})
+WHERE (ballpark_is_trusted OR ballpark_kept) AND CASE WHEN ballpark_has_queue THEN NOT {is_changed} ELSE 1 END
 UNION ALL
 SELECT {aliases}, ballpark_stored.{rowid}, {lacks}, ballpark_queued, {least_change}, NULL, ballpark_handle
 FROM {changed_groups} CROSS JOIN ballpark_read
@@ -31,7 +29,8 @@ FROM ballpark_read CROSS JOIN json_each({count_source}) AS ballpark_group)";
 
 // LIMIT keeps SQLite from working these out again for each row.
 constexpr std::string_view one_read = R"(WITH ballpark_read AS (
-  SELECT ballpark_handle, {can_trust} AS ballpark_is_trusted FROM (
+  SELECT ballpark_handle, {can_trust} AS ballpark_is_trusted,
+    EXISTS (SELECT 1 FROM {queue}) AS ballpark_has_queue FROM (
     SELECT printf('%s %d %s', (SELECT max(token) FROM {state}), (SELECT max({rowid}) FROM {queue}), {name}) AS ballpark_handle)
   WHERE '' = '' COLLATE {extension} LIMIT 1)
 )";
@@ -109,24 +108,23 @@ void write_view(sqlite3* db, const Rollup& rollup) {
                                          : output_in_view(rollup, column.place, may_lack)},
                  {"name", quoted_name(column.name)}});
   };
-  const std::string groups = fill(
-      every_group,
-      {{"stored_keys", each_key(definition, "ballpark_stored.{column} AS {alias}")},
-       {"rowid", stored_rowid(definition)},
-       {"lacks", may_lack ? "ballpark_lacks" : "NULL"},
-       {"stored", stored},
-       {"queued_keys", each_key(definition, "{expression} AS {alias}")},
-       {"queue", queue},
-       {"condition", definition.condition},
-       {"is_same", is_stored_group_of(definition, "ballpark_changed")},
-       {"aliases", each_key(definition, "{alias}")},
-       {"least_change", least_change_unless_kept},
-       {"row_count", merged_partial_call(0, std::string("ballpark_stored.").append(stored_rowid(definition)),
-                                         least_change_unless_kept)},
-       {"count_source", call_from_view("ballpark_count_source", {"ballpark_handle"})},
-       {"changed_groups", changed_groups(definition, queue, stored)},
-       {"counted_keys",
-        join_places(definition.keys.size(), [&](size_t key) { return counted_key(rollup, key); })}});
+  const std::string rowid = std::string("ballpark_stored.").append(stored_rowid(definition));
+  const std::string groups =
+      fill(every_group,
+           {{"stored_keys", each_key(definition, "ballpark_stored.{column} AS {alias}")},
+            {"rowid", stored_rowid(definition)},
+            {"lacks", may_lack ? "ballpark_lacks" : "NULL"},
+            {"stored", stored},
+            {"is_changed",
+             call_from_view("ballpark_is_changed",
+                            {"ballpark_handle", rowid, for_key(definition, 0, "ballpark_stored.{column}")})},
+            {"aliases", each_key(definition, "{alias}")},
+            {"least_change", least_change_unless_kept},
+            {"row_count", merged_partial_call(0, rowid, least_change_unless_kept)},
+            {"count_source", call_from_view("ballpark_count_source", {"ballpark_handle"})},
+            {"changed_groups", changed_groups(definition, queue, stored)},
+            {"counted_keys",
+             join_places(definition.keys.size(), [&](size_t key) { return counted_key(rollup, key); })}});
   drop_view(db, about);
   run(db, fill("CREATE VIEW {view} AS {one_read}SELECT {columns}\nFROM {one_row}({groups})",
                {{"view", about.part(parts::view)},

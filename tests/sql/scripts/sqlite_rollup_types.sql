@@ -87,3 +87,23 @@ INSERT INTO words VALUES (1), ('A');
 SELECT row_count FROM counts WHERE word IN (1, 'a');
 --> 3
 --> 3
+
+-- Statistics must not bring on the Bloom filters of SQLite 3.40, which lose rows of an index on an expression.
+CREATE TABLE days(day integer, who, tag text COLLATE RTRIM);
+INSERT INTO days SELECT value % 7, value, 't' || (value % 2) FROM generate_series(1, 70);
+CREATE INDEX by_day ON days(CAST(day AS text));
+SELECT rollup_create('analyzed', 'SELECT CAST(day AS text) AS d, tag, max(who) AS last FROM days WHERE who > 0 GROUP BY 1, 2');
+--> analyzed
+ANALYZE;
+DELETE FROM days WHERE who > 14;
+SELECT count(*), sum(last) FROM analyzed;
+--> 14|105
+
+-- They also lose keys that are equal only under RTRIM.
+SELECT rollup_keep('analyzed', 'd = 1');
+--> 2
+INSERT INTO days VALUES (1, 99, 't1  ');
+SELECT rollup_rebuild('analyzed');
+--> analyzed
+SELECT last FROM analyzed WHERE d = 1 AND tag = 't1';
+--> 99

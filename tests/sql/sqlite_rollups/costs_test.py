@@ -68,6 +68,13 @@ class Costs(TwoShells):
         plain = self.steps(f"SELECT * FROM ({USERS.format('many')}) WHERE tenant = 1")
         self.assertLess(self.steps("SELECT n, cents, length(users) FROM many_rollup WHERE tenant = 1"), 1.3 * plain)
 
+    def test_other_tenants_marks_cost_only_passes_over_the_queue(self):
+        self.create("many", 200)
+        self.loaded.run("DELETE FROM many WHERE tenant > 1 AND who < 2000")
+        one_pass = self.steps("SELECT hll_distinct(who) FROM many_rollup_ballpark_pending WHERE tenant = 1")
+        # One pass finds the changed groups, and one the stored groups that they replace.
+        self.assertLess(self.steps(ONE_TENANT.format("many")), 3 * one_pass)
+
     def test_a_filter_reaches_the_queue(self):
         self.create("many", 200, is_queued=True)
         one_pass = self.steps("SELECT hll_distinct(who) FROM many_rollup_ballpark_pending WHERE tenant = 1")
