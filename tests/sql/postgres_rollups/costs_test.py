@@ -186,6 +186,7 @@ class Costs(SchemaCase):
 
     def test_a_wide_key_is_found_among_those_that_start_alike(self):
         list(self.change_every_way("repeat('x', 3000) || n", 1000))
+        self.main.run("VACUUM daily_ballpark_stored, daily_ballpark_pending, daily_ballpark_marks")
         self.assert_reads_at_most("SELECT * FROM daily WHERE k = repeat('x', 3000) || 7", 0, 1)
         self.main.run("INSERT INTO events VALUES (repeat('x', 3000) || 7, 1)")
         self.assert_reads_at_most("SELECT rollup_refresh('daily')", 0, 1)

@@ -238,6 +238,8 @@ class Episode:
         definition = Definition.draw_query(self.random) if is_new else self.definition.with_another_column(self.random)
         if self.operate(f"SELECT rollup_replace('r', {quote(definition.query())}, {self.random.random() < 0.6})"):
             self.definition = definition
+            for twin in self.twins.sessions:
+                twin.has_missed_kept_groups = self.theme == "keeps" and self.level != "read committed"
 
 
 class Model(unittest.TestCase):

@@ -15,6 +15,8 @@ class Twin:
     def __init__(self, name, subject, control):
         self.name, self.subject, self.control = name, subject, control
         self.is_open = False
+        # Its snapshot is older than a rollup_replace that moved kept groups, so a read may ask it to start again.
+        self.has_missed_kept_groups = False
         self.check, self.may_time_out = None, False
 
 
@@ -41,7 +43,7 @@ class Twins:
         twin.control.run(f"BEGIN ISOLATION LEVEL {level.replace('serializable', 'repeatable read')}; SELECT 1")
         twin.subject.run(f"BEGIN ISOLATION LEVEL {level}; SELECT 1")
         self.note(twin, f"BEGIN ISOLATION LEVEL {level}; SELECT 1;")
-        twin.is_open = True
+        twin.is_open, twin.has_missed_kept_groups = True, False
 
     def end(self, twin, verb):
         """COMMIT or ROLLBACK. Says whether it committed."""
@@ -104,6 +106,8 @@ class Twins:
             self.abandon(twin, "cannot be serialized")
         elif error and twin.may_time_out and error.pgcode == errorcodes.LOCK_NOT_AVAILABLE:
             self.abandon(twin, f"gives up: {error}")
+        elif error and twin.check and twin.has_missed_kept_groups and error.pgcode == errorcodes.SERIALIZATION_FAILURE:
+            self.abandon(twin, f"must start again: {error}")
         elif error:
             raise AssertionError(f"{twin.name} fails only because of the roll-up: {error}")
         elif not control_waits:
