@@ -14,13 +14,19 @@ from bench.aggregates import Aggregates
 from bench.column_types import column_types
 from bench.first_run import first_run
 from bench.frames import frames
+from bench.quantiles import quantiles
+from bench.records import records
 from bench.results import Result, table
 from bench.rollups import rollups, unattended
+from bench.sqlite_rollups import sqlite_rollups
+from bench.tenants import tenants
+from bench.trickle import trickle
 from support.engines import BUILD, ENGINES
 
 SQL_PARTS = ["words", "others", "shapes", "merge", "scale"]
 # These make their own tables.
-STORED_PARTS = {"types": column_types, "frames": frames, "rollups": rollups, "unattended": unattended}
+STORED_PARTS = {"types": column_types, "frames": frames, "quantiles": quantiles, "rollups": rollups,
+                "unattended": unattended, "tenants": tenants, "trickle": trickle, "sqlite-rollups": sqlite_rollups}
 COMMAND_PARTS = ["load", "count", "stream", "micro"]
 FILE_PARTS = ["books", "replace", "files"]
 
@@ -41,13 +47,15 @@ def run(options: argparse.Namespace, text: Path) -> Iterator[list[Result]]:
             yield from getattr(commands, part)(text, options.rounds)
     for part in filter(options.only.__contains__, FILE_PARTS):
         yield from getattr(files, part)(text, options.rounds)
+    if "records" in options.only:
+        yield from records(text, options.rounds)
     if "build" in options.only:
         yield from first_run(options.rounds)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parts = [*SQL_PARTS, *STORED_PARTS, *COMMAND_PARTS, *FILE_PARTS]
+    parts = [*SQL_PARTS, *STORED_PARTS, *COMMAND_PARTS, *FILE_PARTS, "records"]
     parser.add_argument("--only", nargs="+", choices=[*parts, "build"], default=parts, metavar="PART",
                         help="some of: " + ", ".join(parts) + "; or build, which is not run otherwise")
     parser.add_argument("--engines", nargs="+", choices=list(ENGINES), default=list(ENGINES), help="for the SQL parts")

@@ -34,6 +34,9 @@ class Manual(FolderCase):
             functions = {name for [name] in sqlite.run(listed)} - set(stock.stdout.split())
             in_postgres = postgres.run(r"""SELECT proname FROM pg_proc WHERE pronamespace = 'public'::regnamespace
                                            AND (proname NOT LIKE 'ballpark\_%' OR proname = 'ballpark_version')""")
+        functions = {name for name in functions if name == "ballpark_version" or not name.startswith("ballpark_")}
+        # SQLite has no hook through which a query could find a roll-up.
+        functions.add("rollup_explain")
         self.assertEqual(functions, {name for [name] in in_postgres})
         reference = (ROOT / "docs/sql.md").read_text()
         tests = "".join(script.read_text() for script in (ROOT / "tests/sql/scripts").glob("*.sql"))
