@@ -1,4 +1,4 @@
-"""From a clean clone to the first answer, as a ratio to release 1.0. It needs the repository's history."""
+"""From a clean clone to the first answer, as a ratio to release 1.1. It needs the repository's history."""
 
 import os
 import subprocess
@@ -9,7 +9,7 @@ from bench.results import Result, interleave
 from bench.stopwatch import timed
 from support.engines import ROOT
 
-RELEASE_1_0 = "176a230"
+RELEASE_1_1 = "2c5ed3e"
 
 
 def seconds_to_first_answer(commit: str) -> float:
@@ -23,5 +23,5 @@ def seconds_to_first_answer(commit: str) -> float:
 
 
 def first_run(rounds: int) -> Iterator[list[Result]]:
-    yield interleave("a clean scripts/run", rounds, {"release 1.0": lambda: seconds_to_first_answer(RELEASE_1_0),
+    yield interleave("a clean scripts/run", rounds, {"release 1.1": lambda: seconds_to_first_answer(RELEASE_1_1),
                                                      "HEAD": lambda: seconds_to_first_answer("HEAD")})

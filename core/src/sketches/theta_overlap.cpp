@@ -29,7 +29,11 @@ Overlap estimate_of(const Parts& parts, const Theta& first, const Theta& second)
                 parts.both.unrounded_estimate()};
   divide(first, parts.only_first, parts.both, found.only_first, found.both);
   divide(second, parts.only_second, parts.both, found.only_second, found.both);
-  return found;
+  // The parts are sampled at the larger set's rate, so by chance one could come to more than the smaller set.
+  const auto first_size = static_cast<double>(first.estimate());
+  const auto second_size = static_cast<double>(second.estimate());
+  return {std::min(found.only_first, first_size), std::min(found.only_second, second_size),
+          std::min({found.both, first_size, second_size})};
 }
 
 int64_t most_values(const Theta& set) { return set.sample().is_exact() ? set.estimate() : INT64_MAX; }

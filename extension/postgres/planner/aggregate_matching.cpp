@@ -40,11 +40,6 @@ bool can_be_served(const rollup::OutputRule& rule, const Aggref& call, List* arg
          integer_in(parameter) <= integer_in(llast(arguments));
 }
 
-Node* count_is_positive(Node* count) {
-  return node_as(makeFuncExpr(F_INT8GT, BOOLOID, lappend(lappend(NIL, count), bigint_constant(0)), InvalidOid,
-                              InvalidOid, COERCE_EXPLICIT_CALL));
-}
-
 // The rule's answer, as a tree. Its text is the core's, and names only built-in functions and ours.
 Node* answer_from(const rollup::OutputRule& rule, const std::array<Node*, 3>& inputs) {
   std::array<Oid, 3> types{};
@@ -114,7 +109,7 @@ Node* AggregateMatching::merge_of(const PartialAggregate& wanted, bool is_top_k)
   // A group whose values have all been subtracted would still bring their decimals.
   if (keys_.definition().partial(index).is_numeric_sum) {
     needed_ = list_append_unique_int(needed_, index + 1);
-    filter = make_and_qual(filter, count_is_positive(keys_.partial_column(index + 1)));
+    filter = make_and_qual(filter, keys_.count_is_positive(index + 1));
   }
   Node* const column = keys_.partial_column(index);
   const std::array type{exprType(column)};

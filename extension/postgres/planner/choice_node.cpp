@@ -2,6 +2,7 @@
 
 #include "planner/serving.hpp"
 #include "rollup/server/select.hpp"
+#include "rollup/trust/verdict.hpp"
 
 extern "C" {
 #include <commands/explain.h>
@@ -30,15 +31,27 @@ Oid stored_of(const CustomScan& plan) { return lsecond_oid(plan.custom_private);
 bool can_use_rollup(const CustomScan& plan) {
   Rollup rollup{};
   return try_open_for_serving(view_of(plan), rollup) == nullptr &&
-         rollup.find(parts::stored) == stored_of(plan) && obstacle_to_serving(rollup) == nullptr;
+         rollup.find(parts::stored) == stored_of(plan) && obstacle_to_serving(rollup) == nullptr &&
+         !OidIsValid(table_being_written(table_and_partitions(rollup.source, NoLock)));
+}
+
+// Before the scan opens the source, which in a transaction that has written would look like a write under
+// way.
+void begin_choice(CustomScanState* node, EState* executor, int flags) {
+  List* const children = plan_in(node).custom_plans;
+  const bool only_explains = (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0;
+  const void* const chosen =
+      only_explains || can_use_rollup(plan_in(node)) ? linitial(children) : lsecond(children);
+  for (Plan* const child : Each<Plan*>(children)) {
+    if (child != chosen && !only_explains && executor->es_instrument == 0) continue;
+    node->custom_ps = lappend(node->custom_ps, ExecInitNode(child, executor, flags));
+    if (child == chosen)
+      reinterpret_cast<ChoiceState*>(node)->chosen = node_as<PlanState>(llast(node->custom_ps));
+  }
 }
 
 TupleTableSlot* next_chosen_row(ScanState* scan) {
   ChoiceState& state = *reinterpret_cast<ChoiceState*>(scan);
-  if (state.chosen == nullptr) {
-    state.chosen =
-        node_as<PlanState>(list_nth(state.node.custom_ps, can_use_rollup(plan_in(&state.node)) ? 0 : 1));
-  }
   TupleTableSlot* const row = ExecProcNode(state.chosen);
   if (TupIsNull(row)) return ExecClearTuple(scan->ss_ScanTupleSlot);
   slot_getallattrs(row);
@@ -48,11 +61,7 @@ TupleTableSlot* next_chosen_row(ScanState* scan) {
 const CustomExecMethods execution_methods = [] {
   CustomExecMethods methods{};
   methods.CustomName = node_name;
-  methods.BeginCustomScan = [](CustomScanState* node, EState* executor, int flags) {
-    for (Plan* const child : Each<Plan*>(plan_in(node).custom_plans)) {
-      node->custom_ps = lappend(node->custom_ps, ExecInitNode(child, executor, flags));
-    }
-  };
+  methods.BeginCustomScan = begin_choice;
   methods.ExecCustomScan = [](CustomScanState* node) {
     return ExecScan(&node->ss, next_chosen_row,
                     [](ScanState* /*scan*/, TupleTableSlot* /*row*/) { return true; });

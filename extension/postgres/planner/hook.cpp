@@ -55,14 +55,18 @@ void find_rollup(const Grouping& grouping, const RangeTblEntry& table) {
   ReadEstimate best_read{};
   for (const Oid view : Each<Oid>(views_watching(table.relid))) {
     Rollup rollup{};
-    const char* reason = obstacle_in_query(grouping, table);
-    if (reason == nullptr) reason = try_open_for_serving(view, rollup);
+    const char* const obstacle = obstacle_in_query(grouping, table);
+    const char* reason = obstacle != nullptr ? obstacle : try_open_for_serving(view, rollup);
     if (reason == nullptr && rollup.source != table.relid)
       reason = "the query reads only a part of its source";
     const Match* const match =
         reason == nullptr ? new_object<Match>(match_rollup(grouping, rollup)) : nullptr;
     if (match != nullptr) reason = match->reason != nullptr ? match->reason : obstacle_to_serving(rollup);
     if (watcher != nullptr) (*watcher)(view, reason);
+    // A lock or an old snapshot will pass, so a cached plan is made again in a later transaction.
+    const bool may_serve_later =
+        match != nullptr ? match->reason == nullptr : obstacle == nullptr && rollup.query == nullptr;
+    if (reason != nullptr && may_serve_later) grouping.root->glob->transientPlan = true;
     if (reason != nullptr) continue;
     const ReadEstimate read = estimate_read(grouping, *match);
     if (best == nullptr || read.cost < best_read.cost) std::tie(best, best_read) = std::pair(match, read);

@@ -1,7 +1,6 @@
 #include "planner/key_matching.hpp"
 
 extern "C" {
-#include <access/nbtree.h>
 #include <rewrite/rewriteManip.h>
 }
 
@@ -10,18 +9,6 @@ namespace {
 
 const TypeCacheEntry& ordering_of(Node* expression) {
   return *lookup_type_cache(exprType(expression), TYPECACHE_BTREE_OPFAMILY);
-}
-
-// A btree asks the same before it stores equal values as one. It overlooks that char(n) ignores trailing
-// spaces.
-bool are_equal_values_alike(Node* expression) {
-  const TypeCacheEntry& type = ordering_of(expression);
-  if (!OidIsValid(type.btree_opf) || (type.btree_opintype == BPCHAROID && exprTypmod(expression) < 0))
-    return false;
-  const Oid test =
-      get_opfamily_proc(type.btree_opf, type.btree_opintype, type.btree_opintype, BTEQUALIMAGE_PROC);
-  return OidIsValid(test) && DatumGetBool(OidFunctionCall1Coll(test, exprCollation(expression),
-                                                               ObjectIdGetDatum(type.btree_opintype)));
 }
 
 bool is_of_a_row(Node* node) {
@@ -48,7 +35,7 @@ KeyMatching::KeyMatching(const Definition& definition, Index source_place, Index
   conditions_ = make_ands_implicit(
       canonicalize_qual(node_as<Expr>(as_planned(make_ands_explicit(definition.conditions))), false));
   for (int index = 0; index < definition.key_count(); ++index) {
-    if (!are_equal_values_alike(key(index))) keys_with_variants_ = bms_add_member(keys_with_variants_, index);
+    if (has_variants(key(index))) keys_with_variants_ = bms_add_member(keys_with_variants_, index);
   }
 }
 
@@ -56,6 +43,11 @@ Node* KeyMatching::groups_column(int index, Node* like) const {
   Node* const column = column_reference(index + 1, exprType(like), exprTypmod(like), exprCollation(like));
   ChangeVarNodes(column, 1, static_cast<int>(groups_place_), 0);
   return column;
+}
+
+Node* KeyMatching::count_is_positive(int partial_index) const {
+  List* const arguments = lappend(lappend(NIL, partial_column(partial_index)), bigint_constant(0));
+  return node_as(makeFuncExpr(F_INT8GT, BOOLOID, arguments, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
 }
 
 int KeyMatching::key_index(Node* expression) const {

@@ -22,6 +22,8 @@ class KeyMatching {
     return groups_column(definition_.key_count() + index, partial(index));
   }
 
+  Node* count_is_positive(int partial_index) const;
+
   // Each is null if the keys do not decide the expression's value for all the rows of a group.
   Node* as_condition(Node* expression) const;
   // Only whether two values are equal matters, as for GROUP BY.
@@ -40,7 +42,7 @@ class KeyMatching {
   List* keys_;
   List* partials_ = NIL;
   List* conditions_;
-  // The keys whose equal values can be told apart, as 1.0 and 1.00 can, or two spellings of a citext.
+
   Bitmapset* keys_with_variants_ = nullptr;
 };
 

@@ -49,15 +49,20 @@ class Matcher {
   }
 
  private:
-  void add_condition(const RestrictInfo& original, Node* condition) {
+  RestrictInfo* add_restriction(Node* condition) {
     // With just what a scan needs to cost its conditions, and to test a policy before the rest.
     RestrictInfo* const restriction = makeNode(RestrictInfo);
     restriction->clause = node_as<Expr>(condition);
-    restriction->pseudoconstant = original.pseudoconstant;
-    restriction->security_level = original.security_level;
     restriction->leakproof = !contain_leaked_vars(condition);
     restriction->eval_cost.startup = -1;
     match_.conditions = lappend(match_.conditions, restriction);
+    return restriction;
+  }
+
+  void add_condition(const RestrictInfo& original, Node* condition) {
+    RestrictInfo* const restriction = add_restriction(condition);
+    restriction->pseudoconstant = original.pseudoconstant;
+    restriction->security_level = original.security_level;
 
     // The roll-up tests its filter in any order, so a condition that could leak must wait for the policy.
     const bool is_first_or_safe =
@@ -81,11 +86,22 @@ class Matcher {
       if (predicate_implied_by(lappend(NIL, original->clause), keys_.conditions(), false)) continue;
       Node* condition = keys_.as_condition(node_as(original->clause));
       if (condition == nullptr) condition = as_bound_on_a_key(keys_, node_as(original->clause));
-      if (condition == nullptr)
-        return "a condition of the query, or of row security, cannot be told from the keys";
+      if (condition == nullptr) return not_from_keys("a condition", node_as(original->clause));
       add_condition(*original, condition);
     }
+    // With no keys, it has a group even when the source has no rows.
+    if (keys_.definition().has_row_when_empty) add_restriction(keys_.count_is_positive(0));
     return nullptr;
+  }
+
+  const char* not_from_keys(const char* clause, Node* expression) const {
+    const char* columns = "";
+    const Bitmapset* const numbers = columns_read(expression);
+    for (int number = 0; (number = bms_next_member(numbers, number)) > 0;) {
+      columns =
+          after_comma(columns, get_attname(match_.rollup.source, static_cast<AttrNumber>(number), false));
+    }
+    return psprintf("%s on %s cannot be told from the keys", clause, *columns != '\0' ? columns : "the row");
   }
 
   List* conditions_of_query() const {
@@ -101,7 +117,7 @@ class Matcher {
     for (Node* const group :
          Each<Node*>(get_sortgrouplist_exprs(root->parse->groupClause, root->processed_tlist))) {
       Node* const over_keys = calls_volatile_function(root, group) ? nullptr : keys_.as_group(group);
-      if (over_keys == nullptr) return "the query's GROUP BY cannot be told from the keys";
+      if (over_keys == nullptr) return not_from_keys("the GROUP BY", group);
       match_.group_expressions = lappend(match_.group_expressions, over_keys);
     }
     return nullptr;

@@ -3,11 +3,20 @@
 #include "rollup/trust/verdict.hpp"
 
 namespace ballpark::postgres {
+namespace {
+
+constexpr const char* is_locked = "one of its tables is locked";
+
+}  // namespace
 
 const char* try_open_for_serving(Oid view, Rollup& rollup) {
-  if (!ConditionalLockRelationOid(view, AccessShareLock) || get_rel_name(view) == nullptr)
-    return "it is being changed";
-  if (const char* const fault = try_open_rollup(rollup_name_of(view, parts::view), rollup)) return fault;
+  if (!ConditionalLockRelationOid(view, AccessShareLock) || get_rel_name(view) == nullptr) return is_locked;
+  const RollupName name = rollup_name_of(view, parts::view);
+  for (const Part part : parts::relations) {
+    const Oid relation = name.find(part);
+    if (OidIsValid(relation) && !ConditionalLockRelationOid(relation, AccessShareLock)) return is_locked;
+  }
+  if (const char* const fault = try_open_rollup(name, rollup)) return fault;
   if (rollup.keeps_history()) return "it is a history";
   return rollup.has_ledger() ? nullptr : "it has an earlier layout, until rollup_refresh is called";
 }
@@ -15,15 +24,14 @@ const char* try_open_for_serving(Oid view, Rollup& rollup) {
 const char* obstacle_to_serving(const Rollup& rollup) {
   if (!ActiveSnapshotSet()) return "there is no snapshot to judge it by";
   List* const tables = table_and_partitions(rollup.source, NoLock);
-  for (const Oid table : Each<Oid>(list_concat_copy(tables, rollup.own_tables))) {
-    if (!ConditionalLockRelationOid(table, AccessShareLock)) return "one of its tables is locked";
+  for (const Oid table : Each<Oid>(tables)) {
+    if (!ConditionalLockRelationOid(table, AccessShareLock)) return is_locked;
   }
   const Verdict verdict = judge(rollup, tables);
   if (verdict.ledger.has(Event::keeping) || verdict.has_missed_kept_groups) return "it has kept groups";
   if (verdict.state == RollupState::building) return "it is still building";
   if (verdict.state == RollupState::stale) return psprintf("it is stale: %s", verdict.problem);
-  if (verdict.must_count_source) return "its stored groups are not good for this snapshot";
-  return OidIsValid(table_being_written(tables)) ? "a write to its source is under way" : nullptr;
+  return verdict.must_count_source ? "its stored groups are not good for this snapshot" : nullptr;
 }
 
 }  // namespace ballpark::postgres

@@ -7,7 +7,7 @@
 
 namespace ballpark::postgres {
 
-// Each gives the reason why not, or null. The first locks the roll-up's view, so that it stays as it is.
+// Each gives the reason why not, or null. The first locks the roll-up's parts, so that it stays as it is.
 const char* try_open_for_serving(Oid view, Rollup& rollup);
 const char* obstacle_to_serving(const Rollup& rollup);
 

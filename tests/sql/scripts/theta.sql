@@ -106,3 +106,11 @@ SELECT sketch_intersection(small.twos, large.twos), sketch_difference(small.twos
        sketch_overlap(large.twos, small.twos) -> 'both' ->> 'upper'
 FROM small, large;
 --> 300|0|300
+
+-- A part is no more than its set, though it is sampled at the larger set's rate.
+SELECT count(*), sum(CASE WHEN sketch_intersection(small, large) > sketch_estimate(small)
+                            OR sketch_difference(small, apart) > sketch_estimate(small) THEN 1 ELSE 0 END)
+FROM (SELECT theta_state(value) FILTER (WHERE value % 100000 < 6000) AS small, theta_state(value) AS large,
+             theta_state(-value) AS apart
+      FROM generate_series(1, 599999) AS value GROUP BY value / 100000) AS trials;
+--> 6|0

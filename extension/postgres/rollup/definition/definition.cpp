@@ -94,8 +94,10 @@ Bitmapset* Definition::columns_that_force_a_recount() const {
   return used;
 }
 
+// Where equal keys can differ, a group must not go on showing the key of a row that has gone.
 bool Definition::can_subtract_rows() const {
-  return std::ranges::all_of(partials, &PartialAggregate::can_subtract);
+  return std::ranges::all_of(partials, &PartialAggregate::can_subtract) &&
+         std::ranges::none_of(keys, has_variants, &GroupKey::expression);
 }
 
 Definition read_definition(const char* function, Query* query, bool is_from_query) {

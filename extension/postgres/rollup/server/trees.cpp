@@ -3,6 +3,7 @@
 #include "rollup/server/identity.hpp"
 
 extern "C" {
+#include <access/nbtree.h>
 #include <catalog/pg_aggregate.h>
 #include <parser/analyze.h>
 #include <parser/parser.h>
@@ -82,6 +83,18 @@ Node* call_aggregate(Oid aggregate, List* arguments, Expr* filter) {
     if (place == 1) call->inputcollid = exprCollation(argument);
   }
   return node_as(call);
+}
+
+// A btree asks the same before it stores equal values as one. It overlooks that bpchar ignores trailing
+// spaces.
+bool has_variants(Node* expression) {
+  const TypeCacheEntry& type = *lookup_type_cache(exprType(expression), TYPECACHE_BTREE_OPFAMILY);
+  if (!OidIsValid(type.btree_opf) || (type.btree_opintype == BPCHAROID && exprTypmod(expression) < 0))
+    return true;
+  const Oid test =
+      get_opfamily_proc(type.btree_opf, type.btree_opintype, type.btree_opintype, BTEQUALIMAGE_PROC);
+  return !OidIsValid(test) || !DatumGetBool(OidFunctionCall1Coll(test, exprCollation(expression),
+                                                                 ObjectIdGetDatum(type.btree_opintype)));
 }
 
 Bitmapset* columns_read(Node* tree) {

@@ -26,6 +26,9 @@ Node* bigint_constant(int64 value);
 Node* null_like(Node* expression);
 Node* call_aggregate(Oid aggregate, List* arguments, Expr* filter);
 
+// Whether its equal values can be told apart, as 1.0 and 1.00 can, or two spellings of a citext.
+bool has_variants(Node* expression);
+
 // The column numbers that the tree reads. 0 stands for the whole row and for every system column.
 Bitmapset* columns_read(Node* tree);
 

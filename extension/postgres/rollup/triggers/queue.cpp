@@ -22,7 +22,9 @@ QueuePlans::QueuePlans(const Rollup& opened)
       layout(read_definition(opened)),
       changed_rows(layout.definition()),
       pending(opened, parts::pending, layout, AccessShareLock),
-      marks(opened, parts::marks, layout, AccessShareLock) {}
+      marks(opened, parts::marks, layout, AccessShareLock),
+      // The view of layout 1 would show a group whose count came to 0.
+      subtracts_rows(opened.has_ledger() && layout.definition().can_subtract_rows()) {}
 
 void QueueWriter::collect(Treatment treatment, Row row) {
   if (collected_[treatment] == nullptr) {
@@ -31,12 +33,6 @@ void QueueWriter::collect(Treatment treatment, Row row) {
     MemoryContextSwitchTo(callers_memory);
   }
   tuplestore_putvalues(collected_[treatment], plans_.changed_rows.columns(), row.values, row.nulls);
-}
-
-// The view of layout 1 would show a group whose count came to 0.
-void QueueWriter::remove(Row row) {
-  collect(plans_.rollup.has_ledger() && plans_.layout.definition().can_subtract_rows() ? subtracted : marked,
-          row);
 }
 
 // The new row is sketched even where its group is marked, so that one which a sketch refuses is refused now.

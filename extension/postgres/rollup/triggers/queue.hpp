@@ -18,6 +18,7 @@ struct QueuePlans {
   ChangedRowLayout changed_rows;
   PartTable pending;
   PartTable marks;
+  bool subtracts_rows;
   MemoryContext memory = CurrentMemoryContext;
   // For a few rows. Each is made at its first use.
   PlannedStmt* for_pieces = nullptr;
@@ -32,7 +33,7 @@ class QueueWriter {
   void insert(Row row) { collect(inserted, row); }
   // A row that an UPDATE made, which a kept group does not take.
   void arrive(Row row) { collect(arrived, row); }
-  void remove(Row row);
+  void remove(Row row) { collect(plans_.subtracts_rows ? subtracted : marked, row); }
   void update(Row before, Row after);
   // Has the row's group counted again.
   void mark(Row row) { collect(marked, row); }
