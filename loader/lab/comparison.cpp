@@ -131,6 +131,8 @@ Comparison compare(Database& database, const ComparisonOptions& options) {
   comparison.options.counters = options.counters.value_or(SpaceSaving::default_counters(options.top));
 
   const Transaction one_snapshot(database, Access::read);
+  // The times are to be those of scans, even where a roll-up has the answer.
+  if (database.engine() == Engine::postgres) database.query("SET LOCAL ballpark.use_rollups = off");
   const ComparisonScope scope(database, comparison.options);
   comparison.subject = scope.name();
   comparison.book_count = scope.book_count();

@@ -188,6 +188,13 @@ class Comparing:
         self.load()
         self.assertEqual(self.db.run(sql_file("examples/gospel_words.sql")), [["2", "2"]])
 
+    def test_no_query_is_answered_from_a_rollup(self):
+        if self.db.name != "postgres":
+            self.skipTest("SQLite's queries never are")
+        self.db.run("CREATE EXTENSION ballpark; CREATE VIEW asked AS SELECT current_setting('ballpark.use_rollups') AS setting")
+        self.assertEqual(self.db.value("SELECT max(setting) FROM asked HAVING hll_distinct(setting) = 1"), "on")
+        self.assertEqual({row["item"] for row in self.compare("--table", "asked", "--column", "setting")["top_items"]}, {"off"})
+
     def test_a_server_that_has_not_updated_the_extension_compares_what_it_has(self):
         if self.db.name != "postgres":
             self.skipTest("SQLite's functions are the command's own")
