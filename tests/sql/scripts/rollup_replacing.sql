@@ -34,6 +34,8 @@ SELECT *, (SELECT visits FROM report) FROM daily WHERE day = 0;
 -- What is refused, fails or is rolled back leaves the old roll-up whole.
 SELECT rollup_replace('daily', 'SELECT day, count(*) AS n, sum(cents) AS cents, hll_distinct(who) AS users, count(who) AS known, country FROM visits GROUP BY day, country');
 --! the kept groups would be lost
+SELECT rollup_replace('daily', 'SELECT day, count(*) AS n, sum(cents) AS cents, hll_distinct(cents) AS users, count(who) AS known FROM visits GROUP BY 1');
+--! users would be counted in another way
 SELECT rollup_replace('daily', 'SELECT day, count(DISTINCT who) AS n FROM visits GROUP BY 1');
 --! hll_distinct
 SELECT rollup_replace('daily', 'SELECT day, count(*) AS n, sum(cents) AS cents, hll_distinct(who) AS users, count(who) AS known, space_saving_state_weighted(country, 5 - who, 10) AS top FROM visits GROUP BY 1');

@@ -41,6 +41,22 @@ std::span<int> match_columns(const Definition& from, const Definition& to) {
   return columns;
 }
 
+// Why kept groups cannot go from one definition to the other, or null. Only a new name may start without
+// figures.
+const char* obstacle_to_carrying(const Definition& from, const Definition& to,
+                                 std::span<const int> old_columns) {
+  if (old_columns.empty()) return "the keys differ";
+  for (const ViewColumn& column : to.columns) {
+    if (column.rule == nullptr || old_columns[static_cast<size_t>(to.key_count() + column.index)] >= 0)
+      continue;
+    for (const ViewColumn& old : from.columns) {
+      if (std::string_view(old.name) == column.name)
+        return psprintf("%s would be counted in another way", old.name);
+    }
+  }
+  return nullptr;
+}
+
 // A copy that does not point into the old table. A column's type may have been widened.
 Datum carried_value(Datum value, const FormData_pg_attribute& from, const FormData_pg_attribute& to) {
   if (from.atttypid == to.atttypid && from.atttypmod == to.atttypmod) {
@@ -98,9 +114,10 @@ void CarriedGroups::take_from(const char* function, const Rollup& rollup, const 
     const RowLayout from(read_definition(rollup));
     const RowLayout to(successor);
     const auto old_columns = match_columns(from.definition(), successor);
+    const char* const obstacle = obstacle_to_carrying(from.definition(), successor, old_columns);
     scan_groups(rollup, from, {.needed = NeededPartials::all(from.definition())}, [&](Group& group) {
       if (!is_history && !group.is_kept()) return;
-      if (old_columns.empty()) refuse(function, rollup::refuse_to_lose_kept_groups, "the keys differ");
+      if (obstacle != nullptr) refuse(function, rollup::refuse_to_lose_kept_groups, obstacle);
       add(from, finish_or_raise(rollup, from, group), to, old_columns);
     });
   }
