@@ -8,6 +8,7 @@
 
 extern "C" {
 #include <commands/tablecmds.h>
+#include <utils/acl.h>
 }
 
 namespace ballpark::postgres {
