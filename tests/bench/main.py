@@ -14,6 +14,7 @@ from bench.aggregates import Aggregates
 from bench.column_types import column_types
 from bench.first_run import first_run
 from bench.frames import frames
+from bench.planner import planner
 from bench.quantiles import quantiles
 from bench.records import records
 from bench.results import Result, table
@@ -26,7 +27,8 @@ from support.engines import BUILD, ENGINES
 SQL_PARTS = ["words", "others", "shapes", "merge", "scale"]
 # These make their own tables.
 STORED_PARTS = {"types": column_types, "frames": frames, "quantiles": quantiles, "rollups": rollups,
-                "unattended": unattended, "tenants": tenants, "trickle": trickle, "sqlite-rollups": sqlite_rollups}
+                "unattended": unattended, "tenants": tenants, "trickle": trickle, "sqlite-rollups": sqlite_rollups,
+                "planner": planner}
 COMMAND_PARTS = ["load", "count", "stream", "micro"]
 FILE_PARTS = ["books", "replace", "files"]
 
