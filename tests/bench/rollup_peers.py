@@ -47,6 +47,9 @@ def peers_of(db: Engine) -> list[Peer]:
 def can_create(db: Engine, extension: str) -> bool:
     try:
         db.run(f"CREATE EXTENSION IF NOT EXISTS {extension}")
-    except SqlError:
+    except SqlError as error:
+        # One that is there and does not work must not be left out in silence.
+        if "is not available" not in str(error):
+            raise
         return False
     return True
