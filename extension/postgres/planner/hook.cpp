@@ -67,7 +67,7 @@ void find_rollup(const Grouping& grouping, const RangeTblEntry& table) {
     const bool may_serve_later =
         match != nullptr ? match->reason == nullptr : obstacle == nullptr && rollup.query == nullptr;
     if (reason != nullptr && may_serve_later) grouping.root->glob->transientPlan = true;
-    if (reason != nullptr) continue;
+    if (match == nullptr || reason != nullptr) continue;
     const ReadEstimate read = estimate_read(grouping, *match);
     if (best == nullptr || read.cost < best_read.cost) std::tie(best, best_read) = std::pair(match, read);
   }

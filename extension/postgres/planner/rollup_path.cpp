@@ -29,11 +29,10 @@ double pages_of_large_values(Oid table) {
 }
 
 RangeTblEntry* groups_entry(const Match& match) {
-  List* arguments = NIL;
-  for (const Oid type : std::array<Oid, 4>{REGCLASSARRAYOID, INT4OID, BOOLOID, BOOLOID}) {
-    arguments = lappend(arguments, makeNullConst(type, -1, InvalidOid));
-  }
-  lsecond(arguments) = integer_constant(match.key_count);
+  const auto null_of = [](Oid type) { return makeNullConst(type, -1, InvalidOid); };
+  List* arguments = lappend(NIL, null_of(REGCLASSARRAYOID));
+  arguments = lappend(arguments, integer_constant(match.key_count));
+  arguments = lappend(lappend(arguments, null_of(BOOLOID)), null_of(BOOLOID));
   FuncExpr* const call = makeFuncExpr(find_groups_function(), RECORDOID, arguments, InvalidOid, InvalidOid,
                                       COERCE_EXPLICIT_CALL);
   call->funcretset = true;

@@ -48,7 +48,8 @@ Node* value_call(const ViewColumn& column) {
   // The mean of single floats is summed in double ones.
   if (call.aggfnoid == F_AVG_FLOAT4) {
     types[0] = FLOAT8OID;
-    arguments = lappend(NIL, call_function(F_FLOAT8_FLOAT4, node_as(linitial(arguments))));
+    arguments =
+        lappend(NIL, call_function(F_FLOAT8_FLOAT4, node_as(linitial(arguments_of(column.expression)))));
   }
   const Oid aggregate =
       find_function(get_func_namespace(call.aggfnoid), rule.value.aggregate.data(), types.first(count));

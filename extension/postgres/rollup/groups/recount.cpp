@@ -117,6 +117,7 @@ void Recount::count_listed_groups(Oid leaf) {
   for (ListedGroup* const group : Each<ListedGroup*>(listed_)) {
     if (group->leaves == NIL || list_member_oid(group->leaves, leaf)) groups = lappend(groups, group);
   }
+  if (groups == NIL) return count(all_at_once);
   const auto plan_one = [&](const ListedGroup* group) {
     return plan_for(leaf, conditions_for_group(layout_.definition().key_expressions(), group->keys));
   };

@@ -38,6 +38,7 @@ template <class T>
 std::span<T> new_array(int count) {
   static_assert(std::is_trivially_destructible_v<T>);
   const auto size = static_cast<size_t>(count);
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers is meant when T is one.
   return {static_cast<T*>(palloc0(sizeof(T) * size)), size};
 }
 
