@@ -105,6 +105,7 @@ Node* KeyValues::condition() const {
       alternatives = lappend(alternatives, comparison.equals(value));
   }
   if (has_null_) alternatives = lappend(alternatives, comparison.is_null());
+  if (alternatives == NIL) return makeBoolConst(false, false);
   return list_length(alternatives) == 1 ? node_as(linitial(alternatives))
                                         : node_as(make_orclause(alternatives));
 }
