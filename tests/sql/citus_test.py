@@ -111,6 +111,17 @@ class Citus(FolderCase):
         with self.assertRaisesRegex(engines.SqlError, "trigger"):
             self.db.run("SELECT create_distributed_table('here', 'n')")
 
+    def test_a_query_on_a_local_table_finds_its_rollup_beside_a_distributed_one(self):
+        self.db.run("""CREATE TABLE here AS SELECT n FROM generate_series(1, 30000) AS n; ANALYZE here;
+            SELECT rollup_create('counted', 'here', 'n % 3 AS third', 'hll_state(n) AS s');
+            CREATE TABLE spread (LIKE here); SELECT create_distributed_table('spread', 'n', shard_count => 4);
+            INSERT INTO spread TABLE here""")
+        query = "SELECT count(*), hll_distinct(n) FROM {} WHERE n % 3 > 0"
+        self.assertIn("Roll-up: counted", str(self.db.run("EXPLAIN " + query.format("here"))))
+        self.assertEqual(self.db.run(query.format("here")), self.db.run(query.format("spread")))
+        self.assertEqual(self.db.value("SELECT count(*) FROM spread WHERE n > (SELECT hll_distinct(n) - 29000 FROM here)"),
+                         str(59000 - int(self.db.value("SELECT hll_distinct(n) FROM spread"))))
+
     def test_the_loader_fills_a_distributed_table(self):
         def load(**books):
             for name, text in books.items():
