@@ -132,6 +132,10 @@ void define_rollup(const DefinitionRequest& request, const Rollup* old) {
                                           .keeps_view = keeps_view,
                                           .keeps_triggers = keeps_view && old->source == definition.source});
   }
+  Rollup rollup{};
+  const auto write_parts = [&] { rollup = write_relations(request, definition.source, succession); };
+  // Nobody can see a new roll-up's parts yet, so writers need not wait while they are made.
+  if (old == nullptr) without_following_schema_changes(write_parts);
   // Writers are locked out until the triggers are committed, so each later write fires them.
   lock_without_deadlock([&] {
     List* const locks =
@@ -141,11 +145,10 @@ void define_rollup(const DefinitionRequest& request, const Rollup* old) {
   for (const Oid source : {definition.source, old != nullptr ? old->source : definition.source}) {
     require_no_write_under_way(request.function, table_and_partitions(source, NoLock));
   }
-  if (old != nullptr)
+  if (old != nullptr) {
     act_as(old->owner, [&] { succession->carried.take_from(request.function, *old, definition); });
-
-  Rollup rollup{};
-  without_following_schema_changes([&] { rollup = write_relations(request, definition.source, succession); });
+    without_following_schema_changes(write_parts);
+  }
   act_as(rollup.owner, [&] {
     watch_all(request.function, rollup);
     const bool has_carried = succession != nullptr && succession->carried.has_groups();
