@@ -5,8 +5,10 @@
 #include "rollup/trust/verdict.hpp"
 
 extern "C" {
+#include <catalog/pg_proc.h>
 #include <commands/explain.h>
 #include <nodes/extensible.h>
+#include <utils/acl.h>
 #if PG_VERSION_NUM >= 180000
 #include <commands/explain_format.h>
 #endif
@@ -24,13 +26,29 @@ struct ChoiceState {
 
 const CustomScan& plan_in(const CustomScanState* node) { return *node_as<CustomScan>(node->ss.ps.plan); }
 
+// The private part is two lists, as Citus takes its first member for a node.
+List* relations_of(const CustomScan& plan) { return node_as<List>(linitial(plan.custom_private)); }
+List* functions_of(const CustomScan& plan) { return node_as<List>(lsecond(plan.custom_private)); }
+
 // A replaced roll-up keeps its view, and has another `stored`.
-Oid view_of(const CustomScan& plan) { return linitial_oid(plan.custom_private); }
-Oid stored_of(const CustomScan& plan) { return lsecond_oid(plan.custom_private); }
+Oid view_of(const CustomScan& plan) { return linitial_oid(relations_of(plan)); }
+Oid stored_of(const CustomScan& plan) { return lsecond_oid(relations_of(plan)); }
+
+// If not, the scan is chosen, and says which function is denied.
+bool may_run_all(List* functions) {
+  for (const Oid function : Each<Oid>(functions)) {
+#if PG_VERSION_NUM >= 160000
+    if (object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK) return false;
+#else
+    if (pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK) return false;
+#endif
+  }
+  return true;
+}
 
 bool can_use_rollup(const CustomScan& plan) {
   Rollup rollup{};
-  return try_open_for_serving(view_of(plan), rollup) == nullptr &&
+  return may_run_all(functions_of(plan)) && try_open_for_serving(view_of(plan), rollup) == nullptr &&
          rollup.find(parts::stored) == stored_of(plan) && obstacle_to_serving(rollup) == nullptr &&
          !OidIsValid(table_being_written(table_and_partitions(rollup.source, NoLock)));
 }
@@ -107,7 +125,7 @@ const CustomPathMethods path_methods{node_name, plan_choice, nullptr};
 
 void install_choice_node() { RegisterCustomScanMethods(&plan_methods); }
 
-Path* make_choice_path(const Rollup& rollup, Path* from_rollup, Path* from_source) {
+Path* make_choice_path(const Rollup& rollup, Path* from_rollup, Path* from_source, List* functions) {
   CustomPath* const choice = makeNode(CustomPath);
   choice->path.pathtype = T_CustomScan;
   choice->path.parent = from_source->parent;
@@ -116,7 +134,8 @@ Path* make_choice_path(const Rollup& rollup, Path* from_rollup, Path* from_sourc
   choice->path.startup_cost = from_rollup->startup_cost;
   choice->path.total_cost = from_rollup->total_cost;
   choice->custom_paths = lappend(lappend(NIL, from_rollup), from_source);
-  choice->custom_private = lappend_oid(lappend_oid(NIL, rollup.view), rollup.find(parts::stored));
+  List* const relations = lappend_oid(lappend_oid(NIL, rollup.view), rollup.find(parts::stored));
+  choice->custom_private = lappend(lappend(NIL, relations), functions);
   choice->methods = &path_methods;
   return &choice->path;
 }

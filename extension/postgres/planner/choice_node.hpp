@@ -13,7 +13,7 @@ namespace ballpark::postgres {
 
 void install_choice_node();
 
-// Both paths give the columns of their relation.
-Path* make_choice_path(const Rollup& rollup, Path* from_rollup, Path* from_source);
+// Both paths give the columns of their relation. `functions` are those that the scan needs the right to run.
+Path* make_choice_path(const Rollup& rollup, Path* from_rollup, Path* from_source, List* functions);
 
 }  // namespace ballpark::postgres

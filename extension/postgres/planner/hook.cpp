@@ -35,6 +35,14 @@ const char* obstacle_in_query(const Grouping& grouping, const RangeTblEntry& tab
   return nullptr;
 }
 
+List* functions_of_scan(const Grouping& grouping) {
+  List* expressions = list_concat_copy(grouping.root->processed_tlist, grouping.having);
+  for (const RestrictInfo* const condition : Each<RestrictInfo*>(grouping.source->baserestrictinfo)) {
+    expressions = lappend(expressions, condition->clause);
+  }
+  return functions_called(node_as(expressions));
+}
+
 // In place of all the paths that scan, of which it keeps the cheapest.
 void offer_rollup(const Grouping& grouping, const Match& match, ReadEstimate read) {
   RelOptInfo* const grouped = grouping.grouped;
@@ -43,7 +51,8 @@ void offer_rollup(const Grouping& grouping, const Match& match, ReadEstimate rea
   if (read.cost >= from_source->total_cost) return;
   Path* const from_rollup = make_rollup_path(grouping, match, read, from_source->rows);
   if (from_rollup == nullptr || from_rollup->total_cost >= from_source->total_cost) return;
-  grouped->pathlist = lappend(NIL, make_choice_path(match.rollup, from_rollup, from_source));
+  grouped->pathlist =
+      lappend(NIL, make_choice_path(match.rollup, from_rollup, from_source, functions_of_scan(grouping)));
   grouped->partial_pathlist = NIL;
   grouped->consider_parallel = false;
   // So that a cached plan goes when the roll-up changes.

@@ -131,6 +131,9 @@ class EqualValuesThatDiffer(KeyCase):
                          f"SELECT count(*) FILTER (WHERE {spelling} = '{first}') FROM events",
                          f"SELECT min({spelling}), max({spelling}) FROM events")
         self.assert_agrees("SELECT count(DISTINCT x) FROM events")
+        # The spelling that a group shows must be that of a row that is still there.
+        self.main.run(f"DELETE FROM events WHERE {spelling} = '{first}'")
+        self.assert_served("SELECT concat(x), count(*) FROM events GROUP BY x")
 
     def test_numeric(self):
         self.assert_told_apart("numeric", "1.0", "1.00", "2")

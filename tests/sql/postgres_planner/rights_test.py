@@ -67,6 +67,13 @@ class Grants(RightsCase):
         self.assert_served(f"""SELECT caller(tenant), count(*) FILTER (WHERE caller(tenant) = '{self.guest}')
                                FROM events WHERE caller(tenant + 1) = '{self.guest}' GROUP BY 1""")
 
+    def test_a_function_in_a_key_needs_the_reader_s_right_to_run_it(self):
+        self.main.run(f"""GRANT SELECT ON events TO {self.guest};
+            CREATE FUNCTION band(integer) RETURNS integer LANGUAGE plpgsql IMMUTABLE AS 'BEGIN RETURN $1 / 10; END';
+            REVOKE ALL ON FUNCTION band FROM PUBLIC;"""
+                      + create("bands", "SELECT band(cents), count(*) AS n FROM events GROUP BY 1"))
+        self.assert_denied("SELECT band(cents), count(*) FROM events GROUP BY 1")
+
     def test_a_rollup_in_a_schema_that_the_reader_cannot_use(self):
         self.main.run(f"""RESET ROLE; CREATE SCHEMA hidden AUTHORIZATION {self.owner}; SET ROLE {self.owner};
             GRANT SELECT ON events TO {self.guest};"""

@@ -148,8 +148,12 @@ void Recount::merge_sorted_rows(Callback<void(Group&)> take) {
     group.start(row_in(slot));
     MemoryContext callers_memory = MemoryContextSwitchTo(group.memory());
     bool is_listed = false;
+    bool has_keys_of_a_row = slot->tts_isnull[layout_.flag_column()];
+
     for (; has_row && layout_.compare_keys(row_in(slot), group.keys()) == 0; has_row = next()) {
       if (slot->tts_isnull[layout_.flag_column()]) {
+        // The listed keys may be spelled as only a deleted row was.
+        if (!std::exchange(has_keys_of_a_row, true)) group.start(row_in(slot));
         group.add(Origin::counted, row_in(slot));
       } else {
         is_listed = true;

@@ -97,6 +97,17 @@ bool has_variants(Node* expression) {
                                                                  ObjectIdGetDatum(type.btree_opintype)));
 }
 
+List* functions_called(Node* tree) {
+  List* functions = NIL;
+  const auto note = [](Oid function, void* context) {
+    List*& noted = *static_cast<List**>(context);
+    noted = list_append_unique_oid(noted, function);
+    return false;
+  };
+  has_node(tree, [&](Node* node) { return check_functions_in_node(node, note, &functions); });
+  return functions;
+}
+
 Bitmapset* columns_read(Node* tree) {
   Bitmapset* columns = nullptr;
   has_node(tree, [&](Node* node) {

@@ -29,6 +29,9 @@ Node* call_aggregate(Oid aggregate, List* arguments, Expr* filter);
 // Whether its equal values can be told apart, as 1.0 and 1.00 can, or two spellings of a citext.
 bool has_variants(Node* expression);
 
+// Those behind its operators and casts too, and its aggregates.
+List* functions_called(Node* tree);
+
 // The column numbers that the tree reads. 0 stands for the whole row and for every system column.
 Bitmapset* columns_read(Node* tree);
 
