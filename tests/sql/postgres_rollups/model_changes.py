@@ -173,7 +173,10 @@ class Source:
     def change_partition(self):
         slot = self.random.choice(SLOTS)
         if slot in self.attached:
-            return self.random.choice([f"DROP TABLE p{slot};", f"ALTER TABLE events DETACH PARTITION p{slot};"])
+            # The session that detaches it may yet write to it.
+            stops_noting = "" if self.reuses_detached else f" DROP TRIGGER note_inserted ON p{slot};"
+            return self.random.choice([f"DROP TABLE p{slot};",
+                                       f"ALTER TABLE events DETACH PARTITION p{slot};{stops_noting}"])
         if slot not in self.detached:
             return self.random.choice([self.create_partition, self.attach_new_partition])(slot)
         if self.reuses_detached and self.random.random() < 0.8:
