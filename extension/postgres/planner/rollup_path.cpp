@@ -15,8 +15,8 @@ namespace {
 
 // Measured against scans, in which a row that is aggregated costs about 0.0125.
 constexpr Cost cost_of_opening = 50;
-constexpr Cost cost_of_a_group = 0.12;
-constexpr Cost cost_of_a_sketch = 0.1;
+constexpr Cost cost_of_a_group = 0.2;
+constexpr Cost cost_of_a_sketch = 0.16;
 constexpr Cost cost_of_a_page_of_large_sketches = 2;
 
 double pages_of_large_values(Oid table) {

@@ -1,5 +1,7 @@
 """A read in an old snapshot, or one that had to wait, equals the plain query beside it."""
 
+import psycopg2.errors
+
 from harness import COLUMNS, DAILY, PARTITIONED, PLAIN, SchemaCase, rows
 from support import engines
 
@@ -97,6 +99,18 @@ class Snapshots(SchemaCase):
             self.main.run(change)
             self.assertEqual(reader.run("EXECUTE one_day(2)"),
                              self.main.run("SELECT count(*) FROM events WHERE day = 2"))
+
+    def test_a_snapshot_whose_kept_groups_were_forgotten_and_replaced_must_start_again(self):
+        self.fill()
+        self.main.run("SELECT rollup_keep('daily', 'true'); DELETE FROM events")
+        old = self.connect()
+        old.run("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
+        self.main.run("SELECT rollup_forget('daily', 'true');"
+                      "SELECT rollup_replace('daily', 'SELECT day, count(*) AS n FROM events GROUP BY 1')")
+        with self.assertRaises(psycopg2.errors.SerializationFailure):
+            old.run("TABLE daily")
+        old.run("ROLLBACK")
+        self.assertEqual(old.value("SELECT count(*) FROM daily"), 0)
 
     def test_a_parallel_plan_reads_marked_groups(self):
         self.fill()

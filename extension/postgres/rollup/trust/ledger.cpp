@@ -11,8 +11,9 @@ namespace ballpark::postgres {
 namespace {
 
 // In the order of Event. Dumps hold these.
-constexpr auto event_names = std::to_array<std::string_view>(
-    {"watching", "emptied", "broken", "building", "built", "ahead", "carried", "refreshed", "keeping", "detached"});
+constexpr auto event_names =
+    std::to_array<std::string_view>({"watching", "emptied", "broken", "building", "built", "ahead", "carried",
+                                     "refreshed", "keeping", "detached", "forgot"});
 constexpr auto column_types = std::to_array<Oid>({TEXTOID, OIDOID, INT8OID, TEXTOID});
 
 Oid checked_ledger(const Rollup& rollup, LOCKMODE lock) {

@@ -20,7 +20,7 @@ enum class Event : uint8_t {
   built,
   // This entry's transaction has an old snapshot, and has worked with rows that the snapshot does not see.
   ahead,
-  // It took over kept groups from an earlier definition in this entry's transaction.
+  // In this entry's transaction it replaced a definition that had kept groups, or had ever had them.
   carried,
   // `stamp` is the time.
   refreshed,
@@ -28,6 +28,9 @@ enum class Event : uint8_t {
   keeping,
   // Kept groups have counted `table`, which was then detached.
   detached,
+  // It has had kept groups, which an old snapshot may still expect.
+  forgot,
+
 };
 
 inline constexpr const char* ledger_columns = "event text, relation oid, stamp bigint, detail text";
@@ -63,7 +66,8 @@ class Ledger {
 void add_to_ledger(const Rollup& rollup, const LedgerEntry& entry);
 void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entries);
 
-// For before a transaction counts, moves or removes the latest rows. It matters only if it keeps one snapshot.
+// For before a transaction counts, moves or removes the latest rows. It matters only if it keeps one
+// snapshot.
 void record_working_ahead(const Rollup& rollup);
 // These add an entry, and wake the worker. `cause` is such as "its triggers were disabled".
 void record_breakage(const Rollup& rollup, const char* cause);

@@ -62,7 +62,8 @@ void find_emptied_tables(Verdict& verdict, const Ledger& latest, List* confirmed
       emptied = lappend_oid(emptied, watching[place].table);
   }
   for (const Ledger* const ledger : {&std::as_const(verdict.ledger), &latest}) {
-    for (const LedgerEntry& entry : ledger->entries(Event::emptied)) emptied = lappend_oid(emptied, entry.table);
+    for (const LedgerEntry& entry : ledger->entries(Event::emptied))
+      emptied = lappend_oid(emptied, entry.table);
   }
   verdict.emptied_tables = sorted_oids(emptied);
 }
@@ -96,7 +97,8 @@ Verdict judge(const Rollup& rollup, List* tables) {
 
   verdict.has_missed_a_refresh = !have_same_entries(seen, latest, Event::refreshed);
   verdict.has_missed_kept_groups = latest.has(Event::carried) && !seen.has(Event::carried);
-  verdict.is_ahead_of_snapshot = std::ranges::any_of(seen.entries(Event::ahead), &LedgerEntry::is_of_this_transaction);
+  verdict.is_ahead_of_snapshot =
+      std::ranges::any_of(seen.entries(Event::ahead), &LedgerEntry::is_of_this_transaction);
   if (is_building && verdict.has_triggers) {
     verdict.state = RollupState::building;
   } else if (cause != nullptr) {

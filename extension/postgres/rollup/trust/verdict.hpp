@@ -29,7 +29,7 @@ struct Verdict {
 
   // The snapshot does not see the last refresh, so the stored rows that it sees may have been replaced.
   bool has_missed_a_refresh = false;
-  
+
   // The snapshot is older than the rows that the kept groups are now in.
   bool has_missed_kept_groups = false;
   // This transaction has worked with rows that its own snapshot may not see.

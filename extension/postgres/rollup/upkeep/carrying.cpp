@@ -109,6 +109,7 @@ void CarriedGroups::take_from(const char* function, const Rollup& rollup, const 
   const Verdict verdict = judge(rollup, table_and_partitions(rollup.source, AccessShareLock));
   require_readable(rollup, verdict);
   const bool is_history = rollup.keeps_history() && !verdict.ledger.has(Event::building);
+  has_ever_had_groups_ = verdict.ledger.has(Event::forgot) || verdict.ledger.has(Event::carried);
   if (is_history || verdict.ledger.has(Event::keeping)) {
     detached_ = verdict.ledger.entries(Event::detached);
     const RowLayout from(read_definition(rollup));
@@ -125,6 +126,7 @@ void CarriedGroups::take_from(const char* function, const Rollup& rollup, const 
 }
 
 void CarriedGroups::give_to(const Rollup& rollup) {
+  if (has_groups() || has_ever_had_groups_) add_to_ledger(rollup, {.event = Event::carried});
   if (!has_groups()) return;
   const RowLayout layout(read_definition(rollup));
   GroupWriter writer(rollup, layout);
@@ -138,7 +140,7 @@ void CarriedGroups::give_to(const Rollup& rollup) {
   ExecDropSingleTupleTableSlot(slot);
   tuplestore_end(rows_);
   for (const LedgerEntry& entry : detached_) add_to_ledger(rollup, entry);
-  add_to_ledger(rollup, {.event = Event::carried});
+
   add_to_ledger(rollup, {.event = Event::keeping});
 }
 

@@ -20,6 +20,7 @@ class CarriedGroups {
 
   MemoryContext memory_ = CurrentMemoryContext;
   Tuplestorestate* rows_ = nullptr;
+  bool has_ever_had_groups_ = false;
   std::span<const LedgerEntry> detached_;
 };
 

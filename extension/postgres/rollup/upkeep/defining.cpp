@@ -152,7 +152,7 @@ void define_rollup(const DefinitionRequest& request, const Rollup* old) {
   act_as(rollup.owner, [&] {
     watch_all(request.function, rollup);
     const bool has_carried = succession != nullptr && succession->carried.has_groups();
-    if (has_carried) succession->carried.give_to(rollup);
+    if (succession != nullptr) succession->carried.give_to(rollup);
     if (!has_carried || !rollup.keeps_history()) add_to_ledger(rollup, {.event = Event::building});
     request.waits ? void(refresh(rollup, Effort::everything)) : wake_worker_at_commit();
   });

@@ -43,6 +43,7 @@ void record_whether_keeping(const Rollup& rollup, bool has_kept_groups) {
   if (has_kept_groups == ledger.has(Event::keeping)) return;
   has_kept_groups ? add_to_ledger(rollup, {.event = Event::keeping})
                   : remove_from_ledger(rollup, ledger.entries(Event::keeping));
+  if (!has_kept_groups && !ledger.has(Event::forgot)) add_to_ledger(rollup, {.event = Event::forgot});
   CacheInvalidateRelcacheByRelid(rollup.source);
 }
 

@@ -64,9 +64,9 @@ class Refresh {
   }
 
  private:
-  // The transaction's later reads see the rows that it stores, so those should hold just what its snapshot does.
-  // A build needs the latest rows, and so does a table that has been emptied, whose last pieces it must remove.
-  // Then it leaves an `ahead` entry, and those reads count the source.
+  // The transaction's later reads see the rows that it stores, so those should hold just what its snapshot
+  // does. A build needs the latest rows, and so does a table that has been emptied, whose last pieces it must
+  // remove. Then it leaves an `ahead` entry, and those reads count the source.
   void prefer_transaction_snapshot() {
     PushActiveSnapshot(GetTransactionSnapshot());
     const Verdict own = judge(rollup_, verdict_.tables);
@@ -74,8 +74,9 @@ class Refresh {
     has_old_snapshot_ = own.has_missed_a_refresh || own.has_missed_kept_groups;
     if (builds_) return;
     if (has_old_snapshot_) {
-      result_.obstacle = rollup_.has_ledger() ? "it has been refreshed since this transaction began"
-                                              : "it needs READ COMMITTED until ALTER EXTENSION ballpark UPDATE";
+      result_.obstacle = rollup_.has_ledger()
+                             ? "it has been refreshed since this transaction began"
+                             : "it needs READ COMMITTED until ALTER EXTENSION ballpark UPDATE";
     } else if (!own.must_count_source && own.emptied_tables.empty()) {
       PopActiveSnapshot();
       PushActiveSnapshot(GetTransactionSnapshot());
