@@ -1,6 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <random>
 
+#include "ballpark/any_sketch.hpp"
 #include "ballpark/format.hpp"
 #include "commands/open_ended_counter.hpp"
 #include "editions/edition_index.hpp"
@@ -34,7 +35,10 @@ BOOST_AUTO_TEST_CASE(the_default_counter_goes_on_past_a_full_bitmap) {
   int64_t count = 0;
   for (const int64_t checkpoint : {10, 10'000, 400'000, 700'000, 2'000'000}) {
     for (; count < checkpoint; ++count) counter.add(std::array<uint64_t, 1>{random()});
-    const double ratio = static_cast<double>(counter.estimate()) / static_cast<double>(count);
+    OpenEndedCounter so_far(1 << 16);
+    so_far.merge(counter);
+    const double ratio =
+        static_cast<double>(estimate(*std::move(so_far).result(false))) / static_cast<double>(count);
     BOOST_TEST(std::abs(ratio - 1) < 4 * hll_standard_error(Hll::default_precision), count);
   }
 }

@@ -73,7 +73,7 @@ class Costs(SchemaCase):
                                       ("tenant IN (7, 9)", 2 * DAYS), ("tenant BETWEEN 7 AND 9", 3 * DAYS),
                                       ("tenant IS NULL", DAYS), ("tenant = (SELECT 7)", DAYS), ("tenant = -1", 0)]:
                 with self.subTest(condition, queued=queued):
-                    # The queue has no index, as that would slow each writer, so it may be read once.
+                    # A queue this small may be read whole, and not through its index.
                     self.check_read(condition, 0, groups + queued * TENANTS // 6)
             self.assert_reads_at_most("EXECUTE one(7)", 0, DAYS + queued * TENANTS // 6)
             self.main.run(f"INSERT INTO events SELECT n, 3, -n FROM generate_series(1, {TENANTS}) AS n")

@@ -47,7 +47,7 @@ const char* obstacle_to_carrying(const Definition& from, const Definition& to,
                                  std::span<const int> old_columns) {
   if (old_columns.empty()) return "the keys differ";
   for (const ViewColumn& column : to.columns) {
-    if (column.rule == nullptr || old_columns[static_cast<size_t>(to.key_count() + column.index)] >= 0)
+    if (column.rule == nullptr || old_columns[to.keys.size() + static_cast<size_t>(column.index)] >= 0)
       continue;
     for (const ViewColumn& old : from.columns) {
       if (std::string_view(old.name) == column.name)

@@ -65,7 +65,8 @@ Outcome in_transaction(const char* activity, Callback<void()> step) {
   }
   PG_CATCH();
   {
-    HOLD_INTERRUPTS();
+    // HOLD_INTERRUPTS() increments a volatile, which C++20 deprecates.
+    InterruptHoldoffCount = InterruptHoldoffCount + 1;
     MemoryContextSwitchTo(PortalContext);
     const int sqlstate = geterrcode();
     const bool gave_way = sqlstate == ERRCODE_QUERY_CANCELED || sqlstate == ERRCODE_LOCK_NOT_AVAILABLE ||
@@ -74,7 +75,7 @@ Outcome in_transaction(const char* activity, Callback<void()> step) {
     if (!gave_way) EmitErrorReport();
     FlushErrorState();
     AbortOutOfAnyTransaction();
-    RESUME_INTERRUPTS();
+    InterruptHoldoffCount = InterruptHoldoffCount - 1;
   }
   PG_END_TRY();
   MemoryContextSwitchTo(outside);
