@@ -157,7 +157,7 @@ class EqualValuesThatDiffer(KeyCase):
         self.assert_each(self.assert_not_planned, COUNT, "x::text = 'ANNA'", "ascii(substr(x, 2)) = 78")
 
     def test_a_nondeterministic_collation(self):
-        if not self.main.value("SELECT count(*) FROM pg_collation WHERE collprovider = 'i'"):
+        if not self.main.value("SELECT count(*) FROM pg_collation WHERE collname = 'und-x-icu'"):
             self.skipTest("the server has no ICU")
         self.main.run("CREATE COLLATION public.any_case"
                       " (provider = icu, locale = 'und-u-ks-level2', deterministic = off)")
