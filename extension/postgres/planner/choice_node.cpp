@@ -1,13 +1,13 @@
 #include "planner/choice_node.hpp"
 
 #include "planner/serving.hpp"
+#include "rollup/server/custom_scan.hpp"
 #include "rollup/server/identity.hpp"
 #include "rollup/server/select.hpp"
 #include "rollup/trust/verdict.hpp"
 
 extern "C" {
 #include <commands/explain.h>
-#include <nodes/extensible.h>
 #if PG_VERSION_NUM >= 180000
 #include <commands/explain_format.h>
 #endif
@@ -75,10 +75,7 @@ const CustomExecMethods execution_methods = [] {
   CustomExecMethods methods{};
   methods.CustomName = node_name;
   methods.BeginCustomScan = begin_choice;
-  methods.ExecCustomScan = [](CustomScanState* node) {
-    return ExecScan(&node->ss, next_chosen_row,
-                    [](ScanState* /*scan*/, TupleTableSlot* /*row*/) { return true; });
-  };
+  methods.ExecCustomScan = scan_with<next_chosen_row>;
   methods.EndCustomScan = [](CustomScanState* node) {
     for (PlanState* const child : Each<PlanState*>(node->custom_ps)) ExecEndNode(child);
   };
@@ -95,12 +92,7 @@ const CustomExecMethods execution_methods = [] {
   return methods;
 }();
 
-const CustomScanMethods plan_methods{node_name, [](CustomScan* /*plan*/) {
-                                       ChoiceState* const state = new_object<ChoiceState>();
-                                       NodeSetTag(state, T_CustomScanState);
-                                       state->node.methods = &execution_methods;
-                                       return node_as(state);
-                                     }};
+const CustomScanMethods plan_methods{node_name, new_scan_state<ChoiceState, execution_methods>};
 
 Plan* plan_choice(PlannerInfo* /*root*/, RelOptInfo* /*grouped*/, CustomPath* path, List* targets,
                   List* /*conditions*/, List* children) {

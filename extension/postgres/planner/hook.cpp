@@ -36,11 +36,8 @@ const char* obstacle_in_query(const Grouping& grouping, const RangeTblEntry& tab
 }
 
 List* functions_of_scan(const Grouping& grouping) {
-  List* expressions = list_concat_copy(grouping.root->processed_tlist, grouping.having);
-  for (const RestrictInfo* const condition : Each<RestrictInfo*>(grouping.source->baserestrictinfo)) {
-    expressions = lappend(expressions, condition->clause);
-  }
-  return functions_called(node_as(expressions));
+  List* const outputs = list_concat_copy(grouping.root->processed_tlist, grouping.having);
+  return functions_called(node_as(list_concat(outputs, grouping.conditions())));
 }
 
 // In place of all the paths that scan, of which it keeps the cheapest.

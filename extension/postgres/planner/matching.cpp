@@ -77,7 +77,7 @@ class Matcher {
   }
 
   const char* match_conditions() {
-    List* const conditions = conditions_of_query();
+    List* const conditions = grouping_.conditions();
     if (!predicate_implied_by(keys_.conditions(), conditions, false))
       return "the query's WHERE does not imply the roll-up's";
     if (calls_volatile_function(grouping_.root, node_as(conditions)))
@@ -102,14 +102,6 @@ class Matcher {
           after_comma(columns, get_attname(match_.rollup.source, static_cast<AttrNumber>(number), false));
     }
     return psprintf("%s on %s cannot be told from the keys", clause, *columns != '\0' ? columns : "the row");
-  }
-
-  List* conditions_of_query() const {
-    List* conditions = NIL;
-    for (const RestrictInfo* const restriction : Each<RestrictInfo*>(grouping_.source->baserestrictinfo)) {
-      conditions = lappend(conditions, restriction->clause);
-    }
-    return conditions;
   }
 
   const char* match_groups() {
@@ -150,6 +142,14 @@ class Matcher {
 };
 
 }  // namespace
+
+List* Grouping::conditions() const {
+  List* clauses = NIL;
+  for (const RestrictInfo* const restriction : Each<RestrictInfo*>(source->baserestrictinfo)) {
+    clauses = lappend(clauses, restriction->clause);
+  }
+  return clauses;
+}
 
 Match match_rollup(const Grouping& grouping, const Rollup& rollup) {
   Match match{.rollup = rollup};

@@ -18,6 +18,8 @@ struct Grouping {
   RelOptInfo* grouped;
   List* having;
 
+  // Those on the source's rows.
+  List* conditions() const;
   // Where the roll-up's groups would be in the range table.
   Index groups_place() const { return static_cast<Index>(list_length(root->parse->rtable)) + 1; }
 };

@@ -1,6 +1,6 @@
 ballpark_add_folder(ballpark_postgres_rollups . arguments.cpp functions.cpp monitoring.cpp rollup.cpp status.cpp)
 ballpark_add_folder(ballpark_postgres_rollups server catalog.cpp fed_executor.cpp grants.cpp identity.cpp locks.cpp
-  result_rows.cpp select.cpp spi.cpp table_writer.cpp trees.cpp)
+  result_rows.cpp select.cpp spi.cpp subtransaction.cpp table_writer.cpp trees.cpp)
 ballpark_add_folder(ballpark_postgres_rollups definition checks.cpp definition.cpp partials.cpp)
 ballpark_add_folder(ballpark_postgres_rollups groups counting.cpp group.cpp group_scan.cpp key_values.cpp
   part_indexes.cpp part_table.cpp partial_merge.cpp recount.cpp row.cpp)

@@ -18,10 +18,7 @@ namespace ballpark::postgres::citus {
 namespace {
 
 bool has_row_where(const Rollup& rollup, Part part, const char* condition) {
-  bool is_found = false;
-  for_each_row_of(psprintf("SELECT true FROM %s WHERE %s LIMIT 1", rollup.sql_name(part), condition),
-                  [&](std::span<const char*> /*row*/) { is_found = true; });
-  return is_found;
+  return gives_a_row(psprintf("SELECT true FROM %s WHERE %s", rollup.sql_name(part), condition));
 }
 
 // The keys, the partials and the list of unknown partials, from the old table's columns.

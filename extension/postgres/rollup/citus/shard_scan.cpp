@@ -4,10 +4,10 @@
 #include "rollup/citus/shards.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/request.hpp"
+#include "rollup/server/custom_scan.hpp"
 #include "rollup/server/identity.hpp"
 
 extern "C" {
-#include <nodes/extensible.h>
 #include <optimizer/cost.h>
 #include <optimizer/pathnode.h>
 #include <optimizer/restrictinfo.h>
@@ -138,10 +138,7 @@ const CustomExecMethods scan_execution_methods = [] {
     state.stored_row =
         ExecInitExtraTupleSlot(executor, RelationGetDescr(node->ss.ss_currentRelation), &TTSOpsMinimalTuple);
   };
-  methods.ExecCustomScan = [](CustomScanState* node) {
-    return ExecScan(&node->ss, next_shard_row,
-                    [](ScanState* /*scan*/, TupleTableSlot* /*row*/) { return true; });
-  };
+  methods.ExecCustomScan = scan_with<next_shard_row>;
   methods.EndCustomScan = forget_rows;
   methods.ReScanCustomScan = [](CustomScanState* node) {
     Tuplestorestate* const rows = reinterpret_cast<ShardScanState*>(node)->rows;
@@ -150,12 +147,7 @@ const CustomExecMethods scan_execution_methods = [] {
   return methods;
 }();
 
-const CustomScanMethods scan_plan_methods{scan_name, [](CustomScan* /*plan*/) {
-                                            ShardScanState* const state = new_object<ShardScanState>();
-                                            NodeSetTag(state, T_CustomScanState);
-                                            state->node.methods = &scan_execution_methods;
-                                            return node_as(state);
-                                          }};
+const CustomScanMethods scan_plan_methods{scan_name, new_scan_state<ShardScanState, scan_execution_methods>};
 
 Plan* plan_scan(PlannerInfo* /*root*/, RelOptInfo* relation, CustomPath* path, List* targets,
                 List* conditions, List* /*children*/) {

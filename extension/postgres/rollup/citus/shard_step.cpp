@@ -4,7 +4,6 @@
 #include "rollup/citus/shards.hpp"
 #include "rollup/citus/steps.hpp"
 #include "rollup/server/identity.hpp"
-#include "rollup/upkeep/defining.hpp"
 #include "rollup/upkeep/keeping.hpp"
 #include "rollup/worker/waking.hpp"
 

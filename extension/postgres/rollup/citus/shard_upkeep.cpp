@@ -3,6 +3,7 @@
 #include "rollup/citus/metadata.hpp"
 #include "rollup/server/grants.hpp"
 #include "rollup/server/identity.hpp"
+#include "rollup/server/trees.hpp"
 #include "rollup/trust/ledger.hpp"
 #include "rollup/upkeep/defining.hpp"
 
@@ -11,7 +12,6 @@ extern "C" {
 #include <catalog/pg_authid_d.h>
 #include <catalog/pg_publication.h>
 #include <commands/tablecmds.h>
-#include <parser/parser.h>
 #include <utils/array.h>
 }
 
@@ -33,8 +33,7 @@ void create_ledger(const Rollup& rollup) {
   const char* const sql =
       psprintf("CREATE %s TABLE %s (%s) USING heap WITH (vacuum_truncate = off)",
                is_unlogged ? "UNLOGGED" : "", rollup.sql_name(parts::ledger), ledger_columns);
-  auto* const statement =
-      node_as<CreateStmt>(node_as<RawStmt>(linitial(raw_parser(sql, RAW_PARSE_DEFAULT)))->stmt);
+  auto* const statement = node_as<CreateStmt>(parse_own_statement(sql));
   ObjectAddress ledger{};
   act_as(BOOTSTRAP_SUPERUSERID,
          [&] { ledger = DefineRelation(statement, RELKIND_RELATION, InvalidOid, nullptr, sql); });

@@ -3,6 +3,7 @@
 #include "rollup/citus/shard_scan.hpp"
 #include "rollup/server/identity.hpp"
 #include "rollup/server/spi.hpp"
+#include "rollup/server/subtransaction.hpp"
 
 extern "C" {
 #include <utils/array.h>

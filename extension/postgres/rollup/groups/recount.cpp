@@ -19,11 +19,7 @@ constexpr int64 most_rows_of_a_small_group = 100;
 constexpr int most_leaves_in_one_query = 8;
 constexpr int64 most_rows_in_bulk_memory_at_once = 2'000'000;
 
-bool reads_whole_table(const PlannedStmt& plan) {
-  const Plan* lowest = plan.planTree;
-  while (lowest->lefttree != nullptr) lowest = lowest->lefttree;
-  return IsA(lowest, SeqScan);
-}
+bool reads_whole_table(PlannedStmt& plan) { return IsA(lowest_node(plan.planTree), SeqScan); }
 
 bool merges_the_sources_sketches(const Definition& definition) {
   return std::ranges::any_of(definition.columns, [](const ViewColumn& column) {

@@ -1,8 +1,6 @@
 #include "rollup/server/fed_executor.hpp"
 
-extern "C" {
-#include <nodes/extensible.h>
-}
+#include "rollup/server/custom_scan.hpp"
 
 namespace ballpark::postgres {
 namespace {
@@ -29,19 +27,12 @@ const CustomExecMethods feed_execution = [] {
   CustomExecMethods methods{};
   methods.CustomName = feed_node_name;
   methods.BeginCustomScan = [](CustomScanState* /*node*/, EState* /*executor*/, int /*flags*/) {};
-  methods.ExecCustomScan = [](CustomScanState* node) { return ExecScan(&node->ss, next_fed_row, nullptr); };
+  methods.ExecCustomScan = scan_with<next_fed_row>;
   methods.EndCustomScan = methods.ReScanCustomScan = [](CustomScanState* /*node*/) {};
   return methods;
 }();
 
-Node* new_feed_state(CustomScan* /*plan*/) {
-  auto* const state = new_object<FeedState>();
-  NodeSetTag(state, T_CustomScanState);
-  state->node.methods = &feed_execution;
-  return node_as(state);
-}
-
-const CustomScanMethods feed_planning{feed_node_name, new_feed_state};
+const CustomScanMethods feed_planning{feed_node_name, new_scan_state<FeedState, feed_execution>};
 
 // A custom scan's own row goes by this number.
 List* over_fed_row(List* expressions) {
@@ -70,10 +61,9 @@ Plan* feed_in_place_of(const Plan& scan, TupleDesc columns) {
 
 PlannedStmt* fed_plan_of(const Select& select) {
   PlannedStmt* const plan = plan_of(select);
-  Plan** lowest = &plan->planTree;
-  while ((*lowest)->lefttree != nullptr) lowest = &(*lowest)->lefttree;
+  Plan*& lowest = lowest_node(plan->planTree);
   // There is no scan if the conditions can never hold.
-  if (IsA(*lowest, NamedTuplestoreScan)) *lowest = feed_in_place_of(**lowest, select.fed_rows->columns);
+  if (IsA(lowest, NamedTuplestoreScan)) lowest = feed_in_place_of(*lowest, select.fed_rows->columns);
   return plan;
 }
 
@@ -99,9 +89,7 @@ void FedExecutor::rewind() {
 
 void FedExecutor::run(RowFeed feed, Callback<void(TupleTableSlot*)> take) {
   MemoryContext callers_memory = MemoryContextSwitchTo(memory());
-  PlanState* lowest = root_;
-  while (lowest->lefttree != nullptr) lowest = lowest->lefttree;
-  if (IsA(lowest, CustomScanState)) {
+  if (PlanState* const lowest = lowest_node(root_); IsA(lowest, CustomScanState)) {
     node_as<FeedState>(lowest)->feed = &feed;
     node_as<FeedState>(lowest)->callers_memory = callers_memory;
   }

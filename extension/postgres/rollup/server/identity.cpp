@@ -1,24 +1,36 @@
 #include "rollup/server/identity.hpp"
 
+#include "rollup/server/catalog.hpp"
+
 extern "C" {
-#include <access/xact.h>
 #include <catalog/pg_namespace_d.h>
 #include <catalog/pg_proc_d.h>
-#include <utils/resowner.h>
 }
 
 namespace ballpark::postgres {
 
 void act_as(Oid role, Callback<void()> work) {
+  act_as_with_callers_settings(role, [&] {
+    const int settings = NewGUCNestLevel();
+    set_for_now("search_path", "pg_catalog, pg_temp");
+    work();
+    AtEOXact_GUC(false, settings);
+  });
+}
+
+void act_as_with_callers_settings(Oid role, Callback<void()> work) {
   Oid caller = InvalidOid;
   int security = 0;
   GetUserIdAndSecContext(&caller, &security);
   SetUserIdAndSecContext(role, security | SECURITY_LOCAL_USERID_CHANGE | SECURITY_RESTRICTED_OPERATION);
-  const int settings = NewGUCNestLevel();
-  set_for_now("search_path", "pg_catalog, pg_temp");
   work();
-  AtEOXact_GUC(false, settings);
   SetUserIdAndSecContext(caller, security);
+}
+
+void require_owner(Oid relation, const char* name) {
+  if (!has_privs_of_role(GetUserId(), class_of(relation).relowner)) {
+    aclcheck_error(ACLCHECK_NOT_OWNER, OBJECT_TABLE, name);
+  }
 }
 
 #if PG_VERSION_NUM >= 160000
@@ -42,31 +54,6 @@ void set_for_now(const char* setting, const char* value) {
 void allow_bulk_memory() {
   // The planner takes each group's sketches to be full, and would sort every row to save a little memory.
   set_for_now("work_mem", psprintf("%d", std::max(work_mem, maintenance_work_mem)));
-}
-
-bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work) {
-  MemoryContext memory = CurrentMemoryContext;
-  ResourceOwner resources = CurrentResourceOwner;
-  ErrorData* volatile error = nullptr;
-  BeginInternalSubTransaction(nullptr);
-  MemoryContextSwitchTo(memory);
-  PG_TRY();
-  {
-    work();
-    ReleaseCurrentSubTransaction();
-  }
-  PG_CATCH();
-  {
-    MemoryContextSwitchTo(memory);
-    error = CopyErrorData();
-    FlushErrorState();
-    RollbackAndReleaseCurrentSubTransaction();
-  }
-  PG_END_TRY();
-  MemoryContextSwitchTo(memory);
-  CurrentResourceOwner = resources;
-  if (error != nullptr && error->sqlerrcode != tolerated_sqlstate) ReThrowError(error);
-  return error == nullptr;
 }
 
 }  // namespace ballpark::postgres

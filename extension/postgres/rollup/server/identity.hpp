@@ -14,6 +14,11 @@ namespace ballpark::postgres {
 // Runs `work` as the role. It cannot change the session, and a name that it does not qualify means only what
 // is in pg_catalog. An error restores the caller too.
 void act_as(Oid role, Callback<void()> work);
+// Only for work that looks up no name and changes no setting.
+void act_as_with_callers_settings(Oid role, Callback<void()> work);
+
+// Raises unless the current role has the rights of the relation's owner. `name` is for the message.
+void require_owner(Oid relation, const char* name);
 
 // Of the current role.
 bool has_schema_right(Oid schema, AclMode right);
@@ -23,8 +28,5 @@ bool may_execute(Oid function);
 void set_for_now(const char* setting, const char* value);
 // For statements that group many of the source's rows.
 void allow_bulk_memory();
-
-// False if `work` raised an error with that SQLSTATE, which undoes it and releases the locks that it took.
-bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work);
 
 }  // namespace ballpark::postgres

@@ -1,6 +1,7 @@
 #include "rollup/server/locks.hpp"
 
 #include "rollup/server/identity.hpp"
+#include "rollup/server/subtransaction.hpp"
 
 extern "C" {
 #include <storage/proc.h>

@@ -49,6 +49,12 @@ struct Select {
 PlannedStmt* plan_of(const Select& select);
 // Their UNION ALL, whose selects can run side by side. Each holds its memory until the last has ended.
 PlannedStmt* plan_of_all(std::span<const Select> selects);
+// The node that gives a Select its rows, in a tree of Plan or of PlanState.
+template <class T>
+T*& lowest_node(T*& top) {
+  return top->lefttree == nullptr ? top : lowest_node(top->lefttree);
+}
+
 // Whether the planner has this table from a Select.
 bool is_read_by_rollup(const RangeTblEntry& table);
 

@@ -10,6 +10,12 @@ void run_sql(const char* statement) {
   for_each_row_of(statement, [](std::span<const char*> /*row*/) {});
 }
 
+bool gives_a_row(const char* query) {
+  bool is_found = false;
+  for_each_row_of(psprintf("%s LIMIT 1", query), [&](std::span<const char*> /*row*/) { is_found = true; });
+  return is_found;
+}
+
 void for_each_row_of(const char* query, Callback<void(std::span<const char*>)> take) {
   MemoryContext callers_memory = CurrentMemoryContext;
   SPI_connect();

@@ -127,6 +127,10 @@ Query* parse_one_select(const char* sql, std::span<const Oid> parameter_types) {
   return query->commandType == CMD_SELECT ? query : nullptr;
 }
 
+Node* parse_own_statement(const char* sql) {
+  return node_as<RawStmt>(linitial(raw_parser(sql, RAW_PARSE_DEFAULT)))->stmt;
+}
+
 const char* to_sql(Node* expression, Oid table) {
   const int settings = NewGUCNestLevel();
   set_for_now("datestyle", "ISO");

@@ -38,6 +38,9 @@ Bitmapset* columns_read(Node* tree);
 // Under the current search path. Null if the text is not one SELECT. Its parameters have the given types.
 Query* parse_one_select(const char* sql, std::span<const Oid> parameter_types = {});
 
+// The parse tree of one statement that we wrote, for running it with no lookup of its names.
+Node* parse_own_statement(const char* sql);
+
 // For showing and comparing. Its constants read back as they were, whatever the session prefers.
 const char* to_sql(Node* expression, Oid table);
 

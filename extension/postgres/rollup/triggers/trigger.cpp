@@ -148,13 +148,7 @@ void follow_source_as_owner(const TriggerData& call, QueuePlans& plans) {
       !is_name_of_trigger(call.tg_trigger->tgname, plans.rollup, part_for(call.tg_event))) {
     return act_as(plans.rollup.owner, [&] { follow_source(call, plans); });
   }
-  Oid writer = InvalidOid;
-  int security = 0;
-  GetUserIdAndSecContext(&writer, &security);
-  SetUserIdAndSecContext(plans.rollup.owner,
-                         security | SECURITY_LOCAL_USERID_CHANGE | SECURITY_RESTRICTED_OPERATION);
-  follow_statement(call, plans);
-  SetUserIdAndSecContext(writer, security);
+  act_as_with_callers_settings(plans.rollup.owner, [&] { follow_statement(call, plans); });
 }
 
 bool has_own_transition_tables(const TriggerData& call) {

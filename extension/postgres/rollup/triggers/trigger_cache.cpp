@@ -31,7 +31,7 @@ void note_relation_change(Datum /*unused*/, Oid relation) {
   }
 }
 
-void note_function_change(Datum unused, int /*cache*/, uint32 /*hash*/) {
+void note_other_change(Datum unused, int /*cache*/, uint32 /*hash*/) {
   note_relation_change(unused, InvalidOid);
 }
 
@@ -92,7 +92,7 @@ const PreparedTrigger& prepare_trigger(const TriggerData& call) {
     CacheRegisterRelcacheCallback(note_relation_change, 0);
     // A kept executor checked the owner's right to its functions when it started.
     for (const int cache : {PROCOID, TYPEOID, NAMESPACEOID, AUTHOID, AUTHMEMROLEMEM})
-      CacheRegisterSyscacheCallback(cache, note_function_change, 0);
+      CacheRegisterSyscacheCallback(cache, note_other_change, 0);
   }
   release_outdated_triggers();
 

@@ -4,6 +4,7 @@
 #include "rollup/citus/shards.hpp"
 #include "rollup/server/identity.hpp"
 #include "rollup/server/spi.hpp"
+#include "rollup/server/trees.hpp"
 #include "rollup/trust/ledger.hpp"
 
 extern "C" {
@@ -13,7 +14,6 @@ extern "C" {
 #include <commands/extension.h>
 #include <commands/trigger.h>
 #include <common/hashfn.h>
-#include <parser/parser.h>
 }
 
 namespace ballpark::postgres {
@@ -103,8 +103,7 @@ void record_trigger_dependencies(const Rollup& rollup, const TriggerKind& kind,
 // Not through SQL, which would look the table and the function up by name, and fire event triggers.
 void create_trigger(const Rollup& rollup, Oid table, const TriggerKind& kind) {
   const char* const sql = trigger_sql(rollup, table, kind);
-  auto* const statement =
-      node_as<CreateTrigStmt>(node_as<RawStmt>(linitial(raw_parser(sql, RAW_PARSE_DEFAULT)))->stmt);
+  auto* const statement = node_as<CreateTrigStmt>(parse_own_statement(sql));
   act_as(class_of(table).relowner, [&] {
     record_trigger_dependencies(
         rollup, kind,

@@ -167,12 +167,6 @@ void start_counting(const DefinitionRequest& request, const Rollup& rollup, Succ
 
 }  // namespace
 
-void require_owner(Oid relation, const char* name) {
-  if (!has_privs_of_role(GetUserId(), class_of(relation).relowner)) {
-    aclcheck_error(ACLCHECK_NOT_OWNER, OBJECT_TABLE, name);
-  }
-}
-
 void define_rollup(DefinitionRequest request, const Rollup* old) {
   // The user's text is read under the user's search path, here and once more for the view that keeps it.
   Query* const query = request.select != nullptr ? parse_one_select(request.select) : old->query;

@@ -26,6 +26,4 @@ void restore_triggers(const Rollup& rollup);
 // Also takes what is left of one after a DROP ... CASCADE.
 void drop_rollup(RollupName name);
 
-void require_owner(Oid relation, const char* name);
-
 }  // namespace ballpark::postgres

@@ -4,6 +4,7 @@
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/reading/read.hpp"
 #include "rollup/server/identity.hpp"
+#include "rollup/server/subtransaction.hpp"
 #include "rollup/upkeep/group_writer.hpp"
 #include "rollup/upkeep/refresh.hpp"
 

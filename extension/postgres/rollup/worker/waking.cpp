@@ -1,11 +1,12 @@
 #include "rollup/worker/waking.hpp"
 
-#include "rollup/server/identity.hpp"
+#include "rollup/server/subtransaction.hpp"
 #include "rollup/worker/turns.hpp"
 
 extern "C" {
 #include <access/xact.h>
 #include <access/xlog.h>
+#include <utils/guc.h>
 }
 
 namespace ballpark::postgres {

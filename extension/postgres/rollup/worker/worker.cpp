@@ -158,10 +158,7 @@ class Tended {
 
 // Its work appears when someone commits it, who will not wake us.
 bool has_prepared_transaction() {
-  bool is_found = false;
-  for_each_row_of(psprintf("SELECT FROM pg_prepared_xact() WHERE dbid = %u::oid", MyDatabaseId),
-                  [&](std::span<const char*> /*row*/) { is_found = true; });
-  return is_found;
+  return gives_a_row(psprintf("SELECT FROM pg_prepared_xact() WHERE dbid = %u::oid", MyDatabaseId));
 }
 
 // Returns whether there may be more to do. `all` is of Tended, and gains the roll-ups that are new.
