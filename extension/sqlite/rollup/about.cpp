@@ -89,7 +89,7 @@ std::vector<QualifiedName> names_of_rollups(sqlite3* db) {
   for (const std::string& schema : schema_names(db)) {
     const std::string select = fill(
         "SELECT name FROM {catalog} WHERE type IN ('table', 'view') AND name GLOB '?*{suffix}' ORDER BY name",
-        {{"catalog", name_of(schema, "sqlite_master")}, {"suffix", parts::about}});
+        {{"catalog", catalog_of(schema)}, {"suffix", parts::about}});
     for (const Row& row : run(db, select)) {
       found.push_back({.schema = schema, .name = row[0].substr(0, row[0].size() - parts::about.size())});
     }

@@ -14,16 +14,14 @@ using namespace rollup;
 // comes round again after a rollback, or in another file.
 std::string schema_text_of(sqlite3* db, const Rollup& rollup, const StateRow& state) {
   const About& about = rollup.about;
-  int trusts_schema = 0;
-  sqlite3_db_config(db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, -1, &trusts_schema);
   const std::string text = run(db,
                                fill("SELECT group_concat(sql, ';') FROM {catalog} WHERE type = 'trigger' OR "
                                     "tbl_name COLLATE NOCASE IN (?, ?, ?, ?, ?)",
-                                    {{"catalog", name_of(about.schema, "sqlite_master")}}),
+                                    {{"catalog", catalog_of(about.schema)}}),
                                {about.unquoted_part(parts::about), about.unquoted_part(parts::pending),
                                 about.unquoted_part(parts::stored), about.source,
                                 rollup.source ? rollup.source->table.name : about.last_names.table})[0][0];
-  return text + (trusts_schema != 0 ? " trusted" : "") + (state.writers_give_rowids ? " rowids" : "");
+  return text + (trusts_schema(db) ? " trusted" : "") + (state.writers_give_rowids ? " rowids" : "");
 }
 
 std::string last_queued_rowid(sqlite3* db, const Rollup& rollup) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "select_list.hpp"
+#include "tokens.hpp"
 
 namespace ballpark::sqlite {
 

@@ -24,6 +24,11 @@ std::vector<std::string> unique_indexes(sqlite3* db, const Table& table) {
   return found;
 }
 
+// CAST to INTEGER would cut a fraction off, which that affinity does not.
+std::string cast_type_of(const Column& column) {
+  return column.type.affinity == "INTEGER" ? "NUMERIC" : column.type.affinity;
+}
+
 // Writes the table's expressions on the row that is about to be written.
 class NewRow {
  public:
@@ -56,9 +61,7 @@ class NewRow {
                    {{"value", value}, {"default", with_affinity(column.default_for_null, column)}});
     }
     if (casts_ && column.type.affinity != "BLOB") {
-      value = fill(
-          "CAST({value} AS {type})",
-          {{"value", value}, {"type", column.type.affinity == "INTEGER" ? "NUMERIC" : column.type.affinity}});
+      value = fill("CAST({value} AS {type})", {{"value", value}, {"type", cast_type_of(column)}});
     }
     const bool has_lost_collation =
         !value.starts_with("new.") && lower_case(column.type.collation) != "binary";
@@ -72,7 +75,7 @@ class NewRow {
     if (column.type.affinity == "BLOB") return '(' + value + ')';
     return fill(
         "CASE WHEN CAST(({value}) AS {type}) = ({value}) THEN CAST(({value}) AS {type}) ELSE ({value}) END",
-        {{"value", value}, {"type", column.type.affinity == "INTEGER" ? "NUMERIC" : column.type.affinity}});
+        {{"value", value}, {"type", cast_type_of(column)}});
   }
 
   sqlite3* db_;
@@ -91,7 +94,7 @@ bool compares(std::string_view sql) {
 std::string collides_in_index(sqlite3* db, const Table& table, const std::string& index, bool casts) {
   const auto found = run(db,
                          fill("SELECT sql FROM {catalog} WHERE type = 'index' AND name = ?",
-                              {{"catalog", name_of(table.schema, "sqlite_master")}}),
+                              {{"catalog", catalog_of(table.schema)}}),
                          {index});
   const std::string sql = found.empty() ? "" : found[0][0];
   const std::vector<Token> tokens = tokens_of(sql);

@@ -40,13 +40,7 @@ std::vector<Row> run(sqlite3* db, const std::string& sql, std::initializer_list<
 }
 
 std::optional<std::string> mistake_in(sqlite3* db, const std::string& sql) {
-  try {
-    prepare(db, sql);
-    return {};
-  } catch (const SqlFailure& failure) {
-    if (!failure.is_mistake()) throw;
-    return failure.message;
-  }
+  return mistake_of([&] { prepare(db, sql); });
 }
 
 bool has_rows(sqlite3* db, const std::string& select) { return !run(db, select + " LIMIT 1").empty(); }
@@ -60,6 +54,12 @@ std::vector<Row> run_pragma(sqlite3* db, std::string_view schema, std::string_vi
                             std::string_view argument) {
   return run(db, rollup::fill("PRAGMA {pragma}({argument})", {{"pragma", rollup::name_of(schema, pragma)},
                                                               {"argument", quoted_text(argument)}}));
+}
+
+bool trusts_schema(sqlite3* db) {
+  int is_trusted = 0;
+  sqlite3_db_config(db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, -1, &is_trusted);
+  return is_trusted != 0;
 }
 
 std::string quoted_text(std::string_view text) {

@@ -2,6 +2,7 @@
 
 #include <initializer_list>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,29 @@ struct SqlFailure {
   // The statement or a row is at fault, and not the disk, the memory, a lock or an interrupt.
   bool is_mistake() const { return code == SQLITE_ERROR; }
 };
+
+// Runs `work`, and returns the message of the mistake that ended it, if one did.
+template <class Work>
+std::optional<std::string> mistake_of(Work work) {
+  try {
+    work();
+    return {};
+  } catch (const SqlFailure& failure) {
+    if (!failure.is_mistake()) throw;
+    return failure.message;
+  }
+}
+
+// The same, with our own refusals too.
+template <class Work>
+std::optional<std::string> mistake_or_refusal_of(Work work) {
+  try {
+    return mistake_of(work);
+  } catch (const Error& error) {
+    if (error.fault() == Fault::cancelled) throw;
+    return error.what();
+  }
+}
 
 using Row = std::vector<std::string>;  // NULL is empty
 using Statement = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
@@ -39,6 +63,8 @@ int64_t select_integer(sqlite3* db, const std::string& select);
 // As a statement: a file can have a table that takes the place of the function pragma_table_info().
 std::vector<Row> run_pragma(sqlite3* db, std::string_view schema, std::string_view pragma,
                             std::string_view argument);
+
+bool trusts_schema(sqlite3* db);
 
 std::string quoted_text(std::string_view text);
 

@@ -62,14 +62,16 @@ void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view con
 
 }  // namespace
 
+bool has_kept_groups(sqlite3* db, const Rollup& rollup) {
+  return has_rows(
+      db, fill("SELECT 1 FROM {stored} WHERE ballpark_kept", {{"stored", rollup.about.part(parts::stored)}}));
+}
+
 void store_changes(sqlite3* db, const Rollup& rollup) { store_changes_where(db, rollup, "1"); }
 
 void store_changes_of_kept_groups(sqlite3* db, const Rollup& rollup) {
   if (rollup.about.keeps_history) return store_changes(db, rollup);
-  if (has_rows(db, fill("SELECT 1 FROM {stored} WHERE ballpark_kept",
-                        {{"stored", rollup.about.part(parts::stored)}}))) {
-    return store_changes_where(db, rollup, kept_of_changed_group);
-  }
+  if (has_kept_groups(db, rollup)) return store_changes_where(db, rollup, kept_of_changed_group);
   run(db, "DELETE FROM " + rollup.about.part(parts::pending));
 }
 
@@ -77,12 +79,12 @@ void count_source(sqlite3* db, const Rollup& rollup) {
   const std::string stored = rollup.about.part(parts::stored);
   run(db, fill("DELETE FROM {stored} WHERE ballpark_kept IS NOT 1", {{"stored", stored}}));
   // To read the table that it writes, SQLite would first copy all the groups aside.
-  const bool has_kept_groups = has_rows(db, "SELECT 1 FROM " + stored);
-  run(db, fill("{insert}SELECT {is_kept}, NULL, * FROM ({groups})",
-               {{"insert", insert_into_stored(rollup)},
-                {"is_kept", rollup.about.keeps_history ? "1" : "0"},
-                {"groups", has_kept_groups ? count_groups_not_kept(rollup)
-                                           : count_groups(rollup.definition, source_rows(rollup))}}));
+  run(db,
+      fill("{insert}SELECT {is_kept}, NULL, * FROM ({groups})",
+           {{"insert", insert_into_stored(rollup)},
+            {"is_kept", rollup.about.keeps_history ? "1" : "0"},
+            {"groups", has_kept_groups(db, rollup) ? count_groups_not_kept(rollup)
+                                                   : count_groups(rollup.definition, source_rows(rollup))}}));
 }
 
 void discard_rows_without_keys(sqlite3* db, const Rollup& rollup) {
@@ -96,14 +98,10 @@ void discard_rows_without_keys(sqlite3* db, const Rollup& rollup) {
   PreparedQuery keys(db, sql("SELECT {keys} FROM {queue} WHERE {rowid} = ? AND ({condition})"));
   PreparedQuery remove(db, sql("DELETE FROM {queue} WHERE {rowid} = ?"));
   for (OwnedValues row = rowids.next_row(); !row.empty(); row = rowids.next_row()) {
-    try {
-      keys.bind(1, row[0].get());
-      keys.only_row();
-    } catch (const SqlFailure& failure) {
-      if (!failure.is_mistake()) throw;
-      remove.bind(1, row[0].get());
-      remove.only_row();
-    }
+    keys.bind(1, row[0].get());
+    if (!mistake_of([&] { keys.only_row(); })) continue;
+    remove.bind(1, row[0].get());
+    remove.only_row();
   }
 }
 

@@ -6,6 +6,8 @@
 
 namespace ballpark::sqlite {
 
+bool has_kept_groups(sqlite3* db, const Rollup& rollup);
+
 // Stores the changed groups, and empties the queue.
 void store_changes(sqlite3* db, const Rollup& rollup);
 // The same for the kept groups alone, or for all of a history's. The rest must then be counted from the

@@ -160,15 +160,8 @@ void refresh_all(sqlite3_context* context, Host& /*host*/, CallArguments /*value
   int64_t refreshed = 0;
   std::optional<std::string> first_error;
   for (const QualifiedName& name : names_of_rollups(db)) {
-    try {
-      refreshed += refresh_if_needed(db, name) ? 1 : 0;
-    } catch (const Error& error) {
-      if (error.fault() == Fault::cancelled) throw;
-      first_error = first_error.value_or(name.name + ": " + error.what());
-    } catch (const SqlFailure& failure) {
-      if (!failure.is_mistake()) throw;
-      first_error = first_error.value_or(name.name + ": " + failure.message);
-    }
+    const auto error = mistake_or_refusal_of([&] { refreshed += refresh_if_needed(db, name) ? 1 : 0; });
+    if (error && !first_error) first_error = name.name + ": " + *error;
   }
   if (first_error) throw SqlFailure{.code = SQLITE_ERROR, .message = *first_error};
   sqlite3_result_int64(context, refreshed);

@@ -41,9 +41,7 @@ bool is_plain_token(const Token& token) {
 }  // namespace
 
 ImmutabilityCheck::ImmutabilityCheck(sqlite3* db, const Columns& columns) : columns_(columns) {
-  int trusts_schema = 0;
-  sqlite3_db_config(db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, -1, &trusts_schema);
-  const int required = SQLITE_DETERMINISTIC | (trusts_schema != 0 ? 0 : SQLITE_INNOCUOUS);
+  const int required = SQLITE_DETERMINISTIC | (trusts_schema(db) ? 0 : SQLITE_INNOCUOUS);
   enum Field { name, is_built_in, type, encoding, arguments, flags };
   for (const Row& row : run(db, "PRAGMA function_list")) {
     functions_.push_back(

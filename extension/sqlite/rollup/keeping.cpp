@@ -18,7 +18,7 @@ int64_t set_kept(sqlite3* db, const Rollup& rollup, std::string_view value, std:
   const std::vector<Token> tokens = tokens_of(condition);
   int depth = 0;
   for (const Token& token : tokens) {
-    depth += token.is("(") ? 1 : token.is(")") ? -1 : 0;
+    depth += change_of_depth(token);
     if (depth < 0 || is_one_of(token, {";", "select"}) || (depth == 0 && token.is(",")))
       refuse_as_no_condition();
   }

@@ -120,13 +120,8 @@ void Recounter::count_together(const OwnedValues& identity) {
 const OwnedValues& Recounter::partials_of(const OwnedValues& identity) {
   const int64_t first_rowid = sqlite3_value_int64(identity[0].get());
   if (counts_together_ && !counted_together_.contains(first_rowid)) {
-    try {
-      count_together(identity);
-    } catch (const SqlFailure& failure) {
-      // A row that a sketch refuses must fail its own group alone.
-      if (!failure.is_mistake()) throw;
-      counts_together_ = false;
-    }
+    // A row that a sketch refuses must fail its own group alone.
+    counts_together_ = !mistake_of([&] { count_together(identity); });
   }
   if (const auto found = counted_together_.find(first_rowid); found != counted_together_.end())
     return found->second;

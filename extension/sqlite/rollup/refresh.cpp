@@ -18,16 +18,12 @@ bool was_renamed(const Rollup& rollup) {
 }
 
 bool has_keys_for_queue(sqlite3* db, const Rollup& rollup) {
-  try {
+  return !mistake_of([&] {
     run(db, fill("SELECT {counts} FROM {queue} WHERE {condition}",
                  {{"counts", each_key(rollup.definition, "count({expression})")},
                   {"queue", rollup.about.part(parts::pending)},
                   {"condition", rollup.definition.condition}}));
-    return true;
-  } catch (const SqlFailure& failure) {
-    if (!failure.is_mistake()) throw;
-    return false;
-  }
+  });
 }
 
 // A restore into a database that has the roll-up leaves its groups there twice.

@@ -110,8 +110,8 @@ std::vector<QualifiedName> working_views(sqlite3* db, const About& about) {
   std::vector<QualifiedName> views;
   for (const std::string& schema : schema_names(db)) {
     if (schema != about.schema && schema != "temp") continue;
-    for (const Row& view : run(db, fill("SELECT name FROM {catalog} WHERE type = 'view'",
-                                        {{"catalog", name_of(schema, "sqlite_master")}}))) {
+    for (const Row& view :
+         run(db, fill("SELECT name FROM {catalog} WHERE type = 'view'", {{"catalog", catalog_of(schema)}}))) {
       if (!mistake_in(db, "SELECT * FROM " + name_of(schema, view[0])))
         views.push_back({.schema = schema, .name = view[0]});
     }
@@ -124,9 +124,7 @@ std::vector<QualifiedName> working_views(sqlite3* db, const About& about) {
 void carry_kept_groups_over(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next) {
   store_changes_of_kept_groups(db, old);
   const std::string stored = old.about.part(parts::stored);
-  const bool has_kept_groups =
-      has_rows(db, fill("SELECT 1 FROM {stored} WHERE ballpark_kept", {{"stored", stored}}));
-  const std::string kept_groups = has_kept_groups ? kept_groups_for(old, next) : "";
+  const std::string kept_groups = has_kept_groups(db, old) ? kept_groups_for(old, next) : "";
   replace_parts(db, transaction, next, kept_groups);
   if (has_rows(db, fill("SELECT 1 FROM {stored} GROUP BY {keys} HAVING count(*) > 1",
                         {{"stored", stored}, {"keys", each_key(next.definition, "{column}")}}))) {

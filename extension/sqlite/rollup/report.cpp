@@ -40,12 +40,9 @@ RollupFigures figures_of(sqlite3* db, const About& about) {
 
 // Nothing if it cannot be read.
 std::optional<int64_t> groups_in_view(sqlite3* db, const About& about) {
-  try {
-    return select_integer(db, "SELECT count(*) FROM " + about.part(parts::view));
-  } catch (const SqlFailure& failure) {
-    if (!failure.is_mistake()) throw;
-    return {};
-  }
+  std::optional<int64_t> count;
+  mistake_of([&] { count = select_integer(db, "SELECT count(*) FROM " + about.part(parts::view)); });
+  return count;
 }
 
 Health health_in_old_layout(sqlite3* db, const Rollup& rollup) {
@@ -78,21 +75,15 @@ void fill_in(sqlite3* db, const About& about, RollupReport& report) {
 
 RollupReport report_on(sqlite3* db, const QualifiedName& name) {
   RollupReport report{.name = callable_name(name), .state = "stale"};
-  const auto note_as_broken = [&](std::string_view cause) {
-    report.problem = fill(
-        "{cause}; mend that, or call {drop} and make it again",
-        {{"cause", cause}, {"drop", About{.schema = name.schema, .name = name.name}.call_of("rollup_drop")}});
-  };
-  try {
+  const auto cause = mistake_or_refusal_of([&] {
     const auto about = find_about(db, name);
     if (!about) refuse_as_missing("roll-up", name.name);
     fill_in(db, *about, report);
-  } catch (const Error& error) {
-    if (error.fault() == Fault::cancelled) throw;
-    note_as_broken(error.what());
-  } catch (const SqlFailure& failure) {
-    if (!failure.is_mistake()) throw;
-    note_as_broken(failure.message);
+  });
+  if (cause) {
+    report.problem = fill("{cause}; mend that, or call {drop} and make it again",
+                          {{"cause", *cause},
+                           {"drop", About{.schema = name.schema, .name = name.name}.call_of("rollup_drop")}});
   }
   return report;
 }

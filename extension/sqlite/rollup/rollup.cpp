@@ -14,7 +14,7 @@ using namespace rollup;
 std::optional<SourceNames> names_in_trigger(sqlite3* db, const About& about) {
   const auto found = run(db,
                          fill("SELECT tbl_name, sql FROM {catalog} WHERE type = 'trigger' AND name = ?",
-                              {{"catalog", name_of(about.schema, "sqlite_master")}}),
+                              {{"catalog", catalog_of(about.schema)}}),
                          {about.unquoted_part(parts::on_insert)});
   if (found.empty()) return {};
   SourceNames names{.table = found[0][0], .columns = about.last_names.columns};

@@ -38,6 +38,8 @@ std::vector<std::string> schema_names(sqlite3* db) {
   return schemas;
 }
 
+std::string catalog_of(std::string_view schema) { return name_of(schema, "sqlite_master"); }
+
 std::optional<SchemaEntry> find_entry(sqlite3* db, std::string_view schema, std::string_view name) {
   for (const std::string& candidate : schema_names(db)) {
     if (!schema.empty() && lower_case(schema) != lower_case(candidate)) continue;
@@ -45,7 +47,7 @@ std::optional<SchemaEntry> find_entry(sqlite3* db, std::string_view schema, std:
                            fill(R"(
         SELECT name, CASE WHEN type = 'table' AND sql NOT LIKE 'CREATE TABLE%' THEN 'virtual table' ELSE type END, sql
         FROM {catalog} WHERE name = ? COLLATE NOCASE AND type IN ('table', 'view'))",
-                                {{"catalog", name_of(candidate, "sqlite_master")}}),
+                                {{"catalog", catalog_of(candidate)}}),
                            {name});
     if (found.empty()) continue;
     return SchemaEntry{.schema = candidate, .name = found[0][0], .type = found[0][1], .sql = found[0][2]};

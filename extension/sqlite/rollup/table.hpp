@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "connection.hpp"
-#include "select_list.hpp"
+#include "tokens.hpp"
 
 // What the schema says of a table.
 
@@ -42,6 +42,8 @@ struct SchemaEntry {
 
 // The open databases, in the order in which SQLite looks for a name.
 std::vector<std::string> schema_names(sqlite3* db);
+// The quoted name of the table that holds its schema.
+std::string catalog_of(std::string_view schema);
 // With no schema, looks through them all.
 std::optional<SchemaEntry> find_entry(sqlite3* db, std::string_view schema, std::string_view name);
 

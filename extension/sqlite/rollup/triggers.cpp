@@ -26,7 +26,7 @@ std::vector<SchemaTrigger> triggers_in(sqlite3* db, std::string_view schema) {
   std::vector<SchemaTrigger> triggers;
   for (const Row& row :
        run(db, fill("SELECT name, tbl_name, sql FROM {catalog} WHERE type = 'trigger' ORDER BY rowid",
-                    {{"catalog", name_of(schema, "sqlite_master")}}))) {
+                    {{"catalog", catalog_of(schema)}}))) {
     triggers.push_back({.name = row[0], .table = row[1], .sql = row[2]});
   }
   return triggers;

@@ -10,7 +10,7 @@ using namespace rollup;
 
 bool has_insert_trigger(sqlite3* db, const About& about) {
   return has_rows(db, fill("SELECT 1 FROM {catalog} WHERE type = 'trigger' AND name = {name}",
-                           {{"catalog", name_of(about.schema, "sqlite_master")},
+                           {{"catalog", catalog_of(about.schema)},
                             {"name", quoted_text(about.unquoted_part(parts::on_insert))}}));
 }
 

@@ -1,15 +1,10 @@
-#include "select_list.hpp"
+#include "tokens.hpp"
 
 #include <algorithm>
 
 #include "ballpark/error.hpp"
 
 namespace ballpark::sqlite {
-namespace {
-
-int change_of_depth(const Token& token) { return token.is("(") ? 1 : token.is(")") ? -1 : 0; }
-
-}  // namespace
 
 std::vector<Tokens> items_of(Tokens list) {
   std::vector<Tokens> items;

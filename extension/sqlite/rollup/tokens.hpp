@@ -4,12 +4,15 @@
 
 #include "sql/rollup/sql_text.hpp"
 
-// SQLite shows no parse tree, so a select list is taken apart by its tokens.
+// SQLite shows no parse tree, so SQL is taken apart by its tokens.
 
 namespace ballpark::sqlite {
 
 using rollup::Token;
 using Tokens = std::span<const Token>;
+
+// Of parentheses.
+inline int change_of_depth(const Token& token) { return token.is("(") ? 1 : token.is(")") ? -1 : 0; }
 
 // Split at the commas outside all parentheses. Refuses what cannot be part of one statement.
 std::vector<Tokens> items_of(Tokens list);
