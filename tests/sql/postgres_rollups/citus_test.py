@@ -186,6 +186,12 @@ class Reads(ClusterCase):
         keeper.run("GRANT SELECT ON daily, daily_ballpark_stored TO reader")
         keeper.run(f"SELECT rollup_replace('daily', {quote(WIDER)})")
         self.assertCountEqual(reader.run("TABLE daily"), keeper.run(WIDER))
+        # With a column less, the view is made anew.
+        keeper.run(f"SELECT rollup_replace('daily', {quote(QUERY)})")
+        self.assertCountEqual(reader.run("TABLE daily"), keeper.run(QUERY))
+        keeper.run("GRANT SELECT ON daily TO reader")
+        on_worker = self.connect(self.cluster.workers[0], user="reader")
+        self.assertCountEqual(on_worker.run("TABLE daily"), keeper.run(QUERY))
 
 
 class Upkeep(ClusterCase):
