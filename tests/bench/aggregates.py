@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bench.corpus import load_command
 from bench.results import Result
-from bench.sql_timing import PARALLEL, SERIAL, Query, measure
+from bench.sql_timing import PARALLEL, SERIAL, Query, create_table, measure
 from support.engines import Engine, SqlError
 
 Judge = Callable[[list[str]], str]
@@ -43,10 +43,7 @@ class Aggregates:
         return True
 
     def create(self, table: str, select: str) -> None:
-        if self.postgres:
-            self.db.run(f"CREATE UNLOGGED TABLE {table} AS {select}; VACUUM (FREEZE, ANALYZE) {table}")
-        else:
-            self.db.run(f"CREATE TABLE {table} AS {select}")
+        create_table(self.db, table, select)
 
     def queries(self, table: str, x: str, hll_hash: str = "text", flat: bool = False) -> dict[str, Query]:
         """Every contender on one column, by a short name. On `flat` data no top 20 is the true one."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bench.results import Result
-from bench.sql_timing import Query, measure
+from bench.sql_timing import Query, create_table, measure
 from support.engines import Engine
 
 ROWS = 1_000_000
@@ -54,8 +54,7 @@ def column_types(db: Engine, rounds: int) -> Iterator[list[Result]]:
     queries = [Query(name, f"SELECT {call} FROM typed") for name, call in calls.items()]
     db.run(TYPES)
     for column, value in COLUMNS.items():
-        db.run(f"""CREATE UNLOGGED TABLE typed AS SELECT ({value})::{column} AS x
-                   FROM (SELECT hashint4(i) + 2147483648 AS n FROM generate_series(1, {ROWS}) AS i) AS numbers;
-                   VACUUM (FREEZE, ANALYZE) typed""")
+        create_table(db, "typed", f"""SELECT ({value})::{column} AS x
+            FROM (SELECT hashint4(i) + 2147483648 AS n FROM generate_series(1, {ROWS}) AS i) AS numbers""")
         yield measure(f"PostgreSQL: a million of {column}", db, queries, 3 * rounds)
         db.run("DROP TABLE typed")

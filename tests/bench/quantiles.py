@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 
 from bench.results import Result
-from bench.sql_timing import Query, measure
+from bench.sql_timing import Query, create_table, measure
 from support.engines import Engine, SqlError
 
 ROWS = 5_000_000
@@ -13,11 +13,6 @@ SHARE = """((value * 2654435761 % 4294967296 * 40503 + CAST(value AS bigint) * v
             / CAST(16777213 AS double precision))"""
 COLUMNS = {"floats over nine decades": f"power(CAST(1e9 AS double precision), {SHARE})",
            "integers with 100 different values": f"CAST(100 * {SHARE} * {SHARE} AS integer) % 100 + 1"}
-
-
-def create(db: Engine, table: str, select: str) -> None:
-    db.run(f"CREATE UNLOGGED TABLE {table} AS {select}; VACUUM (FREEZE, ANALYZE) {table}" if db.name == "postgres" else
-           f"CREATE TABLE {table} AS {select}")
 
 
 def install_tdigest(db: Engine) -> bool:
@@ -48,11 +43,11 @@ def scans(db: Engine, title: str, has_tdigest: bool, rounds: int) -> Iterator[li
 def merges(db: Engine, rounds: int) -> list[Result]:
     """Of 100 sets of 100,000 values, each stored 100 times."""
     floats = COLUMNS["floats over nine decades"]
-    create(db, "sets", f"""SELECT hll_state(value) AS hll, quantile_state({floats}) AS quantile
-                           FROM generate_series(1, 10000000) AS value GROUP BY value % 100""")
+    create_table(db, "sets", f"""SELECT hll_state(value) AS hll, quantile_state({floats}) AS quantile
+                                 FROM generate_series(1, 10000000) AS value GROUP BY value % 100""")
     queries = []
     for kind in ("hll", "quantile"):
-        create(db, f"stored_{kind}", f"SELECT {kind} AS s FROM sets, generate_series(1, 100)")
+        create_table(db, f"stored_{kind}", f"SELECT {kind} AS s FROM sets, generate_series(1, 100)")
         size = db.value(f"SELECT max(length({kind})) FROM sets")
         queries.append(Query(f"sketch_merge of {kind}, {size} bytes",
                              f"SELECT sketch_estimate(sketch_merge(s)) FROM stored_{kind}"))
@@ -62,7 +57,7 @@ def merges(db: Engine, rounds: int) -> list[Result]:
 def quantiles(db: Engine, rounds: int) -> Iterator[list[Result]]:
     has_tdigest = db.name == "postgres" and install_tdigest(db)
     for title, column in COLUMNS.items():
-        create(db, "timings", f"SELECT {column} AS x FROM generate_series(1, {ROWS}) AS value")
+        create_table(db, "timings", f"SELECT {column} AS x FROM generate_series(1, {ROWS}) AS value")
         yield from scans(db, title, has_tdigest, rounds)
         db.run("DROP TABLE timings")
     yield merges(db, rounds)

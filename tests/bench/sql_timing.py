@@ -20,6 +20,13 @@ class Query:
     judge: Callable[[list[str]], str] | None = None
 
 
+def create_table(db: Engine, table: str, select: str) -> None:
+    if db.name == "postgres":
+        db.run(f"CREATE UNLOGGED TABLE {table} AS {select}; VACUUM (FREEZE, ANALYZE) {table}")
+    else:
+        db.run(f"CREATE TABLE {table} AS {select}")
+
+
 def shell_output(db: Engine, script: str) -> str:
     return subprocess.run(db.shell(stop_on_error=True), input=script, stdout=subprocess.PIPE, errors="replace", check=True,
                           env=db.environment()).stdout

@@ -40,7 +40,10 @@ class Engine:
                               env=self.environment())
         if done.returncode != 0:
             raise SqlError(done.stderr or f"the shell ended with status {done.returncode}")
-        return [row.split(FIELD) for row in done.stdout.split(self.row_end)[:-1]]
+        return self.rows_of(done.stdout)
+
+    def rows_of(self, printed):
+        return [row.split(FIELD) for row in printed.split(self.row_end)[:-1]]
 
     def value(self, sql):
         [[only]] = self.run(sql)

@@ -4,7 +4,8 @@ import os
 import random
 
 from drawn_queries import BOTH, PARTITIONED, PLAIN, ROLLUPS, VIEWS, Drawer
-from serving import ANALYZE, OFF, ON, Outcome, ServingCase, answer, in_parallel, outcome
+from harness import in_parallel
+from serving import ANALYZE, OFF, ON, Outcome, ServingCase, answer, outcome
 from support import engines
 from support.engines import quote
 

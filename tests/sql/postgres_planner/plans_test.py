@@ -1,7 +1,7 @@
 """A cached plan stays right when its roll-up changes or goes, and a query never waits or fails for a roll-up."""
 
-from harness import COLUMNS, HISTORY, PARTITIONED, rows
-from serving import OFF, ON, ServingCase, create, in_parallel, outcome
+from harness import COLUMNS, HISTORY, PARTITIONED, in_parallel, rows
+from serving import OFF, ON, ServingCase, create, outcome
 from support import engines
 
 DEFINITION = "SELECT day, count(*) AS n, hll_state(who) AS users FROM events GROUP BY 1"

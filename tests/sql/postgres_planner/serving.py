@@ -49,12 +49,6 @@ def outcome(connection, query):
     return Outcome.of(connection.value(ANALYZE + query))
 
 
-def in_parallel(connection):
-    forces = "debug_parallel_query" if connection.raw.server_version >= 160000 else "force_parallel_mode"
-    connection.run(f"SET {forces} = on; SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;"
-                   "SET min_parallel_table_scan_size = 0; SET max_parallel_workers_per_gather = 1")
-
-
 class ServingCase(SchemaCase):
     """`self.main` always scans. `self.reader` may be served."""
 

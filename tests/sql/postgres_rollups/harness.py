@@ -34,6 +34,12 @@ def state(connection, name="daily"):
     return connection.value(f"SELECT state FROM rollup_list() WHERE name = {quote(name)}")
 
 
+def in_parallel(connection):
+    forces = "debug_parallel_query" if connection.raw.server_version >= 160000 else "force_parallel_mode"
+    connection.run(f"SET {forces} = on; SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;"
+                   "SET min_parallel_table_scan_size = 0; SET max_parallel_workers_per_gather = 1")
+
+
 def dump(db, *options):
     return subprocess.run(["pg_dump", *options, db.target], stdout=subprocess.PIPE, text=True, check=True).stdout
 

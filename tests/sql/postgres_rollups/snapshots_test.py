@@ -2,7 +2,7 @@
 
 import psycopg2.errors
 
-from harness import COLUMNS, DAILY, PARTITIONED, PLAIN, SchemaCase, rows
+from harness import COLUMNS, DAILY, PARTITIONED, PLAIN, SchemaCase, in_parallel, rows
 from support import engines
 
 REFRESH = "SELECT rollup_refresh('daily');"
@@ -116,9 +116,8 @@ class Snapshots(SchemaCase):
         self.fill()
         self.main.run("DELETE FROM events WHERE id < 20")
         reader = self.connect()
-        forces = "debug_parallel_query" if reader.raw.server_version >= 160000 else "force_parallel_mode"
-        reader.run(f"SET {forces} = on; SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;"
-                   "SET min_parallel_table_scan_size = 0; SET default_transaction_isolation = 'repeatable read'")
+        in_parallel(reader)
+        reader.run("SET default_transaction_isolation = 'repeatable read'")
         self.assert_right(reader)
         self.assertEqual(reader.value("SELECT count(*) FROM events JOIN daily USING (day)"), 91)
 

@@ -5,7 +5,7 @@ import subprocess
 import unittest
 
 from support import engines
-from support.engines import FIELD, SqlError
+from support.engines import SqlError
 
 END = "=== end of script ==="
 
@@ -37,7 +37,7 @@ class Shell(engines.Engine):
         printed = self.output(sql)
         if re.search(r"(Parse error|Runtime error|Error:?) near line", printed):
             raise SqlError(f"{printed}\nin: {sql}")
-        return [row.split(FIELD) for row in printed.split(self.row_end)[:-1]]
+        return self.rows_of(printed)
 
     def close(self):
         self.process.communicate()
