@@ -15,11 +15,6 @@ add_subdirectory(report)
 add_subdirectory(commands)
 add_subdirectory(cli)
 
-# Reading the flags and drawing a report take no time to speak of, and compile sooner for size than for speed.
-foreach(library ballpark_cli ballpark_report)
-  target_compile_options(${library} PRIVATE $<$<CONFIG:Release>:-Os>)
-endforeach()
-
 add_executable(ballpark)
 target_link_libraries(ballpark PRIVATE ballpark_cli)
 set_target_properties(ballpark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
