@@ -1,6 +1,6 @@
-# Shortens a clean build: code that does no work for each row is optimized for size, and headers are precompiled.
+# Shortens a clean build: code that takes little of the running time is optimized less, and headers are precompiled.
 
-# They read flags, and write SQL, tables and pages. -Os compiles them in about half the time of -O3.
+# They read flags, write tables and pages, or leave their work to SQL. -Os compiles them in little over half the time.
 set(small cli report output rollup sqlite_glue_rollups sqlite_static_rollups)
 set(fast core sqlite_glue sqlite_static topk_parser commands database document editions lab library)
 if(CMAKE_BUILD_TYPE STREQUAL "Release")

@@ -38,7 +38,7 @@ class Aggregates:
             # postgresql-hll and DataSketches both define hll_union.
             self.db.run(f"CREATE SCHEMA IF NOT EXISTS ds; CREATE EXTENSION {peer} SCHEMA {'ds' if peer == 'datasketches' else 'public'}")
         except SqlError as error:
-            print(f"{peer} is left out: {str(error).splitlines()[0]}", file=sys.stderr)
+            print(f"{peer} is left out: {str(error).partition('ERROR:')[2].splitlines()[0].strip()}", file=sys.stderr)
             return False
         return True
 
