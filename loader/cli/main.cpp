@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>
@@ -10,6 +10,7 @@
 #include "cli/process.hpp"
 #include "cli/spelling.hpp"
 #include "output/console.hpp"
+#include "output/joined.hpp"
 
 namespace ballpark {
 namespace {
@@ -57,9 +58,9 @@ void check_command_names(const CLI::App& app, std::span<const std::string> argum
     names.push_back(command->get_name());
   }
   const std::optional<std::string> meant = nearest_name(word, names);
-  throw UsageError(fmt::format("'{}' is not a command; {}", word,
-                               meant ? fmt::format("did you mean '{}'?", *meant)
-                                     : fmt::format("choose from {}", fmt::join(names, ", "))));
+  throw UsageError(fmt::format(
+      "'{}' is not a command; {}", word,
+      meant ? fmt::format("did you mean '{}'?", *meant) : fmt::format("choose from {}", joined(names))));
 }
 
 ExitStatus parse_and_run(CLI::App& app, int argc, char** argv) {

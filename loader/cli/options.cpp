@@ -1,6 +1,6 @@
 #include "cli/options.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
@@ -8,6 +8,7 @@
 
 #include "ballpark/parameter.hpp"
 #include "input/number.hpp"
+#include "output/joined.hpp"
 
 namespace ballpark {
 
@@ -17,14 +18,14 @@ void add_choice(CLI::App& command, const std::string& flag, const std::string& h
   const auto parse = [flag, names, choose = std::move(choose)](const std::string& given) {
     const auto found = std::ranges::find(names, given);
     if (found == names.end()) {
-      throw UsageError(fmt::format("{} must be one of {}, not '{}'", flag, fmt::join(names, ", "), given));
+      throw UsageError(fmt::format("{} must be one of {}, not '{}'", flag, joined(names), given));
     }
     choose(static_cast<size_t>(found - names.begin()));
   };
   command
       .add_option_function<std::string>(flag, parse,
                                         fmt::format("{} (default {})", help, names.at(default_index)))
-      ->type_name(fmt::format("{}", fmt::join(names, "|")));
+      ->type_name(joined(names, "|"));
 }
 
 void add_text_option(CLI::App& command, const std::string& flag, const std::string& type,

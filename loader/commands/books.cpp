@@ -1,12 +1,13 @@
 #include "commands/books.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "input/input_name.hpp"
 #include "library/corpus.hpp"
 #include "library/removal.hpp"
 #include "library/schema.hpp"
 #include "output/console.hpp"
+#include "output/joined.hpp"
 
 namespace ballpark {
 namespace {
@@ -61,7 +62,7 @@ ExitStatus run_remove(const RemoveOptions& options) {
   for (const std::string& name : options.books) ids.push_back(find_book(books, name).id);
 
   const Table removed =
-      books_table(*database, ids.empty() ? "false" : fmt::format("book_id IN ({})", fmt::join(ids, ", ")));
+      books_table(*database, ids.empty() ? "false" : fmt::format("book_id IN ({})", joined(ids)));
   remove_books(*database, ids);
   transaction.commit();
   write_output(render(removed, options.format));

@@ -1,8 +1,9 @@
 #include "commands/load_run.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "library/record_alignment.hpp"
+#include "output/joined.hpp"
 #include "records/record_columns.hpp"
 
 namespace ballpark {
@@ -190,7 +191,7 @@ void LoadRun::settle_editions() {
   for (const std::vector<std::string>& paths : settlement.groups) {
     warn(paths.front(),
          {{"loaded in several editions, so its words count more than once; --one-edition keeps the best",
-           fmt::format(" of these {}: {}", paths.size(), fmt::join(paths, ", "))}});
+           fmt::format(" of these {}: {}", paths.size(), joined(paths))}});
   }
 }
 

@@ -23,6 +23,12 @@ const T& expect(const Value::Content& content) {
 
 }  // namespace
 
+Value::Value(const Value& other) = default;
+Value::Value(Value&& other) noexcept = default;
+Value& Value::operator=(const Value& other) = default;
+Value& Value::operator=(Value&& other) noexcept = default;
+Value::~Value() = default;
+
 int64_t Value::integer() const { return expect<int64_t>(content_); }
 
 double Value::real() const {

@@ -27,6 +27,13 @@ class Value {
   Value(const char* text) : content_(std::string(text)) {}
   Value(Blob blob) : content_(std::move(blob)) {}
 
+  // Not inline: a variant's copies and moves take long to compile, in every unit that holds one.
+  Value(const Value& other);
+  Value(Value&& other) noexcept;
+  Value& operator=(const Value& other);
+  Value& operator=(Value&& other) noexcept;
+  ~Value();
+
   const Content& content() const { return content_; }
   bool is_null() const { return std::holds_alternative<std::monostate>(content_); }
 

@@ -1,6 +1,6 @@
 #include "lab/comparison_scope.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -8,6 +8,7 @@
 #include "input/ascii.hpp"
 #include "library/book_sketches.hpp"
 #include "library/corpus.hpp"
+#include "output/joined.hpp"
 #include "text/replace.hpp"
 
 namespace ballpark {
@@ -23,7 +24,7 @@ std::string find_column(const Relation& relation, const ComparisonOptions& optio
   }
   if (found != columns.end()) return *found;
   throw DatabaseError(fmt::format("'{}' has no column '{}'; its columns are {}", options.table,
-                                  options.column, fmt::join(columns, ", ")));
+                                  options.column, joined(columns)));
 }
 
 // A server keeps the functions of the release that it installed until ALTER EXTENSION is run.

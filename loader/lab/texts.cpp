@@ -1,12 +1,13 @@
 #include "lab/texts.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
 #include <unordered_map>
 
 #include "library/schema.hpp"
+#include "output/joined.hpp"
 #include "output/progress.hpp"
 #include "text/metadata.hpp"
 
@@ -101,7 +102,7 @@ std::vector<Text> read_texts(Database& database, Unit unit, const std::vector<Bo
   const UnitTable& table = table_of(unit);
   const std::string sql =
       fmt::format("SELECT book_id, {} FROM {} WHERE book_id IN ({}){}", table.column, table.table,
-                  fmt::join(book_ids, ", "), observe ? " ORDER BY book_id, position" : "");
+                  joined(book_ids), observe ? " ORDER BY book_id, position" : "");
   std::vector<Counts> counts(groups.size());
   const std::string step = "reading the " + table.unit;
   int64_t rows_read = 0;

@@ -1,8 +1,10 @@
 #include "library/removal.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
+
+#include "output/joined.hpp"
 
 namespace ballpark {
 
@@ -11,7 +13,7 @@ void remove_unit(Database& database, const std::vector<int64_t>& ids, const Unit
   // For most rows of a scan, the range is the quicker test.
   const auto [least, greatest] = std::ranges::minmax(ids);
   const std::string chosen =
-      fmt::format("book_id BETWEEN {} AND {} AND book_id IN ({})", least, greatest, fmt::join(ids, ", "));
+      fmt::format("book_id BETWEEN {} AND {} AND book_id IN ({})", least, greatest, joined(ids));
   database.query(fmt::format("DELETE FROM {} WHERE {}", unit.table, chosen));
   database.query(fmt::format("DELETE FROM book_sketches WHERE unit = $1 AND {}", chosen), {unit.unit});
 }
@@ -22,13 +24,13 @@ void remove_books(Database& database, const std::vector<int64_t>& ids, std::span
   database.query(
       fmt::format("DELETE FROM books WHERE book_id IN ({})"
                   " AND NOT EXISTS (SELECT 1 FROM book_sketches WHERE book_sketches.book_id = books.book_id)",
-                  fmt::join(ids, ", ")));
+                  joined(ids)));
   // Only a load brings an older database up to date.
   if (database.columns_of("ballpark_origins").empty()) return;
   database.query(
       fmt::format("DELETE FROM ballpark_origins WHERE book_id IN ({})"
                   " AND NOT EXISTS (SELECT 1 FROM books WHERE books.book_id = ballpark_origins.book_id)",
-                  fmt::join(ids, ", ")));
+                  joined(ids)));
 }
 
 size_t remove_leftovers(Database& database) {

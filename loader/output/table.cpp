@@ -1,12 +1,13 @@
 #include "output/table.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "output/aligned_table.hpp"
+#include "output/joined.hpp"
 #include "output/printable.hpp"
 
 namespace ballpark {
@@ -55,7 +56,7 @@ std::string csv_line(const std::vector<Cell>& cells) {
   std::vector<std::string> fields;
   fields.reserve(cells.size());
   for (const Cell& cell : cells) fields.push_back(std::visit(field, cell.content()));
-  return fmt::format("{}\n", fmt::join(fields, ","));
+  return joined(fields, ",") + '\n';
 }
 
 std::string as_csv(const Table& table) {
@@ -109,6 +110,12 @@ std::string dumped(const Json& json) { return printable_lines(json.dump(2)) + '\
 Cell::Cell(double number) {
   if (std::isfinite(number)) content_ = number;
 }
+
+Cell::Cell(const Cell& other) = default;
+Cell::Cell(Cell&& other) noexcept = default;
+Cell& Cell::operator=(const Cell& other) = default;
+Cell& Cell::operator=(Cell&& other) noexcept = default;
+Cell::~Cell() = default;
 
 std::string display(const Cell& cell, const Column& column) {
   const auto integer = [&](int64_t number) {

@@ -27,6 +27,13 @@ class Cell {
   template <class T>
   Cell(const std::optional<T>& maybe) : Cell(maybe ? Cell(*maybe) : Cell()) {}
 
+  // Not inline: a variant's copies and moves take long to compile, in every unit that holds one.
+  Cell(const Cell& other);
+  Cell(Cell&& other) noexcept;
+  Cell& operator=(const Cell& other);
+  Cell& operator=(Cell&& other) noexcept;
+  ~Cell();
+
   const Content& content() const { return content_; }
 
  private:

@@ -1,10 +1,11 @@
 #include "output/warning_log.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
 #include "output/console.hpp"
+#include "output/joined.hpp"
 
 namespace ballpark {
 namespace {
@@ -35,7 +36,7 @@ void WarningLog::flush() {
     }
     const int64_t unnamed = count - std::ssize(subjects);
     left_some_out = left_some_out || unnamed > 0 || first.text != first.kind;
-    write_message(fmt::format("{} ({} times): {}{}", first.kind, count, fmt::join(subjects, ", "),
+    write_message(fmt::format("{} ({} times): {}{}", first.kind, count, joined(subjects),
                               unnamed > 0 ? fmt::format(" and {} more", unnamed) : ""));
   }
   if (left_some_out) write_message("--verbose gives every warning in full");

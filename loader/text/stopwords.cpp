@@ -1,6 +1,6 @@
 #include "text/stopwords.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <optional>
@@ -9,6 +9,7 @@
 #include "input/file.hpp"
 #include "input/sniff.hpp"
 #include "input/utf8.hpp"
+#include "output/joined.hpp"
 #include "text/book.hpp"
 #include "text/decoder.hpp"
 #include "text/lines.hpp"
@@ -113,11 +114,11 @@ StopList read_stopwords(const std::string& path, const TokenOptions& options) {
     text = replaced(text, space, " ", storage);
   }
   EntryReader reader(options);
-  std::vector<std::string_view> idle;
+  std::vector<std::string> idle;
   for (const std::string_view entry : entries_of(text)) {
     const std::optional<std::string> token = reader.token_of(entry);
     if (!token) {
-      idle.push_back(entry);
+      idle.emplace_back(entry);
     } else if (options.unit == Unit::letters || utf8::length(*token) >= options.min_length) {
       list.words.insert(*token);
     }
@@ -126,7 +127,7 @@ StopList read_stopwords(const std::string& path, const TokenOptions& options) {
   if (!idle.empty()) {
     const std::span shown = std::span(idle).first(std::min<size_t>(idle.size(), 5));
     list.warnings.emplace_back(fmt::format("entries that no token can equal drop nothing ({} in all): {}",
-                                           idle.size(), fmt::join(shown, " ")));
+                                           idle.size(), joined(shown, " ")));
   }
   return list;
 }
