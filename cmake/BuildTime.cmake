@@ -37,7 +37,3 @@ foreach(set small fast)
   endforeach()
 endforeach()
 target_compile_options(ballpark_small_headers PRIVATE $<$<CONFIG:Release>:-Os>)
-
-if(TARGET ballpark_postgres)
-  target_precompile_headers(ballpark_postgres_rollups PRIVATE ${PROJECT_SOURCE_DIR}/extension/postgres/rollup/groups/row.hpp)
-endif()

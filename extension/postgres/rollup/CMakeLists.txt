@@ -1,16 +1,19 @@
-ballpark_add_folder(ballpark_postgres_rollups . arguments.cpp functions.cpp monitoring.cpp rollup.cpp status.cpp)
-ballpark_add_folder(ballpark_postgres_rollups server catalog.cpp fed_executor.cpp grants.cpp identity.cpp locks.cpp
-  result_rows.cpp select.cpp spi.cpp subtransaction.cpp table_writer.cpp trees.cpp)
-ballpark_add_folder(ballpark_postgres_rollups definition checks.cpp definition.cpp partials.cpp)
-ballpark_add_folder(ballpark_postgres_rollups groups counting.cpp group.cpp group_scan.cpp key_values.cpp
-  part_indexes.cpp part_table.cpp partial_merge.cpp recount.cpp row.cpp)
-ballpark_add_folder(ballpark_postgres_rollups trust ledger.cpp verdict.cpp)
-ballpark_add_folder(ballpark_postgres_rollups reading key_filter.cpp planning.cpp read.cpp request.cpp view.cpp
-  view_functions.cpp)
-ballpark_add_folder(ballpark_postgres_rollups triggers built_in_code.cpp changed_rows.cpp drops.cpp partitions.cpp
-  queue.cpp schema_changes.cpp trigger.cpp trigger_cache.cpp trigger_catalog.cpp watch.cpp)
-ballpark_add_folder(ballpark_postgres_rollups upkeep carrying.cpp defining.cpp group_writer.cpp keeping.cpp parts.cpp
-  refresh.cpp vacuum.cpp)
-ballpark_add_folder(ballpark_postgres_rollups worker turns.cpp waking.cpp worker.cpp)
-ballpark_add_folder(ballpark_postgres_rollups citus distributing.cpp metadata.cpp requirements.cpp shard_scan.cpp
-  shard_step.cpp shard_upkeep.cpp shards.cpp steps.cpp)
+target_sources(ballpark_postgres_rollups PRIVATE
+  arguments.cpp functions.cpp monitoring.cpp rollup.cpp status.cpp
+  server/catalog.cpp server/fed_executor.cpp server/grants.cpp server/identity.cpp server/locks.cpp
+  server/result_rows.cpp server/select.cpp server/spi.cpp server/subtransaction.cpp server/table_writer.cpp
+  server/trees.cpp
+  definition/checks.cpp definition/definition.cpp definition/partials.cpp
+  groups/counting.cpp groups/group.cpp groups/group_scan.cpp groups/key_values.cpp groups/part_indexes.cpp
+  groups/part_table.cpp groups/partial_merge.cpp groups/recount.cpp groups/row.cpp
+  trust/ledger.cpp trust/verdict.cpp
+  reading/key_filter.cpp reading/planning.cpp reading/read.cpp reading/request.cpp reading/view.cpp
+  reading/view_functions.cpp
+  triggers/built_in_code.cpp triggers/changed_rows.cpp triggers/drops.cpp triggers/partitions.cpp triggers/queue.cpp
+  triggers/schema_changes.cpp triggers/trigger.cpp triggers/trigger_cache.cpp triggers/trigger_catalog.cpp
+  triggers/watch.cpp
+  upkeep/carrying.cpp upkeep/defining.cpp upkeep/group_writer.cpp upkeep/keeping.cpp upkeep/parts.cpp
+  upkeep/refresh.cpp upkeep/vacuum.cpp
+  worker/turns.cpp worker/waking.cpp worker/worker.cpp
+  citus/distributing.cpp citus/metadata.cpp citus/requirements.cpp citus/shard_scan.cpp citus/shard_step.cpp
+  citus/shard_upkeep.cpp citus/shards.cpp citus/steps.cpp)

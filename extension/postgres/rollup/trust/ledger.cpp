@@ -14,13 +14,13 @@ namespace {
 constexpr auto event_names =
     std::to_array<std::string_view>({"watching", "emptied", "broken", "building", "built", "ahead", "carried",
                                      "refreshed", "keeping", "detached", "forgot"});
-constexpr auto column_types = std::to_array<Oid>({TEXTOID, OIDOID, INT8OID, TEXTOID});
+constexpr auto ledger_types = std::to_array<Oid>({TEXTOID, OIDOID, INT8OID, TEXTOID});
 
 Oid checked_ledger(const Rollup& rollup, LOCKMODE lock) {
   const Oid ledger = rollup.ledger();
   LockRelationOid(ledger, lock);
   AttrNumber number = 0;
-  for (const Oid type : column_types) {
+  for (const Oid type : ledger_types) {
     if (get_atttype(ledger, ++number) == type) continue;
     elog(ERROR, "the columns of %s are not those of a ledger", rollup.sql_name(parts::ledger));
   }
@@ -31,7 +31,7 @@ LedgerEntry entry_in(TupleTableSlot* slot) {
   slot_getallattrs(slot);
   const Row row = row_in(slot);
   const bool is_whole =
-      std::find(row.nulls, row.nulls + column_types.size(), true) == row.nulls + column_types.size();
+      std::find(row.nulls, row.nulls + ledger_types.size(), true) == row.nulls + ledger_types.size();
   const auto name = is_whole ? std::ranges::find(event_names, bytes_of(row.values[0])) : event_names.end();
   if (name == event_names.end()) {
     return {.event = Event::broken, .detail = "its ledger has an unknown entry", .row_id = slot->tts_tid};
@@ -92,7 +92,7 @@ void add_to_ledger(const Rollup& rollup, const LedgerEntry& entry) {
                                ObjectIdGetDatum(entry.table), Int64GetDatum(entry.stamp),
                                CStringGetTextDatum(entry.detail)},
                     row.values);
-  std::fill_n(row.nulls, column_types.size(), false);
+  std::fill_n(row.nulls, ledger_types.size(), false);
   writer.insert_new_row();
   writer.close();
 }
