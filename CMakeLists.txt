@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(ballpark VERSION 1.2.0 DESCRIPTION "Approximate counting inside SQL" LANGUAGES C CXX)
+project(ballpark VERSION 1.3.0 DESCRIPTION "Approximate counting inside SQL" LANGUAGES C CXX)
 
 # A project that pulls ballpark in as a subdirectory gets the core alone.
 option(BALLPARK_SQLITE "Build the SQLite extension" ${PROJECT_IS_TOP_LEVEL})

@@ -58,7 +58,7 @@ endfunction()
 
 # Every function is created or replaced, so an upgrade is the install without the types.
 extension_script(${extension_version} types.sql functions.sql rollups.sql)
-foreach(release 1.0 1.1)
+foreach(release 1.0 1.1 1.2)
   extension_script(${release}--${extension_version} functions.sql rollups.sql)
 endforeach()
 add_custom_target(ballpark_postgres_scripts DEPENDS ${scripts})

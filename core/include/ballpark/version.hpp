@@ -2,7 +2,7 @@
 
 namespace ballpark {
 
-// The release, such as "1.2.0".
+// The release, such as "1.3.0".
 const char* version();
 
 }  // namespace ballpark
