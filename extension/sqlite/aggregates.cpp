@@ -158,7 +158,7 @@ void quantile_step(sqlite3_context* context, int /*count*/, sqlite3_value** valu
 
 template <size_t id, int parameter_count>
 constexpr auto step_function() {
-  if constexpr (aggregates[id].takes_numbers_only()) {
+  if constexpr (aggregates[id].takes_numbers_only() && aggregates[id].input == Input::value) {
     return quantile_step<id, parameter_count>;
   } else {
     return step<id, parameter_count>;

@@ -37,7 +37,7 @@ LINEAR = ["linear_state(x)", "linear_state(x, 200000, -3)"]
 MORRIS = ["morris_state(x, 2, 1)", "morris_state(x, 1 + 1 / 64.0, -5)", "morris_state(n, 1 + 1 / 2048.0, 7)"]
 # Text is converted by the extension, so it can reach the subnormals and the infinities alike everywhere.
 QUANTILES = ["quantile_state(skewed)", "quantile_state(CASE WHEN n % 8 < 4 THEN x END, 10)",
-             "quantile_state(n / 7.0 - 900, 0)",
+             "quantile_state(n / 7.0 - 900, 0)", "quantile_state_weighted(skewed, n * n)",
              "quantile_state((skewed - 2000) || '.' || n || 'e' || (n * 37 % 660 - 340), 3)"]
 STATES = REGISTERS + THETA + FOREIGN + FREQUENT + LINEAR + MORRIS + QUANTILES
 

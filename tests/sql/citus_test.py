@@ -76,7 +76,8 @@ class Citus(FolderCase):
 
     def test_quantiles_are_sketched_and_merged_on_the_workers(self):
         # The last value is NULL on all shards but one.
-        calls = [f"approx_quantile({x}, 0.95), approx_quantile({x}, 0.5, 3), quantile_state({x}), quantile_state({x}, 10)"
+        calls = [f"approx_quantile({x}, 0.95), approx_quantile({x}, 0.5, 3), quantile_state({x}), quantile_state({x}, 10),"
+                 f" approx_quantile_weighted({x}, abs(n), 0.95), quantile_state_weighted({x}, abs(n) % 5, 3)"
                  for x in [f"n::{type}" for type in ("int2", "int4", "int8", "float4", "float8", "numeric")] + ["CASE WHEN n = 7 THEN n END"]]
         self.db.run("""CREATE TABLE here AS SELECT n FROM generate_series(-3000, 9000) AS n;
             CREATE TABLE spread (LIKE here); SELECT create_distributed_table('spread', 'n', shard_count => 4);

@@ -202,6 +202,20 @@ inline constexpr auto aggregates = [] {
        0,
        {&Quantile::precision_parameter},
        "a quantile sketch of the values"},
+      {"approx_quantile_weighted",
+       weighted,
+       Quantile::own_kind,
+       Answer::quantile,
+       1,
+       {&q, &Quantile::precision_parameter},
+       "the value that a share q of the total weight is at or below, to within a relative error"},
+      {"quantile_state_weighted",
+       weighted,
+       Quantile::own_kind,
+       Answer::sketch,
+       0,
+       {&Quantile::precision_parameter},
+       "a quantile sketch of the values, each counted as often as its weight says"},
   });
 }();
 

@@ -40,8 +40,8 @@ template <KeyReader* reader, class S>
 [[gnu::always_inline]] inline bool try_add_value(S& state, ValueCall& call, int64_t weight) {
   if constexpr (std::is_same_v<S, Quantile>) {
     // A key would first ask whether the float is whole, which is hard to predict.
-    if (reader == read_float8) return state.try_add_number(DatumGetFloat8(call.value));
-    if (reader == read_float4) return state.try_add_number(DatumGetFloat4(call.value));
+    if (reader == read_float8) return state.try_add_number(DatumGetFloat8(call.value), weight);
+    if (reader == read_float4) return state.try_add_number(DatumGetFloat4(call.value), weight);
     require_number(call, reader);
   }
   return try_add_row(

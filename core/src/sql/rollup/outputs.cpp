@@ -24,6 +24,13 @@ constexpr OutputRule top_k(std::string_view aggregate, std::string_view state, i
           .answer_parameter = place_of_k};
 }
 
+constexpr OutputRule quantile(std::string_view aggregate, std::string_view state, int place_of_q) {
+  return {.aggregate = aggregate,
+          .value = {state, Merge::sketch_merge},
+          .answer = "{schema}sketch_quantile({value}, {parameter})",
+          .answer_parameter = place_of_q};
+}
+
 constexpr auto output_rules = std::to_array<OutputRule>({
     {.aggregate = "count", .value = {"count", Merge::add}},
     {.aggregate = "sum",
@@ -46,16 +53,15 @@ constexpr auto output_rules = std::to_array<OutputRule>({
     state("space_saving_state_weighted"),
     state("morris_state"),
     state("quantile_state"),
+    state("quantile_state_weighted"),
     estimate("hll_distinct", "hll_state"),
     estimate("pcsa_distinct", "pcsa_state"),
     estimate("linear_distinct", "linear_state"),
     estimate("morris_count", "morris_state"),
     top_k("space_saving_topk", "space_saving_state", 1),
     top_k("space_saving_topk_weighted", "space_saving_state_weighted", 2),
-    {.aggregate = "approx_quantile",
-     .value = {"quantile_state", Merge::sketch_merge},
-     .answer = "{schema}sketch_quantile({value}, {parameter})",
-     .answer_parameter = 1},
+    quantile("approx_quantile", "quantile_state", 1),
+    quantile("approx_quantile_weighted", "quantile_state_weighted", 2),
 });
 
 }  // namespace
