@@ -9,13 +9,20 @@ struct NumberCast {
 };
 
 constexpr const char* as_seconds = "extract(epoch FROM x)";
+// A quantile's error is a share of the value, and 0.55% of the seconds since 1970 is over 100 days.
+constexpr const char* as_seconds_from_start =
+    "extract(epoch FROM x - start) with a start near the values, as the error is a share of the number: "
+    "counted from 1970, it is months";
+constexpr const char* as_days_from_start =
+    "x - start with a start near the values, as the error is a share of the number: counted from 1970, it is "
+    "months";
 constexpr auto number_casts = std::to_array<NumberCast>({
     {INTERVALOID, as_seconds},
-    {DATEOID, as_seconds},
+    {DATEOID, as_days_from_start},
     {TIMEOID, as_seconds},
     {TIMETZOID, as_seconds},
-    {TIMESTAMPOID, as_seconds},
-    {TIMESTAMPTZOID, as_seconds},
+    {TIMESTAMPOID, as_seconds_from_start},
+    {TIMESTAMPTZOID, as_seconds_from_start},
     {TEXTOID, "x::float8"},
     {VARCHAROID, "x::float8"},
     {BPCHAROID, "x::float8"},

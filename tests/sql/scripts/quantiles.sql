@@ -183,7 +183,17 @@ SELECT approx_quantile(interval '1 s', 0.5);
 --! approx_quantile: the value must be a number, not of type interval; write extract(epoch FROM x)
 -- PostgreSQL
 SELECT quantile_state(now());
---! not of type timestamp with time zone; write extract(epoch FROM x)
+--! not of type timestamp with time zone; write extract(epoch FROM x - start) with a start near the values, as the error is a share of the number
+-- PostgreSQL
+SELECT approx_quantile(date '2026-01-01', 0.5);
+--! not of type date; write x - start with a start near the values
+-- PostgreSQL
+-- Over a month, the advice gives the median to within two hours. Seconds from 1970 are days out.
+SELECT abs(approx_quantile(extract(epoch FROM x - start), 0.5) - 15 * 86400) < 2 * 3600,
+       abs(approx_quantile(extract(epoch FROM x), 0.5) - extract(epoch FROM start) - 15 * 86400) > 86400,
+       approx_quantile(x::date - start::date, 0.5) = 15
+FROM CAST('2026-03-01' AS timestamp) AS start, generate_series(start, start + '30 days', '1 hour') AS x GROUP BY start;
+--> true|true|true
 -- PostgreSQL
 SELECT quantile_state('12'::varchar);
 --! not of type character varying; write x::float8
