@@ -19,6 +19,8 @@ int sqlstate_of(Fault fault) {
       return ERRCODE_OUT_OF_MEMORY;
     case Fault::cancelled:
       return ERRCODE_QUERY_CANCELED;
+    case Fault::internal:
+      break;
   }
   return ERRCODE_INTERNAL_ERROR;
 }

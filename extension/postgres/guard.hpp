@@ -7,6 +7,9 @@
 #include "ballpark/error.hpp"
 #include "ballpark/result.hpp"
 #include "ballpark/sketch.hpp"
+#include "sql/current_error.hpp"
+
+// After the C++ headers.
 #include "server.hpp"
 
 // The border between C++ exceptions and the server's longjmp. Inside guarded(), call nothing that can raise a
@@ -48,10 +51,8 @@ auto guarded_or(Body body, Refuse refuse) -> std::invoke_result_t<Body, Postgres
   try {
     PostgresHost host;
     return body(host);
-  } catch (const Error& error) {
-    new (caught) Error(error);
-  } catch (const std::bad_alloc&) {
-    new (caught) Error(Fault::out_of_memory, "out of memory");
+  } catch (...) {
+    new (caught) Error(current_error());
   }
   return refuse(*std::launder(reinterpret_cast<Error*>(caught)));
 }

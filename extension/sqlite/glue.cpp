@@ -49,8 +49,17 @@ int function_flags(ResultType type, bool deterministic) {
 }
 
 void report(sqlite3_context* context, std::string_view function, const Error& error) {
+  if (error.fault() == Fault::out_of_memory) return sqlite3_result_error_nomem(context);
   sqlite3_result_error(context, Error(error.fault(), function, ": ", error.what()).what(), -1);
   if (error.fault() == Fault::cancelled) sqlite3_result_error_code(context, SQLITE_INTERRUPT);
+}
+
+int report(sqlite3_vtab* table, std::string_view function, const Error& error) {
+  if (error.fault() == Fault::out_of_memory) return SQLITE_NOMEM;
+  if (error.fault() == Fault::cancelled) return SQLITE_INTERRUPT;
+  sqlite3_free(table->zErrMsg);
+  table->zErrMsg = sqlite3_mprintf("%s", Error(error.fault(), function, ": ", error.what()).what());
+  return SQLITE_ERROR;
 }
 
 void set_result(sqlite3_context* context, const Result& result) {

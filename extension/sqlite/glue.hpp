@@ -11,6 +11,7 @@
 #include "ballpark/key.hpp"
 #include "ballpark/parameter.hpp"
 #include "ballpark/result.hpp"
+#include "sql/current_error.hpp"
 
 SQLITE_EXTENSION_INIT3
 
@@ -34,6 +35,8 @@ class SqliteHost final : public Host {
 
 int function_flags(ResultType type, bool deterministic);
 void report(sqlite3_context* context, std::string_view function, const Error& error);
+// Sets a table function's error, and returns the code for its method to return.
+int report(sqlite3_vtab* table, std::string_view function, const Error& error);
 void set_result(sqlite3_context* context, const Result& result);
 
 // Runs `body(host)`, and turns what it throws into the call's error.
@@ -42,10 +45,8 @@ void guarded(sqlite3_context* context, std::string_view function, Body body) noe
   SqliteHost host(sqlite3_context_db_handle(context));
   try {
     body(host);
-  } catch (const Error& error) {
-    report(context, function, error);
-  } catch (const std::bad_alloc&) {
-    sqlite3_result_error_nomem(context);
+  } catch (...) {
+    report(context, function, current_error());
   }
 }
 

@@ -25,12 +25,6 @@ struct Cursor : sqlite3_vtab_cursor {
 
 Cursor& cursor_of(sqlite3_vtab_cursor* base) { return *static_cast<Cursor*>(base); }
 
-int report_table_error(sqlite3_vtab* table, const char* message) {
-  sqlite3_free(table->zErrMsg);
-  table->zErrMsg = sqlite3_mprintf("topk_rows: %s", message);
-  return SQLITE_ERROR;
-}
-
 int connect(sqlite3* db, void* /*client*/, int /*count*/, const char* const* /*arguments*/,
             sqlite3_vtab** table, char** /*message*/) {
   const int status = sqlite3_declare_vtab(
@@ -85,7 +79,8 @@ int close_cursor(sqlite3_vtab_cursor* base) {
 int start_scan(sqlite3_vtab_cursor* base, int plan, const char* /*plan_name*/, int count,
                sqlite3_value** values) {
   if (count == 0 && plan != argument_held_back) {
-    return report_table_error(base->pVtab, "needs one argument, the top-k JSON");
+    return report(base->pVtab, "topk_rows",
+                  Error(Fault::bad_parameter, "needs one argument, the top-k JSON"));
   }
   Cursor& cursor = cursor_of(base);
   cursor.position = 0;
@@ -97,11 +92,8 @@ int start_scan(sqlite3_vtab_cursor* base, int plan, const char* /*plan_name*/, i
       cursor.parsed_json = argument;
     }
     return SQLITE_OK;
-  } catch (const Error& failure) {
-    return failure.fault() == Fault::cancelled ? SQLITE_INTERRUPT
-                                               : report_table_error(base->pVtab, failure.what());
-  } catch (const std::bad_alloc&) {
-    return SQLITE_NOMEM;
+  } catch (...) {
+    return report(base->pVtab, "topk_rows", current_error());
   }
 }
 

@@ -11,7 +11,17 @@
 namespace ballpark {
 
 // What went wrong, in enough detail for a host to choose its own error code.
-enum class Fault { bad_parameter, bad_value, bad_bytes, mismatch, overflow, limit, out_of_memory, cancelled };
+enum class Fault {
+  bad_parameter,
+  bad_value,
+  bad_bytes,
+  mismatch,
+  overflow,
+  limit,
+  out_of_memory,
+  cancelled,
+  internal
+};
 
 // Holds its message inline: it must work when memory has run out, and be safe to copy out of a handler.
 class Error : public std::exception {
