@@ -179,13 +179,14 @@ Oid find_shard_rows_function() {
 void install_shard_scan() { RegisterCustomScanMethods(&scan_plan_methods); }
 
 void plan_shard_scan(PlannerInfo* root, RelOptInfo* relation, const RangeTblEntry& table) {
-  const Const* key_count = nullptr;
+  void* key_count = nullptr;
   for (const RestrictInfo* const condition : Each<RestrictInfo*>(relation->baserestrictinfo)) {
-    if (is_sign(*condition)) key_count = node_as<Const>(lsecond(node_as<FuncExpr>(condition->clause)->args));
+    if (is_sign(*condition)) key_count = lsecond(node_as<FuncExpr>(condition->clause)->args);
   }
   // Citus makes its own plan for the distributed table.
   if (key_count == nullptr || !IsA(key_count, Const) || distribution_of(table.relid)) return;
-  const int keys = std::clamp(DatumGetInt32(key_count->constvalue), 0, int{relation->max_attr});
+  const int keys =
+      std::clamp(DatumGetInt32(node_as<Const>(key_count)->constvalue), 0, int{relation->max_attr});
   const GroupRequest request = request_of(*relation, keys);
 
   CustomPath* const scan = makeNode(CustomPath);

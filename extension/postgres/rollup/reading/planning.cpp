@@ -52,8 +52,8 @@ void estimate_groups(PlannerInfo* root, RelOptInfo* relation, Oid stored) {
 
 void complete_groups_call(PlannerInfo* root, RelOptInfo* relation, FuncExpr* call) {
   const Oid stored = table_read_by(root, node_as(list_nth(call->args, stored_argument)));
+  if (!OidIsValid(stored) || !IsA(list_nth(call->args, key_count_argument), Const)) return;
   const Const* const given_key_count = node_as<Const>(list_nth(call->args, key_count_argument));
-  if (!OidIsValid(stored) || !IsA(given_key_count, Const)) return;
   const int key_count = std::clamp(DatumGetInt32(given_key_count->constvalue), 0, int{relation->max_attr});
 
   add_planned_arguments(call, stored, request_of(*relation, key_count));

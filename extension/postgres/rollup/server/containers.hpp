@@ -2,6 +2,10 @@
 
 #include "rollup/server/core_calls.hpp"
 
+#if defined(USE_ASSERT_CHECKING) || defined(BALLPARK_CHECK_NODE_TAGS)
+#include "rollup/server/node_tags.hpp"
+#endif
+
 // The server's lists and memory, as C++ ranges. Nothing here has a destructor, so an error may pass it by.
 
 namespace ballpark::postgres {
@@ -56,9 +60,13 @@ inline const char* after_comma(const char* list, const char* item) {
   return *list == '\0' ? item : psprintf("%s, %s", list, item);
 }
 
-// The server's nodes are C structs that start alike.
+// The server's nodes are C structs that start alike. Ask IsA first: with assertions or sanitizers, a node of
+// another type is an error.
 template <class T = Node>
 T* node_as(void* node) {
+#if defined(USE_ASSERT_CHECKING) || defined(BALLPARK_CHECK_NODE_TAGS)
+  check_node_tag<T>(node);
+#endif
   return static_cast<T*>(node);
 }
 
