@@ -68,8 +68,11 @@ Key hardware_address_key(ValueCall& call) {
 }  // namespace
 
 Key read_inet(ValueCall& call) {
-  const auto& address = *reinterpret_cast<const inet_struct*>(bytes_of(call.value).data());
+  const std::string_view bytes = bytes_of(call.value);
+  require_fit(bytes.size() >= offsetof(inet_struct, ipaddr) + 4);
+  const auto& address = *reinterpret_cast<const inet_struct*>(bytes.data());
   const bool is_ipv4 = address.family == PGSQL_AF_INET;
+  require_fit(is_ipv4 || bytes.size() >= sizeof address);
   Spelling text(call);
   if (is_ipv4) {
     for (size_t i = 0; i < 4; ++i) put_dotted(text, address.ipaddr[i]);

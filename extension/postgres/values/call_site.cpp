@@ -1,5 +1,10 @@
 #include "values/call_site.hpp"
 
+extern "C" {
+#include <access/sysattr.h>
+#include <executor/executor.h>
+}
+
 namespace ballpark::postgres {
 namespace {
 
@@ -23,7 +28,14 @@ TupleDesc copy_row_descriptor(const ValueCall& call, Oid type, int32_t modifier)
 
 }  // namespace
 
-const TypeLayout& learn_layout(const ValueCall& call, Oid type, int32_t modifier) {
+void check_row_with_server(HeapTupleHeader row) {
+  // Fetching any column runs whatever check this server has, even one newer than our headers. A system column
+  // needs none of the row's data, which a server with no check could read past.
+  bool is_null = false;
+  GetAttributeByNum(DatumGetHeapTupleHeader(PointerGetDatum(row)), TableOidAttributeNumber, &is_null);
+}
+
+TypeLayout& learn_layout(const ValueCall& call, Oid type, int32_t modifier) {
   const TypeCacheEntry& cached = *lookup_type_cache(type, TYPECACHE_TUPDESC);
   TypeLayout layout{.type = type,
                     .modifier = modifier,

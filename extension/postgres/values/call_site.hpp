@@ -16,6 +16,11 @@ struct Member {
   KeyReader* reader = nullptr;  // found at the first value, as a NULL of any type can be counted
 };
 
+// The part of a row's header between its length and its flags: its type, its number of columns and, where the
+// server records it, the version of the type that it was made with.
+using RowOrigin =
+    std::array<char, offsetof(HeapTupleHeaderData, t_infomask) - offsetof(DatumTupleFields, datum_typmod)>;
+
 // The members of one type of row, or the element of one type of array.
 struct TypeLayout {
   // In place of a row's modifier, when `type` is that of an array's elements.
@@ -27,6 +32,7 @@ struct TypeLayout {
   uint64_t descriptor_id;  // ALTER TYPE and ALTER TABLE change the cached type's
   TupleDesc columns = nullptr;
   Member* members = nullptr;
+  RowOrigin accepted_origin = {};  // of the last row that the server was asked about
   TypeLayout* next;
 };
 
@@ -43,16 +49,31 @@ struct CallSite {
   }
 };
 
-const TypeLayout& learn_layout(const ValueCall& call, Oid type, int32_t modifier);
+TypeLayout& learn_layout(const ValueCall& call, Oid type, int32_t modifier);
 
-inline const TypeLayout& layout_of(const ValueCall& call, Oid type, int32_t modifier) {
-  for (const TypeLayout* known = CallSite::of(call).layouts; known != nullptr; known = known->next) {
+// The server's own caches of row types are checked in the same way, by the descriptor's identifier.
+inline TypeLayout& layout_of(const ValueCall& call, Oid type, int32_t modifier) {
+  for (TypeLayout* known = CallSite::of(call).layouts; known != nullptr; known = known->next) {
     if (known->type == type && known->modifier == modifier &&
         known->descriptor_id == known->cached_type->tupDesc_identifier) [[likely]] {
       return *known;
     }
   }
   return learn_layout(call, type, modifier);
+}
+
+// Raises the server's error if the row was made before a change to its type, on a server that can tell.
+void check_row_with_server(HeapTupleHeader row);
+
+inline const TypeLayout& layout_of_row(const ValueCall& call, HeapTupleHeader row) {
+  const Oid type = HeapTupleHeaderGetTypeId(row);
+  TypeLayout& layout = layout_of(call, type, type == RECORDOID ? HeapTupleHeaderGetTypMod(row) : -1);
+  const char* const origin = reinterpret_cast<const char*>(row) + offsetof(DatumTupleFields, datum_typmod);
+  if (std::memcmp(origin, layout.accepted_origin.data(), sizeof(RowOrigin)) != 0) [[unlikely]] {
+    check_row_with_server(row);
+    std::memcpy(layout.accepted_origin.data(), origin, sizeof(RowOrigin));
+  }
+  return layout;
 }
 
 }  // namespace ballpark::postgres

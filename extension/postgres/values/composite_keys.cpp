@@ -1,4 +1,8 @@
 // sketch_key, and the rows and arrays that count as the sketch_key of their members.
+//
+// The members are read where they lie, and not through heap_deform_tuple or deconstruct_array. That is safe
+// because both layouts are on disk, and so fixed. Unlike the server's functions, these never go past the
+// value's end.
 
 #include <algorithm>
 #include <span>
@@ -31,6 +35,7 @@ class Unpacked {
   Unpacked& operator=(const Unpacked&) = delete;
 
   char* start() const { return start_; }
+  size_t size() const { return VARSIZE(start_); }
 
  private:
   static constexpr size_t piece = 16;
@@ -51,8 +56,8 @@ class Unpacked {
 // The members of a row or an array as they lie in it, with a bit for each that is not NULL.
 class MemberCursor {
  public:
-  MemberCursor(const char* data, const bits8* not_null_bits, bool is_row)
-      : data_(data), not_null_bits_(not_null_bits), is_row_(is_row) {}
+  MemberCursor(std::string_view data, const bits8* not_null_bits, bool is_row)
+      : data_(data.data()), size_(data.size()), not_null_bits_(not_null_bits), is_row_(is_row) {}
 
   // To be asked once of each member, before it is taken.
   bool next_is_null() {
@@ -63,21 +68,41 @@ class MemberCursor {
   template <class Integer>
   Integer take(size_t alignment) {
     offset_ = TYPEALIGN(alignment, offset_) + sizeof(Integer);
+    require_fit(offset_ <= size_);
     return load_unaligned<Integer>(data_ + offset_ - sizeof(Integer));
   }
 
   [[gnu::always_inline]] Datum take(int length, bool by_value, size_t alignment) {
+    require_fit(offset_ < size_);
     // A row does not align a value with a short header, which unlike padding is never zero.
-    if (!is_row_ || length != -1 || data_[offset_] == 0) offset_ = TYPEALIGN(alignment, offset_);
+    if (!is_row_ || length != -1 || data_[offset_] == 0) {
+      offset_ = TYPEALIGN(alignment, offset_);
+      require_fit(offset_ < size_);
+    }
     const char* const start = data_ + offset_;
-    offset_ = att_addlength_pointer(offset_, length, start);
+    offset_ += length > 0 ? static_cast<size_t>(length) : variable_size(length, start, size_ - offset_);
+    require_fit(offset_ <= size_);
     return fetch_att(start, by_value, length);
   }
 
   Datum take(const Member& member) { return take(member.length, member.by_value, member.alignment); }
 
  private:
+  // Reads no more than `room` bytes, which is at least 1.
+  [[gnu::always_inline]] static size_t variable_size(int length, const char* start, size_t room) {
+    if (length != -1) return strnlen(start, room) + 1;
+    if (VARATT_IS_1B(start)) [[likely]] {
+      // The server fetches any member that is out of line before it makes a row or an array into a value.
+      require_fit(!VARATT_IS_1B_E(start));
+      return VARSIZE_1B(start);
+    }
+    require_fit(room >= VARHDRSZ &&
+                VARSIZE_4B(start) >= (VARATT_IS_4B_C(start) ? VARHDRSZ_COMPRESSED : VARHDRSZ));
+    return VARSIZE_4B(start);
+  }
+
   const char* data_;
+  size_t size_;
   const bits8* not_null_bits_;
   bool is_row_;
   int index_ = 0;
@@ -167,6 +192,32 @@ NullableDatum missing_column_value(const TypeLayout& layout, int column) {
   return datum;
 }
 
+// A cursor at the first element of an array that has some.
+MemberCursor elements_of(ArrayType* array) {
+  const size_t size = VARSIZE(array);
+  require_fit(ARR_NDIM(array) > 0 && ARR_NDIM(array) <= MAXDIM &&
+              size >= ARR_OVERHEAD_NONULLS(ARR_NDIM(array)));
+  const int count =
+      ARR_NDIM(array) == 1 ? *ARR_DIMS(array) : ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
+  const auto offset = static_cast<size_t>(ARR_DATA_OFFSET(array));
+  require_fit(
+      offset <= size && (count > 0 || (count == 0 && ARR_NDIM(array) == 1)) &&
+      (!ARR_HASNULL(array) || offset >= ARR_OVERHEAD_WITHNULLS(ARR_NDIM(array), static_cast<size_t>(count))));
+  return {{ARR_DATA_PTR(array), size - offset}, ARR_NULLBITMAP(array), false};
+}
+
+MemberCursor columns_of(HeapTupleHeader row) {
+  const size_t size = HeapTupleHeaderGetDatumLength(row);
+  const bool has_nulls = (row->t_infomask & HEAP_HASNULL) != 0;
+  require_fit(row->t_hoff <= size &&
+              row->t_hoff >=
+                  SizeofHeapTupleHeader +
+                      (has_nulls ? BITMAPLEN(static_cast<size_t>(HeapTupleHeaderGetNatts(row))) : 0));
+  return {{reinterpret_cast<const char*>(row) + row->t_hoff, size - row->t_hoff},
+          has_nulls ? row->t_bits : nullptr,
+          true};
+}
+
 Key key_of_arguments(ValueCall& call, const List* arguments) {
   JsonSpelling json(call);
   json.put('[');
@@ -184,9 +235,10 @@ Key key_of_arguments(ValueCall& call, const List* arguments) {
 Key read_array(ValueCall& call) {
   const Unpacked unpacked(call.value);
   auto* const array = reinterpret_cast<ArrayType*>(unpacked.start());
+  require_fit(unpacked.size() >= sizeof(ArrayType));
   if (ARR_NDIM(array) == 0) return Key::text("[]");
+  MemberCursor elements = elements_of(array);
   Member& element = *layout_of(call, ARR_ELEMTYPE(array), TypeLayout::of_elements).members;
-  MemberCursor elements(ARR_DATA_PTR(array), ARR_NULLBITMAP(array), false);
   if (ARR_NDIM(array) == 1) return spell_one_dimension(call, element, elements, *ARR_DIMS(array)).key();
   // A copy, so that the first can stay in registers.
   MemberCursor all = elements;
@@ -195,11 +247,10 @@ Key read_array(ValueCall& call) {
 
 Key read_row(ValueCall& call) {
   const Unpacked unpacked(call.value);
-  char* const start = unpacked.start();
-  auto* const row = reinterpret_cast<HeapTupleHeader>(start);
-  const TypeLayout& layout = layout_of(call, HeapTupleHeaderGetTypeId(row), HeapTupleHeaderGetTypMod(row));
-  MemberCursor cursor(start + row->t_hoff, (row->t_infomask & HEAP_HASNULL) != 0 ? row->t_bits : nullptr,
-                      true);
+  require_fit(unpacked.size() >= SizeofHeapTupleHeader);
+  auto* const row = reinterpret_cast<HeapTupleHeader>(unpacked.start());
+  MemberCursor cursor = columns_of(row);
+  const TypeLayout& layout = layout_of_row(call, row);
   const int count = layout.columns->natts;
   const int columns_in_row = std::min<int>(HeapTupleHeaderGetNatts(row), count);
 

@@ -1,4 +1,5 @@
-// An enum's numbers differ between databases, so its label is the key.
+// An enum's numbers differ between databases, so its label is the key. The labels are kept here, in front of
+// the server's cache of them, and are forgotten whenever that cache is told of a change.
 
 #include "values/keys.hpp"
 
@@ -29,7 +30,7 @@ Key read_enum(ValueCall& call) {
   const Oid member = DatumGetObjectId(call.value);
   // Members are mostly numbered in steps of two.
   CachedLabel& label = cached_labels[member / 2 % cached_labels.size()];
-  if (label.member != member) {
+  if (label.member != member || !OidIsValid(member)) {
     watch_for_renames();
     const std::string_view name = to_utf8(DatumGetCString(DirectFunctionCall1(enum_out, call.value)));
     label.key = Key::text({label.utf8.data(), name.copy(label.utf8.data(), label.utf8.size())});

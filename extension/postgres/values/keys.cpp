@@ -7,6 +7,12 @@ namespace ballpark::postgres {
 
 bool text_is_utf8 = false;
 
+void refuse_misfit() {
+  ereport(ERROR, (errcode(ERRCODE_DATATYPE_MISMATCH), errmsg("a value to count does not fit its type"),
+                  errhint("Its row type may have been changed since the value was made.")));
+  pg_unreachable();
+}
+
 std::string_view convert_to_utf8(std::string_view server_text) {
   // SQL_ASCII says nothing about the encoding, so its bytes count as they are.
   text_is_utf8 = GetDatabaseEncoding() == PG_UTF8 || GetDatabaseEncoding() == PG_SQL_ASCII;
@@ -20,7 +26,10 @@ std::string_view detoast_to_utf8(Datum text) { return to_utf8(bytes_of(text)); }
 
 Key read_unknown(ValueCall& call) { return Key::text(to_utf8(DatumGetCString(call.value))); }
 
-Key read_name(ValueCall& call) { return Key::text(to_utf8(NameStr(*DatumGetName(call.value)))); }
+Key read_name(ValueCall& call) {
+  const char* const name = NameStr(*DatumGetName(call.value));
+  return Key::text(to_utf8({name, strnlen(name, NAMEDATALEN)}));
+}
 
 Key read_bpchar(ValueCall& call) {
   const std::string_view padded = utf8_of(call.value);

@@ -28,6 +28,16 @@ struct ValueCall {
 
 using KeyReader = Key(ValueCall&);
 
+// A row can outlive a change to its type, and not every server notices. A column's bytes then reach the
+// reader of another type. So a reader trusts a value's length and nothing in it, and checks with this before
+// it follows an offset.
+[[noreturn]] void refuse_misfit();
+[[gnu::always_inline]] inline void require_fit(bool fits) {
+  if (!fits) [[unlikely]] {
+    refuse_misfit();
+  }
+}
+
 // Known only once the server has connected to a database, and false until then.
 extern bool text_is_utf8;
 

@@ -54,7 +54,9 @@ Key key_from_numeric_text(Datum value) {
 }  // namespace
 
 Key read_numeric(ValueCall& call) {
-  const std::optional<Key> key = key_by_arithmetic(ShortNumeric(bytes_of(call.value)));
+  const std::string_view bytes = bytes_of(call.value);
+  require_fit(ShortNumeric::has_header(bytes));
+  const std::optional<Key> key = key_by_arithmetic(ShortNumeric(bytes));
   return key ? *key : key_from_numeric_text(call.value);
 }
 

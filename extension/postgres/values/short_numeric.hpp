@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -34,6 +35,12 @@ class ShortNumeric {
     return {reinterpret_cast<const char*>(start), reinterpret_cast<const char*>(end)};
   }
 
+  // Whether the bytes hold all of a header. That of the long form, whose top bit is clear, has a second half.
+  static bool has_header(std::string_view bytes) {
+    return bytes.size() >= 4 ||
+           (bytes.size() >= 2 && (load_unaligned<uint16_t>(bytes.data()) & 0x8000U) != 0);
+  }
+
   explicit ShortNumeric(std::string_view bytes)
       : bytes_(bytes), header_(load_unaligned<uint16_t>(bytes.data())) {}
 
@@ -43,7 +50,9 @@ class ShortNumeric {
   int first_power() const { return (header_ & 0x3f) - (header_ & 0x40); }
   int digits() const { return static_cast<int>(bytes_.size() / 2) - 1; }
   uint16_t digit(int index) const {
-    return load_unaligned<uint16_t>(bytes_.data() + 2 + std::ptrdiff_t{2} * index);
+    // Bytes that are no numeric must not lead past a table of digits.
+    return std::min<uint16_t>(load_unaligned<uint16_t>(bytes_.data() + 2 + std::ptrdiff_t{2} * index),
+                              base - 1);
   }
 
  private:

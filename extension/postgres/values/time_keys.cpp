@@ -98,8 +98,10 @@ Key read_date(ValueCall& call) {
 }
 
 Key read_time(ValueCall& call) {
+  const auto microseconds = static_cast<uint64_t>(DatumGetTimeADT(call.value));
+  require_fit(microseconds <= USECS_PER_DAY);
   Spelling text(call);
-  put_time(text, static_cast<uint64_t>(DatumGetTimeADT(call.value)));
+  put_time(text, microseconds);
   return text.key();
 }
 
