@@ -22,7 +22,9 @@ set(CPACK_DEBIAN_CLI_DESCRIPTION "The command that loads books, counts words and
 set(CPACK_DEBIAN_SQLITE_PACKAGE_NAME libsqlite3-mod-ballpark)
 set(CPACK_DEBIAN_SQLITE_DESCRIPTION "The SQLite extension: .load ballpark")
 set(CPACK_DEBIAN_POSTGRES_PACKAGE_NAME postgresql-${BALLPARK_POSTGRES_MAJOR}-ballpark)
-set(CPACK_DEBIAN_POSTGRES_PACKAGE_DEPENDS postgresql-${BALLPARK_POSTGRES_MAJOR})
+# A minor release's headers may call functions that earlier servers lack.
+set(CPACK_DEBIAN_POSTGRES_PACKAGE_DEPENDS
+  "postgresql-${BALLPARK_POSTGRES_MAJOR} (>= ${BALLPARK_POSTGRES_MAJOR}.${BALLPARK_POSTGRES_MINOR})")
 set(CPACK_DEBIAN_POSTGRES_DESCRIPTION "The PostgreSQL extension: CREATE EXTENSION ballpark")
 set(CPACK_DEBIAN_DEV_PACKAGE_NAME libballpark-dev)
 set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)

@@ -9,6 +9,9 @@ endif()
 file(STRINGS ${pg_includedir-server}/pg_config.h major REGEX "define PG_MAJORVERSION_NUM")
 string(REGEX MATCH "[0-9]+" major "${major}")
 set(BALLPARK_POSTGRES_MAJOR ${major} PARENT_SCOPE)
+file(STRINGS ${pg_includedir-server}/pg_config.h minor REGEX "define PG_MINORVERSION_NUM")
+string(REGEX MATCH "[0-9]+" minor "${minor}")
+set(BALLPARK_POSTGRES_MINOR ${minor} PARENT_SCOPE)
 
 foreach(step write_entry_points write_script)
   add_executable(ballpark_${step} generate/${step}.cpp)
@@ -26,6 +29,9 @@ target_include_directories(ballpark_postgres_server SYSTEM INTERFACE ${pg_includ
 # The server's macros read one struct through another.
 target_compile_options(ballpark_postgres_server INTERFACE -fno-strict-aliasing)
 target_link_libraries(ballpark_postgres_server INTERFACE ballpark::core ballpark_rollup)
+if(BALLPARK_SANITIZE)
+  target_compile_definitions(ballpark_postgres_server INTERFACE BALLPARK_CHECK_NODE_TAGS)
+endif()
 
 add_subdirectory(values)
 # Its many small folders are one unit: apart, they take twice as long to compile.

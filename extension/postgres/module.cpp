@@ -6,6 +6,10 @@
 #include "rollup/worker/waking.hpp"
 
 extern "C" {
+#include <utils/guc.h>
+}
+
+extern "C" {
 #if PG_VERSION_NUM >= 180000
 PG_MODULE_MAGIC_EXT(.name = "ballpark", .version = BALLPARK_VERSION);
 #else
@@ -15,7 +19,24 @@ PG_MODULE_MAGIC;
 PGDLLEXPORT void _PG_init();
 }
 
+namespace {
+
+// server.hpp has the functions that may be missing.
+void refuse_older_server() {
+#ifdef VersionedDatumOffsetNumber
+  if (&heap_datum_check != nullptr && &DatumGetHeapTupleHeader != nullptr) return;
+  ereport(ERROR,
+          (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+           errmsg("ballpark was built for PostgreSQL %s, and needs functions that this server, %s, lacks",
+                  PG_VERSION, GetConfigOption("server_version", false, false)),
+           errhint("Update the server and restart it, or build ballpark against this server's headers.")));
+#endif
+}
+
+}  // namespace
+
 void _PG_init() {
+  refuse_older_server();
   ballpark::postgres::install_waking();
   ballpark::postgres::install_view_planning();
   ballpark::postgres::install_rollup_finding();

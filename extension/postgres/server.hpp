@@ -47,6 +47,13 @@ extern "C" {
 #include <utils/timestamp.h>
 #include <utils/typcache.h>
 #include <utils/uuid.h>
+
+// The headers of 15.20 and its like call functions that earlier minor releases lack. As weak symbols they let
+// such a server load the library, so that _PG_init can say what is wrong.
+#ifdef VersionedDatumOffsetNumber
+#pragma weak heap_datum_check
+#pragma weak DatumGetHeapTupleHeader
+#endif
 }
 
 // Defines a function that SQL can call.

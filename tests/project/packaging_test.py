@@ -22,9 +22,10 @@ class Packaging(FolderCase):
     def test_the_packages_hold_a_working_product(self):
         run(ROOT / "scripts/package", "--only", "deb", self.folder)
         packages = {deb.name.split("_")[0]: deb for deb in self.folder.glob("*.deb")}
-        major = re.search(r"\d+", run("pg_config", "--version"))[0]
+        major, minor = re.search(r"(\d+)\.(\d+)", run("pg_config", "--version")).groups()
         self.assertEqual(set(packages), {"ballpark", "libsqlite3-mod-ballpark", f"postgresql-{major}-ballpark", "libballpark-dev"})
         self.assertRegex(run("dpkg-deb", "--field", packages["ballpark"], "Depends"), r"(?=.*\blibpqxx-)(?=.*\blibpq5\b)(?=.*\blibsqlite3-0\b)")
+        self.assertIn(f"postgresql-{major} (>= {major}.{minor})", run("dpkg-deb", "--field", packages[f"postgresql-{major}-ballpark"], "Depends"))
         root = self.folder / "root"
         for deb in packages.values():
             run("dpkg-deb", "--extract", deb, root)
