@@ -68,6 +68,7 @@ ALTER FUNCTION ballpark_final_sketch(ballpark_state) SUPPORT ballpark_planner_su
 -- An event trigger cannot be replaced, and nothing depends on one.
 DROP EVENT TRIGGER IF EXISTS ballpark_rollup_command;
 DROP EVENT TRIGGER IF EXISTS ballpark_rollup_drop;
+DROP EVENT TRIGGER IF EXISTS ballpark_rollup_rewrite;
 CREATE EVENT TRIGGER ballpark_rollup_command ON ddl_command_end
   WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER FOREIGN TABLE', 'ALTER TYPE', 'CREATE TABLE', 'CREATE FOREIGN TABLE',
                'CREATE SCHEMA')

@@ -1,4 +1,4 @@
-"""pg_upgrade_test.py OLD NEW: moves a database between two PostgreSQL trees that both have the extension."""
+"""pg_upgrade_test.py OLD NEW: moves a database of release 1.2 between two PostgreSQL trees, and then updates it."""
 
 import os
 import shutil
@@ -55,14 +55,14 @@ class PgUpgrade(unittest.TestCase):
     def test_stored_sketches_and_views_answer_the_same(self):
         version = "SHOW server_version_num"
         with self.running("old") as db:
-            db.run("CREATE EXTENSION ballpark;" + released.OBJECTS + ROLLUP)
+            db.run(released.CREATE_EXTENSION_1_2 + released.OBJECTS + ROLLUP)
             old_version, before = db.value(version), db.run(released.QUESTIONS + LASTING)
         self.tool("new", "pg_upgrade", "--old-bindir", BINS["old"], "--old-datadir", "old-data",
                   "--new-datadir", "new-data", "--username", "postgres", "--no-sync")
         with self.running("new") as db:
             self.assertGreater(db.value(version), old_version)
             self.assertEqual(db.run(released.QUESTIONS + LASTING), before)
-            for step in ("INSERT INTO events VALUES (0, -1, 'p')", "SELECT rollup_refresh()",
+            for step in ("INSERT INTO events VALUES (0, -1, 'p')", released.UPDATE_EXTENSION, "SELECT rollup_refresh()",
                          "INSERT INTO events VALUES (1, 5, 'p'); DELETE FROM events WHERE id IN (2, 8)"):
                 db.run(step)
                 self.assertEqual(db.run("SELECT day, row_count, users FROM by_day ORDER BY 1"), db.run(EXACT))

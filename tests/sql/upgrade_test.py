@@ -1,4 +1,4 @@
-"""A database of release 1.0 or 1.1 works on this library, before and after ALTER EXTENSION ballpark UPDATE."""
+"""A database of release 1.0, 1.1 or 1.2 works on this library, before and after ALTER EXTENSION ballpark UPDATE."""
 
 import unittest
 
@@ -82,6 +82,12 @@ class From11(Upgrade, unittest.TestCase):
     create_extension = released.CREATE_EXTENSION_1_1
     # These use what 1.1 added. postgres_rollups/upgrade_test.py has its roll-ups.
     scripts = ["frozen_1_1", "tuples", "overlap", "empty_and_add"]
+
+
+class From12(Upgrade, unittest.TestCase):
+    create_extension = released.CREATE_EXTENSION_1_2
+    # These use what 1.2 added. postgres_rollups/upgrade_1_2_test.py has its roll-ups.
+    scripts = ["frozen_1_2", "quantiles"]
 
 
 engines.main()
