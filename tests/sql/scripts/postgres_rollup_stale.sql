@@ -68,6 +68,43 @@ SELECT sum, state FROM total, rollup_list();
 SELECT rollup_refresh('daily');
 --> daily
 
+-- A part's columns cannot be changed, nor its rows rewritten, as kept groups would not survive that.
+ALTER TABLE daily_ballpark_stored ALTER row_count TYPE bigint USING 0;
+--! cannot rewrite daily_ballpark_stored, which is a part of the roll-up daily
+ALTER TABLE daily_ballpark_ledger ALTER stamp TYPE bigint USING 0;
+--! cannot rewrite daily_ballpark_ledger
+ALTER TABLE daily_ballpark_pending SET UNLOGGED;
+--! cannot rewrite daily_ballpark_pending
+ALTER TABLE daily_ballpark_marks ALTER day TYPE oid;
+--! cannot change the columns of daily_ballpark_marks
+ALTER TABLE daily_ballpark_stored DROP ballpark_is_kept;
+--! cannot change the columns of daily_ballpark_stored
+ALTER TABLE daily_ballpark_pending RENAME ballpark_is_insert TO other;
+--! cannot change the columns of daily_ballpark_pending
+ALTER TABLE daily_ballpark_pending ADD other integer NOT NULL DEFAULT 0;
+--! cannot change the columns of daily_ballpark_pending
+ALTER VIEW daily_ballpark_source RENAME day TO other;
+--! cannot change the columns of daily_ballpark_source
+CREATE TABLE forebear();
+ALTER TABLE daily_ballpark_stored INHERIT forebear;
+--! cannot give a parent to daily_ballpark_stored
+CREATE TABLE all_marks(LIKE daily_ballpark_marks) PARTITION BY LIST (day);
+ALTER TABLE all_marks ATTACH PARTITION daily_ballpark_marks DEFAULT;
+--! cannot give a parent to daily_ballpark_marks
+VACUUM FULL daily_ballpark_stored, daily_ballpark_pending, daily_ballpark_marks, daily_ballpark_ledger;
+CREATE INDEX by_count ON daily_ballpark_stored(row_count);
+CLUSTER daily_ballpark_stored USING by_count;
+ALTER TABLE daily_ballpark_stored SET (fillfactor = 90), ALTER day SET STATISTICS 10;
+SELECT sum, state FROM total, rollup_list();
+--> 6|ready
+SELECT rollup_create('redefined', 'SELECT count(*) FROM events');
+--> redefined
+CREATE OR REPLACE VIEW redefined_ballpark_source AS SELECT count(*) FROM events WHERE false;
+SELECT count, state FROM redefined, rollup_list() WHERE name = 'redefined';
+--> 0|stale
+SELECT rollup_drop('redefined');
+--> redefined
+
 -- A trigger of the user's sees the rows of its own statement, which the roll-up's triggers have yet to see.
 CREATE FUNCTION check_total() RETURNS trigger LANGUAGE plpgsql
   AS $$BEGIN ASSERT (TABLE total) = (SELECT count(*) FROM (TABLE events OFFSET 0) AS e); RETURN NULL; END$$;

@@ -31,6 +31,7 @@ struct Command {
   bool changes_owner = false;
   bool switches_triggers = false;
   bool changes_generated_values = false;
+  bool changes_columns = false;
   Oid attached = InvalidOid;
   Oid detached = InvalidOid;
 };
@@ -46,6 +47,11 @@ void read_alteration(const AlterTableCmd& alteration, Command& command) {
     case AT_DetachPartition:
     case AT_DetachPartitionFinalize:
       command.detached = partition();
+      break;
+    case AT_AddColumn:
+    case AT_DropColumn:
+    case AT_AlterColumnType:
+      command.changes_columns = true;
       break;
     case AT_ChangeOwner:
       command.changes_owner = true;
@@ -64,6 +70,8 @@ void read_alteration(const AlterTableCmd& alteration, Command& command) {
 // Under the user's search path.
 Command read_command(Node* statement) {
   Command command{.creates_tables = IsA(statement, CreateStmt) || IsA(statement, CreateSchemaStmt)};
+  if (IsA(statement, RenameStmt))
+    command.changes_columns = node_as<RenameStmt>(statement)->renameType == OBJECT_COLUMN;
   if (!IsA(statement, AlterTableStmt)) return command;
   for (const AlterTableCmd* const alteration :
        Each<AlterTableCmd*>(node_as<AlterTableStmt>(statement)->cmds)) {
@@ -112,14 +120,34 @@ void follow_switched_triggers(const Rollup& rollup, Oid table) {
   wake_worker_at_commit();
 }
 
+// Any but its view.
+bool is_hidden_part(RollupName name, Oid relation) {
+  return std::ranges::any_of(name.relations().subspan(1),
+                             [&](Part part) { return name.find(part) == relation; });
+}
+
+// To make it stale would not do: kept groups and histories cannot be counted again.
+[[noreturn]] void refuse_for_part(const char* change, RollupName name, Oid part) {
+  ereport(ERROR,
+          (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+           errmsg("cannot %s %s, which is a part of the roll-up %s", change, get_rel_name(part), name.name),
+           errhint("To change a roll-up, call rollup_replace.")));
+  pg_unreachable();
+}
+
+// A statement that names the parent would write to it, or alter it, unseen.
+void check_part_has_no_parent(RollupName name, Oid relation) {
+  if (is_hidden_part(name, relation) && has_superclass(relation))
+    refuse_for_part("give a parent to", name, relation);
+}
+
 void follow_command(const Rollup& rollup, Oid table, const Command& command) {
+  if (command.changes_columns && is_hidden_part(rollup, table))
+    refuse_for_part("change the columns of", rollup, table);
+  check_part_has_no_parent(rollup, table);
   if (list_member_oid(rollup.own_tables, table)) {
-    if (command.switches_triggers) return follow_switched_triggers(rollup, table);
-    if (get_rel_persistence(table) == get_rel_persistence(rollup.find(parts::stored))) {
-      return check_with_partitions(rollup, rollup.source);
-    }
-    refuse(rollup.name, rollup::refuse_source, get_rel_name(rollup.source),
-           "would have logged and unlogged parts");
+    if (command.switches_triggers) follow_switched_triggers(rollup, table);
+    return;
   }
   if (!is_in_source(rollup, table)) return;
   check_table(rollup.name, table, rollup.source);
@@ -155,6 +183,7 @@ void after_table_command(const Command& command) {
   for (const Oid view : Each<Oid>(views_watching(command.attached))) {
     const RollupName name = rollup_name_of(view, parts::view);
     if (find_source(name) == command.attached) check_table(name.name, command.attached, command.attached);
+    check_part_has_no_parent(name, command.attached);
   }
   for (const Oid table : Each<Oid>(tables)) {
     for (const Oid view : Each<Oid>(views_concerned_with(table))) {
@@ -170,6 +199,16 @@ void after_table_command(const Command& command) {
       const Rollup rollup = open_rollup(name);
       act_as(rollup.owner, [&] { follow_command(rollup, table, command); });
     }
+  }
+}
+
+// The stored groups were counted by the query that it had.
+void after_view_replaced(Oid view) {
+  for (const Part part : {parts::source, parts::about}) {
+    const RollupName name = rollup_name_of(view, part);
+    Rollup rollup{};
+    if (name.find(part) == view && try_open_rollup(name, rollup) == nullptr)
+      record_breakage(rollup, psprintf("%s was replaced", name.with(part)));
   }
 }
 
@@ -203,14 +242,15 @@ void after_label_renamed(Oid type) {
   }
 }
 
-// Its rows are the same, but older snapshots no longer see them.
+// Its rows may be the same, but older snapshots no longer see them. VACUUM FULL and CLUSTER do not come here,
+// and keep what each snapshot sees.
 void before_rewrite() {
   const Oid table = DatumGetObjectId(OidFunctionCall0(F_PG_EVENT_TRIGGER_TABLE_REWRITE_OID));
   for (const Oid view : Each<Oid>(views_watching(table))) {
     Rollup rollup{};
-    if (citus::try_open_for_table(rollup_name_of(view, parts::view), table, rollup) &&
-        is_in_source(rollup, table))
-      record_emptying(rollup, table);
+    if (!citus::try_open_for_table(rollup_name_of(view, parts::view), table, rollup)) continue;
+    if (list_member_oid(rollup.own_tables, table)) refuse_for_part("rewrite", rollup, table);
+    if (is_in_source(rollup, table)) record_emptying(rollup, table);
   }
 }
 
@@ -234,6 +274,9 @@ BALLPARK_FUNCTION(ballpark_rollup_schema_change) {
     before_rewrite();
   } else if (event == "sql_drop") {
     act_as(GetUserId(), [] { follow_drops(); });
+  } else if (IsA(call.parsetree, ViewStmt)) {
+    const ViewStmt& statement = *node_as<ViewStmt>(call.parsetree);
+    if (statement.replace) after_view_replaced(RangeVarGetRelid(statement.view, NoLock, false));
   } else if (!IsA(call.parsetree, AlterEnumStmt)) {
     const Command command = read_command(call.parsetree);
     act_as(GetUserId(), [&] { after_table_command(command); });
