@@ -2,7 +2,7 @@
 
 import psycopg2
 
-from harness import DAILY, PLAIN, SchemaCase, rows
+from harness import DAILY, HISTORY, PARTITIONED, PLAIN, SchemaCase, pending, rows, state
 from support import engines
 
 KEPT_BYTES = "SELECT sum(total_bytes) FROM pg_backend_memory_contexts"
@@ -62,6 +62,24 @@ class Writers(SchemaCase):
         bytes_after_inserts()
         before = bytes_after_inserts()
         self.assertLess(bytes_after_inserts() - before, 20_000)
+
+    def test_a_statement_in_the_replica_role_is_counted_once_and_as_a_whole(self):
+        self.main.run(f"{PARTITIONED} {DAILY} {HISTORY} SET session_replication_role = replica; {rows(1, 100)}")
+        self.assertEqual(pending(self.main), 10)
+        self.main.run("""CREATE FUNCTION check_note() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN
+                           IF new.id = 200 THEN INSERT INTO events VALUES (201, 1, 201); END IF;
+                           RETURN CASE WHEN 1 / new.id > 1 THEN new END; END$$;
+                         CREATE TRIGGER z AFTER INSERT ON events FOR EACH ROW EXECUTE FUNCTION check_note();
+                         ALTER TABLE events ENABLE ALWAYS TRIGGER z""")
+        for change in (rows(101, 101, 1, "early"), rows(199, 200), "UPDATE events SET day = 8 WHERE day = 1",
+                       f"DO $$BEGIN {rows(-3, 0, 1)} EXCEPTION WHEN division_by_zero THEN NULL; END$$",
+                       "WITH gone AS (DELETE FROM events WHERE id < 9 RETURNING *) INSERT INTO events TABLE gone",
+                       "COPY events FROM PROGRAM 'echo 300,3,300,0' (FORMAT csv)", "TRUNCATE late"):
+            with self.subTest(change):
+                self.main.run(change)
+                self.assert_right(self.main)
+                self.assertEqual([state(self.main), state(self.main, "history")], ["ready", "ready"])
+        self.assertEqual(self.main.value("SELECT sum(row_count) FROM history"), 113)
 
     def test_no_function_of_a_user_sees_the_writers_search_path(self):
         safely = "SET search_path = pg_catalog, pg_temp; {}; RESET search_path"

@@ -1,29 +1,14 @@
 // The one function that all of a roll-up's triggers call.
 
 #include "rollup/server/identity.hpp"
+#include "rollup/triggers/replica_rows.hpp"
 #include "rollup/triggers/trigger_cache.hpp"
 #include "rollup/triggers/watch.hpp"
 #include "rollup/trust/ledger.hpp"
 #include "rollup/worker/waking.hpp"
 
-extern "C" {
-#include <catalog/pg_subscription_rel.h>
-#include <replication/logicalworker.h>
-#include <replication/worker_internal.h>
-}
-
 namespace ballpark::postgres {
 namespace {
-
-// Whether logical replication itself fired the trigger, and not a statement in another trigger.
-bool is_fired_by_replication() {
-  return IsLogicalWorker() && DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH)) == 1;
-}
-
-// A table's first copy is a COPY statement, which fires the statement triggers too.
-bool is_first_copy() {
-  return OidIsValid(MyLogicalRepWorker->relid) && MyLogicalRepWorker->relstate == SUBREL_STATE_DATASYNC;
-}
 
 // One of a statement's transition tables, which other triggers read too. It may be absent.
 class TransitionRows {
@@ -109,7 +94,6 @@ void follow_statement(const TriggerData& call, QueuePlans& plans) {
 
 void follow_replicated_row(const TriggerData& call, QueuePlans& plans) {
   const bool is_insert = TRIGGER_FIRED_BY_INSERT(call.tg_event);
-  if (!is_insert && plans.rollup.keeps_history()) return;
   auto change = is_insert ? std::pair<TupleTableSlot*, TupleTableSlot*>(nullptr, call.tg_trigslot)
                           : std::pair(call.tg_trigslot,
                                       TRIGGER_FIRED_BY_UPDATE(call.tg_event) ? call.tg_newslot : nullptr);
@@ -163,24 +147,30 @@ bool has_own_transition_tables(const TriggerData& call) {
 
 bool has_rows(Tuplestorestate* rows) { return rows != nullptr && tuplestore_tuple_count(rows) > 0; }
 
+bool has_changes_to_follow(const TriggerData& call, const Rollup& rollup) {
+  if (TRIGGER_FIRED_BY_TRUNCATE(call.tg_event)) return true;
+  if (TRIGGER_FIRED_FOR_ROW(call.tg_event)) {
+    return (TRIGGER_FIRED_BY_INSERT(call.tg_event) || !rollup.keeps_history()) &&
+           must_count_row(call, rollup);
+  }
+  return must_count_statement(rollup) && (has_rows(call.tg_oldtable) || has_rows(call.tg_newtable));
+}
+
 void fire_after(const TriggerData& call) {
   const bool is_for_row = TRIGGER_FIRED_FOR_ROW(call.tg_event);
   const bool is_truncate = TRIGGER_FIRED_BY_TRUNCATE(call.tg_event);
-  if (is_for_row && (!is_fired_by_replication() || is_first_copy())) return;
   const PreparedTrigger& prepared = prepare_trigger(call);
   // That of a distributed roll-up which cannot be opened. It may be a guard, with no transition table.
   if (prepared.duty == PreparedTrigger::Duty::none && call.tg_trigger->tgqual == nullptr) return;
   if (prepared.duty == PreparedTrigger::Duty::guard_own_table) {
-    if (is_truncate || !is_fired_by_replication()) {
+    if (is_truncate || !is_fired_by_applier()) {
       record_breakage(prepared.rollup, psprintf("%s was written to, as by a data-only restore",
                                                 RelationGetRelationName(call.tg_relation)));
     }
     return;
   }
   if (!is_for_row && !has_own_transition_tables(call)) refuse_as_forged();
-  const bool has_changes =
-      is_for_row || is_truncate || has_rows(call.tg_oldtable) || has_rows(call.tg_newtable);
-  if (prepared.duty == PreparedTrigger::Duty::follow_source && has_changes) {
+  if (prepared.duty == PreparedTrigger::Duty::follow_source && has_changes_to_follow(call, prepared.rollup)) {
     follow_source_as_owner(call, *prepared.plans);
   }
 }
@@ -191,11 +181,15 @@ BALLPARK_FUNCTION(ballpark_rollup_trigger) {
   if (!CALLED_AS_TRIGGER(fcinfo)) refuse_as_forged();
   const TriggerData& call = *reinterpret_cast<TriggerData*>(fcinfo->context);
   if (TRIGGER_FIRED_AFTER(call.tg_event)) {
+    // pglogical has none when it ends a batch of inserts. Writing a row that may be toasted needs one.
+    const bool lacks_snapshot = !ActiveSnapshotSet();
+    if (lacks_snapshot) PushActiveSnapshot(GetTransactionSnapshot());
     fire_after(call);
+    if (lacks_snapshot) PopActiveSnapshot();
     return PointerGetDatum(nullptr);
   }
   // On a subscriber's own tables. It follows its source, and would count twice with the publisher's groups.
-  if (!TRIGGER_FIRED_FOR_ROW(call.tg_event) || is_fired_by_replication()) return PointerGetDatum(nullptr);
+  if (!TRIGGER_FIRED_FOR_ROW(call.tg_event) || is_fired_by_applier()) return PointerGetDatum(nullptr);
   return PointerGetDatum(TRIGGER_FIRED_BY_UPDATE(call.tg_event) ? call.tg_newtuple : call.tg_trigtuple);
 }
 

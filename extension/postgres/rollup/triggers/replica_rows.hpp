@@ -1,0 +1,24 @@
+#pragma once
+
+#include "rollup/rollup.hpp"
+
+extern "C" {
+#include <commands/trigger.h>
+}
+
+// With session_replication_role = replica, a row fires our row trigger. If a statement wrote it, our
+// statement trigger follows, and counts many rows faster. If logical replication or another applier did, none
+// follows. The server does not say which it is, so the row trigger guesses, and this keeps a wrong guess
+// harmless: no row is counted twice, and a row that neither trigger counts makes the roll-up stale at commit.
+
+namespace ballpark::postgres {
+
+// Whether the trigger seems to be fired by a process that applies another server's changes.
+bool is_fired_by_applier();
+
+// For the row trigger. The answer is the same for all the rows of a statement.
+bool must_count_row(const TriggerData& call, const Rollup& rollup);
+// For the statement trigger, which must ask even if it has no rows.
+bool must_count_statement(const Rollup& rollup);
+
+}  // namespace ballpark::postgres
