@@ -5,7 +5,7 @@ target_sources(ballpark_postgres_rollups PRIVATE
   server/trees.cpp
   definition/checks.cpp definition/definition.cpp definition/partials.cpp
   groups/counting.cpp groups/group.cpp groups/group_scan.cpp groups/key_values.cpp groups/part_indexes.cpp
-  groups/part_table.cpp groups/partial_merge.cpp groups/recount.cpp groups/row.cpp
+  groups/part_table.cpp groups/partial_merge.cpp groups/recount.cpp groups/row.cpp groups/sums.cpp
   trust/ledger.cpp trust/verdict.cpp
   reading/key_filter.cpp reading/planning.cpp reading/read.cpp reading/request.cpp reading/view.cpp
   reading/view_functions.cpp

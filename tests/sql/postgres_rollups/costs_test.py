@@ -1,5 +1,8 @@
 """A read costs what its groups cost, and upkeep what changed. Costs are rows read, which no busy machine alters."""
 
+import os
+import unittest
+
 from harness import SchemaCase, pending
 from support import engines
 
@@ -189,6 +192,26 @@ class Costs(SchemaCase):
         self.assert_reads_at_most("SELECT rollup_create('later', 'SELECT count(*) FROM events', false)", 0)
         self.assert_reads_at_most("SELECT rollup_replace('later', 'SELECT count(*), sum(who) FROM events', false)", 0)
         self.assert_reads_at_most("SELECT * FROM rollup_list()", 0)
+
+    @unittest.skipIf(os.environ.get("BALLPARK_TEST_PRELOAD"), "the sanitizer's allocator hides the peak")
+    def test_a_large_write_takes_a_few_times_work_mem(self):
+        peak_kb = r"SELECT substring(pg_read_file('/proc/self/status') FROM 'VmPeak:\s*(\d+)')::bigint"
+        many = "SELECT tenant, count(*), sum(who * 0.5) FROM events GROUP BY 1"
+        growing = "SELECT tenant % 600 AS k, count(*), space_saving_state(who, 1000) FROM events GROUP BY 1"
+        for query in (many, growing):
+            self.start_afresh()
+            self.main.run(f"""{TABLE} PARTITION BY LIST (day); CREATE TABLE p1 PARTITION OF events FOR VALUES IN (1);
+                              CREATE TABLE p2 AS SELECT generate_series(1, 150000) AS tenant, 2 AS day, 0 AS who, 0 AS note;
+                              UPDATE p2 SET who = tenant; SELECT rollup_create('daily', $${query}$$)""")
+            for write in ("INSERT INTO events SELECT tenant, 1, who FROM p2", "UPDATE events SET who = who + 1",
+                          "DELETE FROM events WHERE who % 9 > 0", "ALTER TABLE events ATTACH PARTITION p2 DEFAULT"):
+                with self.subTest(write, query=query):
+                    writer = self.connect()
+                    writer.run("SET work_mem = '1MB'; INSERT INTO events VALUES (1, 1, 1)")
+                    before = writer.value(peak_kb)
+                    writer.run(write)
+                    self.assertLess(writer.value(peak_kb) - before, 10 * 1024)
+                    self.assert_right(self.main, "SELECT sum(count) FROM daily", "SELECT count(*) FROM events")
 
     def change_every_way(self, key, count):
         """Makes `count` groups by an expression of n. Yields after each step."""

@@ -23,6 +23,8 @@ struct PartialAggregate {
   // A sum of `numeric` shows as many decimals as its longest value. So it is followed by two more partials:
   // the count of its values, and the fewest decimals that any has had.
   bool is_numeric_sum = false;
+  // Whether rows that it takes one by one can fail together, as a sum that overflows does.
+  bool can_fail_to_merge = false;
 };
 
 // A column of the view.

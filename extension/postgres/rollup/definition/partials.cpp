@@ -12,6 +12,15 @@ using rollup::Merge;
 // Floats round, and intervals can be infinite.
 bool adds_exactly(Oid type) { return type == INT8OID || type == NUMERICOID || type == MONEYOID; }
 
+// The sums of integers have room to spare. Weights add up, and the sketches of a table may be of unlike
+// kinds.
+bool can_fail_to_merge(const rollup::OutputRule& rule, Node* value) {
+  if (rule.is_sketch()) return rule.aggregate == "sketch_merge" || rollup::input_count(rule) > 1;
+  if (!rule.counts_values) return false;
+  const Oid summed = getBaseType(exprType(node_as(linitial(arguments_of(value)))));
+  return summed != INT2OID && summed != INT4OID && summed != INT8OID;
+}
+
 Node* call_function(Oid function, Node* argument) {
   return node_as(makeFuncExpr(function, get_func_rettype(function), lappend(NIL, argument), InvalidOid,
                               InvalidOid, COERCE_EXPLICIT_CALL));
@@ -119,7 +128,8 @@ std::span<PartialAggregate> read_output(const char* function, ViewColumn& column
                  .call = value,
                  .merge = column.rule->value.merge,
                  .can_subtract = can_subtract,
-                 .is_numeric_sum = is_numeric_sum};
+                 .is_numeric_sum = is_numeric_sum,
+                 .can_fail_to_merge = can_fail_to_merge(*column.rule, value)};
   if (!column.rule->counts_values) return partials.first(1);
   partials[1] = {.name = psprintf("ballpark_count_%d", first_index),
                  .call = call_aggregate(F_COUNT_ANY, arguments, call.aggfilter),

@@ -1,5 +1,7 @@
 #include "rollup/groups/counting.hpp"
 
+#include "rollup/server/subtransaction.hpp"
+
 namespace ballpark::postgres {
 
 Select counting_select(const RowLayout& layout, NeededPartials needed, Node* leaf) {
@@ -19,6 +21,31 @@ Select counting_select(const RowLayout& layout, NeededPartials needed, Node* lea
     if (!IsA(leaf, Const)) select.group_by = lappend(select.group_by, leaf);
   }
   return select;
+}
+
+bool can_fail_to_merge(const Definition& definition, NeededPartials needed) {
+  for (int index = 0; index < definition.partial_count(); ++index) {
+    if (needed.has(index) && definition.partial(index).can_fail_to_merge) return true;
+  }
+  return false;
+}
+
+// The subtransaction writes nothing, so it takes no transaction id.
+bool try_counting(const RowLayout& layout, Callback<void(RowTaker)> count, RowTaker take) {
+  // Made outside it, so that its files outlast it.
+  Tuplestorestate* const groups = begin_row_store();
+  const bool is_counted = try_in_subtransaction(ERRCODE_DATA_EXCEPTION, [&] {
+    count([&](Row group) { tuplestore_putvalues(groups, layout.columns(), group.values, group.nulls); });
+  });
+  TupleTableSlot* const slot = MakeSingleTupleTableSlot(layout.columns(), &TTSOpsMinimalTuple);
+  while (is_counted && tuplestore_gettupleslot(groups, true, false, slot)) {
+    CHECK_FOR_INTERRUPTS();
+    slot_getallattrs(slot);
+    take(row_in(slot));
+  }
+  ExecDropSingleTupleTableSlot(slot);
+  tuplestore_end(groups);
+  return is_counted;
 }
 
 void renumber_columns(Select& select, Callback<int(AttrNumber)> new_number) {

@@ -8,6 +8,15 @@ namespace ballpark::postgres {
 // relation yet. `leaf` is an oid expression for the partition that a row is in, or null.
 Select counting_select(const RowLayout& layout, NeededPartials needed, Node* leaf);
 
+using RowTaker = Callback<void(Row)>;
+
+// Whether a count of many rows can fail though a count of each alone would not.
+bool can_fail_to_merge(const Definition& definition, NeededPartials needed);
+// Runs `count`, which must write nothing, and then gives its rows to `take`. If it raised a data exception,
+// such as an overflow, it gives none and returns false. The caller then counts each row alone, and leaves the
+// merging to Group, where a failure is that of one group.
+bool try_counting(const RowLayout& layout, Callback<void(RowTaker)> count, RowTaker take);
+
 // Gives each column of the source the number that it has in the relation that will be read.
 void renumber_columns(Select& select, Callback<int(AttrNumber)> new_number);
 

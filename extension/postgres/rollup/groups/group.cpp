@@ -153,6 +153,30 @@ const char* Group::failure() const {
   return nullptr;
 }
 
+bool Group::has_lost_sketches() const {
+  return std::ranges::any_of(partials_, [](const PartialMerge* partial) {
+    return partial->failure() != nullptr && partial->excess().empty();
+  });
+}
+
+void Group::for_each_excess_piece(Callback<void(Row)> take) const {
+  for (int index = 0; index < layout_.definition().partial_count(); ++index) {
+    const std::span<const Datum> excess = partials_[static_cast<size_t>(index)]->excess();
+    if (excess.empty()) continue;
+    const Row piece = layout_.new_row();
+    layout_.copy_keys(row_, piece);
+    piece.values[layout_.leaves_column()] = row_.values[layout_.leaves_column()];
+    piece.nulls[layout_.leaves_column()] = row_.nulls[layout_.leaves_column()];
+    piece.values[layout_.flag_column()] = BoolGetDatum(true);
+    piece.nulls[layout_.flag_column()] = piece.nulls[layout_.partial_column(index)] = false;
+    for (const Datum value : excess) {
+      CHECK_FOR_INTERRUPTS();
+      piece.values[layout_.partial_column(index)] = value;
+      take(piece);
+    }
+  }
+}
+
 std::span<const RowLocation> Group::locations() const {
   return {reinterpret_cast<const RowLocation*>(locations_.data),
           static_cast<size_t>(locations_.len) / sizeof(RowLocation)};

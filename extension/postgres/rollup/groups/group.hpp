@@ -40,8 +40,12 @@ class Group {
   List* leaves() const { return has_unknown_leaves_ ? NIL : leaves_; }
   // Whether its merged partials may be wrong, given the tables that have lost rows unseen (sorted).
   bool needs_recount(std::span<const Oid> emptied_tables);
-  // Null unless its sketches could not be merged.
+  // Null unless its sketches could not be merged, or a sum overflows.
   const char* failure() const;
+  // After finish(): whether a merge of sketches failed, so that the merged row lacks some of them.
+  bool has_lost_sketches() const;
+  // After finish(): pieces that hold what its sums have no room for. With the merged row they are the group.
+  void for_each_excess_piece(Callback<void(Row)> take) const;
   // If the scan asked for them.
   std::span<const RowLocation> locations() const;
 

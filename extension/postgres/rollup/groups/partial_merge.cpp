@@ -1,31 +1,12 @@
 #include "rollup/groups/partial_merge.hpp"
 
 #include "rollup/definition/partials.hpp"
+#include "rollup/groups/sums.hpp"
 
 namespace ballpark::postgres {
 namespace {
 
 constexpr size_t most_waiting_bytes = size_t{256} << 10U;
-
-Oid addition_of(Oid type) {
-  switch (type) {
-    case INT8OID:
-      return F_INT8PL;
-    case NUMERICOID:
-      return F_NUMERIC_ADD;
-    case FLOAT4OID:
-      return F_FLOAT4PL;
-    case FLOAT8OID:
-      return F_FLOAT8PL;
-    case MONEYOID:
-      return F_CASH_PL;
-    case INTERVALOID:
-      return F_INTERVAL_PL;
-    default:
-      elog(ERROR, "a roll-up cannot add values of type %s", format_type_be(type));
-  }
-  pg_unreachable();
-}
 
 }  // namespace
 
@@ -35,14 +16,15 @@ PartialMerge::PartialMerge(const RowLayout& layout, int index)
       merge_(layout.definition().partial(index).merge) {
   const Aggref& call = *node_as<Aggref>(layout.definition().partial(index).call);
   collation_ = call.inputcollid;
-  if (merge_ == rollup::Merge::sketch_merge) return;
-  fmgr_info(merge_ == rollup::Merge::add ? addition_of(call.aggtype) : sort_function_of(call.aggfnoid),
-            &combine_);
+  type_ = call.aggtype;
+  if (merge_ == rollup::Merge::least || merge_ == rollup::Merge::greatest)
+    fmgr_info(sort_function_of(call.aggfnoid), &is_better_);
 }
 
 void PartialMerge::start(MemoryContext memory) {
   memory_ = memory;
   value_.isnull = true;
+  excess_ = {};
   waiting_ = NIL;
   waiting_bytes_ = 0;
   merged_ = nullptr;
@@ -56,6 +38,31 @@ Datum PartialMerge::copy(Datum value) const {
   return value;
 }
 
+void PartialMerge::replace_value(Datum value) {
+  const Datum replaced = std::exchange(value_.value, copy(value));
+  if (!TupleDescAttr(layout_.columns(), column_)->attbyval) pfree(DatumGetPointer(replaced));
+}
+
+// A sum with no room for the value is set aside until there is room. So all that is aside has one sign, and
+// something is left there at the end only if the true sum overflows, whatever the order of the values.
+void PartialMerge::add_to_sum(Datum value) {
+  if (const std::optional<Datum> sum = try_add(type_, value_.value, value)) {
+    replace_value(*sum);
+  } else {
+    MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+    if (excess_.data == nullptr) initStringInfo(&excess_);
+    MemoryContextSwitchTo(callers_memory);
+    appendBinaryStringInfo(&excess_, reinterpret_cast<const char*>(&value_.value), sizeof(Datum));
+    value_.value = copy(value);
+    return;
+  }
+  for (; excess_.len > 0; excess_.len -= static_cast<int>(sizeof(Datum))) {
+    const std::optional<Datum> sum = try_add(type_, excess().back(), value_.value);
+    if (!sum) return;
+    replace_value(*sum);
+  }
+}
+
 void PartialMerge::add(Datum value) {
   if (merge_ == rollup::Merge::sketch_merge) {
     MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
@@ -67,12 +74,11 @@ void PartialMerge::add(Datum value) {
   }
   if (value_.isnull) {
     value_ = {copy(value), false};
-    return;
+  } else if (merge_ == rollup::Merge::add) {
+    add_to_sum(value);
+  } else if (DatumGetBool(FunctionCall2Coll(&is_better_, collation_, value, value_.value))) {
+    replace_value(value);
   }
-  const Datum combined = FunctionCall2Coll(&combine_, collation_, value, value_.value);
-  if (merge_ != rollup::Merge::add && !DatumGetBool(combined)) return;
-  const Datum replaced = std::exchange(value_.value, copy(merge_ == rollup::Merge::add ? combined : value));
-  if (!TupleDescAttr(layout_.columns(), column_)->attbyval) pfree(DatumGetPointer(replaced));
 }
 
 void PartialMerge::merge_waiting_sketches() {
@@ -103,7 +109,25 @@ void PartialMerge::merge_waiting_sketches() {
   MemoryContextSwitchTo(callers_memory);
 }
 
+void PartialMerge::finish_excess() {
+  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  std::optional<Datum> sum;
+  if (type_ == INTERVALOID) {
+    const auto intervals = new_array<Datum>(static_cast<int>(excess().size()) + 1);
+    *std::ranges::copy(excess(), intervals.begin()).out = value_.value;
+    sum = try_add_intervals(intervals);
+  }
+  if (sum) {
+    replace_value(*sum);
+    excess_ = {};
+  } else {
+    failure_ = psprintf("a sum overflows the type %s", format_type_be(type_));
+  }
+  MemoryContextSwitchTo(callers_memory);
+}
+
 NullableDatum PartialMerge::finish() {
+  if (excess_.len > 0) finish_excess();
   if (merged_ == nullptr && failure_ == nullptr && list_length(waiting_) == 1) {
     return {PointerGetDatum(linitial(waiting_)), false};
   }
@@ -114,12 +138,6 @@ NullableDatum PartialMerge::finish() {
       guarded("sketch_merge", [&](Host& host) { return to_varlena(host, to_bytes(host, *merged_)); });
   MemoryContextSwitchTo(callers_memory);
   return {PointerGetDatum(stored), false};
-}
-
-Datum negative_of(Datum value, Oid type) {
-  if (type == NUMERICOID) return DirectFunctionCall1(numeric_uminus, value);
-  // Money is a 64-bit integer too.
-  return DirectFunctionCall1(int8um, value);
 }
 
 }  // namespace ballpark::postgres

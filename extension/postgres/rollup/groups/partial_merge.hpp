@@ -14,29 +14,36 @@ class PartialMerge {
   // The value is not NULL, and need not outlast the call.
   void add(Datum value);
   NullableDatum finish();
-  // Why its sketches could not be merged, or null.
+  // After finish(): why it has no one value, or null.
   const char* failure() const { return failure_; }
+  // What its sum has no room for. Together with finish() these hold all that was added.
+  std::span<const Datum> excess() const {
+    return {reinterpret_cast<const Datum*>(excess_.data), static_cast<size_t>(excess_.len) / sizeof(Datum)};
+  }
 
  private:
   Datum copy(Datum value) const;
+  void replace_value(Datum value);
+  void add_to_sum(Datum value);
+  void finish_excess();
   void merge_waiting_sketches();
 
   const RowLayout& layout_;
   int column_;
   rollup::Merge merge_;
-  FmgrInfo combine_{};
+  Oid type_;
+  // For a minimum or a maximum.
+  FmgrInfo is_better_{};
   Oid collation_;
 
   MemoryContext memory_ = nullptr;
   NullableDatum value_{};
+  StringInfoData excess_{};
   // Sketches are parsed late: a group that has only one needs no parsing, nor does one that is passed over.
   List* waiting_ = NIL;
   size_t waiting_bytes_ = 0;
   Sketch* merged_ = nullptr;
   const char* failure_ = nullptr;
 };
-
-// Of a partial that can be subtracted and merges by adding.
-Datum negative_of(Datum value, Oid type);
 
 }  // namespace ballpark::postgres

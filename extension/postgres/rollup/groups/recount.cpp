@@ -21,12 +21,6 @@ constexpr int64 most_rows_in_bulk_memory_at_once = 2'000'000;
 
 bool reads_whole_table(PlannedStmt& plan) { return IsA(lowest_node(plan.planTree), SeqScan); }
 
-bool merges_the_sources_sketches(const Definition& definition) {
-  return std::ranges::any_of(definition.columns, [](const ViewColumn& column) {
-    return column.rule != nullptr && column.rule->aggregate == "sketch_merge";
-  });
-}
-
 }  // namespace
 
 Recount::Recount(const RowLayout& layout, NeededPartials needed, std::span<const Oid> leaves,
@@ -92,12 +86,6 @@ Select Recount::select_for(Oid leaf, List* key_conditions) const {
     return IsA(node, Var) ? copy_of(definition.key(node_as<Var>(node)->varattno - 1).expression) : nullptr;
   });
   select.conditions = list_concat(list_concat(select.conditions, key_conditions), node_as<List>(filter));
-  // Sketches of unlike kinds would fail the whole query. Merged by Group, they fail one group, which it
-  // names.
-  if (merges_the_sources_sketches(definition)) {
-    select.group_by =
-        lappend(select.group_by, column_reference(SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid));
-  }
   renumber_columns(select,
                    [&](AttrNumber column) { return column_in_partition(leaf, definition.source, column); });
   select.table = leaf;
@@ -109,14 +97,31 @@ PlannedStmt* Recount::plan_for(Oid leaf, List* key_conditions) const {
   return plan_of(select_for(leaf, key_conditions));
 }
 
-void Recount::count(PlannedStmt* plan) {
-  run_to_end(plan, [&](TupleTableSlot* row) { sort_row(row_in(row)); });
+// False if the plan fails on its data, which may be the fault of only one group.
+bool Recount::try_count(PlannedStmt* plan) {
+  const auto run = [&](RowTaker take) { run_to_end(plan, [&](TupleTableSlot* row) { take(row_in(row)); }); };
+  const auto sort = [&](Row row) { sort_row(row); };
+  // Before 17, parallel mode allows no subtransaction. The error is then the server's own.
+  if (can_fail_to_merge(layout_.definition(), needed_) && !IsInParallelMode())
+    return try_counting(layout_, run, sort);
+  run(sort);
+  return true;
+}
+
+void Recount::count_each_row_alone(Select select) {
+  select.group_by = lappend(list_copy(select.group_by),
+                            column_reference(SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid));
+  run_to_end(plan_of(select), [&](TupleTableSlot* row) { sort_row(row_in(row)); });
+}
+
+void Recount::count(Oid leaf, List* key_conditions, PlannedStmt* plan) {
+  if (!try_count(plan)) count_each_row_alone(select_for(leaf, key_conditions));
 }
 
 // Leaves that take long are counted side by side, by workers that start once for them all.
 void Recount::count_now_or_later(Oid leaf, List* key_conditions, PlannedStmt* plan) {
   const bool is_long = plan->parallelModeNeeded || plan->planTree->total_cost > 10 * parallel_setup_cost;
-  if (!is_long || postponed_.size() <= 1) return count(plan);
+  if (!is_long || postponed_.size() <= 1) return count(leaf, key_conditions, plan);
   MemoryContext leaf_memory = MemoryContextSwitchTo(memory_);
   postponed_[postponed_count_++] = select_for(leaf, key_conditions);
   MemoryContextSwitchTo(leaf_memory);
@@ -133,7 +138,12 @@ void Recount::count_postponed_leaves() {
     set_for_now(least_size, "1TB");
   PlannedStmt* const by_whole_leaves = plan_of_all(selects);
   AtEOXact_GUC(true, settings);
-  count(by_whole_leaves->planTree->total_cost < usual->planTree->total_cost ? by_whole_leaves : usual);
+  if (try_count(by_whole_leaves->planTree->total_cost < usual->planTree->total_cost ? by_whole_leaves
+                                                                                    : usual))
+    return;
+  for (const Select& select : selects) {
+    if (!try_count(plan_of(select))) count_each_row_alone(select);
+  }
 }
 
 // The keys' values would rule out little, and mislead the planner, which takes them to narrow the filter
@@ -160,17 +170,19 @@ void Recount::count_listed_groups(Oid leaf) {
     if (group->leaves == NIL || list_member_oid(group->leaves, leaf)) groups = lappend(groups, group);
   }
   if (groups == NIL) return count_all_at_once();
-  const auto plan_one = [&](const ListedGroup* group) {
-    return plan_for(leaf, conditions_for_group(layout_.definition().key_expressions(), group->keys));
+  const auto conditions_for = [&](const ListedGroup* group) {
+    return conditions_for_group(layout_.definition().key_expressions(), group->keys);
   };
-  const Cost cost_of_one = plan_one(static_cast<ListedGroup*>(linitial(groups)))->planTree->total_cost;
+  const Cost cost_of_one =
+      plan_for(leaf, conditions_for(static_cast<ListedGroup*>(linitial(groups))))->planTree->total_cost;
   if ((cost_of_one + cost_of_planning) * list_length(groups) >= all_at_once->planTree->total_cost) {
     return count_all_at_once();
   }
   MemoryContext plan_memory = new_memory_context();
   MemoryContext callers_memory = MemoryContextSwitchTo(plan_memory);
   for (const ListedGroup* const group : Each<ListedGroup*>(groups)) {
-    count(plan_one(group));
+    List* const conditions = conditions_for(group);
+    count(leaf, conditions, plan_for(leaf, conditions));
     MemoryContextReset(plan_memory);
   }
   MemoryContextSwitchTo(callers_memory);
@@ -237,7 +249,7 @@ void Recount::run(Callback<void(Group&)> take) {
     for (size_t place = 0; place < leaves_.size(); ++place) {
       if (!is_leaf_wanted_[place]) continue;
       wanted_ == Wanted::listed_groups ? count_listed_groups(leaves_[place])
-                                       : count(plan_for(leaves_[place], NIL));
+                                       : count(leaves_[place], NIL, plan_for(leaves_[place], NIL));
       MemoryContextReset(leaf_memory);
     }
     count_postponed_leaves();

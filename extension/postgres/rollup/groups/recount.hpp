@@ -34,7 +34,9 @@ class Recount {
   bool are_most_rows_wanted() const;
   Select select_for(Oid leaf, List* key_conditions) const;
   PlannedStmt* plan_for(Oid leaf, List* key_conditions) const;
-  void count(PlannedStmt* plan);
+  bool try_count(PlannedStmt* plan);
+  void count_each_row_alone(Select select);
+  void count(Oid leaf, List* key_conditions, PlannedStmt* plan);
   void count_now_or_later(Oid leaf, List* key_conditions, PlannedStmt* plan);
   void count_postponed_leaves();
   void count_most_rows(Oid leaf);

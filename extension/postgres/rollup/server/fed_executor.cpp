@@ -87,7 +87,7 @@ void FedExecutor::rewind() {
   }
 }
 
-void FedExecutor::run(RowFeed feed, Callback<void(TupleTableSlot*)> take) {
+void FedExecutor::run(RowFeed feed, Callback<void(Row)> take) {
   MemoryContext callers_memory = MemoryContextSwitchTo(memory());
   if (PlanState* const lowest = lowest_node(root_); IsA(lowest, CustomScanState)) {
     node_as<FeedState>(lowest)->feed = &feed;
@@ -96,7 +96,7 @@ void FedExecutor::run(RowFeed feed, Callback<void(TupleTableSlot*)> take) {
   for (TupleTableSlot* row = ExecProcNode(root_); !TupIsNull(row); row = ExecProcNode(root_)) {
     slot_getallattrs(row);
     MemoryContextSwitchTo(callers_memory);
-    take(row);
+    take(row_in(row));
     MemoryContextSwitchTo(memory());
   }
   // Now, as that closes the files of a sort or a hash table that has outgrown work_mem.

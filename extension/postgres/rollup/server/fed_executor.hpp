@@ -19,8 +19,8 @@ class FedExecutor {
   // In a new child of the current memory context. The plan must outlast it.
   static FedExecutor* start(PlannedStmt* plan);
 
-  // `take` gets each row with all its columns extracted. After an error it cannot run again.
-  void run(RowFeed feed, Callback<void(TupleTableSlot*)> take);
+  // After an error it cannot run again.
+  void run(RowFeed feed, Callback<void(Row)> take);
   MemoryContext memory() const { return state_->es_query_cxt; }
   void end();
 

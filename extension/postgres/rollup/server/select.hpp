@@ -27,6 +27,12 @@ inline TupleTableSlot* store_row(Row row, TupleTableSlot* slot) {
   return ExecStoreVirtualTuple(slot);
 }
 
+// For rows that are written once and read in order, which a file does nearly as fast. Several are open at
+// once.
+inline Tuplestorestate* begin_row_store() {
+  return tuplestore_begin_heap(false, false, std::max(work_mem / 4, 64));
+}
+
 // Rows that a FedExecutor will be given, in place of a table.
 struct FedRows {
   TupleDesc columns;

@@ -28,7 +28,10 @@ bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work) {
   PG_END_TRY();
   MemoryContextSwitchTo(memory);
   CurrentResourceOwner = resources;
-  if (error != nullptr && error->sqlerrcode != tolerated_sqlstate) ReThrowError(error);
+  if (error != nullptr && error->sqlerrcode != tolerated_sqlstate &&
+      ERRCODE_TO_CATEGORY(error->sqlerrcode) != tolerated_sqlstate) {
+    ReThrowError(error);
+  }
   return error == nullptr;
 }
 

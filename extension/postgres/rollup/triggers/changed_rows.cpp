@@ -28,6 +28,10 @@ ChangedRowLayout::ChangedRowLayout(const Definition& definition)
   columns_ = ExecTypeFromExprList(lappend(columns, makeNullConst(OIDOID, -1, InvalidOid)));
 }
 
+Row ChangedRowLayout::new_row() const {
+  return {new_array<Datum>(columns_->natts).data(), new_array<bool>(columns_->natts).data()};
+}
+
 int ChangedRowLayout::number_of(AttrNumber source_column) const {
   return static_cast<int>(std::ranges::find(source_columns_, source_column) - source_columns_.begin()) + 1;
 }
@@ -87,11 +91,6 @@ void ChangedRowReader::read(TupleTableSlot* slot, Row row) {
   }
   row.values[layout_.leaf_column()] = ObjectIdGetDatum(leaf_of(slot));
   row.nulls[layout_.leaf_column()] = false;
-}
-
-Row ChangedRowReader::new_row() const {
-  const int count = layout_.columns()->natts;
-  return {new_array<Datum>(count).data(), new_array<bool>(count).data()};
 }
 
 void ChangedRowReader::close() {

@@ -13,6 +13,7 @@ class ChangedRowLayout {
   explicit ChangedRowLayout(const Definition& definition);
 
   TupleDesc columns() const { return columns_; }
+  Row new_row() const;
   int leaf_column() const { return columns_->natts - 1; }
   bool has_leaves() const { return has_leaves_; }
   // The number here of a column of the source, or of its tableoid.
@@ -39,7 +40,6 @@ class ChangedRowReader {
 
   // `row` points into the slot.
   void read(TupleTableSlot* slot, Row row);
-  Row new_row() const;
   void close();
 
  private:

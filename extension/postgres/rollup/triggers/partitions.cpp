@@ -74,7 +74,7 @@ void queue_attached_rows(const Rollup& rollup, Oid leaf) {
   QueueWriter queue(plans);
   Relation table = table_open(leaf, AccessShareLock);
   ChangedRowReader reader(plans.changed_rows, table);
-  const Row row = reader.new_row();
+  const Row row = plans.changed_rows.new_row();
   TupleTableSlot* const slot = table_slot_create(table, nullptr);
 
   PushActiveSnapshot(GetLatestSnapshot());

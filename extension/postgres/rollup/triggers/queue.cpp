@@ -1,7 +1,7 @@
 #include "rollup/triggers/queue.hpp"
 
-#include "rollup/groups/counting.hpp"
 #include "rollup/groups/group_scan.hpp"
+#include "rollup/groups/sums.hpp"
 #include "rollup/server/identity.hpp"
 #include "rollup/triggers/built_in_code.hpp"
 #include "rollup/worker/waking.hpp"
@@ -17,6 +17,7 @@ namespace {
 constexpr int64 most_rows_for_a_kept_plan = 200;
 constexpr int64 rows_expected_by_a_kept_plan = 10;
 constexpr size_t most_bytes_of_an_idle_executor = size_t{1} << 20U;
+constexpr int64 rows_between_memory_checks = 256;
 
 }  // namespace
 
@@ -28,12 +29,14 @@ QueuePlans::QueuePlans(const Rollup& opened)
       marks(opened, parts::marks, layout, AccessShareLock),
       // The view of layout 1 would show a group whose count came to 0.
       subtracts_rows(opened.has_ledger() && layout.definition().can_subtract_rows()),
+      can_fail_to_merge(
+          postgres::can_fail_to_merge(layout.definition(), NeededPartials::all(layout.definition()))),
       is_self_contained(runs_only_built_in_code(layout.definition())) {}
 
 void QueueWriter::collect(Treatment treatment, Row row) {
   if (collected_[treatment] == nullptr) {
     MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
-    collected_[treatment] = tuplestore_begin_heap(false, false, work_mem);
+    collected_[treatment] = begin_row_store();
     MemoryContextSwitchTo(callers_memory);
   }
   tuplestore_putvalues(collected_[treatment], plans_.changed_rows.columns(), row.values, row.nulls);
@@ -65,36 +68,11 @@ PlannedStmt* QueueWriter::plan_for(Treatment treatment, int64 count) const {
   return fed_plan_of(select);
 }
 
-void QueueWriter::adjust_piece(Treatment treatment, Row piece) const {
-  const RowLayout& layout = plans_.layout;
-  piece.values[layout.flag_column()] = BoolGetDatum(treatment == inserted);
-  piece.nulls[layout.flag_column()] = false;
-  if (treatment != subtracted && treatment != added_back) return;
-  for (int index = 0; index < layout.definition().partial_count(); ++index) {
-    const PartialAggregate& partial = layout.definition().partial(index);
-    const int column = layout.partial_column(index);
-    if (!partial.can_subtract) {
-      piece.nulls[column] = true;
-    } else if (treatment == subtracted && partial.merge == rollup::Merge::add && !piece.nulls[column]) {
-      piece.values[column] = negative_of(piece.values[column], exprType(partial.call));
-    }
-  }
+bool QueueWriter::may_fail_to_merge(Treatment treatment, int64 count) const {
+  return plans_.can_fail_to_merge && treatment != marked && count > 1;
 }
 
-void QueueWriter::write_groups(Treatment treatment, FedExecutor& executor, RowFeed rows) const {
-  PartWriter writer(plans_.rollup, treatment == marked ? plans_.marks : plans_.pending, plans_.layout);
-  const Row piece = plans_.layout.new_row();
-  const int column_count = plans_.layout.row_id_column();
-  executor.run(rows, [&](TupleTableSlot* group) {
-    std::copy_n(group->tts_values, column_count, piece.values);
-    std::copy_n(group->tts_isnull, column_count, piece.nulls);
-    adjust_piece(treatment, piece);
-    writer.insert(piece);
-  });
-  writer.close();
-}
-
-void QueueWriter::write_few(Treatment treatment, RowFeed rows) {
+void QueueWriter::count_few(Treatment treatment, RowFeed rows, RowTaker take) {
   QueuePlans::Counting& kept = treatment == marked ? plans_.for_marks : plans_.for_pieces;
   if (kept.plan == nullptr) {
     act_as(plans_.rollup.owner, [&] {
@@ -108,7 +86,7 @@ void QueueWriter::write_few(Treatment treatment, RowFeed rows) {
   if (executor == nullptr) executor = FedExecutor::start(kept.plan);
   // So that an error frees it.
   MemoryContextSetParent(executor->memory(), CurrentMemoryContext);
-  write_groups(treatment, *executor, rows);
+  executor->run(rows, take);
   if (!plans_.is_self_contained || kept.idle_executor != nullptr ||
       MemoryContextMemAllocated(executor->memory(), true) > most_bytes_of_an_idle_executor) {
     return executor->end();
@@ -117,34 +95,127 @@ void QueueWriter::write_few(Treatment treatment, RowFeed rows) {
   kept.idle_executor = executor;
 }
 
-void QueueWriter::write(Treatment treatment, int64 count, RowFeed rows) {
-  if (count <= most_rows_for_a_kept_plan) {
-    write_few(treatment, rows);
-  } else {
-    act_as(plans_.rollup.owner, [&] {
-      allow_bulk_memory();
-      FedExecutor* const executor = FedExecutor::start(plan_for(treatment, count));
-      write_groups(treatment, *executor, rows);
-      executor->end();
-    });
+void QueueWriter::count_many(Treatment treatment, int64 count, RowFeed rows, RowTaker take) {
+  PlannedStmt* plan = nullptr;
+  // Only for the choice of plan. Its hash table then spills at the writer's own limit.
+  act_as(plans_.rollup.owner, [&] {
+    allow_bulk_memory();
+    plan = plan_for(treatment, count);
+  });
+  // A hash table that is full takes no new groups, but the sketches in it go on growing. If they grow too
+  // far, the groups so far are queued, and the count starts again with the next row.
+  const size_t most_bytes = most_bytes_of_an_idle_executor + get_hash_memory_limit() / 2 * 3;
+  act_as(plans_.rollup.owner, [&] {
+    FedExecutor* const executor = FedExecutor::start(plan);
+    for (bool is_cut_short = true; std::exchange(is_cut_short, false);) {
+      int64 fed_count = 0;
+      const auto feed = [&](Row row) {
+        if (++fed_count % rows_between_memory_checks == 0)
+          is_cut_short = MemoryContextMemAllocated(executor->memory(), true) > most_bytes;
+        return !is_cut_short && rows(row);
+      };
+      executor->run(feed, take);
+    }
+    executor->end();
+  });
+}
+
+void QueueWriter::count_rows(Treatment treatment, int64 count, RowFeed rows, RowTaker take) {
+  count <= most_rows_for_a_kept_plan ? count_few(treatment, rows, take)
+                                     : count_many(treatment, count, rows, take);
+}
+
+void QueueWriter::count_collected(Treatment treatment, Tuplestorestate* rows, RowTaker take) {
+  TupleDesc columns = plans_.changed_rows.columns();
+  TupleTableSlot* const slot = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
+  const auto feed = [&](Row row) {
+    if (!tuplestore_gettupleslot(rows, true, false, slot)) return false;
+    slot_getallattrs(slot);
+    std::copy_n(slot->tts_values, columns->natts, row.values);
+    std::copy_n(slot->tts_isnull, columns->natts, row.nulls);
+    return true;
+  };
+  const int64 count = tuplestore_tuple_count(rows);
+  const auto count_together = [&](RowTaker taker) { count_rows(treatment, count, feed, taker); };
+  if (!may_fail_to_merge(treatment, count)) {
+    count_together(take);
+  } else if (!try_counting(plans_.layout, count_together, take)) {
+    // A row that is refused even alone now fails the write.
+    tuplestore_rescan(rows);
+    for (int64 done = 0; done < count; ++done) {
+      bool is_first = true;
+      count_few(
+          treatment, [&](Row row) { return std::exchange(is_first, false) && feed(row); }, take);
+    }
   }
+  ExecDropSingleTupleTableSlot(slot);
+}
+
+// False if it is to be subtracted, and has a sum with no negative.
+bool QueueWriter::adjust_piece(Treatment treatment, Row piece) const {
+  const RowLayout& layout = plans_.layout;
+  piece.values[layout.flag_column()] = BoolGetDatum(treatment == inserted);
+  piece.nulls[layout.flag_column()] = false;
+  if (treatment != subtracted && treatment != added_back) return true;
+  for (int index = 0; index < layout.definition().partial_count(); ++index) {
+    const PartialAggregate& partial = layout.definition().partial(index);
+    const int column = layout.partial_column(index);
+    if (!partial.can_subtract) {
+      piece.nulls[column] = true;
+    } else if (treatment == subtracted && partial.merge == rollup::Merge::add && !piece.nulls[column]) {
+      const std::optional<Datum> negative = try_negate(exprType(partial.call), piece.values[column]);
+      if (!negative) return false;
+      piece.values[column] = *negative;
+    }
+  }
+  return true;
+}
+
+void QueueWriter::write_groups(Treatment treatment, int64 count,
+                               Callback<void(RowTaker)> count_groups) const {
+  PartWriter writer(plans_.rollup, treatment == marked ? plans_.marks : plans_.pending, plans_.layout);
+  const Row piece = plans_.layout.new_row();
+  const int column_count = plans_.layout.row_id_column();
+  MemoryContext piece_memory = new_memory_context();
+  count_groups([&](Row group) {
+    MemoryContext callers_memory = MemoryContextSwitchTo(piece_memory);
+    std::copy_n(group.values, column_count, piece.values);
+    std::copy_n(group.nulls, column_count, piece.nulls);
+    if (adjust_piece(treatment, piece)) {
+      writer.insert(piece);
+    } else {
+      PartWriter marks(plans_.rollup, plans_.marks, plans_.layout);
+      marks.insert(piece);
+      marks.close();
+    }
+    MemoryContextSwitchTo(callers_memory);
+    MemoryContextReset(piece_memory);
+  });
+  MemoryContextDelete(piece_memory);
+  writer.close();
   treatment == marked ? wake_worker_at_commit() : wake_worker_now_and_then(count);
 }
 
+void QueueWriter::write_all(Treatment treatment, int64 count, RowFeed rows) {
+  if (!may_fail_to_merge(treatment, count)) {
+    return write_groups(treatment, count, [&](RowTaker take) { count_rows(treatment, count, rows, take); });
+  }
+  // They may have to be read twice, and `rows` may open partitions, which a subtransaction would close.
+  const Row row = plans_.changed_rows.new_row();
+  while (rows(row)) {
+    CHECK_FOR_INTERRUPTS();
+    collect(treatment, row);
+  }
+  flush();
+}
+
 void QueueWriter::flush() {
-  TupleDesc columns = plans_.changed_rows.columns();
-  for (int treatment = 0; treatment < treatment_count; ++treatment) {
-    Tuplestorestate* const rows = std::exchange(collected_[static_cast<size_t>(treatment)], nullptr);
+  for (int number = 0; number < treatment_count; ++number) {
+    const auto treatment = static_cast<Treatment>(number);
+    Tuplestorestate* const rows = std::exchange(collected_[treatment], nullptr);
     if (rows == nullptr) continue;
-    TupleTableSlot* const slot = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
-    write(static_cast<Treatment>(treatment), tuplestore_tuple_count(rows), [&](Row row) {
-      if (!tuplestore_gettupleslot(rows, true, false, slot)) return false;
-      slot_getallattrs(slot);
-      std::copy_n(slot->tts_values, columns->natts, row.values);
-      std::copy_n(slot->tts_isnull, columns->natts, row.nulls);
-      return true;
-    });
-    ExecDropSingleTupleTableSlot(slot);
+    write_groups(treatment, tuplestore_tuple_count(rows),
+                 [&](RowTaker take) { count_collected(treatment, rows, take); });
     tuplestore_end(rows);
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "rollup/groups/counting.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/server/fed_executor.hpp"
 #include "rollup/triggers/changed_rows.hpp"
@@ -20,6 +21,7 @@ struct QueuePlans {
   PartTable pending;
   PartTable marks;
   bool subtracts_rows;
+  bool can_fail_to_merge;
   // See runs_only_built_in_code().
   bool is_self_contained;
   MemoryContext memory = CurrentMemoryContext;
@@ -49,9 +51,9 @@ class QueueWriter {
 
   void flush();
 
-  // Like insert() or remove() for each of about `count` rows, but it queues them at once and stores none.
-  void insert_all(int64 count, RowFeed rows) { write(inserted, count, rows); }
-  void remove_all(int64 count, RowFeed rows) { write(treatment_of_removed_rows(), count, rows); }
+  // Like insert() or remove() for each of `count` rows, and then flush(), but it seldom stores them first.
+  void insert_all(int64 count, RowFeed rows) { write_all(inserted, count, rows); }
+  void remove_all(int64 count, RowFeed rows) { write_all(treatment_of_removed_rows(), count, rows); }
 
  private:
   // A row is subtracted and added back when only its counts and sums change.
@@ -60,10 +62,14 @@ class QueueWriter {
   Treatment treatment_of_removed_rows() const { return plans_.subtracts_rows ? subtracted : marked; }
   void collect(Treatment treatment, Row row);
   PlannedStmt* plan_for(Treatment treatment, int64 count) const;
-  void adjust_piece(Treatment treatment, Row piece) const;
-  void write_groups(Treatment treatment, FedExecutor& executor, RowFeed rows) const;
-  void write_few(Treatment treatment, RowFeed rows);
-  void write(Treatment treatment, int64 count, RowFeed rows);
+  bool may_fail_to_merge(Treatment treatment, int64 count) const;
+  void count_few(Treatment treatment, RowFeed rows, RowTaker take);
+  void count_many(Treatment treatment, int64 count, RowFeed rows, RowTaker take);
+  void count_rows(Treatment treatment, int64 count, RowFeed rows, RowTaker take);
+  void count_collected(Treatment treatment, Tuplestorestate* rows, RowTaker take);
+  bool adjust_piece(Treatment treatment, Row piece) const;
+  void write_groups(Treatment treatment, int64 count, Callback<void(RowTaker)> count_groups) const;
+  void write_all(Treatment treatment, int64 count, RowFeed rows);
 
   QueuePlans& plans_;
   MemoryContext memory_ = CurrentMemoryContext;

@@ -42,8 +42,8 @@ void queue_changes(const TriggerData& call, QueuePlans& plans,
                    Callback<std::pair<TupleTableSlot*, TupleTableSlot*>()> next_change) {
   ChangedRowReader reader(plans.changed_rows, call.tg_relation);
   QueueWriter queue(plans);
-  const Row before = reader.new_row();
-  const Row after = reader.new_row();
+  const Row before = plans.changed_rows.new_row();
+  const Row after = plans.changed_rows.new_row();
   while (true) {
     CHECK_FOR_INTERRUPTS();
     const auto [old_slot, new_slot] = next_change();

@@ -14,6 +14,7 @@ class GroupWriter {
   void remove_rows(const Group& group);
   void store(Row merged) { writers_[0]->insert(merged); }
   void mark(Row keys) { writers_[1]->insert(keys); }
+  void queue(Row piece) { writers_[2]->insert(piece); }
   void close();
 
  private:

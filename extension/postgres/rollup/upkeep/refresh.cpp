@@ -93,7 +93,7 @@ class Refresh {
     return builds_ || std::ranges::binary_search(verdict_.emptied_tables, rollup_.source);
   }
 
-  // A group whose sketches cannot be merged keeps its rows, so that a read of it can say why.
+  // A group whose partials cannot be merged keeps its rows, so that a read of it can say why.
   void store_merged(Group& group, GroupWriter& writer) {
     const bool is_due = effort_ != Effort::what_is_worth_it || group.is_worth_storing();
     // An old snapshot would go on seeing a stored row that another refresh has replaced, beside ours.
@@ -131,9 +131,13 @@ class Refresh {
     });
     recount.run([&](Group& group) {
       const Row merged = group.finish();
-      if (group.failure() == nullptr) {
+      if (!group.has_lost_sketches()) {
         writer.store(merged);
         ++result_.groups_written;
+        group.for_each_excess_piece([&](Row piece) {
+          writer.queue(piece);
+          ++result_.queued_rows_left;
+        });
       } else {
         writer.mark(merged);
         ++result_.queued_rows_left;
