@@ -22,17 +22,32 @@ void check_implicit_cast(std::string_view function, const void* expression) {
   if (cast.relabelformat == COERCE_IMPLICIT_CAST) check_cast_source(function, cast);
 }
 
+// The plans whose outputs a node's OUTER_VAR columns are. An Append has several, and no outerPlan.
+List* outer_plans_of(Plan* plan) {
+  if (IsA(plan, Append)) return castNode(Append, plan)->appendplans;
+  if (IsA(plan, MergeAppend)) return castNode(MergeAppend, plan)->mergeplans;
+  return outerPlan(plan) == nullptr ? NIL : lappend(NIL, outerPlan(plan));
+}
+
 // When a window sorts by x::text, the plan takes the argument x from that column, and the implicit cast is
-// gone. It shows in a node below that hands up both the cast and what was cast.
-void check_window_input(std::string_view function, const Plan* plan, const void* expression) {
-  while (IsA(expression, Var) && static_cast<const Var*>(expression)->varno == OUTER_VAR) {
-    plan = outerPlan(plan);
-    expression = get_tle_by_resno(plan->targetlist, static_cast<const Var*>(expression)->varattno)->expr;
-    if (!IsA(expression, RelabelType)) continue;
-    const auto& cast = *static_cast<const RelabelType*>(expression);
-    if (cast.resulttype == TEXTOID && tlist_member(cast.arg, plan->targetlist) != nullptr) {
-      check_cast_source(function, cast);
+// gone. It shows in a node below that hands up both the cast and what was cast. The server has no call for
+// this question, so the plan is read, and a node of a shape that is not known here ends the search.
+void check_window_input(std::string_view function, Plan* plan, const void* expression) {
+  check_stack_depth();
+  if (!IsA(expression, Var) || static_cast<const Var*>(expression)->varno != OUTER_VAR) return;
+  const List* const inputs = outer_plans_of(plan);
+  for (int i = 0; i < list_length(inputs); ++i) {
+    auto* const input = static_cast<Plan*>(list_nth(inputs, i));
+    const TargetEntry* const column =
+        get_tle_by_resno(input->targetlist, static_cast<const Var*>(expression)->varattno);
+    if (column == nullptr) continue;
+    if (IsA(column->expr, RelabelType)) {
+      const RelabelType& cast = *castNode(RelabelType, column->expr);
+      if (cast.resulttype == TEXTOID && tlist_member(cast.arg, input->targetlist) != nullptr) {
+        check_cast_source(function, cast);
+      }
     }
+    check_window_input(function, input, column->expr);
   }
 }
 
