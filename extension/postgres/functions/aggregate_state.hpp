@@ -15,10 +15,7 @@ inline Sketch* state_argument(FunctionCallInfo fcinfo, int index) {
 }
 
 // Anywhere else, the state could be a constant or lie in a shared buffer, and must not be changed.
-inline bool is_aggregating(FunctionCallInfo fcinfo) {
-  return fcinfo->context != nullptr &&
-         (IsA(fcinfo->context, AggState) || IsA(fcinfo->context, WindowAggState));
-}
+inline bool is_aggregating(FunctionCallInfo fcinfo) { return AggCheckCallContext(fcinfo, nullptr) != 0; }
 
 // The first argument, which may be null. Raises an error unless aggregate `id` is free to change it.
 Sketch* writable_state(FunctionCallInfo fcinfo, size_t id);

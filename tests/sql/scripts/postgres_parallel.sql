@@ -89,7 +89,7 @@ SELECT proname, proargtypes[0]::regtype AS input, aggcombinefn <> 0 AND typtype 
 FROM pg_aggregate JOIN pg_proc ON pg_proc.oid = aggfnoid JOIN pg_type ON pg_type.oid = aggtranstype
 JOIN pg_depend ON objid = aggfnoid AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'ballpark');
 SELECT count(DISTINCT proname), bool_and(splits) FROM ours;
---> 22|true
+--> 24|true
 SELECT proname FROM ours GROUP BY proname
 HAVING NOT array_agg(input) @> '{text,bpchar,int2,int4,int8,float4,float8,numeric,bool,bytea,uuid,date,timestamp,timestamptz,inet}'
 ORDER BY proname;
