@@ -106,5 +106,38 @@ class Writers(SchemaCase):
                 self.main.run("DROP INDEX extra")
         self.assert_right(self.main)
 
+    def test_an_index_that_is_built_concurrently_gets_the_rows_of_each_phase(self):
+        self.main.run(f"{PLAIN} {DAILY} CREATE EXTENSION IF NOT EXISTS amcheck SCHEMA public")
+        builder, *writers = (self.connect() for _ in range(3))
+        for build in ("CREATE INDEX CONCURRENTLY ON daily_ballpark_pending(row_count) WHERE ballpark_is_insert",
+                      "REINDEX TABLE CONCURRENTLY daily_ballpark_pending"):
+            writers[0].run(f"BEGIN; {rows(1, 3)}")
+            self.start_waiting(builder, build, writers[0])
+            # Each phase waits for the writer that began in the one before.
+            for _ in range(2):
+                writers[1].run(f"BEGIN; {rows(4, 6)}")
+                writers[0].run(f"{rows(7, 7)} COMMIT")
+                writers.reverse()
+                self.assertTrue(self.main.sees_waiting(builder, writers[:1]) or builder.is_done())
+                self.main.run(rows(8, 9))
+            writers[0].run(f"{rows(7, 7)} COMMIT")
+            builder.finish()
+            self.main.run("SELECT bt_index_check(indexrelid, heapallindexed => true) FROM pg_index"
+                          " WHERE indrelid = 'daily_ballpark_pending'::regclass")
+            self.assert_right(self.main)
+
+    def test_a_statement_may_change_a_partition_that_began_to_be_detached_after_it_was_planned(self):
+        self.main.run(f"""{PARTITIONED} {rows(1, 20)} {DAILY} SELECT pg_advisory_lock(1);
+                          CREATE FUNCTION gate() RETURNS integer IMMUTABLE LANGUAGE plpgsql
+                            AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN 10; END'""")
+        writer, detacher = self.connect(), self.connect()
+        self.start_waiting(writer, "DELETE FROM events WHERE id < gate()", self.main)
+        self.start_waiting(detacher, "ALTER TABLE events DETACH PARTITION early CONCURRENTLY", writer)
+        self.main.run("SELECT pg_advisory_unlock(1)")
+        writer.finish()
+        detacher.finish()
+        self.assertEqual(self.main.value("SELECT min(id) FROM early"), 10)
+        self.assert_right(self.main)
+
 
 engines.main()

@@ -4,6 +4,7 @@
 
 extern "C" {
 #include <executor/execPartition.h>
+#include <partitioning/partdesc.h>
 }
 
 namespace ballpark::postgres {
@@ -66,6 +67,10 @@ ChangedRowReader::ChangedRowReader(const ChangedRowLayout& layout, Relation tabl
   for (const int number : attributes_) last_attribute_ = std::max(last_attribute_, number);
   if (table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE) return;
   EState* const executor = CreateExecutorState();
+  // The statement may have changed a partition that began to be detached after it was planned. No other can
+  // take those rows meanwhile, so routing need not leave it out.
+  executor->es_partition_directory = CreatePartitionDirectory(executor->es_query_cxt, false);
+  // ExecFindPartition takes one with no plan. COPY and logical replication make theirs in the same way.
   routing_state_ = makeNode(ModifyTableState);
   routing_state_->ps.state = executor;
   routing_state_->operation = CMD_INSERT;
