@@ -67,7 +67,9 @@ PlannedStmt* fed_plan_of(const Select& select) {
   return plan;
 }
 
-// Not by ExecutorStart, which would hold a snapshot. The plan has no table, subquery or parameter to set up.
+// Not by ExecutorStart, whose snapshot would end with the transaction. The rest of its work is for tables,
+// subplans, parameters and triggers, and the plan has none: it is Agg, Sort and Result nodes over our scan.
+// ExecInitNode checks the rights to its functions. Starting anew would add 44% to a one-row INSERT.
 FedExecutor* FedExecutor::start(PlannedStmt* plan) {
   EState* const state = CreateExecutorState();
   state->es_plannedstmt = plan;
@@ -79,7 +81,9 @@ FedExecutor* FedExecutor::start(PlannedStmt* plan) {
   return executor;
 }
 
-// A node would give its last result again, unless the one below it seems to have a new parameter.
+// A rescanned Agg or Sort gives its last result again, unless the node below it has a `chgParam`, and then it
+// leaves that node's rescan for later. They ask only whether it is null. ExecReScan passes its members on to
+// plans that use them, which none does, and clears it.
 void FedExecutor::rewind() {
   for (PlanState* node = root_; node != nullptr; node = node->lefttree) {
     if (node->lefttree != nullptr) node->lefttree->chgParam = bms_make_singleton(0);

@@ -42,7 +42,7 @@ bool TableWriter::describe(Relation index, PlainIndex& plain) {
     }
   }
   if (heap_attisnull(index->rd_indextuple, Anum_pg_index_indpred, nullptr)) return true;
-  // The first reading folds its constants, which can run any function.
+  // The first reading folds its constants, which can run any function. Later ones only copy `rd_indpred`.
   if (index->rd_indpred == NIL) act_as(GetUserId(), [&] { RelationGetIndexPredicate(index); });
   const List* const predicate = index->rd_indpred;
   if (predicate == NIL || predicate->length != 1) return false;
@@ -53,6 +53,9 @@ bool TableWriter::describe(Relation index, PlainIndex& plain) {
   return plain.flag_column > 0;
 }
 
+// The same indexes and locks as ExecOpenIndices, and for as long, so a concurrent build waits for us as for
+// any writer. One that is not ready yet is not plain, and ExecInsertIndexTuples decides. To use that always
+// would add 17% to a one-row INSERT.
 void TableWriter::open_indexes() {
   List* const ids = RelationGetIndexList(table_);
   indexes_ = new_array<PlainIndex>(list_length(ids));
@@ -81,7 +84,7 @@ void TableWriter::add_to_plain_index(const PlainIndex& index) {
     values[key] = row.values[columns.values[key] - 1];
     nulls[key] = row.nulls[columns.values[key] - 1];
   }
-  // Neither kind of index uses the last argument.
+  // Neither btinsert nor hashinsert reads the IndexInfo, or leaves anything in it to clean up.
   index_insert(index.relation, values.data(), nulls.data(), &slot_->tts_tid, table_, UNIQUE_CHECK_NO, false,
                nullptr);
 }

@@ -44,8 +44,11 @@ int64 current_moment() {
   return static_cast<int64>(uint64{ReadNextTransactionId()} << 32U | GetCurrentCommandId(true));
 }
 
-// The new version of an updated row is no new row.
+// The new version of an updated row is no new row. Only a heap row's header tells that, and the system column
+// `cmin` is not the command's number once the row has a combo id. The scan pins the page, and neither
+// freezing nor a hint changes what is read here.
 bool was_inserted_since(const LedgerEntry& detached, TupleTableSlot* row) {
+  if (!TTS_IS_BUFFERTUPLE(row)) return false;
   HeapTupleHeader header = ExecFetchSlotHeapTuple(row, false, nullptr)->t_data;
   const TransactionId inserter = HeapTupleHeaderGetRawXmin(header);
   const auto moment = static_cast<uint64>(detached.stamp);

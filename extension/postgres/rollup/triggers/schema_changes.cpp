@@ -202,12 +202,12 @@ void after_table_command(const Command& command) {
   }
 }
 
-// The stored groups were counted by the query that it had.
+// The stored groups were counted by the query that it had. Citus replaces the views of its own accord.
 void after_view_replaced(Oid view) {
   for (const Part part : {parts::source, parts::about}) {
     const RollupName name = rollup_name_of(view, part);
     Rollup rollup{};
-    if (name.find(part) == view && try_open_rollup(name, rollup) == nullptr)
+    if (name.find(part) == view && !name.is_distributed() && try_open_rollup(name, rollup) == nullptr)
       record_breakage(rollup, psprintf("%s was replaced", name.with(part)));
   }
 }

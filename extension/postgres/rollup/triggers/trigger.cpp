@@ -124,8 +124,9 @@ void follow_source(const TriggerData& call, QueuePlans& plans) {
   }
 }
 
-// Changing the search path takes a tenth of the time that a one-row write spends here, so it is left alone
-// where nothing can look at it. Finding a row's partition can run any function.
+// Changing the search path would add 8% to a one-row INSERT, so it is left alone where nothing can look at
+// it: see runs_only_built_in_code(). Planning and a user's index set it for themselves, and finding a row's
+// partition can run any function.
 void follow_source_as_owner(const TriggerData& call, QueuePlans& plans) {
   if (!plans.is_self_contained || call.tg_relation->rd_rel->relkind != RELKIND_RELATION ||
       TRIGGER_FIRED_FOR_ROW(call.tg_event) || TRIGGER_FIRED_BY_TRUNCATE(call.tg_event) ||

@@ -55,6 +55,8 @@ bool is_trigger_function(Oid function) {
   return is_written_in_c(function) && get_func_name(function) == std::string_view("ballpark_rollup_trigger");
 }
 
+// A catalog row's raw xmin changes with each update of it, and not when it is frozen. PL/pgSQL's cache of
+// functions relies on the same.
 std::span<RollupTrigger> read_triggers(Oid table) {
   TransactionId attached_by = InvalidTransactionId;
   for_each_inheritance_row(table,
