@@ -44,6 +44,8 @@ void Recount::sort_row(Row row) {
   tuplesort_puttupleslot(sorted_, store_row(row, slot_));
 }
 
+void Recount::take_counted(Row row) { readers_take_ != nullptr ? (*readers_take_)(row) : sort_row(row); }
+
 void Recount::list(const Group& group) {
   const Row keys = layout_.new_row();
   layout_.copy_keys(group.keys(), keys);
@@ -86,6 +88,7 @@ Select Recount::select_for(Oid leaf, List* key_conditions) const {
     return IsA(node, Var) ? copy_of(definition.key(node_as<Var>(node)->varattno - 1).expression) : nullptr;
   });
   select.conditions = list_concat(list_concat(select.conditions, key_conditions), node_as<List>(filter));
+  select.conditions = list_concat(select.conditions, readers_conditions_);
   renumber_columns(select,
                    [&](AttrNumber column) { return column_in_partition(leaf, definition.source, column); });
   select.table = leaf;
@@ -100,7 +103,7 @@ PlannedStmt* Recount::plan_for(Oid leaf, List* key_conditions) const {
 // False if the plan fails on its data, which may be the fault of only one group.
 bool Recount::try_count(PlannedStmt* plan) {
   const auto run = [&](RowTaker take) { run_to_end(plan, [&](TupleTableSlot* row) { take(row_in(row)); }); };
-  const auto sort = [&](Row row) { sort_row(row); };
+  const auto sort = [&](Row row) { take_counted(row); };
   // Before 17, parallel mode allows no subtransaction. The error is then the server's own.
   if (can_fail_to_merge(layout_.definition(), needed_) && !IsInParallelMode())
     return try_counting(layout_, run, sort);
@@ -111,7 +114,7 @@ bool Recount::try_count(PlannedStmt* plan) {
 void Recount::count_each_row_alone(Select select) {
   select.group_by = lappend(list_copy(select.group_by),
                             column_reference(SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid));
-  run_to_end(plan_of(select), [&](TupleTableSlot* row) { sort_row(row_in(row)); });
+  run_to_end(plan_of(select), [&](TupleTableSlot* row) { take_counted(row_in(row)); });
 }
 
 void Recount::count(Oid leaf, List* key_conditions, PlannedStmt* plan) {
@@ -121,7 +124,8 @@ void Recount::count(Oid leaf, List* key_conditions, PlannedStmt* plan) {
 // Leaves that take long are counted side by side, by workers that start once for them all.
 void Recount::count_now_or_later(Oid leaf, List* key_conditions, PlannedStmt* plan) {
   const bool is_long = plan->parallelModeNeeded || plan->planTree->total_cost > 10 * parallel_setup_cost;
-  if (!is_long || postponed_.size() <= 1) return count(leaf, key_conditions, plan);
+  if (!is_long || postponed_.size() <= 1 || readers_take_ != nullptr)
+    return count(leaf, key_conditions, plan);
   MemoryContext leaf_memory = MemoryContextSwitchTo(memory_);
   postponed_[postponed_count_++] = select_for(leaf, key_conditions);
   MemoryContextSwitchTo(leaf_memory);
@@ -238,22 +242,40 @@ void Recount::merge_sorted_rows(Callback<void(Group&)> take) {
   tuplesort_end(sorted_);
 }
 
-void Recount::run(Callback<void(Group&)> take) {
-  if (std::ranges::find(is_leaf_wanted_, true) != is_leaf_wanted_.end()) {
+void Recount::count_leaf(Oid leaf) {
+  wanted_ == Wanted::listed_groups ? count_listed_groups(leaf) : count(leaf, NIL, plan_for(leaf, NIL));
+}
+
+void Recount::count_locked_leaves(List* leaves) {
+  // So that a partition whose bounds rule out the wanted keys is not read.
+  if (leaves_.front() != layout_.definition().source) set_for_now("constraint_exclusion", "on");
+  MemoryContext leaf_memory = new_memory_context();
+  MemoryContext callers_memory = MemoryContextSwitchTo(leaf_memory);
+  for (const Oid leaf : Each<Oid>(leaves)) {
+    count_leaf(leaf);
+    MemoryContextReset(leaf_memory);
+  }
+  count_postponed_leaves();
+  MemoryContextSwitchTo(callers_memory);
+}
+
+void Recount::run(Callback<void(Group&)> take, LeafReader* reader) {
+  List* leaves = NIL;
+  for (size_t place = 0; place < leaves_.size(); ++place) {
+    if (is_leaf_wanted_[place]) leaves = lappend_oid(leaves, leaves_[place]);
+  }
+  if (leaves != NIL) {
     const int settings = NewGUCNestLevel();
-    // So that a partition whose bounds rule out the wanted keys is not read.
-    if (leaves_.front() != layout_.definition().source) set_for_now("constraint_exclusion", "on");
     wanted_ == Wanted::listed_groups ? prepare_for_listed_groups() : allow_bulk_memory();
-    MemoryContext leaf_memory = new_memory_context();
-    MemoryContext callers_memory = MemoryContextSwitchTo(leaf_memory);
-    for (size_t place = 0; place < leaves_.size(); ++place) {
-      if (!is_leaf_wanted_[place]) continue;
-      wanted_ == Wanted::listed_groups ? count_listed_groups(leaves_[place])
-                                       : count(leaves_[place], NIL, plan_for(leaves_[place], NIL));
-      MemoryContextReset(leaf_memory);
-    }
-    count_postponed_leaves();
-    MemoryContextSwitchTo(callers_memory);
+    const auto count_for_reader = [&](Oid leaf, List* conditions, RowTaker readers_take) {
+      readers_conditions_ = conditions;
+      readers_take_ = &readers_take;
+      count_leaf(leaf);
+      readers_take_ = nullptr;
+    };
+    const auto keep = [&](Row row) { sort_row(row); };
+    reader == nullptr ? count_locked_leaves(leaves)
+                      : reader->read(leaves, layout_.columns(), count_for_reader, keep);
     AtEOXact_GUC(true, settings);
   }
   if (sorted_ != nullptr) merge_sorted_rows(take);

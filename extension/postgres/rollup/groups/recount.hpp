@@ -2,10 +2,24 @@
 
 #include <optional>
 
+#include "rollup/groups/counting.hpp"
 #include "rollup/groups/group.hpp"
 #include "rollup/groups/key_values.hpp"
 
 namespace ballpark::postgres {
+
+// Takes the locks for a Recount whose caller holds none.
+class LeafReader {
+ public:
+  // Counts the rows of a locked leaf that also pass the conditions.
+  using Count = Callback<void(Oid leaf, List* conditions, RowTaker take)>;
+
+  // Has each row of the leaves counted once, and gives `keep` the results, which have those columns.
+  virtual void read(List* leaves, TupleDesc columns, Count count, RowTaker keep) = 0;
+
+ protected:
+  ~LeafReader() = default;
+};
 
 // Counts groups from the source, in the active snapshot. Each partition is counted by itself, and only if one
 // of the wanted groups has had rows in it.
@@ -13,8 +27,8 @@ class Recount {
  public:
   enum class Wanted { listed_groups, all_but_listed_groups };
 
-  // `leaves` are the source's tables that hold rows, sorted and locked. In `key_filter`, column n is the nth
-  // key.
+  // `leaves` are the source's tables that hold rows, sorted, and locked unless run() gets a reader. In
+  // `key_filter`, column n is the nth key.
   Recount(const RowLayout& layout, NeededPartials needed, std::span<const Oid> leaves, List* key_filter,
           Wanted wanted);
 
@@ -22,7 +36,7 @@ class Recount {
   // For a caller that has seen every group which passes the filter: the rows of those that it did not list.
   void expect_other_rows(int64 count) { other_rows_ = count; }
   // Once. A group that has no rows is left out. `take` runs in the group's memory.
-  void run(Callback<void(Group&)> take);
+  void run(Callback<void(Group&)> take, LeafReader* reader = nullptr);
 
  private:
   struct ListedGroup {
@@ -31,6 +45,7 @@ class Recount {
   };
 
   void sort_row(Row row);
+  void take_counted(Row row);
   bool are_most_rows_wanted() const;
   Select select_for(Oid leaf, List* key_conditions) const;
   PlannedStmt* plan_for(Oid leaf, List* key_conditions) const;
@@ -42,6 +57,8 @@ class Recount {
   void count_most_rows(Oid leaf);
   void count_listed_groups(Oid leaf);
   void prepare_for_listed_groups();
+  void count_leaf(Oid leaf);
+  void count_locked_leaves(List* leaves);
   void merge_sorted_rows(Callback<void(Group&)> take);
 
   const RowLayout& layout_;
@@ -71,6 +88,10 @@ class Recount {
   // Room for the leaves that one query may count, and how many are in it.
   std::span<Select> postponed_;
   size_t postponed_count_ = 0;
+
+  // What a LeafReader asks of the count that is under way.
+  List* readers_conditions_ = NIL;
+  const RowTaker* readers_take_ = nullptr;
 };
 
 }  // namespace ballpark::postgres

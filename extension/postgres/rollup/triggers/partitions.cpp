@@ -102,7 +102,7 @@ void queue_attached_rows(const Rollup& rollup, Oid leaf) {
 void follow_new_partition(const Rollup& rollup, Oid table, bool may_have_rows) {
   for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
     watch(rollup, partition);
-    record_watching(rollup, partition);
+    record_watching(rollup, partition, stamp_of_triggers(rollup, partition));
     if (may_have_rows && !rollup.stands_for_shards() && get_rel_relkind(partition) == RELKIND_RELATION)
       queue_attached_rows(rollup, partition);
   }

@@ -172,8 +172,7 @@ List* watched_tables(Oid view) {
   return tables;
 }
 
-void record_watching(const Rollup& rollup, Oid table) {
-  const std::optional<int64> stamp = stamp_of_triggers(rollup, table);
+void record_watching(const Rollup& rollup, Oid table, std::optional<int64> stamp) {
   if (stamp && !rollup.keeps_history())
     add_to_ledger(rollup, {.event = Event::watching, .table = table, .stamp = *stamp});
 }

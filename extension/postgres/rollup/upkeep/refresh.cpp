@@ -159,7 +159,7 @@ class Refresh {
     }
     for (const Oid table : Each<Oid>(tables)) {
       if (builds_ || std::ranges::binary_search(verdict_.emptied_tables, table))
-        record_watching(rollup_, table);
+        record_watching(rollup_, table, stamp_of_triggers(rollup_, table));
     }
   }
 
