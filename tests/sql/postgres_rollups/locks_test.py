@@ -1,11 +1,12 @@
 """Who waits for whom: a roll-up and its calls hold up no one whom the table alone would not."""
 
-import psycopg2
+import psycopg2.errors
 
 import gate
-from harness import COLUMNS, DAILY, PARTITIONED, PLAIN, SchemaCase, rows, state
+from harness import COLUMNS, DAILY, EXACT, PARTITIONED, PLAIN, SchemaCase, rows, state
 from support import engines
 from support.engines import quote
+from support.waiting import wait_until
 
 WRITES = rows(1001, 1300) + "UPDATE events SET who = 0 WHERE id = 1001; DELETE FROM events WHERE id = 1002;"
 WIDER = gate.QUERY.replace(" FROM", ", sum(who) AS total FROM")
@@ -47,6 +48,45 @@ class Locks(SchemaCase):
                     self.writer.run("COMMIT")
                     self.owner.finish()
 
+    def test_a_call_that_waits_for_an_open_transaction_holds_up_no_other_writer(self):
+        for call in (f"rollup_create('other', {quote(EXACT)}, false)", f"rollup_create('other', {quote(EXACT)})",
+                     f"rollup_replace('daily', {quote(EXACT)}, false)", "rollup_drop('daily')"):
+            for table in ("events", "late"):
+                with self.subTest(call, table=table):
+                    self.start_afresh()
+                    self.main.run(PARTITIONED + DAILY)
+                    self.writer.run(rows(0, 0, "7", table))
+                    self.writer.run("BEGIN;" + rows(1, 1, "7", table))
+                    self.owner.start(f"SELECT {call}")
+                    event = f"SELECT wait_event FROM pg_stat_activity WHERE pid = {self.owner.pid}"
+                    try:
+                        wait_until(lambda: self.main.value(event) == "virtualxid")
+                        self.assert_goes_ahead(self.reader, rows(2, 20) + "TABLE daily", self.owner)
+                    finally:
+                        self.writer.run("COMMIT")
+                        self.owner.finish()
+
+    def test_a_call_obeys_lock_timeout_and_gets_past_writers_that_leave_no_gap(self):
+        self.main.run(PLAIN)
+        create = f"SELECT rollup_create('daily', {quote(EXACT)}, false)"
+        writers = [self.writer, self.reader]
+        writers[0].run("BEGIN;" + rows(1, 1))
+        self.assertRaises(psycopg2.errors.LockNotAvailable, self.owner.run, "SET LOCAL lock_timeout = 50;" + create)
+        self.owner.start(create)
+
+        def pass_the_baton():
+            writers[1].start("BEGIN;" + rows(2, 2))
+            self.main.sees_waiting(writers[1], [self.owner])
+            writers[0].run("COMMIT")
+            writers[1].finish()
+            writers.reverse()
+            return self.owner.is_done()
+
+        wait_until(pass_the_baton)
+        writers[0].run("COMMIT")
+        self.owner.finish()
+        self.assert_right(self.main)
+
     def test_a_rebuild_neither_waits_for_readers_nor_blocks_them(self):
         self.main.run(PARTITIONED + rows(1, 100) + DAILY)
         self.reader.run("BEGIN; TABLE events; TABLE daily")
@@ -57,7 +97,7 @@ class Locks(SchemaCase):
     def test_refreshing_keeping_forgetting_and_listing_hold_up_no_writer_or_reader(self):
         self.main.run(PARTITIONED + rows(1, 100) + DAILY)
         for call in ("rollup_refresh('daily')", "rollup_refresh()", "rollup_keep('daily', 'day = 0')",
-                     "rollup_forget('daily', 'day = 0')", "count(*) FROM rollup_list()"):
+                     "rollup_forget('daily', 'day = 0')", "count(*) FROM rollup_list()", "rollup_check('daily')"):
             with self.subTest(call):
                 self.writer.run(WRITES + "COMMIT; BEGIN;" + WRITES)
                 self.assert_goes_ahead(self.owner, f"BEGIN; SELECT {call}", self.writer)

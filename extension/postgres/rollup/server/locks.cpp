@@ -10,6 +10,9 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
+constexpr int64 shortest_wait_in_queue_ms = 5;
+constexpr int64 longest_wait_in_queue_ms = 3'600'000;
+
 void lock_by_deadline(const WantedLock& lock, TimestampTz deadline) {
   if (ConditionalLockRelationOid(lock.relation, lock.mode)) return;
   const long milliseconds = TimestampDifferenceMilliseconds(GetCurrentTimestamp(), deadline);
@@ -18,6 +21,13 @@ void lock_by_deadline(const WantedLock& lock, TimestampTz deadline) {
   set_for_now("lock_timeout", psprintf("%ld", milliseconds));
   LockRelationOid(lock.relation, lock.mode);
   AtEOXact_GUC(false, settings);
+}
+
+// Waits for the transactions that hold a conflicting lock now. Nobody queues behind that.
+void wait_for_holders(const WantedLock& lock) {
+  LOCKTAG tag;
+  SET_LOCKTAG_RELATION(tag, MyDatabaseId, lock.relation);
+  WaitForLockers(tag, lock.mode, false);
 }
 
 }  // namespace
@@ -33,13 +43,15 @@ void lock_without_deadlock(Callback<List*()> list_wanted) {
   List* const at_first = list_wanted();
   if (at_first == NIL) return;
   WantedLock awaited = *static_cast<WantedLock*>(linitial(at_first));
-  for (bool has_all = false; !has_all;) {
+  // Writers whose transactions always overlap leave no gap, so each try stays in the queue for longer.
+  for (int64 patience_ms = shortest_wait_in_queue_ms;;
+       patience_ms = std::min(2 * patience_ms, longest_wait_in_queue_ms)) {
+    const TimestampTz start = GetCurrentTimestamp();
     // Whoever queues behind us looks for a deadlock only once, deadlock_timeout after that.
     const TimestampTz deadline =
-        TimestampTzPlusMilliseconds(GetCurrentTimestamp(), int64{DeadlockTimeout} / 2);
-    const WantedLock first = awaited;
-    LockRelationOid(first.relation, first.mode);
-    has_all = try_in_subtransaction(ERRCODE_LOCK_NOT_AVAILABLE, [&] {
+        TimestampTzPlusMilliseconds(start, std::min<int64>(patience_ms, DeadlockTimeout / 2));
+    const bool has_all = try_in_subtransaction(ERRCODE_LOCK_NOT_AVAILABLE, [&] {
+      lock_by_deadline(awaited, TimestampTzPlusMilliseconds(start, patience_ms));
       // Twice, as a partition may have come before its parent was locked.
       for (int pass = 0; pass < 2; ++pass) {
         for (const WantedLock* const lock : Each<WantedLock*>(list_wanted())) {
@@ -47,7 +59,12 @@ void lock_without_deadlock(Callback<List*()> list_wanted) {
         }
       }
     });
-    if (!has_all) UnlockRelationOid(first.relation, first.mode);
+    if (has_all) return;
+    if (LockTimeout > 0 && patience_ms >= LockTimeout) {
+      ereport(ERROR,
+              (errcode(ERRCODE_LOCK_NOT_AVAILABLE), errmsg("canceling statement due to lock timeout")));
+    }
+    wait_for_holders(awaited);
   }
 }
 
