@@ -10,9 +10,11 @@ endfunction()
 # A Python test, given as a script and its arguments. Exit status 77 reports it skipped.
 function(ballpark_python_test name script)
   add_test(NAME ${name} COMMAND ${BALLPARK_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+  # A file has up to two model tests, which go on for that long.
+  math(EXPR timeout "900 + 2 * 0$ENV{BALLPARK_TEST_SECONDS}")
   set_tests_properties(${name} PROPERTIES
     SKIP_RETURN_CODE 77
-    TIMEOUT 900
+    TIMEOUT ${timeout}
     ENVIRONMENT "PYTHONPATH=${PROJECT_SOURCE_DIR}/tests;BALLPARK_BUILD=${PROJECT_BINARY_DIR}")
   # Under sanitizers the server is for the extension's tests and the client's own. The rest repeat their SQLite half.
   if(BALLPARK_SANITIZE AND NOT name MATCHES "^sql[.]|^database[.](postgres|groups)$")

@@ -3,6 +3,7 @@
 #include "planner/hook.hpp"
 #include "rollup/citus/shard_scan.hpp"
 #include "rollup/reading/planning.hpp"
+#include "rollup/trust/writes_under_way.hpp"
 #include "rollup/worker/waking.hpp"
 
 extern "C" {
@@ -38,6 +39,7 @@ void refuse_older_server() {
 void _PG_init() {
   refuse_older_server();
   ballpark::postgres::install_waking();
+  ballpark::postgres::install_write_tracking();
   ballpark::postgres::install_view_planning();
   ballpark::postgres::install_rollup_finding();
   ballpark::postgres::citus::install_shard_scan();

@@ -15,6 +15,7 @@ CREATE OR REPLACE FUNCTION rollup_refresh() RETURNS bigint AS 'MODULE_PATHNAME',
 CREATE OR REPLACE FUNCTION rollup_rebuild(name text) RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_rebuild' LANGUAGE c;
 CREATE OR REPLACE FUNCTION rollup_drop(name text) RETURNS text AS 'MODULE_PATHNAME', 'ballpark_rollup_drop' LANGUAGE c;
 CREATE OR REPLACE FUNCTION rollup_info(name text) RETURNS jsonb AS 'MODULE_PATHNAME', 'ballpark_rollup_info' LANGUAGE c;
+CREATE OR REPLACE FUNCTION rollup_check(name text) RETURNS bigint AS 'MODULE_PATHNAME', 'ballpark_rollup_check' LANGUAGE c;
 CREATE OR REPLACE FUNCTION rollup_list()
   RETURNS TABLE (name text, source text, state text, problem text, groups bigint, pending bigint, bytes bigint,
                  refreshed_at timestamptz)
@@ -34,6 +35,7 @@ COMMENT ON FUNCTION rollup_refresh() IS 'refreshes every roll-up that the caller
 COMMENT ON FUNCTION rollup_rebuild(text) IS 'restores the triggers of a roll-up, and counts its source again';
 COMMENT ON FUNCTION rollup_drop(text) IS 'removes all that rollup_create made';
 COMMENT ON FUNCTION rollup_info(text) IS 'the definition, groups, bytes and pending work of a roll-up';
+COMMENT ON FUNCTION rollup_check(text) IS 'counts the source, and gives the number of groups that a read would get wrong';
 COMMENT ON FUNCTION rollup_list() IS 'the state, size and pending work of each roll-up';
 COMMENT ON FUNCTION rollup_explain(text) IS 'whether each roll-up of a query''s table can answer it, or why not';
 

@@ -4,7 +4,7 @@
 #include "rollup/server/custom_scan.hpp"
 #include "rollup/server/identity.hpp"
 #include "rollup/server/select.hpp"
-#include "rollup/trust/verdict.hpp"
+#include "rollup/trust/writes_under_way.hpp"
 
 extern "C" {
 #include <commands/explain.h>
@@ -48,8 +48,7 @@ bool can_use_rollup(const CustomScan& plan) {
          !OidIsValid(table_being_written(table_and_partitions(rollup.source, NoLock)));
 }
 
-// Before the scan opens the source, which in a transaction that has written would look like a write under
-// way.
+// Before the scan opens the source, which inside a statement that writes could look like a write to it.
 void begin_choice(CustomScanState* node, EState* executor, int flags) {
   List* const children = plan_in(node).custom_plans;
   const bool only_explains = (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0;

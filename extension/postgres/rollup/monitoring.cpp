@@ -1,7 +1,8 @@
-// rollup_info and rollup_list.
+// rollup_info, rollup_list and rollup_check.
 
 #include "rollup/arguments.hpp"
 #include "rollup/citus/steps.hpp"
+#include "rollup/reading/check.hpp"
 #include "rollup/server/identity.hpp"
 #include "rollup/server/result_rows.hpp"
 
@@ -81,6 +82,15 @@ BALLPARK_FUNCTION(ballpark_rollup_info) {
   const NullableDatum json =
       guarded("rollup_info", [&](Host& host) { return to_datum(host, to_json(host, description)); });
   return return_result(fcinfo, ResultType::json, json);
+}
+
+BALLPARK_FUNCTION(ballpark_rollup_check) {
+  const RollupName name = existing_rollup(fcinfo);
+  require_owner(name.find(parts::about), name.name);
+  const Rollup rollup = open_rollup(name);
+  if (rollup.keeps_history()) refuse("rollup_check", rollup::refuse_to_check_history, rollup.name);
+  PG_RETURN_INT64(rollup.stands_for_shards() ? citus::count_wrong_groups_of_shards(rollup)
+                                             : count_wrong_groups(rollup));
 }
 
 BALLPARK_FUNCTION(ballpark_rollup_list) {

@@ -52,6 +52,8 @@ bool may_list(RollupName name) {
 
 Health health_of(const Rollup& rollup) {
   Health health;
+  // An error's message may quote the source's rows.
+  const bool may_see_errors = has_privs_of_role(GetUserId(), rollup.owner);
   PushActiveSnapshot(GetLatestSnapshot());
   act_as(rollup.owner, [&] {
     const Verdict verdict = judge(rollup, table_and_partitions(rollup.source, NoLock));
@@ -64,6 +66,14 @@ Health health_of(const Rollup& rollup) {
     }
     for (const LedgerEntry& entry : verdict.ledger.entries(Event::refreshed))
       health.refreshed_at = entry.stamp;
+    for (const LedgerEntry& entry : verdict.ledger.entries(Event::failed)) {
+      const char* const failure =
+          psprintf("the worker cannot refresh it (%s); mend that, and call rollup_refresh(%s)",
+                   may_see_errors ? entry.detail : "its owner is shown why",
+                   quote_literal_cstr(rollup.sql_name(parts::view)));
+      health.problem =
+          health.problem == nullptr ? failure : psprintf("%s. Also, %s", health.problem, failure);
+    }
   });
   PopActiveSnapshot();
   return health;

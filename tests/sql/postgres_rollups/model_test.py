@@ -1,9 +1,10 @@
 """Three sessions do random things to the source of a random roll-up, at each isolation level.
 
 Every read must equal the plain query in its snapshot, and no statement may wait or fail unless it also does with no
-roll-up. Each episode has a seed, and a failure prints its steps.
+roll-up. Each episode has a seed, and a failure prints its steps. A second test runs an operator's upkeep against a
+busy worker: see model_upkeep.py.
 
-    BALLPARK_TEST_SECONDS=1200   goes on with further seeds for that long
+    BALLPARK_TEST_SECONDS=1200   goes on with further seeds for that long, in each test
     BALLPARK_TEST_SEED=17        starts with that one
 """
 
@@ -22,8 +23,11 @@ from harness import as_text
 from model_changes import Source
 from model_definitions import OTHER_CALLS, STATES, Definition
 from model_twins import Twins
+from model_upkeep import Upkeep
 from support import engines
 from support.engines import Postgres, quote
+from support.servers import private_server
+from support.waiting import PATIENCE_SECONDS
 
 LEVELS = ["read committed", "repeatable read", "serializable"]
 FEWEST_EPISODES = 15
@@ -42,10 +46,11 @@ SELECT (SELECT relname FROM pg_class WHERE relname IN ('events', 'visits')),
 class Episode:
     """Its roll-up is a `history`, has groups that it `keeps`, or else `follows` its source in everything."""
 
-    def __init__(self, twins, seed, has_query_form, tally):
+    def __init__(self, twins, seed, has_query_form, has_check, tally):
         self.twins, self.random, self.has_query_form, self.tally = twins, random.Random(seed), has_query_form, tally
         self.level = LEVELS[seed % 3]
         self.theme = self.random.choice(["follows", "follows", "follows", "history", *2 * has_query_form * ["keeps"]])
+        self.check = "rollup_check('r')" if has_check and self.theme != "history" else "0"
         self.source = Source(self.random, reuses_detached=self.theme == "follows")
         self.table, self.column = "events", "who"
         self.has_lost_triggers = False
@@ -155,12 +160,13 @@ class Episode:
     def comparison(self, condition):
         found = as_text(f"SELECT * FROM r WHERE {condition}")
         wanted = as_text(f"SELECT * FROM ({self.definition.expected()}) AS expected WHERE {condition}")
-        return f"SELECT {found}, {wanted}, ({PLAIN_READ})"
+        return f"SELECT {found}, {wanted}, {self.check}, ({PLAIN_READ})"
 
     def compare(self, rows):
-        [[found, wanted, _]] = rows
+        [[found, wanted, wrong, _]] = rows
         found, wanted = collections.Counter(found or []), collections.Counter(wanted or [])
         assert found == wanted, f"a wrong read: it has {list(found - wanted)} and lacks {list(wanted - found)}"[:1500]
+        assert wrong == 0, f"rollup_check finds {wrong} wrong groups"
         self.tally["reads"] += 1
         self.tally["groups read"] += found.total()
 
@@ -242,11 +248,16 @@ class Episode:
                 twin.has_missed_kept_groups = self.theme == "keeps" and self.level != "read committed"
 
 
+def has_function(db, name):
+    """So that the tests can be tried on an earlier release."""
+    return db.value(f"SELECT to_regproc('{name}') IS NOT NULL") == "t"
+
+
 class Model(unittest.TestCase):
     def test_reads_are_right_and_nobody_waits_or_fails_because_of_the_rollup(self):
         subject, control = self.enterContext(Postgres()), self.enterContext(Postgres())
-        # Without it, only what release 1.1 has is drawn, and so the test can be tried on that.
-        has_query_form = subject.value("SELECT to_regproc('rollup_list') IS NOT NULL") == "t"
+        # Without it, only what release 1.1 has is drawn.
+        has_query_form, has_check = has_function(subject, "rollup_list"), has_function(subject, "rollup_check")
         first = int(os.environ.get("BALLPARK_TEST_SEED", 0))
         deadline = time.monotonic() + float(os.environ.get("BALLPARK_TEST_SECONDS", 0))
         tally = collections.Counter()
@@ -256,11 +267,25 @@ class Model(unittest.TestCase):
             with self.subTest(seed=seed), contextlib.ExitStack() as stack:
                 twins = Twins(stack, subject.target, control.target)
                 try:
-                    Episode(twins, seed, has_query_form, tally).run()
+                    Episode(twins, seed, has_query_form, has_check, tally).run()
                 except (AssertionError, psycopg2.Error) as error:
                     raise AssertionError("\n".join([*twins.log, f"seed {seed}: {error}"])) from None
         print(f"\n{seed - first} episodes: {dict(tally)}")
         self.assertGreater(tally["groups read"], 20 * FEWEST_EPISODES)
+
+    def test_reads_are_right_under_concurrent_upkeep_and_a_busy_worker(self):
+        # With a server of its own, the worker waits for no other database's turn.
+        self.enterContext(private_server("max_wal_size=4GB"))
+        db = self.enterContext(Postgres())
+        deadline = time.monotonic() + float(os.environ.get("BALLPARK_TEST_SECONDS", 0))
+        upkeep = Upkeep(db.target, int(os.environ.get("BALLPARK_TEST_SEED", 0)), has_function(db, "rollup_check"))
+
+        def has_done_its_share(tally):
+            return tally["ATTACH"] >= 2 and tally["refreshes seen"] >= 3
+
+        upkeep.run(lambda tally: time.monotonic() > deadline + (0 if has_done_its_share(tally) else PATIENCE_SECONDS))
+        print(f"\n{dict(upkeep.tally)}")
+        self.assertTrue(has_done_its_share(upkeep.tally))
 
 
 engines.main()

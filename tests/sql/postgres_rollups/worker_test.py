@@ -56,6 +56,109 @@ class Worker(Case):
         self.assertEqual(activity[0][0], "active")
         self.assertIn("daily", activity[0][1])
 
+    def test_it_locks_only_the_partition_that_it_reads(self):
+        pid = self.hold_the_worker()
+        locked = self.main.run(f"""SELECT relation::regclass::text FROM pg_locks WHERE pid = {pid}
+                                   AND relation IN (SELECT relid FROM pg_partition_tree('events'))""")
+        self.assertEqual(locked, [("late",)])
+        upkeep, began = self.connect(), f"SELECT xact_start FROM pg_stat_activity WHERE pid = {pid}"
+        before = self.main.value(began)
+        upkeep.run("DROP TABLE early; CREATE TABLE next PARTITION OF events FOR VALUES FROM (10) TO (15)")
+        self.assertEqual(self.main.value(began), before)
+        self.main.run(gate.OPEN)
+        self.check_it_finishes()
+
+    def test_it_gives_way_to_every_kind_of_wait(self):
+        """The gate stays closed, and the server would end no wait by itself."""
+        self.hold_the_worker()
+        upkeep = self.connect()
+        upkeep.run(gate.PASS + "SET lock_timeout = '30s'; SET deadlock_timeout = '1h'")
+        for sql in ("CREATE INDEX late_day ON late(day)", "REINDEX INDEX late_day", "VACUUM FULL late",
+                    "CREATE INDEX CONCURRENTLY ON early(day)", "VACUUM FULL daily_ballpark_stored",
+                    "ALTER TABLE events DETACH PARTITION early CONCURRENTLY", "SELECT rollup_drop('daily')"):
+            gate.wait_at_gate(self.main, WORKER)
+            upkeep.run(sql)
+
+    def test_an_index_that_is_built_during_its_count_hides_no_row_from_it(self):
+        """Such an index lacks the row versions that only an older snapshot sees."""
+        self.main.run(gate.FUNCTION + """
+            CREATE TABLE events(id integer, day integer, who integer, note integer) PARTITION BY RANGE (day);
+            CREATE TABLE first PARTITION OF events FOR VALUES FROM (0) TO (1);
+            CREATE TABLE wide PARTITION OF events FOR VALUES FROM (1) TO (2000);
+            CREATE TABLE last PARTITION OF events DEFAULT;
+            INSERT INTO events VALUES (-1, 0, -1), (-2, 0, 2), (-3, 2000, -3), (-4, 2000, 4);"""
+                      + rows(0, 29999, "1 + n / 100") + "ANALYZE events")
+        query = "SELECT day, count(*), min(CASE WHEN who < 0 THEN gated(who) END) FROM events GROUP BY 1"
+        self.main.run(f"SELECT rollup_create('daily', '{query}');" + gate.CLOSE)
+        self.writer.run(gate.PASS + "DELETE FROM events WHERE id IN (-2, -4, 19900)")
+        pid = gate.wait_at_gate(self.main, WORKER)
+        self.writer.run("UPDATE events SET note = 1 WHERE day = 200")
+        self.writer.start("CREATE INDEX CONCURRENTLY ON wide(day)")
+        wait_until(lambda: self.writer.is_done() or pid in self.main.blockers_of(self.writer))
+        self.main.run(gate.OPEN)
+        self.writer.finish()
+        wait_until(lambda: pending(self.main) == 0)
+        self.assert_right(self.main, exact=query)
+
+    def test_it_finishes_a_long_count_under_a_trickle_of_schema_changes(self):
+        """Each comes long before the worker could have counted the table."""
+        changes = {"ALTER TABLE events ALTER note SET DEFAULT 1": "",
+                   "CREATE TABLE extra PARTITION OF events DEFAULT; DROP TABLE extra": "",
+                   "REINDEX INDEX CONCURRENTLY late_day": "CREATE INDEX late_day ON late(day)"}
+        query = "SELECT day, count(*), hll_state(slow(who)) FROM events GROUP BY 1"
+        self.main.run(PARTITIONED + rows(1, 10000) + gate.PASS + """
+            CREATE FUNCTION slow(integer) RETURNS integer IMMUTABLE LANGUAGE plpgsql AS $$BEGIN
+              IF $1 % 199 = 0 AND current_setting('test.has_pass', true) IS NULL THEN PERFORM pg_sleep(0.02); END IF;
+              RETURN $1;
+            END$$""")
+        for change, preparation in changes.items():
+            with self.subTest(change):
+                self.writer.run(f"{preparation}; SELECT rollup_create('daily', '{query}', false)")
+                wait_until(lambda: self.main.run(change) or state(self.main) == "ready", pause=0.15)
+                self.assert_right(self.main)
+                self.main.run("SELECT rollup_drop('daily')")
+
+    def test_a_partition_that_is_rewritten_or_attached_anew_during_its_count_is_counted_right(self):
+        bounds = "FOR VALUES FROM (0) TO (5)"
+        for change in ("ALTER TABLE early SET ACCESS METHOD twin", "VACUUM FULL early", "TRUNCATE early",
+                       f"""ALTER TABLE events DETACH PARTITION early; DELETE FROM early WHERE day = 1;
+                           ALTER TABLE events ATTACH PARTITION early {bounds}"""):
+            with self.subTest(change):
+                self.main.run("""DROP SCHEMA IF EXISTS app CASCADE; CREATE SCHEMA app; DROP ACCESS METHOD IF EXISTS twin;
+                                 CREATE ACCESS METHOD twin TYPE TABLE HANDLER heap_tableam_handler""")
+                self.hold_the_worker()
+                self.writer.run(change)
+                self.main.run(gate.OPEN)
+                self.check_it_finishes()
+
+    def test_a_database_is_copied_and_renamed_during_a_refresh(self):
+        server = self.enterContext(Connection(self.db.server))
+        db = self.enterContext(Postgres())
+        db.run(PLAIN + gate.ALWAYS_CLOSED + gate.PASS + gate.DAILY + WORK)
+        self.addCleanup(server.run, "DROP DATABASE IF EXISTS twin")
+        for sql in (f"CREATE DATABASE twin TEMPLATE {db.database}",
+                    f"ALTER DATABASE {db.database} RENAME TO other; ALTER DATABASE other RENAME TO {db.database}"):
+            wait_until(lambda: server.run(f"{WORKERS} AND datname = '{db.database}' AND wait_event = 'PgSleep'"))
+            server.run(sql)
+
+    def test_it_ignores_the_timeouts_of_its_database(self):
+        timeouts = ["statement_timeout", *(self.main.raw.server_version >= 170000) * ["transaction_timeout"]]
+        self.main.run("".join(f"ALTER DATABASE {self.db.database} SET {name} = '300ms';" for name in timeouts))
+        began = f"SELECT xact_start FROM pg_stat_activity WHERE pid = {self.hold_the_worker()}"
+        before = self.main.run(began)
+        time.sleep(0.6)
+        self.assertEqual(self.main.run(began), before)
+        self.main.run(f"ALTER DATABASE {self.db.database} RESET ALL;" + gate.OPEN)
+        self.check_it_finishes()
+
+    def test_with_no_slot_for_its_watcher_it_does_short_work_and_holds_up_no_one(self):
+        self.enterContext(private_server("max_worker_processes=1", "max_logical_replication_workers=0"))
+        self.setUp()
+        self.hold_the_worker()
+        self.writer.run("SET lock_timeout = '30s'; DROP TABLE late")
+        self.main.run(gate.OPEN)
+        self.check_it_finishes()
+
     def test_a_database_is_dropped_during_a_refresh(self):
         server = self.enterContext(Connection(self.db.server))
         server.run("CREATE ROLE landlord")
@@ -118,13 +221,20 @@ class Worker(Case):
 
         self.assertLess(bytes_logged("events"), 6 * bytes_logged("plain"))
 
-    def test_one_broken_rollup_does_not_stop_the_others(self):
+    def test_one_broken_rollup_does_not_stop_the_others_and_shows_its_problem(self):
         self.main.run(PLAIN + rows(1, 100) + f"""
             CREATE FUNCTION fussy(integer) RETURNS integer IMMUTABLE LANGUAGE plpgsql
               AS $$BEGIN ASSERT current_setting('application_name') = 'test'; RETURN $1; END$$;
-            SET application_name = test; SELECT rollup_create('broken', 'events', 'fussy(day)', ''); {DAILY}""")
+            SET application_name = test; SELECT rollup_create('broken', 'events', 'fussy(day)', 'hll_state(id) AS ids');
+            {DAILY}""")
         self.writer.run("SET application_name = test;" + WORK)
         self.check_it_finishes()
+
+        problem = "SELECT problem FROM rollup_list() WHERE name = 'broken'"
+        wait_until(lambda: self.main.value(problem))
+        self.assertIn("the worker cannot refresh it (assertion failed)", self.main.value(problem))
+        self.assertIn("its owner is shown why", self.main.value("SET ROLE pg_monitor;" + problem))
+        self.assertIsNone(self.main.value("RESET ROLE; SELECT rollup_refresh('broken');" + problem))
 
     def test_ten_busy_databases_take_turns_and_leave_slots_for_parallel_queries(self):
         self.main.run(PLAIN + rows(1, 100) + DAILY)

@@ -71,6 +71,10 @@ void refuse_as_no_condition() {
   fail(Fault::bad_parameter, "the condition must be one expression over the roll-up's key columns");
 }
 
+void refuse_to_check_history(std::string_view name) {
+  fail(Fault::bad_parameter, name, " is a history: it counts rows that its source may no longer have");
+}
+
 void refuse_to_lose_kept_groups(std::string_view change) {
   fail(Fault::bad_parameter, "the kept groups would be lost, as ", change,
        "; call rollup_forget first, or make another roll-up");

@@ -27,6 +27,8 @@ void check_column_names(std::span<const std::string_view> names);
 
 // For rollup_keep and rollup_forget.
 [[noreturn]] void refuse_as_no_condition();
+// For rollup_check.
+[[noreturn]] void refuse_to_check_history(std::string_view name);
 // For rollup_replace. `change` is such as "the keys differ".
 [[noreturn]] void refuse_to_lose_kept_groups(std::string_view change);
 

@@ -3,6 +3,7 @@
 #include "rollup/citus/shard_upkeep.hpp"
 #include "rollup/citus/shards.hpp"
 #include "rollup/citus/steps.hpp"
+#include "rollup/reading/check.hpp"
 #include "rollup/server/identity.hpp"
 #include "rollup/upkeep/keeping.hpp"
 #include "rollup/worker/waking.hpp"
@@ -75,6 +76,7 @@ BALLPARK_FUNCTION(ballpark_rollup_shard_step) {
   const Rollup rollup = open_shard(rollup_name_of(PG_GETARG_OID(0), parts::view), PG_GETARG_INT64(1));
   const std::string_view step = TextDatumGetCString(PG_GETARG_DATUM(2));
   if (step == steps::health || step == steps::contents) return describe_shard(rollup, step);
+  if (step == steps::check) return answer_with(count_wrong_groups(rollup));
   return change_shard(rollup, step, TextDatumGetCString(PG_GETARG_DATUM(3)));
 }
 

@@ -101,4 +101,10 @@ Contents contents_of_shards(const Rollup& rollup) {
   return contents;
 }
 
+int64 count_wrong_groups_of_shards(const Rollup& rollup) {
+  int64 count = 0;
+  run_step(rollup, steps::check, "", [&](const Answer& shard) { count += shard.number(0); });
+  return count;
+}
+
 }  // namespace ballpark::postgres::citus

@@ -20,6 +20,8 @@ inline constexpr std::string_view rebuild = "rebuild";
 // The number of groups. The argument is the condition.
 inline constexpr std::string_view keep = "keep";
 inline constexpr std::string_view forget = "forget";
+// The number of wrong groups.
+inline constexpr std::string_view check = "check";
 // The fields of Health and of Contents, in order.
 inline constexpr std::string_view health = "health";
 inline constexpr std::string_view contents = "contents";
@@ -33,5 +35,6 @@ int64 change_kept_groups(const Rollup& rollup, std::string_view step, Node* cond
 // A node that cannot be reached is a problem, and no error.
 Health health_of_shards(const Rollup& rollup);
 Contents contents_of_shards(const Rollup& rollup);
+int64 count_wrong_groups_of_shards(const Rollup& rollup);
 
 }  // namespace ballpark::postgres::citus

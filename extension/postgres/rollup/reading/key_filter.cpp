@@ -52,6 +52,38 @@ bool can_be_a_parameter(Node* node) {
          !contain_subplans(node);
 }
 
+// An index sorts any values of its type.
+bool is_btree_comparison(Oid comparison, List* arguments) {
+  const Oid type = getBaseType(exprType(node_as(linitial(arguments))));
+  const Oid family = lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY)->btree_opf;
+  return op_in_opfamily(comparison, family) || op_in_opfamily(get_negator(comparison), family);
+}
+
+// LIKE raises only for a faulty pattern, and can use the index.
+bool never_raises(Oid comparison, List* arguments) {
+  const Oid function = get_opcode(comparison);
+  const bool is_like = (function == F_TEXTLIKE || function == F_BPCHARLIKE) &&
+                       !contain_var_clause(node_as(lsecond(arguments)));
+  return is_like || get_func_leakproof(function) || is_btree_comparison(comparison, arguments);
+}
+
+bool may_raise(Node* node) {
+  switch (nodeTag(node)) {
+    case T_OpExpr:
+    case T_DistinctExpr:
+      return !never_raises(node_as<OpExpr>(node)->opno, node_as<OpExpr>(node)->args);
+    case T_ScalarArrayOpExpr:
+      return !never_raises(node_as<ScalarArrayOpExpr>(node)->opno, node_as<ScalarArrayOpExpr>(node)->args);
+    case T_FuncExpr:
+      return !get_func_leakproof(node_as<FuncExpr>(node)->funcid);
+    case T_ArrayExpr:
+      // Of arrays whose sizes differ.
+      return node_as<ArrayExpr>(node)->multidims;
+    default:
+      return false;
+  }
+}
+
 }  // namespace
 
 bool KeyFilter::try_add(Node* condition, Callback<int(Node*)> key_number) {
@@ -90,6 +122,35 @@ List* bind_key_filter(List* conditions, std::span<const NullableDatum> values) {
     return node_as(makeConst(type, parameter.paramtypmod, parameter.paramcollid, get_typlen(type),
                              value.value, value.isnull, get_typbyval(type)));
   }));
+}
+
+std::pair<List*, List*> split_key_filter(List* conditions) {
+  std::pair<List*, List*> split;
+  for (Node* const condition : Each<Node*>(conditions)) {
+    const bool is_risky =
+        has_node(condition, [](Node* node) { return may_raise(node) && contain_var_clause(node); });
+    List*& list = is_risky ? split.second : split.first;
+    list = lappend(list, condition);
+  }
+  return split;
+}
+
+KeyTest::KeyTest(List* conditions, TupleDesc columns) {
+  if (conditions == NIL) return;
+  executor_ = CreateExecutorState();
+  conditions_ = ExecPrepareQual(conditions, executor_);
+  GetPerTupleExprContext(executor_)->ecxt_scantuple = MakeSingleTupleTableSlot(columns, &TTSOpsVirtual);
+}
+
+bool KeyTest::passes(Row row) {
+  if (executor_ == nullptr) return true;
+  ExprContext* const context = GetPerTupleExprContext(executor_);
+  store_row(row, context->ecxt_scantuple);
+  return ExecQualAndReset(conditions_, context);
+}
+
+void KeyTest::close() {
+  if (executor_ != nullptr) FreeExecutorState(executor_);
 }
 
 }  // namespace ballpark::postgres

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/trees.hpp"
+#include "rollup/server/select.hpp"
 
 // A reader's conditions, so far as a roll-up may test them itself to find the groups that are asked for. It
 // runs them with its owner's rights, so they may call only immutable functions that are written in C.
@@ -20,5 +20,22 @@ struct KeyFilter {
 
 // The conditions, with constants in place of their parameters.
 List* bind_key_filter(List* conditions, std::span<const NullableDatum> values);
+
+// First the conditions that raise no error for any key, and then the rest.
+std::pair<List*, List*> split_key_filter(List* conditions);
+
+// Tests rows that begin with the keys.
+class KeyTest {
+ public:
+  KeyTest(List* conditions, TupleDesc columns);
+
+  bool passes(Row row);
+  void close();
+
+ private:
+  // Null if there are no conditions.
+  EState* executor_ = nullptr;
+  ExprState* conditions_ = nullptr;
+};
 
 }  // namespace ballpark::postgres

@@ -2,7 +2,8 @@
 
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/recount.hpp"
-#include "rollup/trust/verdict.hpp"
+#include "rollup/reading/key_filter.hpp"
+#include "rollup/trust/writes_under_way.hpp"
 #include "rollup/worker/waking.hpp"
 
 namespace ballpark::postgres {
@@ -31,40 +32,57 @@ Row finish_or_raise(const Rollup& rollup, const RowLayout& layout, Group& group)
   return row;
 }
 
-void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials needed, List* key_filter,
-                 Callback<void(Row)> take) {
-  const Verdict verdict = judge(rollup, table_and_partitions(rollup.source, AccessShareLock));
+Verdict judge_for_reading(const Rollup& rollup) {
+  Verdict verdict = judge(rollup, table_and_partitions(rollup.source, AccessShareLock));
   require_readable(rollup, verdict);
-  const bool counts_source = verdict.must_count_source ||
-                             (!rollup.keeps_history() && OidIsValid(table_being_written(verdict.tables)));
-  bool has_work =
-      verdict.has_triggers && (verdict.state != RollupState::ready || !verdict.emptied_tables.empty());
+  if (!rollup.keeps_history() && OidIsValid(table_being_written(verdict.tables)))
+    verdict.must_count_source = true;
+  return verdict;
+}
 
-  bool has_row = false;
-  const auto take_group = [&](Group& group) {
-    if (group.row_count() <= 0) return;
-    has_row = true;
-    take(finish_or_raise(rollup, layout, group));
-  };
+bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict,
+                  NeededPartials needed, List* key_filter, Callback<void(Group&)> take) {
+  const bool counts_source = verdict.must_count_source;
+  // The three tables also have the keys of groups whose rows have all gone, which no error may come from.
+  const auto [early_filter, late_filter] = split_key_filter(key_filter);
+  KeyTest late_test(late_filter, layout.columns());
   Recount recount(layout, needed, verdict.leaves, key_filter,
                   counts_source ? Recount::Wanted::all_but_listed_groups : Recount::Wanted::listed_groups);
+  bool has_recounted = false;
   int64 rows_not_listed = 0;
-  scan_groups(rollup, layout, {.needed = needed, .key_filter = key_filter}, [&](Group& group) {
+  scan_groups(rollup, layout, {.needed = needed, .key_filter = early_filter}, [&](Group& group) {
     if (counts_source) {
       if (!group.is_kept()) return;
       recount.list(group);
     } else if (group.needs_recount(verdict.emptied_tables)) {
-      has_work = true;
+      has_recounted = true;
       return recount.list(group);
     }
-    rows_not_listed += group.row_count();
-    take_group(group);
+    const int64 row_count = group.row_count();
+    if (row_count <= 0 || !late_test.passes(group.keys())) return;
+    rows_not_listed += row_count;
+    take(group);
   });
+  late_test.close();
   recount.expect_other_rows(rows_not_listed);
-  recount.run(take_group);
+  recount.run(take);
+  return has_recounted;
+}
+
+void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials needed, List* key_filter,
+                 Callback<void(Row)> take) {
+  const Verdict verdict = judge_for_reading(rollup);
+  bool has_row = false;
+  const bool has_recounted = visit_groups(rollup, layout, verdict, needed, key_filter, [&](Group& group) {
+    has_row = true;
+    take(finish_or_raise(rollup, layout, group));
+  });
   if (!has_row && layout.definition().has_row_when_empty) take(row_of_no_rows(layout));
   // After a restart or a restore, no writer may come to do it.
-  if (has_work) wake_worker_at_commit();
+  if (has_recounted ||
+      (verdict.has_triggers && (verdict.state != RollupState::ready || !verdict.emptied_tables.empty()))) {
+    wake_worker_at_commit();
+  }
 }
 
 }  // namespace ballpark::postgres

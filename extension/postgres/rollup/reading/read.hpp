@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rollup/groups/row.hpp"
+#include "rollup/trust/verdict.hpp"
 
 namespace ballpark::postgres {
 
@@ -10,6 +11,13 @@ void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials n
                  Callback<void(Row)> take);
 
 class Group;
+
+// The two steps of that. The first locks the source, and raises if there is no way to read the roll-up. The
+// second gives the groups that have rows, and returns whether any had to be counted again.
+Verdict judge_for_reading(const Rollup& rollup);
+bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict,
+                  NeededPartials needed, List* key_filter, Callback<void(Group&)> take);
+
 // The group's merged row. Raises an error that names it if its sketches cannot be merged.
 Row finish_or_raise(const Rollup& rollup, const RowLayout& layout, Group& group);
 

@@ -6,8 +6,9 @@ extern "C" {
 }
 
 namespace ballpark::postgres {
+namespace {
 
-bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work) {
+ErrorData* run_in_subtransaction(Callback<void()> work, void (*end)()) {
   MemoryContext memory = CurrentMemoryContext;
   ResourceOwner resources = CurrentResourceOwner;
   ErrorData* volatile error = nullptr;
@@ -16,7 +17,7 @@ bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work) {
   PG_TRY();
   {
     work();
-    ReleaseCurrentSubTransaction();
+    end();
   }
   PG_CATCH();
   {
@@ -28,6 +29,17 @@ bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work) {
   PG_END_TRY();
   MemoryContextSwitchTo(memory);
   CurrentResourceOwner = resources;
+  return error;
+}
+
+}  // namespace
+
+ErrorData* run_and_roll_back(Callback<void()> work) {
+  return run_in_subtransaction(work, RollbackAndReleaseCurrentSubTransaction);
+}
+
+bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work) {
+  ErrorData* const error = run_in_subtransaction(work, ReleaseCurrentSubTransaction);
   if (error != nullptr && error->sqlerrcode != tolerated_sqlstate &&
       ERRCODE_TO_CATEGORY(error->sqlerrcode) != tolerated_sqlstate) {
     ReThrowError(error);

@@ -13,7 +13,7 @@ namespace {
 // In the order of Event. Dumps hold these.
 constexpr auto event_names =
     std::to_array<std::string_view>({"watching", "emptied", "broken", "building", "built", "ahead", "carried",
-                                     "refreshed", "keeping", "detached", "forgot"});
+                                     "refreshed", "keeping", "detached", "forgot", "failed"});
 constexpr auto ledger_types = std::to_array<Oid>({TEXTOID, OIDOID, INT8OID, TEXTOID});
 
 Oid checked_ledger(const Rollup& rollup, LOCKMODE lock) {
@@ -111,6 +111,13 @@ void record_working_ahead(const Rollup& rollup) {
 void record_breakage(const Rollup& rollup, const char* cause) {
   add_to_ledger(rollup, {.event = Event::broken, .detail = cause});
   wake_worker_at_commit();
+}
+
+void record_failure(const Rollup& rollup, const char* cause) {
+  const auto known = Ledger(rollup, SnapshotSelf).entries(Event::failed);
+  if (cause != nullptr && !known.empty() && strcmp(known[0].detail, cause) == 0) return;
+  remove_from_ledger(rollup, known);
+  if (cause != nullptr) add_to_ledger(rollup, {.event = Event::failed, .detail = cause});
 }
 
 void record_emptying(const Rollup& rollup, Oid table) {

@@ -30,7 +30,8 @@ enum class Event : uint8_t {
   detached,
   // It has had kept groups, which an old snapshot may still expect.
   forgot,
-
+  // The worker could not refresh it, for the reason in `detail`. The groups are none the worse.
+  failed,
 };
 
 inline constexpr const char* ledger_columns = "event text, relation oid, stamp bigint, detail text";
@@ -72,5 +73,7 @@ void record_working_ahead(const Rollup& rollup);
 // These add an entry, and wake the worker. `cause` is such as "its triggers were disabled".
 void record_breakage(const Rollup& rollup, const char* cause);
 void record_emptying(const Rollup& rollup, Oid table);
+// Replaces the `failed` entry, or removes it if `cause` is null. It needs lock_out_refreshes().
+void record_failure(const Rollup& rollup, const char* cause);
 
 }  // namespace ballpark::postgres

@@ -2,10 +2,6 @@
 
 #include "rollup/triggers/watch.hpp"
 
-extern "C" {
-#include <commands/trigger.h>
-}
-
 namespace ballpark::postgres {
 namespace {
 
@@ -133,33 +129,6 @@ void require_readable(const Rollup& rollup, const Verdict& verdict) {
     ereport(ERROR, (errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
                     errmsg("the kept groups of %s were moved after this transaction began; try it again",
                            rollup.name)));
-  }
-}
-
-Oid table_being_written(List* tables) {
-  const bool is_in_trigger = DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH)) > 0;
-  for (const Oid table : Each<Oid>(tables)) {
-    LOCKTAG tag;
-    SET_LOCKTAG_RELATION(tag, MyDatabaseId, table);
-#if PG_VERSION_NUM >= 170000
-    if (!LockHeldByMe(&tag, RowExclusiveLock, false)) continue;
-#else
-    if (!LockHeldByMe(&tag, RowExclusiveLock)) continue;
-#endif
-    Relation relation = table_open(table, NoLock);
-    const bool is_in_use = relation->rd_refcnt > 1;
-    table_close(relation, NoLock);
-    // A foreign key's action has ended before its triggers fire, among those of the statement that caused it.
-    if (is_in_use || (is_in_trigger && AfterTriggerPendingOnRel(table))) return table;
-  }
-  return InvalidOid;
-}
-
-void require_no_write_under_way(const char* function, List* tables) {
-  if (const Oid table = table_being_written(tables); OidIsValid(table)) {
-    ereport(ERROR,
-            (errcode(ERRCODE_OBJECT_IN_USE),
-             errmsg("%s: cannot run inside a statement that writes to %s", function, get_rel_name(table))));
   }
 }
 

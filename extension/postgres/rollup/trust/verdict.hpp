@@ -36,16 +36,11 @@ struct Verdict {
   bool is_ahead_of_snapshot = false;
 };
 
-// `tables` is the result of table_and_partitions(). With those locked, the verdict holds for the snapshot.
+// `tables` is the result of table_and_partitions(). The verdict holds for the snapshot while they do not
+// change.
 Verdict judge(const Rollup& rollup, List* tables);
 
 // Raises if the verdict leaves no way to read the roll-up.
 void require_readable(const Rollup& rollup, const Verdict& verdict);
-
-// One of the tables that a statement of this session has written to, before our triggers have seen its rows.
-// InvalidOid if there is none.
-Oid table_being_written(List* tables);
-// Its rows would be counted now, and again when its trigger fires.
-void require_no_write_under_way(const char* function, List* tables);
 
 }  // namespace ballpark::postgres

@@ -12,6 +12,7 @@
 #include "rollup/server/spi.hpp"
 #include "rollup/triggers/schema_changes.hpp"
 #include "rollup/triggers/watch.hpp"
+#include "rollup/trust/writes_under_way.hpp"
 #include "rollup/upkeep/carrying.hpp"
 #include "rollup/upkeep/parts.hpp"
 #include "rollup/upkeep/refresh.hpp"

@@ -3,8 +3,10 @@
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/recount.hpp"
 #include "rollup/triggers/watch.hpp"
+#include "rollup/trust/writes_under_way.hpp"
 #include "rollup/upkeep/group_writer.hpp"
 #include "rollup/upkeep/vacuum.hpp"
+#include "rollup/upkeep/yielding_reader.hpp"
 
 namespace ballpark::postgres {
 namespace {
@@ -20,15 +22,14 @@ void renew_entry(const Rollup& rollup, const Ledger& ledger, Event event) {
   add_to_ledger(rollup, {.event = event, .stamp = GetCurrentTimestamp()});
 }
 
-// Locks the source's tables, and makes the active snapshot one in which they are all that it has.
-Verdict judge_in_new_snapshot(const Rollup& rollup) {
-  CommandCounterIncrement();
+// Makes the active snapshot a new one, for which both `tables` and the verdict hold.
+Verdict judge_in_new_snapshot(const Rollup& rollup, LOCKMODE lock, SourceTables& tables) {
   while (true) {
+    CHECK_FOR_INTERRUPTS();
     PushActiveSnapshot(GetLatestSnapshot());
-    List* const tables = table_and_partitions(rollup.source, AccessShareLock);
-    PopActiveSnapshot();
-    PushActiveSnapshot(GetLatestSnapshot());
-    if (equal(tables, table_and_partitions(rollup.source, AccessShareLock))) return judge(rollup, tables);
+    const Verdict verdict = judge(rollup, tables.ids());
+    if (const SourceTables before = std::exchange(tables, SourceTables(rollup, lock)); before == tables)
+      return verdict;
     PopActiveSnapshot();
   }
 }
@@ -36,8 +37,11 @@ Verdict judge_in_new_snapshot(const Rollup& rollup) {
 // One refresh: what it may trust and do, in the snapshot that it has made the active one.
 class Refresh {
  public:
-  Refresh(const Rollup& rollup, Effort effort)
-      : rollup_(rollup), effort_(effort), verdict_(judge_in_new_snapshot(rollup)) {
+  Refresh(const Rollup& rollup, Effort effort, LOCKMODE lock_on_source)
+      : rollup_(rollup),
+        effort_(effort),
+        tables_(rollup, lock_on_source),
+        verdict_(judge_in_new_snapshot(rollup, lock_on_source, tables_)) {
     require_no_write_under_way("rollup_refresh", verdict_.tables);
     builds_ = rollup.keeps_history() ? verdict_.ledger.has(Event::building)
                                      : effort == Effort::rebuild || verdict_.state != RollupState::ready;
@@ -48,16 +52,18 @@ class Refresh {
     }
   }
 
+  const SourceTables& tables() const { return tables_; }
   const Verdict& verdict() const { return verdict_; }
   bool has_old_snapshot() const { return has_old_snapshot_; }
   bool is_in_transaction_snapshot() const { return is_in_transaction_snapshot_; }
   const char* obstacle() const { return result_.obstacle; }
 
-  // Does nothing after an obstacle.
-  void run() {
+  // Does nothing after an obstacle. It needs a reader unless it has locked the source.
+  void run(LeafReader* reader = nullptr) {
     if (result_.obstacle != nullptr) return;
-    store_groups();
+    store_groups(reader);
     update_ledger();
+    record_failure(rollup_, nullptr);
     if (builds_ && result_.groups_written >= fewest_groups_worth_analyzing) analyze_keys(rollup_);
   }
 
@@ -110,7 +116,7 @@ class Refresh {
     result_.queued_rows_left += group.queued_rows();
   }
 
-  void store_groups() {
+  void store_groups(LeafReader* reader) {
     const RowLayout layout(read_definition(rollup_));
     const NeededPartials all = NeededPartials::all(layout.definition());
     GroupWriter writer(rollup_, layout);
@@ -129,7 +135,7 @@ class Refresh {
       writer.remove_rows(group);
       result_.had_work = true;
     });
-    recount.run([&](Group& group) {
+    const auto store_counted = [&](Group& group) {
       const Row merged = group.finish();
       if (!group.has_lost_sketches()) {
         writer.store(merged);
@@ -142,7 +148,8 @@ class Refresh {
         writer.mark(merged);
         ++result_.queued_rows_left;
       }
-    });
+    };
+    recount.run(store_counted, reader);
     writer.close();
   }
 
@@ -151,15 +158,12 @@ class Refresh {
     List* const tables = list_concat_copy(rollup_.own_tables, verdict_.tables);
     for (const LedgerEntry& entry : ledger.entries(Event::watching)) {
       const bool is_emptied = std::ranges::binary_search(verdict_.emptied_tables, entry.table);
-      // Writers with older snapshots can still reach a partition that is being detached.
-      const bool is_half_detached = is_emptied && !list_member_oid(tables, entry.table) &&
-                                    has_superclass(entry.table) &&
-                                    list_member_oid(views_watching(entry.table), rollup_.view);
-      if ((builds_ || is_emptied) && !is_half_detached) remove_from_ledger(rollup_, {&entry, 1});
+      if ((builds_ || is_emptied) && !tables_.is_half_detached(entry.table))
+        remove_from_ledger(rollup_, {&entry, 1});
     }
     for (const Oid table : Each<Oid>(tables)) {
       if (builds_ || std::ranges::binary_search(verdict_.emptied_tables, table))
-        record_watching(rollup_, table, stamp_of_triggers(rollup_, table));
+        record_watching(rollup_, table, tables_.table(table).stamp);
     }
   }
 
@@ -183,6 +187,7 @@ class Refresh {
 
   const Rollup& rollup_;
   Effort effort_;
+  SourceTables tables_;
   Verdict verdict_;
   bool builds_ = false;
   bool is_in_transaction_snapshot_ = false;
@@ -199,13 +204,22 @@ bool try_lock_out_refreshes(RollupName name) {
 }
 
 RefreshResult refresh(const Rollup& rollup, Effort effort) {
-  Refresh refresh(rollup, effort);
+  CommandCounterIncrement();
+  Refresh refresh(rollup, effort, AccessShareLock);
   refresh.run();
   return refresh.end();
 }
 
+RefreshResult refresh_giving_way(const Rollup& rollup, Effort effort, bool (*must_stop)()) {
+  Refresh refresh(rollup, effort, NoLock);
+  YieldingReader reader(rollup, refresh.tables(), must_stop);
+  refresh.run(&reader);
+  return refresh.end();
+}
+
 void refresh_around(const Rollup& rollup, Callback<void(const RowLayout&)> change) {
-  Refresh first(rollup, Effort::everything);
+  CommandCounterIncrement();
+  Refresh first(rollup, Effort::everything, AccessShareLock);
   require_readable(rollup, first.verdict());
   if (first.obstacle() != nullptr || first.has_old_snapshot()) {
     ereport(ERROR, (errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),

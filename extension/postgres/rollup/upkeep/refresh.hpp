@@ -30,8 +30,10 @@ struct RefreshResult {
   const char* obstacle = nullptr;
 };
 
-// These need lock_out_refreshes(), and must run as the owner.
+// These need lock_out_refreshes(), and must run as the owner. This one locks all the source's tables.
 RefreshResult refresh(const Rollup& rollup, Effort effort);
+// For the worker, which must have locked the view `source`: see YieldingReader.
+RefreshResult refresh_giving_way(const Rollup& rollup, Effort effort, bool (*must_stop)());
 
 // Refreshes, calls `change` with the groups as that leaves them, and refreshes again. Raises at any obstacle.
 void refresh_around(const Rollup& rollup, Callback<void(const RowLayout&)> change);

@@ -1,7 +1,6 @@
 #include "rollup/worker/turns.hpp"
 
 extern "C" {
-#include <postmaster/bgworker.h>
 #include <storage/lwlock.h>
 #include <storage/shmem.h>
 #include <storage/spin.h>
@@ -51,6 +50,7 @@ struct Turns {
 
   // The database that has been given a turn, or InvalidOid.
   Oid give_next_turn(TimestampTz now) {
+    // Each worker takes a second slot for its lock watcher.
     const auto allowed = std::span(running).first(
         std::clamp<size_t>(static_cast<size_t>(max_worker_processes) / 4, 1, running.size()));
     const auto free = std::ranges::find(allowed, InvalidOid, &Turn::database);
@@ -70,14 +70,9 @@ void while_locked(Callback<void()> step) {
 }
 
 bool register_worker(Oid database) {
-  BackgroundWorker worker{};
-  worker.bgw_flags = BGWORKER_SHMEM_ACCESS | BGWORKER_BACKEND_DATABASE_CONNECTION;
-  worker.bgw_start_time = BgWorkerStart_RecoveryFinished;
-  worker.bgw_restart_time = BGW_NEVER_RESTART;
-  worker.bgw_main_arg = ObjectIdGetDatum(database);
-  strlcpy(worker.bgw_name, "ballpark roll-up worker", sizeof worker.bgw_name);
-  strlcpy(worker.bgw_library_name, "$libdir/ballpark", sizeof worker.bgw_library_name);
-  strlcpy(worker.bgw_function_name, "ballpark_rollup_worker", sizeof worker.bgw_function_name);
+  BackgroundWorker worker =
+      describe_process("ballpark roll-up worker", "ballpark_rollup_worker", ObjectIdGetDatum(database));
+  worker.bgw_flags |= BGWORKER_BACKEND_DATABASE_CONNECTION;
   return RegisterDynamicBackgroundWorker(&worker, nullptr);
 }
 
@@ -101,6 +96,18 @@ void start_waiting_workers() {
 }
 
 }  // namespace
+
+BackgroundWorker describe_process(const char* name, const char* function, Datum argument) {
+  BackgroundWorker process{};
+  process.bgw_flags = BGWORKER_SHMEM_ACCESS;
+  process.bgw_start_time = BgWorkerStart_RecoveryFinished;
+  process.bgw_restart_time = BGW_NEVER_RESTART;
+  process.bgw_main_arg = argument;
+  strlcpy(process.bgw_name, name, sizeof process.bgw_name);
+  strlcpy(process.bgw_library_name, "$libdir/ballpark", sizeof process.bgw_library_name);
+  strlcpy(process.bgw_function_name, function, sizeof process.bgw_function_name);
+  return process;
+}
 
 void attach_turns() {
   bool is_made = false;

@@ -2,10 +2,17 @@
 
 #include "rollup/server/containers.hpp"
 
-// The databases that want a worker take turns, so that they leave most of max_worker_processes to parallel
+extern "C" {
+#include <postmaster/bgworker.h>
+}
+
+// The databases that want a worker take turns, so that they leave half of max_worker_processes to parallel
 // queries. The queue is in the shared memory that the server keeps spare, so nothing needs preloading.
 
 namespace ballpark::postgres {
+
+// A background process that runs this function of the library once, and has no connection to a database.
+BackgroundWorker describe_process(const char* name, const char* function, Datum argument);
 
 // It may raise. The others need it first, and never raise.
 void attach_turns();

@@ -5,6 +5,7 @@
 #include "rollup/server/spi.hpp"
 #include "rollup/upkeep/refresh.hpp"
 #include "rollup/upkeep/vacuum.hpp"
+#include "rollup/worker/lock_watcher.hpp"
 #include "rollup/worker/turns.hpp"
 
 extern "C" {
@@ -31,29 +32,60 @@ constexpr long rest_for_each_ms_of_work = 5;
 constexpr int64 most_rows_left_queued = 50'000;
 constexpr long shortest_turn_ms = 2000;
 constexpr int64 fewest_dead_rows_worth_a_vacuum = 2000;
+// Past both of these it no longer stops for those who wait for its transaction, or it might never finish.
+constexpr int most_times_giving_way = 5;
+constexpr int longest_giving_way_ms = 10'000;
+constexpr int giving_way_worth_reporting_ms = 60'000;
+constexpr long longest_nap_ms = 50;
 
 bool has_work_left = false;
 
-void rest(long milliseconds) {
+// False if it has to leave the database, to which it comes back if it can.
+bool rest(long milliseconds) {
   const TimestampTz end = TimestampTzPlusMilliseconds(GetCurrentTimestamp(), milliseconds);
-  // The latch may be set already, as a new worker's is.
   for (long left = milliseconds; left > 0;
        left = TimestampDifferenceMilliseconds(GetCurrentTimestamp(), end)) {
-    WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, left, PG_WAIT_EXTENSION);
+    if (OidIsValid(MyDatabaseId) && is_database_wanted(MyDatabaseId)) return false;
+    WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, std::min(left, longest_nap_ms),
+              PG_WAIT_EXTENSION);
     ResetLatch(MyLatch);
-    QueryCancelPending = 0;
     CHECK_FOR_INTERRUPTS();
   }
+  return true;
 }
 
-enum class Outcome { done, gave_way, failed };
+struct Outcome {
+  bool gave_way = false;
+  // The message of any other error.
+  const char* failure = nullptr;
 
-// One roll-up's error must not stop the others.
-Outcome in_transaction(const char* activity, Callback<void()> step) {
+  bool is_done() const { return !gave_way && failure == nullptr; }
+};
+
+Outcome abort_after_error() {
+  // HOLD_INTERRUPTS() increments a volatile, which C++20 deprecates.
+  InterruptHoldoffCount = InterruptHoldoffCount + 1;
+  const ErrorData& error = *CopyErrorData();
+  const int sqlstate = error.sqlerrcode;
+  const bool gave_way = sqlstate == ERRCODE_QUERY_CANCELED || sqlstate == ERRCODE_LOCK_NOT_AVAILABLE ||
+                        sqlstate == ERRCODE_T_R_DEADLOCK_DETECTED || sqlstate == ERRCODE_UNDEFINED_TABLE;
+  if (!gave_way) EmitErrorReport();
+  FlushErrorState();
+  AbortOutOfAnyTransaction();
+  InterruptHoldoffCount = InterruptHoldoffCount - 1;
+  return {.gave_way = gave_way, .failure = gave_way ? nullptr : error.message};
+}
+
+// Only here can the worker be cancelled. One roll-up's error must not stop the others.
+Outcome in_transaction(const char* activity, Callback<void()> step, Waiter least = Waiter::for_transaction) {
+  if (is_database_wanted(MyDatabaseId)) return {.gave_way = true};
   MemoryContext outside = CurrentMemoryContext;
-  volatile Outcome outcome = Outcome::done;
+  auto* const outcome = new_object<Outcome>();
+  QueryCancelPending = 0;
+  begin_giving_way(least);
   PG_TRY();
   {
+    QueryCancelHoldoffCount = 0;
     SetCurrentStatementStartTimestamp();
     pgstat_report_activity(STATE_RUNNING, activity);
     StartTransactionCommand();
@@ -63,26 +95,20 @@ Outcome in_transaction(const char* activity, Callback<void()> step) {
     step();
     if (ActiveSnapshotSet()) PopActiveSnapshot();
     CommitTransactionCommand();
+    QueryCancelHoldoffCount = 1;
   }
   PG_CATCH();
   {
-    // HOLD_INTERRUPTS() increments a volatile, which C++20 deprecates.
-    InterruptHoldoffCount = InterruptHoldoffCount + 1;
-    MemoryContextSwitchTo(PortalContext);
-    const int sqlstate = geterrcode();
-    const bool gave_way = sqlstate == ERRCODE_QUERY_CANCELED || sqlstate == ERRCODE_LOCK_NOT_AVAILABLE ||
-                          sqlstate == ERRCODE_T_R_DEADLOCK_DETECTED || sqlstate == ERRCODE_UNDEFINED_TABLE;
-    outcome = gave_way ? Outcome::gave_way : Outcome::failed;
-    if (!gave_way) EmitErrorReport();
-    FlushErrorState();
-    AbortOutOfAnyTransaction();
-    InterruptHoldoffCount = InterruptHoldoffCount - 1;
+    QueryCancelHoldoffCount = 1;
+    MemoryContextSwitchTo(outside);
+    *outcome = abort_after_error();
   }
   PG_END_TRY();
+  end_giving_way();
   MemoryContextSwitchTo(outside);
   MemoryContextReset(PortalContext);
   pgstat_report_activity(STATE_IDLE, nullptr);
-  return outcome;
+  return *outcome;
 }
 
 // What the worker knows of one roll-up.
@@ -106,18 +132,15 @@ class Tended {
         queued_rows_left_ > most_rows_left_queued ? Effort::everything : Effort::what_is_worth_it;
     RefreshResult result;
     bool must_come_back = false;
-    const Outcome outcome = in_transaction(psprintf("refreshing the roll-up %s", name_.name), [&] {
-      must_come_back = !try_lock_out_refreshes(name_);
-      Rollup rollup{};
-      if (must_come_back || try_open_rollup(name_, rollup) != nullptr) return;
-      act_as(rollup.owner, [&] {
-        if (rollup.shard != nullptr && citus::lock_out_moves(rollup) != nullptr) return;
-        // That holds up writers, so the count has a transaction of its own.
-        must_come_back = rollup.shard != nullptr && !OidIsValid(rollup.ledger());
-        must_come_back ? citus::prepare_shard(rollup) : void(result = refresh(rollup, effort));
-      });
-    });
-    if (outcome != Outcome::done || must_come_back) return outcome != Outcome::failed;
+    const auto step = [&](const Rollup& rollup) {
+      // That holds up writers, so the count has a transaction of its own.
+      must_come_back = rollup.shard != nullptr && !OidIsValid(rollup.ledger());
+      must_come_back ? citus::prepare_shard(rollup)
+                     : void(result = refresh_giving_way(rollup, effort, must_still_give_way));
+    };
+    const Outcome outcome = as_owner("refreshing", step);
+    note(outcome);
+    if (!outcome.is_done() || must_come_back) return outcome.failure == nullptr;
 
     const bool is_finished =
         result.queued_rows_found <= std::exchange(queued_rows_left_, result.queued_rows_left);
@@ -130,6 +153,42 @@ class Tended {
   void finish_turn() { vacuum(1); }
 
  private:
+  // In a transaction of its own, with other refreshes locked out. It passes over a roll-up that is broken.
+  Outcome as_owner(const char* activity, Callback<void(const Rollup&)> step) const {
+    bool is_locked = false;
+    const auto open_and_step = [&] {
+      is_locked = !try_lock_out_refreshes(name_);
+      if (is_locked) return;
+      // Whoever drops the source, or a column or function that the roll-up uses, must drop this view too.
+      LockRelationOid(name_.find(parts::source), AccessShareLock);
+      Rollup rollup{};
+      if (try_open_rollup(name_, rollup) != nullptr) return;
+      act_as(rollup.owner, [&] {
+        if (rollup.shard == nullptr || citus::lock_out_moves(rollup) == nullptr) step(rollup);
+      });
+    };
+    const Outcome outcome =
+        in_transaction(psprintf("%s the roll-up %s", activity, name_.name), open_and_step,
+                       has_given_way_for(longest_giving_way_ms) ? Waiter::for_lock : Waiter::for_transaction);
+    return is_locked ? Outcome{.gave_way = true} : outcome;
+  }
+
+  bool has_given_way_for(int milliseconds) const {
+    return times_giving_way_ >= most_times_giving_way &&
+           TimestampDifferenceExceeds(giving_way_since_, GetCurrentTimestamp(), milliseconds);
+  }
+
+  void note(const Outcome& outcome) {
+    if (times_giving_way_ == 0) giving_way_since_ = GetCurrentTimestamp();
+    times_giving_way_ = outcome.gave_way ? times_giving_way_ + 1 : 0;
+    const char* const cause = has_given_way_for(giving_way_worth_reporting_ms)
+                                  ? "it keeps giving way to other sessions' locks, or max_worker_processes "
+                                    "leaves no slot for its lock watcher"
+                                  : outcome.failure;
+    if (cause != nullptr)
+      as_owner("reporting on", [&](const Rollup& rollup) { record_failure(rollup, cause); });
+  }
+
   void vacuum_part(Part part) {
     in_transaction(psprintf("vacuuming the roll-up %s", name_.name), [&] {
       const Oid table = name_.find(part);
@@ -151,6 +210,9 @@ class Tended {
 
   RollupName name_;
 
+  // In a row.
+  int times_giving_way_ = 0;
+  TimestampTz giving_way_since_ = 0;
   int64 queued_rows_left_ = 0;
   int64 dead_queued_rows_ = 0;
   int64 dead_groups_ = 0;
@@ -164,7 +226,7 @@ bool has_prepared_transaction() {
 // Returns whether there may be more to do. `all` is of Tended, and gains the roll-ups that are new.
 bool tend_all(List*& all) {
   bool is_busy = false;
-  in_transaction("looking for roll-ups", [&] {
+  const Outcome looking = in_transaction("looking for roll-ups", [&] {
     is_busy = has_prepared_transaction();
     for (const RollupName* const name : Each<RollupName*>(rollup_names_with_rows())) {
       bool is_known = false;
@@ -176,16 +238,14 @@ bool tend_all(List*& all) {
   });
   for (Tended* const tended : Each<Tended*>(all)) is_busy = tended->tend() || is_busy;
   pgstat_report_stat(false);
-  return is_busy;
+  return is_busy || looking.gave_way;
 }
 
-// The server cancels an autovacuum worker that holds up a lock for deadlock_timeout, and ends one that holds
-// up DROP DATABASE. Only a role's own sessions can be ended by its DROP DATABASE ... WITH (FORCE).
-void give_way_as_autovacuum_does() {
-  LWLockAcquire(ProcArrayLock, LW_EXCLUSIVE);
-  MyProc->statusFlags |= PROC_IS_AUTOVACUUM;
-  ProcGlobal->statusFlags[MyProc->pgxactoff] = MyProc->statusFlags;
-  LWLockRelease(ProcArrayLock);
+// A worker with no role can be ended only by a superuser or pg_signal_backend, so the database's owner could
+// not DROP it WITH (FORCE). Connecting as that owner is the server's way, but it may be unable to log in. The
+// server reads this field of a background worker only to decide who may signal it, and it may be ended at any
+// time.
+void let_database_owner_signal() {
   in_transaction("starting", [] {
     HeapTuple row = SearchSysCacheCopy1(DATABASEOID, ObjectIdGetDatum(MyDatabaseId));
     if (row != nullptr) MyProc->roleId = fields_of<FormData_pg_database>(row).datdba;
@@ -195,21 +255,29 @@ void give_way_as_autovacuum_does() {
 void connect_to(Oid database) {
   BackgroundWorkerInitializeConnectionByOid(database, InvalidOid, 0);
   // A lost refresh loses nothing. The timeout ends a wait long before it could be called a deadlock.
-  for (const auto& [setting, value] : {std::pair{"search_path", "pg_catalog, pg_temp"},
-                                       {"default_transaction_isolation", "read committed"},
-                                       {"default_transaction_read_only", "off"},
-                                       {"synchronous_commit", "off"},
-                                       {"max_parallel_workers_per_gather", "0"},
-                                       {"max_parallel_maintenance_workers", "0"},
-                                       {"lock_timeout", "100ms"}}) {
+  for (const auto& [setting, value] : {
+         std::pair{"search_path", "pg_catalog, pg_temp"}, {"default_transaction_isolation", "read committed"},
+             {"default_transaction_read_only", "off"}, {"synchronous_commit", "off"},
+             {"max_parallel_workers_per_gather", "0"}, {"max_parallel_maintenance_workers", "0"},
+             {"exit_on_error", "off"},
+#if PG_VERSION_NUM >= 170000
+             {"transaction_timeout", "0"},
+#endif
+         {
+           "lock_timeout", "100ms"
+         }
+       }) {
     SetConfigOption(setting, value, PGC_SUSET, PGC_S_OVERRIDE);
   }
+  // VACUUM keeps its state there. A process that has no portal sets it, as autovacuum's does.
   PortalContext = new_memory_context(TopMemoryContext);
-  give_way_as_autovacuum_does();
+  let_database_owner_signal();
 }
 
 void run_worker(Oid database) {
   pqsignal(SIGTERM, die);
+  install_giving_way();
+  QueryCancelHoldoffCount = 1;
   attach_turns();
   if (!begin_turn(database)) return;
   before_shmem_exit([](int /*status*/, Datum own) { end_turn(DatumGetObjectId(own), has_work_left); },
@@ -231,8 +299,8 @@ void run_worker(Oid database) {
     if (!tend_all(all)) return;
     const TimestampTz end = GetCurrentTimestamp();
     if (are_others_waiting() && TimestampDifferenceExceeds(turn_start, end, shortest_turn_ms)) break;
-    rest(std::clamp(rest_for_each_ms_of_work * TimestampDifferenceMilliseconds(start, end), shortest_rest_ms,
-                    longest_rest_ms));
+    const long earned_rest_ms = rest_for_each_ms_of_work * TimestampDifferenceMilliseconds(start, end);
+    if (!rest(std::clamp(earned_rest_ms, shortest_rest_ms, longest_rest_ms))) break;
   }
   for (Tended* const tended : Each<Tended*>(all)) tended->finish_turn();
   has_work_left = true;

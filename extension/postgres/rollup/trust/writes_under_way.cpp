@@ -1,0 +1,126 @@
+#include "rollup/trust/writes_under_way.hpp"
+
+#include "rollup/server/catalog.hpp"
+
+extern "C" {
+#include <commands/trigger.h>
+#include <executor/executor.h>
+#include <tcop/utility.h>
+#include <utils/portal.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// A statement that writes always runs to its end once it has begun, so each is somewhere up the call stack.
+int writing_statement_count = 0;
+// The start of the client's statement that loaded the library, for as long as that lasts. The hooks have
+// missed whatever it had begun by then.
+TimestampTz start_of_loading_statement = 0;
+
+ExecutorRun_hook_type next_run_hook = nullptr;
+ExecutorFinish_hook_type next_finish_hook = nullptr;
+ProcessUtility_hook_type next_utility_hook = nullptr;
+
+void run_statement(bool writes, Callback<void()> run) {
+  if (!writes) return run();
+  ++writing_statement_count;
+  PG_TRY();
+  { run(); }
+  PG_FINALLY();
+  { --writing_statement_count; }
+  PG_END_TRY();
+}
+
+bool writes_rows(const QueryDesc& query) {
+  return query.operation != CMD_SELECT || query.plannedstmt->hasModifyingCTE;
+}
+
+// The hooks' other arguments differ between versions.
+template <class... Rest>
+void track_executor_run(QueryDesc* query, Rest... rest) {
+  run_statement(writes_rows(*query),
+                [&] { (next_run_hook != nullptr ? next_run_hook : standard_ExecutorRun)(query, rest...); });
+}
+
+void track_executor_finish(QueryDesc* query) {
+  run_statement(writes_rows(*query),
+                [&] { (next_finish_hook != nullptr ? next_finish_hook : standard_ExecutorFinish)(query); });
+}
+
+template <class... Rest>
+void track_utility(PlannedStmt* plan, Rest... rest) {
+  run_statement(IsA(plan->utilityStmt, CopyStmt) && node_as<CopyStmt>(plan->utilityStmt)->is_from, [&] {
+    (next_utility_hook != nullptr ? next_utility_hook : standard_ProcessUtility)(plan, rest...);
+  });
+}
+
+void note_loading_statement() {
+  start_of_loading_statement = GetCurrentStatementStartTimestamp();
+  // The statements of one message have the same start, but each has its own unnamed portal.
+  if (Portal portal = GetPortalByName(""); portal != nullptr && portal->status == PORTAL_ACTIVE) {
+    static MemoryContextCallback at_its_end{[](void*) { start_of_loading_statement = 0; }, nullptr, nullptr};
+    MemoryContextRegisterResetCallback(portal->portalContext, &at_its_end);
+  }
+}
+
+// A process that applies replicated rows writes with no statement.
+bool may_be_inside_write() {
+  return writing_statement_count > 0 || MyBackendType != B_BACKEND ||
+         start_of_loading_statement == GetCurrentStatementStartTimestamp();
+}
+
+bool has_locked(Oid table, LOCKMODE mode) {
+  LOCKTAG tag;
+  SET_LOCKTAG_RELATION(tag, MyDatabaseId, table);
+#if PG_VERSION_NUM >= 170000
+  return LockHeldByMe(&tag, mode, false);
+#else
+  return LockHeldByMe(&tag, mode);
+#endif
+}
+
+// By the test of the server's CheckTableNotInUse.
+bool is_open_elsewhere(Oid table) {
+  Relation relation = table_open(table, NoLock);
+  const bool is_open = relation->rd_refcnt > 1;
+  table_close(relation, NoLock);
+  return is_open;
+}
+
+}  // namespace
+
+void install_write_tracking() {
+  next_run_hook = ExecutorRun_hook;
+  ExecutorRun_hook = track_executor_run;
+  next_finish_hook = std::exchange(ExecutorFinish_hook, track_executor_finish);
+  next_utility_hook = ProcessUtility_hook;
+  ProcessUtility_hook = track_utility;
+  if (IsTransactionState()) note_loading_statement();
+}
+
+Oid table_being_written(List* tables) {
+  const bool is_in_trigger = DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH)) > 0;
+  if (!is_in_trigger && !may_be_inside_write()) return InvalidOid;
+  for (const Oid table : Each<Oid>(tables)) {
+    const bool has_written = has_locked(table, RowExclusiveLock);
+    if (has_written && is_open_elsewhere(table)) return table;
+    // A foreign key's action has ended before its triggers fire, among those of the statement that caused it.
+    // The stronger lock is TRUNCATE's.
+    if (is_in_trigger && (has_written || has_locked(table, AccessExclusiveLock)) &&
+        AfterTriggerPendingOnRel(table)) {
+      return table;
+    }
+  }
+  return InvalidOid;
+}
+
+void require_no_write_under_way(const char* function, List* tables) {
+  if (const Oid table = table_being_written(tables); OidIsValid(table)) {
+    ereport(ERROR,
+            (errcode(ERRCODE_OBJECT_IN_USE),
+             errmsg("%s: cannot run inside a statement that writes to %s", function, get_rel_name(table))));
+  }
+}
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "rollup/trust/ledger.hpp"
+
+namespace ballpark::postgres {
+
+// The source's tables as the catalogs have them at one moment. If two of these are equal, then they also hold
+// for a snapshot taken between them, with no lock: a stamp or a file number never comes back.
+class SourceTables {
+ public:
+  struct Table {
+    Oid id;
+    // Changes with TRUNCATE and with each rewrite.
+    Oid file;
+    std::optional<int64> stamp;
+
+    bool operator==(const Table&) const = default;
+  };
+
+  SourceTables(const Rollup& rollup, LOCKMODE lock);
+  static Table describe(const Rollup& rollup, Oid table);
+
+  // As table_and_partitions() gives them.
+  List* ids() const { return ids_; }
+  // One of those, or one of the roll-up's own tables.
+  const Table& table(Oid id) const { return *std::ranges::lower_bound(tables_, id, {}, &Table::id); }
+  // Whether it is no longer among them, but writers with older snapshots can still reach it.
+  bool is_half_detached(Oid table) const { return list_member_oid(half_detached_, table); }
+
+  bool operator==(const SourceTables& other) const;
+
+ private:
+  List* ids_;
+  std::span<Table> tables_;  // sorted
+  List* half_detached_ = NIL;
+};
+
+}  // namespace ballpark::postgres
