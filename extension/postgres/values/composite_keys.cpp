@@ -199,20 +199,21 @@ MemberCursor elements_of(ArrayType* array) {
               size >= ARR_OVERHEAD_NONULLS(ARR_NDIM(array)));
   const int count =
       ARR_NDIM(array) == 1 ? *ARR_DIMS(array) : ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
-  const auto offset = static_cast<size_t>(ARR_DATA_OFFSET(array));
-  require_fit(
-      offset <= size && (count > 0 || (count == 0 && ARR_NDIM(array) == 1)) &&
-      (!ARR_HASNULL(array) || offset >= ARR_OVERHEAD_WITHNULLS(ARR_NDIM(array), static_cast<size_t>(count))));
-  return {{ARR_DATA_PTR(array), size - offset}, ARR_NULLBITMAP(array), false};
+  require_fit(count >= 0);
+  size_t offset = ARR_OVERHEAD_NONULLS(ARR_NDIM(array));
+  if (ARR_HASNULL(array)) {
+    offset = static_cast<size_t>(array->dataoffset);
+    require_fit(offset <= size &&
+                offset >= ARR_OVERHEAD_WITHNULLS(ARR_NDIM(array), static_cast<size_t>(count)));
+  }
+  return {{reinterpret_cast<const char*>(array) + offset, size - offset}, ARR_NULLBITMAP(array), false};
 }
 
 MemberCursor columns_of(HeapTupleHeader row) {
   const size_t size = HeapTupleHeaderGetDatumLength(row);
   const bool has_nulls = (row->t_infomask & HEAP_HASNULL) != 0;
-  require_fit(row->t_hoff <= size &&
-              row->t_hoff >=
-                  SizeofHeapTupleHeader +
-                      (has_nulls ? BITMAPLEN(static_cast<size_t>(HeapTupleHeaderGetNatts(row))) : 0));
+  const int bitmap_size = has_nulls ? BITMAPLEN(HeapTupleHeaderGetNatts(row)) : 0;
+  require_fit(row->t_hoff <= size && row->t_hoff >= SizeofHeapTupleHeader + static_cast<size_t>(bitmap_size));
   return {{reinterpret_cast<const char*>(row) + row->t_hoff, size - row->t_hoff},
           has_nulls ? row->t_bits : nullptr,
           true};
