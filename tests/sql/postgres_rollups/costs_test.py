@@ -201,8 +201,9 @@ class Costs(SchemaCase):
         for query in (many, growing):
             self.start_afresh()
             self.main.run(f"""{TABLE} PARTITION BY LIST (day); CREATE TABLE p1 PARTITION OF events FOR VALUES IN (1);
-                              CREATE TABLE p2 AS SELECT generate_series(1, 150000) AS tenant, 2 AS day, 0 AS who, 0 AS note;
-                              UPDATE p2 SET who = tenant; SELECT rollup_create('daily', $${query}$$)""")
+                              CREATE TABLE p2(LIKE events);
+                              INSERT INTO p2 SELECT n, 2, n FROM generate_series(1, 150000) AS n;
+                              SELECT rollup_create('daily', $${query}$$)""")
             for write in ("INSERT INTO events SELECT tenant, 1, who FROM p2", "UPDATE events SET who = who + 1",
                           "DELETE FROM events WHERE who % 9 > 0", "ALTER TABLE events ATTACH PARTITION p2 DEFAULT"):
                 with self.subTest(write, query=query):

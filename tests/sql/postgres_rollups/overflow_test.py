@@ -6,8 +6,8 @@ from harness import SchemaCase, in_parallel, pending, state
 from support import engines
 
 LEAST_MONEY = "'-92233720368547758.08'"
-# A type, a value of it that cannot be doubled, and the outputs that add it up.
 SUMS = "sum(x), avg(x)"
+# A type, a value of it that cannot be doubled, and the outputs that add it up.
 KINDS = [("real", "3e38", "sum(x)"), ("float8", "1e308", "sum(x)"), ("float8", "-1e308", "avg(x)"),
          ("money", "90000000000000000", "sum(x)"), ("numeric", "9e131071", SUMS), ("interval", "2000000000 days", SUMS),
          ("interval", "170000000 years", SUMS), ("interval", "-2000000000 hours", SUMS),
@@ -17,9 +17,11 @@ KINDS = [("real", "3e38", "sum(x)"), ("float8", "1e308", "sum(x)"), ("float8", "
 class Overflow(SchemaCase):
     def create(self, kind, outputs, partitions=0):
         self.query = f"SELECT k, count(*), {outputs} FROM events GROUP BY 1"
-        self.main.run(f"CREATE TABLE events(id serial, k integer, x {kind})" + " PARTITION BY HASH (id)" * bool(partitions))
+        split = "PARTITION BY HASH (id)" if partitions else ""
+        self.main.run(f"CREATE TABLE events(id serial, k integer, x {kind}) {split}")
         for n in range(partitions):
-            self.main.run(f"CREATE TABLE p{n} PARTITION OF events FOR VALUES WITH (MODULUS {partitions}, REMAINDER {n})")
+            self.main.run(f"CREATE TABLE p{n} PARTITION OF events"
+                          f" FOR VALUES WITH (MODULUS {partitions}, REMAINDER {n})")
         self.main.run(f"{self.others(kind, 20)}; SELECT rollup_create('sums', $${self.query}$$)")
 
     @staticmethod
@@ -91,8 +93,8 @@ class Overflow(SchemaCase):
                     self.main.run(f"SELECT rollup_keep('sums', 'k = 9 AND {is_kept}')")
                     for value in values:
                         self.insert(value)
-                    self.check_through_upkeep(lambda: self.assertEqual(
-                        self.main.run(f"SELECT count, sum = '{total}' FROM sums WHERE k = 9"), [(len(values) + 1, True)]))
+                    read = f"SELECT count, sum = '{total}' FROM sums WHERE k = 9"
+                    self.check_through_upkeep(lambda: self.assertEqual(self.main.run(read), [(len(values) + 1, True)]))
 
     def test_the_least_value_has_no_negative_and_can_still_be_taken_out(self):
         self.create("money", "sum(x)")
