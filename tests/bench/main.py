@@ -20,7 +20,7 @@ from bench.quantiles import quantiles
 from bench.records import records
 from bench.results import Result, table
 from bench.rollups import rollups, unattended
-from bench.sqlite_rollups import sqlite_rollups
+from bench.sqlite_rollups import sqlite_queue, sqlite_rollups
 from bench.tenants import tenants
 from bench.trickle import trickle
 from support.engines import BUILD, ENGINES
@@ -29,7 +29,7 @@ SQL_PARTS = ["words", "others", "shapes", "merge", "scale"]
 # These make their own tables.
 STORED_PARTS = {"types": column_types, "frames": frames, "quantiles": quantiles, "rollups": rollups,
                 "unattended": unattended, "tenants": tenants, "trickle": trickle, "sqlite-rollups": sqlite_rollups,
-                "planner": planner}
+                "sqlite-queue": sqlite_queue, "planner": planner}
 COMMAND_PARTS = ["load", "count", "stream", "micro"]
 FILE_PARTS = ["books", "replace", "files"]
 

@@ -98,6 +98,24 @@ def long_queue(connection: sqlite3.Connection, rounds: int) -> Iterator[list[Res
             "the roll-up": timer("SELECT users FROM daily WHERE day")})
 
 
+def whole_queue(connection: sqlite3.Connection, rounds: int) -> Iterator[list[Result]]:
+    """The target for each read of the roll-up is 2.0."""
+    rows = int(1_000_000 * SCALE)
+    insert = f"""WITH RECURSIVE series(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM series LIMIT {rows})
+                 INSERT INTO queued SELECT n, n * 7919 % 1000, n % 100 FROM series"""
+    query = "SELECT k, count(*) AS n, sum(v) AS s FROM queued GROUP BY 1"
+    connection.executescript(f"""CREATE TABLE queued(id integer PRIMARY KEY, k integer, v integer);
+                                 SELECT rollup_create('by_k', {quote(query)})""")
+
+    def timer(groups: str) -> Callable[[], float]:
+        return lambda: timed(lambda: connection.execute(f"SELECT sum(n), sum(s) FROM {groups}").fetchall())
+
+    for title, write in [("every row queued", insert), ("every row updated", "UPDATE queued SET v = v + 1")]:
+        connection.executescript("SELECT rollup_refresh('by_k');" + write)
+        yield interleave(f"sqlite: all groups of {rows:,} rows, with {title} (target 2.0)", rounds, {
+            "the plain query": timer(f"({query})"), "the roll-up": timer("by_k")})
+
+
 def sums_under_updates(connection: sqlite3.Connection, rounds: int) -> Iterator[list[Result]]:
     """Follows many_groups(), whose largest table it uses."""
     connection.executescript(f"SELECT rollup_drop('large_rollup'); SELECT rollup_create('sums', {quote(SUMS)})")
@@ -117,7 +135,10 @@ def sums_under_updates(connection: sqlite3.Connection, rounds: int) -> Iterator[
         "clean": lambda: read_during_a_second(0), "under 200 updates a second": lambda: read_during_a_second(200)})
 
 
-def sqlite_rollups(db: Engine, rounds: int) -> Iterator[list[Result]]:
+Part = Callable[[sqlite3.Connection, int], Iterator[list[Result]]]
+
+
+def run_parts(db: Engine, rounds: int, parts: list[Part]) -> Iterator[list[Result]]:
     if db.name != "sqlite":
         return
     with contextlib.closing(sqlite3.connect(db.target, isolation_level=None, cached_statements=0)) as connection:
@@ -125,5 +146,13 @@ def sqlite_rollups(db: Engine, rounds: int) -> Iterator[list[Result]]:
         connection.load_extension(str(SQLITE_EXTENSION))
         # The disk's time to flush would hide a refresh's own.
         connection.execute("PRAGMA synchronous = off")
-        for part in [many_groups, long_queue, sums_under_updates]:
+        for part in parts:
             yield from part(connection, 3 * rounds)
+
+
+def sqlite_rollups(db: Engine, rounds: int) -> Iterator[list[Result]]:
+    return run_parts(db, rounds, [many_groups, long_queue, sums_under_updates])
+
+
+def sqlite_queue(db: Engine, rounds: int) -> Iterator[list[Result]]:
+    return run_parts(db, rounds, [whole_queue])

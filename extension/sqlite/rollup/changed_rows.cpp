@@ -22,29 +22,35 @@ std::string type_and_bytes(sqlite3_value* value) {
 
 void ChangedRows::add_groups_with(sqlite3_value* first_key) {
   const Definition& definition = rollup_.definition;
-  PreparedQuery query(
-      db_, fill(R"(SELECT ballpark_stored.{rowid}
-      FROM (SELECT DISTINCT {keys} FROM {queue} WHERE ({condition}) AND {has_first_key}) AS ballpark_changed
-      CROSS JOIN {stored} AS ballpark_stored ON {is_same})",
-                {{"rowid", stored_rowid(definition)},
-                 {"keys", each_key(definition, "{expression} AS {alias}")},
-                 {"queue", rollup_.about.part(parts::pending)},
-                 {"condition", definition.condition},
-                 {"has_first_key", for_key(definition, 0, first_key == nullptr ? "1" : "{expression} IS ?")},
-                 {"stored", rollup_.about.part(parts::stored)},
-                 {"is_same", is_stored_group_of(definition, "ballpark_changed")}}));
+  std::string among = for_key(definition, 0, first_key == nullptr ? "1" : "{expression} IS ?");
+  if (among_ == Among::kept_groups) {
+    const std::string kept = fill("(SELECT {keys} FROM {stored} WHERE ballpark_kept)",
+                                  {{"keys", each_key(definition, "{column} AS {alias}")},
+                                   {"stored", rollup_.about.part(parts::stored)}});
+    among += fill(" AND {change} = {inserted} AND {may_be_kept}",
+                  {{"change", change_column},
+                   {"inserted", std::to_string(change::inserted)},
+                   {"may_be_kept", may_be_among(definition, kept)}});
+  }
+  PreparedQuery query(db_, QueuedGroup::select(rollup_, among));
   if (first_key != nullptr) query.bind(1, first_key);
   for (OwnedValues row = query.next_row(); !row.empty(); row = query.next_row()) {
-    stored_rowids_.insert(sqlite3_value_int64(row[0].get()));
+    QueuedGroup group(std::move(row));
+    sqlite3_value* const rowid = group.changes().stored_rowid;
+    if (sqlite3_value_type(rowid) != SQLITE_NULL)
+      groups_.try_emplace(sqlite3_value_int64(rowid), std::move(group));
   }
 }
 
-bool ChangedRows::contains(int64_t stored_rowid, sqlite3_value* first_key) {
-  if (!is_complete_ && first_keys_passed_.insert(type_and_bytes(first_key)).second) {
-    is_complete_ = first_keys_passed_.size() > most_first_keys;
+const QueuedGroup* ChangedRows::find(int64_t stored_rowid, sqlite3_value* first_key) {
+  if (!is_complete_ && !groups_.contains(stored_rowid) &&
+      (first_key == nullptr || first_keys_passed_.insert(type_and_bytes(first_key)).second)) {
+    is_complete_ =
+        first_key == nullptr || first_keys_passed_.size() > most_first_keys || among_ == Among::kept_groups;
     add_groups_with(is_complete_ ? nullptr : first_key);
   }
-  return stored_rowids_.contains(stored_rowid);
+  const auto found = groups_.find(stored_rowid);
+  return found == groups_.end() ? nullptr : &found->second;
 }
 
 }  // namespace ballpark::sqlite

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <set>
-#include <unordered_set>
+#include <unordered_map>
 
-#include "group_sql.hpp"
+#include "merger.hpp"
 
 namespace ballpark::sqlite {
 
@@ -12,9 +12,12 @@ namespace ballpark::sqlite {
 // first few passes over the queue each take only the rows with one value, and the last takes all.
 class ChangedRows {
  public:
-  ChangedRows(sqlite3* db, const Rollup& rollup) : db_(db), rollup_(rollup) {}
+  enum class Among { all_groups, kept_groups };
 
-  bool contains(int64_t stored_rowid, sqlite3_value* first_key);
+  ChangedRows(sqlite3* db, const Rollup& rollup, Among among) : db_(db), rollup_(rollup), among_(among) {}
+
+  // Null if the group has no row in the queue. `first_key` may be null if the caller does not have it.
+  const QueuedGroup* find(int64_t stored_rowid, sqlite3_value* first_key);
 
  private:
   // Null for all of the queue.
@@ -22,8 +25,9 @@ class ChangedRows {
 
   sqlite3* db_;
   const Rollup& rollup_;
-  std::unordered_set<int64_t> stored_rowids_;
-  std::set<std::string> first_keys_passed_;  // each as its type and its bytes
+  Among among_;
+  std::unordered_map<int64_t, QueuedGroup> groups_;  // by stored rowid
+  std::set<std::string> first_keys_passed_;          // each as its type and its bytes
   bool is_complete_ = false;
 };
 

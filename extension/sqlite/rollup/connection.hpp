@@ -80,6 +80,8 @@ class PreparedQuery {
   OwnedValues next_row();
   // For a statement that gives at most one row.
   OwnedValues only_row();
+  // The steps of SQLite's virtual machine since this was last asked.
+  int take_steps() { return sqlite3_stmt_status(statement_.get(), SQLITE_STMTSTATUS_VM_STEP, 1); }
 
  private:
   Statement statement_;

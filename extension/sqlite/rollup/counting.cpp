@@ -19,7 +19,7 @@ void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view con
                           {"rowid", stored_rowid(definition)},
                           {"least_change", least_change_unless_kept},
                           {"aliases", each_key(definition, "{alias}")},
-                          {"changed_groups", changed_groups(definition, queue, stored)},
+                          {"changed_groups", changed_groups(rollup)},
                           {"condition", condition},
                           {"insert", insert_into_stored(rollup)},
                           {"is_kept", rollup.about.keeps_history ? "1" : "0"},

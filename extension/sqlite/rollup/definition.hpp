@@ -29,6 +29,7 @@ struct RollupOutput {
   std::vector<size_t> partials;  // their places, by PartialRole
   std::string answer_parameter = {};
   std::string collation = "BINARY";  // of its argument, for min and max
+  std::string magnitudes_call = {};  // for sum and avg: the sum of the absolute values
 };
 
 struct ViewColumn {

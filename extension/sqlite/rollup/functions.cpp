@@ -1,6 +1,7 @@
 // rollup_create and its relatives, as SQL calls them.
 
 #include "calls.hpp"
+#include "check.hpp"
 #include "clauses.hpp"
 #include "counting.hpp"
 #include "keeping.hpp"
@@ -12,6 +13,7 @@
 #include "state.hpp"
 #include "storage.hpp"
 #include "upgrade.hpp"
+#include "view.hpp"
 
 namespace ballpark::sqlite {
 namespace {
@@ -143,13 +145,20 @@ void bring_up_to_date(sqlite3_context* context, Host& /*host*/, CallArguments va
                   refresh_or_rebuild(sqlite3_context_db_handle(context), name_argument(values), action));
 }
 
+bool is_read_only(sqlite3* db, const std::string& schema) {
+  return sqlite3_db_readonly(db, schema.c_str()) == 1 || select_integer(db, "PRAGMA query_only") == 1;
+}
+
 // Takes no write lock unless there is work. One that only its owner can mend is left for rollup_list to show.
 bool refresh_if_needed(sqlite3* db, const QualifiedName& name) {
-  if (sqlite3_db_readonly(db, name.schema.c_str()) == 1) return false;
   const About about = existing_about(db, name);
   const Rollup rollup = open_rollup(db, about);
   if (problem_with_source(rollup) && (rollup.source || !about.keeps_history)) return false;
-  if (about.layout == current_layout && !needs_refresh(db, rollup)) return false;
+  const bool is_current = about.layout == current_layout;
+  if (!(is_current ? needs_refresh(db, rollup) : needs_refresh_in_old_layout(db, about))) {
+    // An older release's roll-up is right as it is, so to renew it is not work that must be done.
+    if ((is_current && !has_view_of_1_2(db, about)) || is_read_only(db, about.schema)) return false;
+  }
   refresh_or_rebuild(db, name, refresh_rollup);
   return true;
 }
@@ -158,12 +167,21 @@ bool refresh_if_needed(sqlite3* db, const QualifiedName& name) {
 void refresh_all(sqlite3_context* context, Host& /*host*/, CallArguments /*values*/) {
   sqlite3* const db = sqlite3_context_db_handle(context);
   int64_t refreshed = 0;
-  std::optional<std::string> first_error;
+  std::optional<SqlFailure> first_failure;
   for (const QualifiedName& name : names_of_rollups(db)) {
-    const auto error = mistake_or_refusal_of([&] { refreshed += refresh_if_needed(db, name) ? 1 : 0; });
-    if (error && !first_error) first_error = name.name + ": " + *error;
+    const auto note = [&](int code, const std::string& message) {
+      if (!first_failure) first_failure = {.code = code, .message = name.name + ": " + message};
+    };
+    try {
+      const auto error = mistake_or_refusal_of([&] { refreshed += refresh_if_needed(db, name) ? 1 : 0; });
+      if (error) note(SQLITE_ERROR, *error);
+    } catch (const SqlFailure& failure) {
+      // Another of the attached databases may be writable.
+      if ((failure.code & 0xff) != SQLITE_READONLY) throw;
+      note(failure.code, failure.message);
+    }
   }
-  if (first_error) throw SqlFailure{.code = SQLITE_ERROR, .message = *first_error};
+  if (first_failure) throw SqlFailure(*first_failure);
   sqlite3_result_int64(context, refreshed);
 }
 
@@ -197,6 +215,11 @@ void give_info(sqlite3_context* context, Host& host, CallArguments values) {
   set_result(context, describe_rollup(host, db, existing_about(db, name_argument(values))));
 }
 
+void check_against_source(sqlite3_context* context, Host& host, CallArguments values) {
+  sqlite3* const db = sqlite3_context_db_handle(context);
+  sqlite3_result_int64(context, count_wrong_groups(host, db, existing_about(db, name_argument(values))));
+}
+
 struct RollupFunction {
   const char* name;
   int arguments;
@@ -216,6 +239,7 @@ constexpr auto rollup_functions =
                                    {"rollup_keep", 2, change_keeping<keep_groups>},
                                    {"rollup_forget", 2, change_keeping<forget_groups>},
                                    {"rollup_drop", 1, drop_rollup},
+                                   {"rollup_check", 1, check_against_source},
                                    {"rollup_info", 1, give_info}});
 
 void call_rollup_function(sqlite3_context* context, int count, sqlite3_value** values) {

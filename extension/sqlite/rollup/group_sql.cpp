@@ -53,14 +53,16 @@ std::string may_be_among(const Definition& definition, std::string_view subquery
                {"subquery", subquery}});
 }
 
-std::string source_rows(const Rollup& rollup) {
+std::string source_rows(const Rollup& rollup, std::string_view ending, bool with_rowid) {
   const SourceTable& source = countable_source(rollup);
   const auto renamed = [](const auto& column) {
     return fill(", ballpark_source.{name} AS {first_name}",
                 {{"name", quoted_name(column.second)}, {"first_name", quoted_name(column.first)}});
   };
-  return fill("(SELECT 1 AS ballpark_row{columns} FROM {table} AS ballpark_source)",
-              {{"columns", join(source.names.columns, renamed, "")},
+  return fill("(SELECT {row} AS ballpark_row{columns} FROM {table} AS ballpark_source {ending})",
+              {{"row", with_rowid ? name_of_rowid(source.table.columns) : "1"},
+               {"ending", ending},
+               {"columns", join(source.names.columns, renamed, "")},
                {"table", name_of(source.table.schema, source.table.name)}});
 }
 
@@ -86,20 +88,40 @@ std::string count_groups_not_kept(const Rollup& rollup) {
                {"is_same", is_stored_group_of(rollup.definition, "ballpark_counted")}});
 }
 
-// Before SQLite 3.41 a view cannot call json_group_array() unless the schema is trusted.
-std::string changed_groups(const Definition& definition, std::string_view queue, std::string_view stored) {
+std::string count_one_group(const Rollup& rollup) {
+  const Definition& definition = rollup.definition;
+  return fill(
+      "SELECT {partials} FROM {source} WHERE ({condition}) AND {has_keys}",
+      {{"partials", each_partial(definition, "{call}")},
+       {"source", source_rows(rollup)},
+       {"condition", definition.condition},
+       {"has_keys", definition.has_keys ? each_key(definition, "{expression} IS ?{number}", " AND ") : "1"}});
+}
+
+bool has_keys_for_queue(sqlite3* db, const Rollup& rollup) {
+  return !mistake_of([&] {
+    run(db, fill("SELECT {counts} FROM {queue} WHERE {condition}",
+                 {{"counts", each_key(rollup.definition, "count({expression})")},
+                  {"queue", rollup.about.part(parts::pending)},
+                  {"condition", rollup.definition.condition}}));
+  });
+}
+
+std::string changed_groups(const Rollup& rollup, std::string_view among) {
+  const Definition& definition = rollup.definition;
   return fill(R"((
   SELECT {keys}, '[' || group_concat({rowid}) || ']' AS ballpark_queued,
-    min({change}) AS ballpark_least_change
-  FROM {queue} WHERE {condition} GROUP BY {numbers}) AS ballpark_changed
+    min({change}) AS ballpark_least_change, 2 * sum({change} > 0) - count(*) AS ballpark_least_gain
+  FROM {queue} WHERE ({condition}) AND {among} GROUP BY {numbers}) AS ballpark_changed
 LEFT JOIN {stored} AS ballpark_stored ON {is_same})",
               {{"keys", each_key(definition, "{expression} AS {alias}")},
                {"rowid", queue_rowid(definition)},
                {"change", change_column},
-               {"queue", queue},
+               {"queue", rollup.about.part(parts::pending)},
                {"condition", definition.condition},
+               {"among", among},
                {"numbers", each_key(definition, "{number}")},
-               {"stored", stored},
+               {"stored", rollup.about.part(parts::stored)},
                {"is_same", is_stored_group_of(definition, "ballpark_changed")}});
 }
 

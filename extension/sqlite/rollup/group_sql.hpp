@@ -19,6 +19,10 @@ inline constexpr int amended_to = 3;
 
 // The first column of the queue. The source's columns follow.
 inline constexpr std::string_view change_column = "ballpark_change";
+// Conditions on a row of the queue: that it may take a row from its group, and that it adds one. An index
+// holds the former, so that a read knows at once when there are none.
+inline constexpr std::string_view is_removal = "ballpark_change < -1";
+inline constexpr std::string_view is_addition = "ballpark_change BETWEEN 1 AND 2";
 
 // Joins write(0) to write(count - 1).
 template <class Write>
@@ -45,18 +49,23 @@ std::string is_stored_group_of(const Definition& definition, std::string_view su
 // A condition that holds for a row's keys if they are among a subquery's. It may hold for some others too.
 std::string may_be_among(const Definition& definition, std::string_view subquery);
 
-// The source, with its columns under the names that the definition uses.
-std::string source_rows(const Rollup& rollup);
+// The source, with its columns under the names that the definition uses. `ending` follows its FROM clause,
+// where it is ballpark_source. Its column ballpark_row is the rowid if that is asked for.
+std::string source_rows(const Rollup& rollup, std::string_view ending = {}, bool with_rowid = false);
 // A SELECT of the keys and partial aggregates of the groups, from the rows that pass both conditions.
 std::string count_groups(const Definition& definition, std::string_view from,
                          std::string_view condition = "1");
 // The same for all of the source, less the kept groups.
 std::string count_groups_not_kept(const Rollup& rollup);
+// A SELECT of the partial aggregates of one group, whose keys are the parameters.
+std::string count_one_group(const Rollup& rollup);
+// Whether the keys of every queued row can be worked out. One with malformed JSON, say, is in no group.
+bool has_keys_for_queue(sqlite3* db, const Rollup& rollup);
 
-// A FROM clause with a row for each group that has rows in the queue. ballpark_changed has its keys, a JSON
-// array ballpark_queued of their rowids, and ballpark_least_change; ballpark_stored has its stored row or
-// NULLs.
-std::string changed_groups(const Definition& definition, std::string_view queue, std::string_view stored);
+// A FROM clause with a row for each group that has rows in the queue which pass `among`. ballpark_changed has
+// its keys, a JSON array ballpark_queued of their rowids, ballpark_least_change, and ballpark_least_gain, the
+// fewest rows that the group can have gained; ballpark_stored has its stored row or NULLs.
+std::string changed_groups(const Rollup& rollup, std::string_view among = "1");
 // Over that clause: the least change, or NULL if the group is kept.
 inline constexpr std::string_view least_change_unless_kept =
     "CASE WHEN ballpark_stored.ballpark_kept THEN NULL ELSE ballpark_least_change END";

@@ -61,7 +61,7 @@ int64_t forget_groups(sqlite3* db, const Rollup& rollup, std::string_view condit
                           {"queue", queue},
                           {"stored_rowid", stored_rowid(definition)},
                           {"queue_rowid", queue_rowid(definition)},
-                          {"changed_groups", changed_groups(definition, queue, stored)},
+                          {"changed_groups", changed_groups(rollup)},
                           {"aliases", each_key(definition, "{alias}")},
                           {"stored_keys", each_key(definition, "{column} AS {alias}")},
                           {"no_partials", each_partial(definition, "NULL")},

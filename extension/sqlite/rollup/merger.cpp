@@ -37,6 +37,16 @@ std::string merged_columns(const Definition& definition, const RollupOutput& out
 
 }  // namespace
 
+std::string QueuedGroup::select(const Rollup& rollup, std::string_view among) {
+  return fill(
+      "SELECT ballpark_stored.{rowid}, ballpark_queued, {least_change}, "
+      "coalesce(ballpark_stored.{row_count}, 0) + ballpark_least_gain FROM {changed_groups}",
+      {{"rowid", stored_rowid(rollup.definition)},
+       {"least_change", least_change_unless_kept},
+       {"row_count", for_partial(rollup.definition, 0, "{column}")},
+       {"changed_groups", changed_groups(rollup, among)}});
+}
+
 GroupMerger::GroupMerger(sqlite3* db, const Rollup& rollup) : db_(db), rollup_(rollup) {}
 
 // Under `temp`, json_each cannot be a table of the file's own.
@@ -118,6 +128,13 @@ std::string GroupMerger::describe(const ChangedGroup& group) {
               {{"keys", join_places(definition.keys.size(), key_and_value)}, {"name", rollup_.about.name}});
 }
 
+bool GroupMerger::is_gone(const QueuedGroup& group) {
+  const ChangedGroup changes = group.changes();
+  if (group.fewest_rows() > 0 || sqlite3_value_type(changes.least_change) == SQLITE_NULL) return false;
+  return sqlite3_value_int(changes.least_change) > change::replaced ||
+         sqlite3_value_int64(partial_of(changes, 0)) <= 0;
+}
+
 sqlite3_value* GroupMerger::partial_of(const ChangedGroup& group, size_t partial) {
   const std::string_view queued_rowids = read_text(group.queued_rowids).value_or("");
   if (queued_rowids != current_.queued_rowids) current_ = {.queued_rowids = std::string(queued_rowids)};
@@ -127,7 +144,7 @@ sqlite3_value* GroupMerger::partial_of(const ChangedGroup& group, size_t partial
     const OwnedValues& merged = current_.merged[output];
     if (!merged.empty())
       return merged[partial - rollup_.definition.outputs[output].partials[value_partial]].get();
-    if (!recounter_) recounter_.emplace(db_, rollup_);
+    if (!recounter_) recounter_.emplace(db_, rollup_, expects_few_groups_);
     return recounter_->partials_of(identity_of(group))[partial].get();
   } catch (SqlFailure& failure) {
     if (failure.is_mistake()) failure.message.append(", in ").append(describe(group));

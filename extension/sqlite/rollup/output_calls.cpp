@@ -100,7 +100,10 @@ size_t add_output(sqlite3* db, const ImmutabilityCheck& immutability, const Colu
   // avg() adds in floating point and so never overflows, like total() and unlike sum().
   const bool is_average = rule.aggregate == "avg";
   add_partial(name, is_average ? "total" : rule.value.aggregate);
-  if (rule.counts_values) add_partial("ballpark_count_" + std::to_string(place), "count");
+  if (rule.counts_values) {
+    add_partial("ballpark_count_" + std::to_string(place), "count");
+    output.magnitudes_call = call_text("total", {"abs(CAST((" + arguments[0] + ") AS REAL))"}, found->filter);
+  }
   if (is_average) {
     // A float holds the sum of whole numbers below 2^32 exactly, for two million rows at the least.
     arguments[0] = fill(

@@ -7,7 +7,8 @@
 #include "calls.hpp"
 #include "catalog_cache.hpp"
 #include "changed_rows.hpp"
-#include "merger.hpp"
+#include "read_plan.hpp"
+#include "source_groups.hpp"
 
 namespace ballpark::sqlite {
 namespace {
@@ -22,16 +23,35 @@ class RollupRead {
   RollupRead(sqlite3* db, CheckedRollup checked)
       : db_(db),
         checked_(std::move(checked)),
-        changed_rows_(db, *checked_.rollup),
+        live_rows_(db, *checked_.rollup),
+        plan_(db, *checked_.rollup, live_rows_, is_ready()),
+        changed_rows_(db, *checked_.rollup, ChangedRows::Among::all_groups),
+        changed_kept_rows_(db, *checked_.rollup, ChangedRows::Among::kept_groups),
         merger_(db, *checked_.rollup) {
     const About& about = checked_.rollup->about;
-    if (about.keeps_history && !is_trusted())
+    if (about.keeps_history && !is_ready())
       fail(Fault::bad_value, about.name, " is stale: ", checked_.health.problem);
   }
 
-  bool is_trusted() const { return checked_.health.verdict == Health::Verdict::ready; }
-
+  bool is_ready() const { return checked_.health.verdict == Health::Verdict::ready; }
+  ReadPlan& plan() { return plan_; }
   ChangedRows& changed_rows() { return changed_rows_; }
+
+  // Whether the groups that are not kept come from the stored ones and the queue, and not from the source.
+  bool uses_stored() {
+    if (!uses_stored_) uses_stored_ = choose_stored();
+    return *uses_stored_;
+  }
+  bool has_chosen() const { return uses_stored_.has_value(); }
+
+  std::string_view live_ranges() { return uses_stored() ? std::string_view(live_ranges_) : "{}"; }
+
+  const QueuedGroup* changes_of(sqlite3_value* stored_rowid, sqlite3_value* first_key) {
+    return (uses_stored() ? changed_rows_ : changed_kept_rows_)
+        .find(sqlite3_value_int64(stored_rowid), first_key);
+  }
+
+  bool is_gone(const QueuedGroup& group) { return merger_.is_gone(group); }
 
   sqlite3_value* merged_partial(const ChangedGroup& group, size_t partial) {
     if (partial >= checked_.rollup->definition.partials.size())
@@ -39,59 +59,117 @@ class RollupRead {
     return merger_.partial_of(group, partial);
   }
 
-  // The keys and partial aggregates of the groups that must come from the source; none if it is trusted.
-  const std::vector<OwnedValues>& counted_groups() {
-    if (counted_groups_) return *counted_groups_;
-    std::vector<OwnedValues> groups;
-    if (!is_trusted()) {
-      PreparedQuery query(db_, count_groups_not_kept(*checked_.rollup));
-      for (OwnedValues row = query.next_row(); !row.empty(); row = query.next_row())
-        groups.push_back(std::move(row));
-    }
-    return counted_groups_.emplace(std::move(groups));
+  SourceGroups& source_groups() {
+    if (!source_groups_) source_groups_.emplace(db_, *checked_.rollup, plan_.breadth());
+    return *source_groups_;
   }
 
  private:
+  // One bad row may fail either way where the other works: in the source it fails every group that is counted
+  // with it, and in the queue its keys are worked out though it has been deleted.
+  bool choose_stored() {
+    if (!is_ready()) return false;
+    if (plan_.is_source_quicker() && !mistake_of([&] { source_groups(); })) return false;
+    if (plan_.breadth() == Breadth::few) merger_.expect_few_groups();
+    return !mistake_of([&] { live_ranges_ = live_rows_.rowid_ranges(merger_); });
+  }
+
   sqlite3* db_;
   CheckedRollup checked_;
+  LiveRows live_rows_;
+  ReadPlan plan_;
   ChangedRows changed_rows_;
+  ChangedRows changed_kept_rows_;
   GroupMerger merger_;
-  std::optional<std::vector<OwnedValues>> counted_groups_;
+  std::optional<bool> uses_stored_;
+  std::string live_ranges_;
+  std::optional<SourceGroups> source_groups_;
 };
 
 size_t place_in(sqlite3_value* value) { return static_cast<size_t>(sqlite3_value_int64(value)); }
 
+void set_flag_result(sqlite3_context* context, bool flag) { sqlite3_result_int(context, flag ? 1 : 0); }
+
+// A JSON array, for json_each() to number.
+void set_array_result(sqlite3_context* context, size_t size) {
+  set_text_result(context, '[' +
+                               join_places(
+                                   size, [](size_t /*place*/) { return "0"; }, ",") +
+                               ']');
+}
+
+// (handle) gives an element for each sampled row. A join may ask again, when they are of no more use.
+void list_sample(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
+  set_array_result(context, read.has_chosen() ? 0 : read.plan().sample().size());
+}
+
+// (handle, sampled row, key)
+void sampled_key(sqlite3_context* context, RollupRead& read, CallArguments values) {
+  const std::vector<OwnedValues>& sample = read.plan().sample();
+  const size_t row = place_in(values[1]);
+  const size_t key = place_in(values[2]);
+  if (row >= sample.size() || key >= sample[row].size()) fail(Fault::bad_parameter, "there is no such value");
+  sqlite3_result_value(context, sample[row][key].get());
+}
+
+// (handle, sampled row) gives NULL.
+void filter_passed(sqlite3_context* /*context*/, RollupRead& read, CallArguments /*values*/) {
+  read.plan().note_that_filter_passed();
+}
+
 // (handle)
-void can_trust(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
-  sqlite3_result_int(context, read.is_trusted() ? 1 : 0);
+void uses_stored(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
+  set_flag_result(context, read.uses_stored());
 }
 
 // (handle, stored rowid, first key)
-void is_changed(sqlite3_context* context, RollupRead& read, CallArguments values) {
-  sqlite3_result_int(context,
-                     read.changed_rows().contains(sqlite3_value_int64(values[1]), values[2]) ? 1 : 0);
+void has_changes(sqlite3_context* context, RollupRead& read, CallArguments values) {
+  set_flag_result(context, read.changes_of(values[1], values[2]) != nullptr);
 }
 
-// (handle, partial, stored rowid, queued rowids, least change)
+// (handle, stored rowid, first key)
+void is_gone(sqlite3_context* context, RollupRead& read, CallArguments values) {
+  const QueuedGroup* const group = read.changes_of(values[1], values[2]);
+  set_flag_result(context, group != nullptr && read.is_gone(*group));
+}
+
+// (handle)
+void live_ranges(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
+  set_text_result(context, read.live_ranges());
+}
+
+// (handle, partial, stored rowid, queued rowids, least change). A stored group need not give the last two.
 void merged_partial(sqlite3_context* context, RollupRead& read, CallArguments values) {
-  const ChangedGroup group{.stored_rowid = values[2], .queued_rowids = values[3], .least_change = values[4]};
+  ChangedGroup group{.stored_rowid = values[2], .queued_rowids = values[3], .least_change = values[4]};
+  if (sqlite3_value_type(group.queued_rowids) == SQLITE_NULL) {
+    const QueuedGroup* const found = read.changes_of(group.stored_rowid, nullptr);
+    if (found == nullptr) fail(Fault::bad_parameter, "there is no such group");
+    group = found->changes();
+  }
   sqlite3_result_value(context, read.merged_partial(group, place_in(values[1])));
 }
 
-// (handle) gives a JSON array with an element for each group, for json_each() to number.
-void count_source_groups(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
-  const auto element = [](const OwnedValues& /*group*/) { return "0"; };
-  set_text_result(context, '[' + join(read.counted_groups(), element, ",") + ']');
+// (handle) gives an element for each group that comes from the source.
+void list_source_groups(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
+  set_array_result(context, read.uses_stored() ? 0 : read.source_groups().size());
 }
 
 // (handle, group, place)
 void counted_value(sqlite3_context* context, RollupRead& read, CallArguments values) {
-  const std::vector<OwnedValues>& groups = read.counted_groups();
-  const size_t group = place_in(values[1]);
-  const size_t place = place_in(values[2]);
-  if (group >= groups.size() || place >= groups[group].size())
-    fail(Fault::bad_parameter, "there is no such value");
-  sqlite3_result_value(context, groups[group][place].get());
+  sqlite3_result_value(context, read.source_groups().value(place_in(values[1]), place_in(values[2])));
+}
+
+// Release 1.2's views have these three in place of uses_stored, has_changes and list_source_groups.
+void can_trust(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
+  set_flag_result(context, read.is_ready());
+}
+
+void is_changed(sqlite3_context* context, RollupRead& read, CallArguments values) {
+  set_flag_result(context, read.changed_rows().find(sqlite3_value_int64(values[1]), values[2]) != nullptr);
+}
+
+void list_groups_if_stale(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
+  set_array_result(context, read.is_ready() ? 0 : read.source_groups().size());
 }
 
 struct ReadingOperation {
@@ -99,13 +177,21 @@ struct ReadingOperation {
   void (*run)(sqlite3_context*, RollupRead&, CallArguments);
 };
 
-// They only read, so any view may call them.
+// They only read, so any view may call them. Those that are called for each group come first.
 constexpr auto reading_operations =
-    std::to_array<ReadingOperation>({{"ballpark_can_trust", can_trust},
-                                     {"ballpark_is_changed", is_changed},
+    std::to_array<ReadingOperation>({{"ballpark_counted_value", counted_value},
                                      {"ballpark_merged_partial", merged_partial},
-                                     {"ballpark_count_source", count_source_groups},
-                                     {"ballpark_counted_value", counted_value}});
+                                     {"ballpark_has_changes", has_changes},
+                                     {"ballpark_is_gone", is_gone},
+                                     {"ballpark_sample", list_sample},
+                                     {"ballpark_sampled_key", sampled_key},
+                                     {"ballpark_filter_passed", filter_passed},
+                                     {"ballpark_uses_stored", uses_stored},
+                                     {"ballpark_live_ranges", live_ranges},
+                                     {"ballpark_source_groups", list_source_groups},
+                                     {"ballpark_can_trust", can_trust},
+                                     {"ballpark_is_changed", is_changed},
+                                     {"ballpark_count_source", list_groups_if_stale}});
 
 // (sketch, the answer's parameter)
 void answer_from_sketch(sqlite3_context* context, Host& host, std::string_view name, CallArguments values) {
@@ -129,7 +215,8 @@ struct ConnectionState {
 using ReadsByHandle = std::map<std::string, RollupRead, std::less<>>;
 
 // Under a negative number, SQLite shares the data among all the calls of one run of a statement, as its own
-// JSON functions have it do. Only speed depends on that: each call can work everything out from its handle.
+// JSON functions have it do. Only speed depends on that: with nothing shared, no call would hear of the
+// reader's filter, and each would work out the same from its handle.
 constexpr int slot_of_statement = -0x62616c6c;
 
 void run_operation(sqlite3_context* context, const ReadingOperation& operation, CatalogCache& catalog,

@@ -21,8 +21,11 @@ std::string all_keys_are(const Definition& definition, const std::vector<size_t>
 
 }  // namespace
 
-Recounter::Recounter(sqlite3* db, const Rollup& rollup)
-    : db_(db), rollup_(rollup), all_keys_(rollup.definition.has_keys ? rollup.definition.keys.size() : 0) {
+Recounter::Recounter(sqlite3* db, const Rollup& rollup, bool expects_few_groups)
+    : db_(db),
+      rollup_(rollup),
+      expects_few_groups_(expects_few_groups),
+      all_keys_(rollup.definition.has_keys ? rollup.definition.keys.size() : 0) {
   std::iota(all_keys_.begin(), all_keys_.end(), 0);
   const std::string search = search_for(all_keys_);
   for (const size_t key : all_keys_) {
@@ -79,8 +82,10 @@ void Recounter::count_together(const OwnedValues& identity) {
   const Definition& definition = rollup_.definition;
   const auto is_null = [&](size_t key) { return sqlite3_value_type(identity[key + 1].get()) == SQLITE_NULL; };
   const bool is_narrow = ++passes_ <= most_narrow_passes || std::ranges::any_of(indexed_keys_, is_null);
+  const bool takes_first_key = passes_ == 1 && expects_few_groups_ && indexed_keys_.empty();
   const std::string is_taken =
-      all_keys_are(definition, indexed_keys_, is_narrow ? "IS ?{number}" : "IS NOT NULL");
+      all_keys_are(definition, takes_first_key ? std::vector<size_t>{0} : indexed_keys_,
+                   is_narrow ? "IS ?{number}" : "IS NOT NULL");
   const std::vector<size_t> common_keys = keys_in_common(identity, is_taken);
   const std::string is_wanted =
       fill("{has_common_keys} AND {is_indexed} AND {may_be_marked}",
@@ -126,7 +131,7 @@ const OwnedValues& Recounter::partials_of(const OwnedValues& identity) {
   if (const auto found = counted_together_.find(first_rowid); found != counted_together_.end())
     return found->second;
   if (counted_alone_.empty() || last_counted_alone_ != first_rowid) {
-    if (!one_group_) one_group_.emplace(db_, select_group(all_keys_));
+    if (!one_group_) one_group_.emplace(db_, count_one_group(rollup_));
     for (const size_t key : all_keys_) one_group_->bind(key + 1, identity[key + 1].get());
     counted_alone_ = one_group_->only_row();
     last_counted_alone_ = first_rowid;

@@ -9,7 +9,8 @@ namespace ballpark::sqlite {
 // same part of the index holds, or with no index the same table, and their results wait here.
 class Recounter {
  public:
-  Recounter(sqlite3* db, const Rollup& rollup);
+  // If few groups will be asked for and there is no index, the first pass takes one value of the first key.
+  Recounter(sqlite3* db, const Rollup& rollup, bool expects_few_groups);
 
   // The group's partial aggregates. `identity` is the first of its rowids in the queue, and then its keys.
   const OwnedValues& partials_of(const OwnedValues& identity);
@@ -22,6 +23,7 @@ class Recounter {
 
   sqlite3* db_;
   const Rollup& rollup_;
+  bool expects_few_groups_;
   std::vector<size_t> all_keys_;
   std::vector<size_t> indexed_keys_;
   std::optional<PreparedQuery> one_group_;

@@ -41,6 +41,12 @@ bool try_upgrade(sqlite3* db, Transaction& transaction, const About& about) {
   return true;
 }
 
+bool needs_refresh_in_old_layout(sqlite3* db, const About& about) {
+  return has_rows(db, "SELECT 1 FROM " + about.part(parts::pending)) ||
+         has_rows(db, "SELECT 1 FROM " + about.part(parts::marks)) ||
+         (!about.keeps_history && !has_insert_trigger(db, about));
+}
+
 // The new rows go in first, as they are made from the old ones.
 void refresh_in_old_layout(sqlite3* db, const About& about) {
   const std::string stored = about.part(parts::stored);

@@ -12,6 +12,8 @@ bool try_upgrade(sqlite3* db, Transaction& transaction, const About& about);
 // The refresh for that case.
 void refresh_in_old_layout(sqlite3* db, const About& about);
 
+bool needs_refresh_in_old_layout(sqlite3* db, const About& about);
+
 bool has_insert_trigger(sqlite3* db, const About& about);
 
 }  // namespace ballpark::sqlite

@@ -9,6 +9,9 @@ namespace ballpark::sqlite {
 
 // Drops the one that is there first.
 void write_view(sqlite3* db, const Rollup& rollup);
+// Release 1.2's view still works, but it always merges the queue, and shows a filter the groups that have
+// gone.
+bool has_view_of_1_2(sqlite3* db, const About& about);
 // Leaves a view of that name that is the user's own.
 void drop_view(sqlite3* db, const About& about);
 

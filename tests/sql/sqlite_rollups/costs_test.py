@@ -80,5 +80,28 @@ class Costs(TwoShells):
         one_pass = self.steps("SELECT hll_distinct(who) FROM many_rollup_ballpark_pending WHERE tenant = 1")
         self.assertLess(self.steps(ONE_TENANT.format("many")), 2 * one_pass)
 
+    def check_at_most_twice_the_query(self, name):
+        read = "SELECT sum(n), sum(cents), sum(length(users)) FROM "
+        self.assert_same_rows(f"{read}{name}_rollup", f"{read}({USERS.format(name)})")
+        self.assertLess(self.steps(f"{read}{name}_rollup"), 2 * self.steps(f"{read}({USERS.format(name)})"))
+
+    def test_every_row_is_queued(self):
+        for name, index in [("indexed", "tenant, day"), ("unindexed", None)]:
+            self.create(name, 200, index, is_queued=True)
+            self.check_at_most_twice_the_query(name)
+
+    def test_every_row_is_updated_or_half_are_deleted(self):
+        self.create("many", 200, index=None)
+        for write in ["UPDATE many SET cents = 2", "UPDATE many SET who = -who", "DELETE FROM many WHERE -who % 7 < 3"]:
+            self.loaded.run("SELECT rollup_refresh();" + write)
+            self.check_at_most_twice_the_query("many")
+
+    def test_a_stale_read_counts_only_the_indexed_groups_that_it_asks_for(self):
+        self.create("many", 20)
+        self.loaded.run("INSERT INTO many SELECT many.* FROM many, generate_series(1, 20);"
+                        "DROP TRIGGER many_rollup_ballpark_delete")
+        whole = self.steps(f"SELECT sum(length(users)) FROM ({USERS.format('many')})")
+        self.assertLess(self.steps(ONE_TENANT.format("many")), whole / 5)
+
 
 engines.main()

@@ -91,9 +91,19 @@ class Model:
             self.run(self.loaded, f"SELECT {tag}, {found} FROM r WHERE {where}"),
             self.loaded.run(f"""SELECT {tag}, {expected} FROM {self.expected_groups()}
                                 LEFT JOIN kept ON tag = {tag} WHERE {where}"""))
+        if not self.is_history and not AS_1_1:
+            self.test.assertEqual(self.run(self.loaded, "SELECT rollup_check('r')"), [["0"]])
 
     def write(self, shell=None):
         self.attempt(shell or self.random.choice([self.plain, self.plain, self.loaded]), self.random_write())
+        self.take_inserts()
+
+    def lengthen_queue(self):
+        """A read then chooses between the queue and the source."""
+        self.attempt(self.plain, self.random.choice([
+            "UPDATE events SET who = (who + 1) % 40, amount = -amount, day = day + day % 2;" * 15,
+            """INSERT OR IGNORE INTO events(id, day, who, page, code, slot)
+               SELECT value, value % 5, value % 40, 'p1', 'c' || value, value FROM generate_series(100, 700)"""]))
         self.take_inserts()
 
     def refresh(self):
@@ -219,7 +229,7 @@ class Model:
     def step(self):
         weights = {self.write: 70, self.refresh: 10, self.roll_back: 2, self.change_settings: 3,
                    self.change_indexes: 6, self.change_user_trigger: 1.5, self.rename_and_back: 1,
-                   self.rebuild_source: 1.5, self.drop_trigger: 1}
+                   self.rebuild_source: 1.5, self.drop_trigger: 1, self.lengthen_queue: 2}
         if not AS_1_1:
             weights |= {self.keep: 3, self.forget: 2, self.replace: 2}
         self.random.choices(list(weights), list(weights.values()))[0]()

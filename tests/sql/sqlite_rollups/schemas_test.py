@@ -194,8 +194,27 @@ class Copies(WithRollups):
     def test_a_file_that_is_read_only_is_read_and_not_refreshed(self):
         self.plain.run(WRITES + "DROP TRIGGER daily_ballpark_delete")
         self.loaded.run(f".open --readonly '{self.db.target}'\n.load '{self.db.extension}'")
-        self.assertEqual(self.loaded.value("SELECT rollup_refresh()"), "0")
+        for call in ["rollup_refresh()", "rollup_refresh('daily')"]:
+            with self.assertRaisesRegex(SqlError, "readonly database"):
+                self.loaded.run(f"SELECT {call}")
         self.check_daily("stale")
+
+    def test_a_reader_may_refresh_while_there_is_no_work(self):
+        self.assertEqual(self.loaded.value("PRAGMA query_only = on; SELECT rollup_refresh()"), "0")
+        self.plain.run(WRITES)
+        with self.assertRaisesRegex(SqlError, "readonly database"):
+            self.loaded.run("SELECT rollup_refresh()")
+
+    def test_a_read_only_file_keeps_no_other_from_its_refresh(self):
+        self.plain.run(WRITES)
+        copy = Path(self.db.target).with_name("copy.db")
+        shutil.copy(self.db.target, copy)
+        self.loaded.run(f"""ATTACH 'file:{copy}?mode=ro' AS copy; ATTACH ':memory:' AS last; CREATE TABLE last.t(k);
+                            SELECT rollup_create('r', 'last.t', 'k', ''); INSERT INTO t VALUES (1)""")
+        with self.assertRaisesRegex(SqlError, "readonly database"):
+            self.loaded.run("SELECT rollup_refresh()")
+        self.assertEqual(self.loaded.run("SELECT name FROM rollup_list() WHERE pending"),
+                         [["copy.daily"], ["copy.history"]])
 
     def test_a_refresh_with_no_work_waits_for_no_writer(self):
         self.plain.run("BEGIN IMMEDIATE")

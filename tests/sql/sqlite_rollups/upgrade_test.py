@@ -22,6 +22,7 @@ class Released:
         self.assert_same_rows("SELECT row_count, hex(page) FROM ever",
                               "SELECT count(*), hex(hll_state(who)) FROM every_visit")
         self.assert_same_rows("SELECT k, sketch_estimate(users) FROM orphan", "VALUES (1, 2), (2, 1)")
+        self.assertEqual(self.loaded.value("SELECT rollup_check('daily')"), "0")
 
     def check_writes_are_followed(self):
         self.check_answers()
@@ -89,6 +90,12 @@ class FromFile(Released, TwoShells):
             self.loaded.run("SELECT * FROM history")
         self.loaded.run("SELECT rollup_rebuild('history')")
         self.check_writes_are_followed()
+
+    def test_damage_is_found_in_the_old_layout(self):
+        self.plain.run("""UPDATE daily_ballpark_stored SET row_count = 1 WHERE day = 3 AND country = 'se';
+                          DELETE FROM daily_ballpark_stored WHERE day = 4 AND country IS NULL""")
+        self.assertEqual(self.loaded.value("SELECT rollup_check('daily')"), "2")
+        self.assertEqual(self.old_layouts(), len(NAMES))
 
     def test_drop_leaves_nothing(self):
         self.loaded.run("".join(f"SELECT rollup_drop('{name}');" for name in NAMES))
