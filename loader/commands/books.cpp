@@ -5,6 +5,7 @@
 #include "input/input_name.hpp"
 #include "library/corpus.hpp"
 #include "library/removal.hpp"
+#include "library/rollup_refresh.hpp"
 #include "library/schema.hpp"
 #include "output/console.hpp"
 #include "output/joined.hpp"
@@ -67,6 +68,7 @@ ExitStatus run_remove(const RemoveOptions& options) {
   transaction.commit();
   write_output(render(removed, options.format));
   write_message(fmt::format("removed {} book{}", removed.rows.size(), removed.rows.size() == 1 ? "" : "s"));
+  refresh_rollups(*database);
   return ExitStatus::done;
 }
 

@@ -6,6 +6,7 @@
 
 #include "commands/load_run.hpp"
 #include "library/removal.hpp"
+#include "library/rollup_refresh.hpp"
 #include "library/schema.hpp"
 #include "output/console.hpp"
 
@@ -67,6 +68,7 @@ ExitStatus run_load(const LoadOptions& options) {
   LoadRun run(*database, options, with_stop_list(options.input.tokens, stop_list, *database), catalogue);
   run.walk(walk);
   write_output(render(run.summary(), options.format));
+  refresh_rollups(*database);
   if (options.database == in_memory) write_message("the database was in memory, so nothing is kept");
   return run.finish("load");
 }

@@ -9,6 +9,7 @@ add_library(ballpark_library STATIC
   edition_table.cpp
   record_alignment.cpp
   removal.cpp
+  rollup_refresh.cpp
   schema.cpp)
 ballpark_embed(ballpark_library library/sql_files.hpp ${PROJECT_SOURCE_DIR}/sql
   schema.sql compare/distinct.sql compare/total.sql compare/top.sql compare/quantiles.sql)

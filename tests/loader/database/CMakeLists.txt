@@ -1,5 +1,6 @@
 ballpark_unit_test(database SOURCES database_test.cpp sketching_test.cpp LIBRARIES ballpark_library)
 
-foreach(name books compare editions examples fault groups gutenberg load metadata own_table postgres records reload)
+foreach(name books compare editions examples fault groups gutenberg load metadata own_table postgres records reload
+    rollups)
   ballpark_python_test(database.${name} ${name}_test.py)
 endforeach()
