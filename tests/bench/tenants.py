@@ -13,6 +13,7 @@ from bench.results import Result, interleave, summarise
 from bench.rollup_peers import peers_of
 from bench.sql_timing import SERIAL, answer_and_peak_kb
 from support.engines import Engine
+from support.waiting import wait_until
 
 TENANTS = max(20, int(1000 * SCALE))
 DAYS, COUNTRIES, ROWS_A_GROUP = 100, 5, 20
@@ -208,12 +209,19 @@ class Tenants:
     def upkeep_of_partitions(self) -> list[Result]:
         def upkeep(number: int) -> None:
             with Session(self.db, wakes_worker=True) as job:
-                # So that the worker has a long recount to give up.
-                job.run(f"DELETE FROM events_3 WHERE turn = {number}")
-                for step in (f"DROP TABLE events_{number}", partition("events", 5 + number)):
-                    time.sleep(1.5)
+                # The worker gets a long recount of the partition that goes, and then of one that stays.
+                for counted, step in [(number, f"DROP TABLE events_{number}"), (3, partition("events", 5 + number)),
+                                      (3, f"DROP TABLE events_{5 + number}")]:
+                    job.run(f"DELETE FROM events_{counted} WHERE turn = {next(turns)}")
+                    wait_for_recount(job, counted) if number == 1 else time.sleep(1.5)
                     job.run(step)
 
+        def wait_for_recount(job: Session, number: int) -> None:
+            wait_until(lambda: job.value(f"""SELECT count(*) FROM pg_locks JOIN pg_stat_activity USING (pid)
+                WHERE relation = 'events_{number}'::regclass AND backend_type = 'ballpark roll-up worker'"""))
+            time.sleep(0.1)
+
+        turns = itertools.count(1)
         with_rollup = self.worst_insert(upkeep, 1)
         self.session.run("SELECT rollup_drop('events_daily')")
         return summarise("postgres: the worst insert while partitions are dropped and made; deadlock_timeout is 1 s",

@@ -2,7 +2,7 @@
 
 import psycopg2.errors
 
-from harness import DAILY, HISTORY, PARTITIONED, PLAIN, SchemaCase, rows, state
+from harness import DAILY, HISTORY, PARTITIONED, PLAIN, RESTORE_TRIGGERS, SILENCE_TRIGGERS, SchemaCase, rows, state
 from support import engines
 from support.engines import quote
 
@@ -14,10 +14,7 @@ OUTPUTS = ["count(note)", "sum(note)", "sum(note::numeric / 4)", "avg(note::floa
 
 
 def unseen(sql):
-    """A superuser's edit of the catalog, which leaves no trace: the triggers' function does nothing meanwhile."""
-    body = "UPDATE pg_proc SET prosrc = '{}', prolang = (SELECT oid FROM pg_language WHERE lanname = '{}')" \
-           " WHERE proname = 'ballpark_rollup_trigger';"
-    return body.format("BEGIN RETURN NULL; END", "plpgsql") + sql + ";" + body.format("ballpark_rollup_trigger", "c")
+    return f"{SILENCE_TRIGGERS} {sql}; {RESTORE_TRIGGERS}"
 
 
 class Check(SchemaCase):

@@ -5,7 +5,7 @@ import unittest
 import psycopg2
 
 from connection import Connection
-from harness import Case, as_text, dump, pending, state
+from harness import RESTORE_TRIGGERS, SILENCE_TRIGGERS, Case, as_text, dump, pending, state
 from support import citus, engines
 from support.engines import quote
 from support.manual import code_blocks
@@ -120,6 +120,15 @@ class BackgroundWorkers(ClusterCase):
     def setUpClass(cls):
         cls.cluster = cls.enterClassContext(citus.Cluster())
         cls.db = cls.cluster.coordinator
+
+    def test_the_check_adds_up_the_shards_wrong_groups(self):
+        self.assertEqual(self.main.value(create() + "SELECT rollup_check('daily')"), 0)
+        for node in self.cluster.workers:
+            node.run(SILENCE_TRIGGERS)
+        self.main.run("DELETE FROM events WHERE day = 3")
+        for node in self.cluster.workers:
+            node.run(RESTORE_TRIGGERS)
+        self.assertEqual(self.main.value("SELECT rollup_check('daily')"), 7)
 
     def test_it_is_built_and_stays_compact_with_no_scheduler(self):
         self.main.run(create(wait=False))

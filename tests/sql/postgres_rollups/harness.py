@@ -16,6 +16,11 @@ PARTITIONED = f"""CREATE TABLE events({COLUMNS}) PARTITION BY RANGE (day);
 DAILY = "SELECT rollup_create('daily', 'events', 'day', 'hll_state(who) AS users');"
 HISTORY = "SELECT rollup_create('history', 'events', 'day', 'hll_state(who) AS users', true);"
 EXACT = "SELECT day, count(*), hll_state(who) FROM events GROUP BY 1"
+# A superuser's edit of the catalog, which leaves no trace: the triggers' function does nothing in between.
+SILENCE_TRIGGERS, RESTORE_TRIGGERS = (
+    f"""UPDATE pg_proc SET prosrc = '{body}', prolang = (SELECT oid FROM pg_language WHERE lanname = '{language}')
+        WHERE proname = 'ballpark_rollup_trigger';"""
+    for body, language in [("BEGIN RETURN NULL; END", "plpgsql"), ("ballpark_rollup_trigger", "c")])
 
 
 def rows(first, last, day="n % 10", table="events"):

@@ -13,9 +13,9 @@ import time
 import psycopg2.errors
 
 from connection import Connection
-from harness import as_text
+from harness import WORKER, as_text
 
-PARTITIONS, GROUPS, ROWS = 3, 100, 100
+PARTITIONS, GROUPS, ROWS = 3, 300, 20
 # The first group of each partition has a row at which the worker lingers, as it would in a large partition.
 QUERY = """SELECT k, count(*) AS n, sum(x) AS x, min(CASE WHEN id < 0 THEN linger(id) ELSE id END) AS first,
                   hll_state(who) AS users FROM events GROUP BY 1"""
@@ -55,11 +55,11 @@ class Upkeep:
         session.run(f"ANALYZE events; SELECT rollup_create('r', $${QUERY}$$)")
 
     def write(self, session, draw):
-        """Keeps a few groups marked, and gives their rows new versions in a way that marks none."""
+        """Keeps the first groups marked, and a few others. More would not be counted through an index."""
         first = GROUPS * draw.randrange(PARTITIONS)
-        k = first + draw.choice([0, 1, 2, draw.randrange(GROUPS)])
+        k = first + draw.choice([*4 * [0], draw.randrange(GROUPS)])
         some = f"k = {k} AND id = {(k - first) * ROWS + draw.randrange(ROWS)}"
-        sql = draw.choice([*3 * [f"UPDATE events SET x = x + 1 WHERE k = {k}"],
+        sql = draw.choice([*3 * [f"UPDATE events SET x = x + 1 WHERE k = {first + draw.randrange(GROUPS)}"],
                            f"UPDATE events SET who = {draw.randrange(999)} WHERE {some}",
                            f"WITH gone AS (DELETE FROM events WHERE {some} RETURNING *) INSERT INTO events TABLE gone",
                            f"UPDATE p{k // GROUPS} SET who = who + 1 WHERE {some}"])
@@ -79,16 +79,25 @@ class Upkeep:
             self.tally["checks"] += 1
         if self.same_partitions.acquire(blocking=False):
             try:
-                [[found, wanted]] = session.run(f"SELECT {as_text('TABLE r')}, {as_text(QUERY)}")
+                [[found, wanted, problem]] = session.run(
+                    f"SELECT {as_text('TABLE r')}, {as_text(QUERY)}, problem FROM rollup_list()")
             finally:
                 self.same_partitions.release()
             assert found == wanted, f"a wrong read: {sorted(line[:30] for line in set(found) ^ set(wanted))}"[:1500]
+            assert problem is None, problem
             self.tally["reads"] += 1
-        [[problem, refreshed_at]] = session.run("SELECT problem, refreshed_at FROM rollup_list()")
-        assert problem is None, problem
+        refreshed_at = session.value("SELECT refreshed_at FROM rollup_list()")
         self.tally["refreshes seen"] += self.last_refresh not in (None, refreshed_at)
         self.last_refresh = refreshed_at
         time.sleep(0.1)
+
+    def wait_for_worker(self, session):
+        deadline = time.monotonic() + 1
+        while time.monotonic() < deadline:
+            if session.run(f"SELECT FROM pg_stat_activity WHERE {WORKER} AND wait_event = 'PgSleep'"):
+                self.tally["commands in the middle of a count"] += 1
+                return
+            time.sleep(0.01)
 
     def operate(self, session, draw):
         def run(name, sql):
@@ -100,7 +109,12 @@ class Upkeep:
         for command in draw.sample(commands, len(commands)):
             slot = draw.randrange(PARTITIONS)
             table = draw.choice([*3 * [f"p{slot}"], "r_ballpark_stored", "r_ballpark_pending", "r_ballpark_marks"])
+            if draw.random() < 0.6:
+                self.wait_for_worker(session)
             if command == "index":
+                # The worker's snapshot then sees only row versions that the index lacks. It marks no group.
+                with contextlib.suppress(psycopg2.errors.DeadlockDetected):
+                    session.run(f"UPDATE p{slot} SET x = x + 1")
                 run("CREATE INDEX CONCURRENTLY", f"CREATE INDEX CONCURRENTLY by_key ON p{slot}(k)")
                 time.sleep(0.2)
                 run("DROP INDEX CONCURRENTLY", "DROP INDEX CONCURRENTLY by_key")
