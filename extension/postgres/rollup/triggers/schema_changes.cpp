@@ -174,18 +174,22 @@ void follow_repeated_command(RollupName name, Oid table, const Command& command)
   }
 }
 
-void after_table_command(const Command& command) {
-  List* tables = NIL;
+List* relations_of_command() {
+  List* relations = NIL;
   for_each_row_of(
       "SELECT objid FROM pg_event_trigger_ddl_commands() WHERE classid = 'pg_class'::regclass",
-      [&](std::span<const char*> row) { tables = list_append_unique_oid(tables, atooid(row[0])); });
+      [&](std::span<const char*> row) { relations = list_append_unique_oid(relations, atooid(row[0])); });
+  return relations;
+}
+
+void after_table_command(const Command& command) {
   // The source of one roll-up cannot become a partition.
   for (const Oid view : Each<Oid>(views_watching(command.attached))) {
     const RollupName name = rollup_name_of(view, parts::view);
     if (find_source(name) == command.attached) check_table(name.name, command.attached, command.attached);
     check_part_has_no_parent(name, command.attached);
   }
-  for (const Oid table : Each<Oid>(tables)) {
+  for (const Oid table : Each<Oid>(relations_of_command())) {
     for (const Oid view : Each<Oid>(views_concerned_with(table))) {
       const RollupName name = rollup_name_of(view, parts::view);
       if (name.is_distributed() &&
@@ -275,8 +279,10 @@ BALLPARK_FUNCTION(ballpark_rollup_schema_change) {
   } else if (event == "sql_drop") {
     act_as(GetUserId(), [] { follow_drops(); });
   } else if (IsA(call.parsetree, ViewStmt)) {
-    const ViewStmt& statement = *node_as<ViewStmt>(call.parsetree);
-    if (statement.replace) after_view_replaced(RangeVarGetRelid(statement.view, NoLock, false));
+    if (!node_as<ViewStmt>(call.parsetree)->replace) PG_RETURN_VOID();
+    act_as(GetUserId(), [] {
+      for (const Oid view : Each<Oid>(relations_of_command())) after_view_replaced(view);
+    });
   } else if (!IsA(call.parsetree, AlterEnumStmt)) {
     const Command command = read_command(call.parsetree);
     act_as(GetUserId(), [&] { after_table_command(command); });
