@@ -197,21 +197,21 @@ class Costs(SchemaCase):
     def test_a_large_write_takes_a_few_times_work_mem(self):
         peak_kb = r"SELECT substring(pg_read_file('/proc/self/status') FROM 'VmPeak:\s*(\d+)')::bigint"
         many = "SELECT tenant, count(*), sum(who * 0.5) FROM events GROUP BY 1"
-        growing = "SELECT tenant % 600 AS k, count(*), space_saving_state(who, 1000) FROM events GROUP BY 1"
+        growing = "SELECT tenant % 150 AS k, count(*), space_saving_state(who, 1000) FROM events GROUP BY 1"
         for query in (many, growing):
             self.start_afresh()
             self.main.run(f"""{TABLE} PARTITION BY LIST (day); CREATE TABLE p1 PARTITION OF events FOR VALUES IN (1);
                               CREATE TABLE p2(LIKE events);
-                              INSERT INTO p2 SELECT n, 2, n FROM generate_series(1, 150000) AS n;
+                              INSERT INTO p2 SELECT n, 2, n FROM generate_series(1, 25000) AS n;
                               SELECT rollup_create('daily', $${query}$$)""")
             for write in ("INSERT INTO events SELECT tenant, 1, who FROM p2", "UPDATE events SET who = who + 1",
                           "DELETE FROM events WHERE who % 9 > 0", "ALTER TABLE events ATTACH PARTITION p2 DEFAULT"):
                 with self.subTest(write, query=query):
                     writer = self.connect()
-                    writer.run("SET work_mem = '1MB'; INSERT INTO events VALUES (1, 1, 1)")
+                    writer.run("SET work_mem = '256kB'; INSERT INTO events VALUES (1, 1, 1)")
                     before = writer.value(peak_kb)
                     writer.run(write)
-                    self.assertLess(writer.value(peak_kb) - before, 10 * 1024)
+                    self.assertLess(writer.value(peak_kb) - before, 3 * 1024)
                     self.assert_right(self.main, "SELECT sum(count) FROM daily", "SELECT count(*) FROM events")
 
     def change_every_way(self, key, count):
