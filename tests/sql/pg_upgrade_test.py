@@ -67,6 +67,7 @@ class PgUpgrade(unittest.TestCase):
                 db.run(step)
                 self.assertEqual(db.run("SELECT day, row_count, users FROM by_day ORDER BY 1"), db.run(EXACT))
             self.assertEqual(db.run("SELECT DISTINCT state FROM rollup_list()"), [["ready"]])
+            self.assertEqual(db.run("SELECT rollup_check('by_day'), rollup_check('kept')"), [["0", "0"]])
             self.assertEqual(db.run("SELECT sum(row_count) FROM history; SELECT sum FROM kept WHERE day = 1"),
                              [["20002"], [str(sum(range(1, 20001, 7)) + 5)]])
 

@@ -80,6 +80,8 @@ class Upgrade(Case):
 
     def check_sound(self):
         self.check_answers()
+        checked = [name for name in ROLLUPS if name != "history"]
+        self.assertEqual({name: self.main.value(f"SELECT rollup_check('{name}')") for name in checked}, dict.fromkeys(checked, 0))
 
     def check_refresh(self):
         self.main.run("SELECT rollup_refresh()")

@@ -93,12 +93,12 @@ SELECT * FROM agreeing;
 --> daily
 --> 4
 SELECT rollup_create('refused', 'SELECT day, approx_quantile_weighted(ms, 1, id / 1000.0) AS p FROM histogram GROUP BY day');
---! rollup_create:
+--! p cannot be built in pieces
 -- PostgreSQL
 -- It answers for any q, but not for another weight.
 SELECT usable FROM rollup_explain('SELECT approx_quantile_weighted(ms, hits, 0.25) FROM histogram');
 SELECT usable FROM rollup_explain('SELECT approx_quantile_weighted(ms, id, 0.25) FROM histogram');
-SET enable_seqscan = off;
+SET cpu_tuple_cost = 100;
 SELECT count(*) > 0 FROM plan_of('SELECT approx_quantile_weighted(ms, hits, 0.25) FROM histogram') AS line WHERE line LIKE '%Roll-up%';
 SELECT approx_quantile_weighted(ms, hits, 0.25) = (SELECT approx_quantile(ms, 0.25) FROM repeated) FROM histogram;
 --> true
