@@ -46,10 +46,8 @@ int start_list(sqlite3_vtab_cursor* base, int /*plan*/, const char* /*plan_name*
     return SQLITE_OK;
   } catch (const SqlFailure& failure) {
     return fail_with(failure.code, failure.message.c_str());
-  } catch (const Error& error) {
-    return fail_with(error.fault() == Fault::cancelled ? SQLITE_INTERRUPT : SQLITE_ERROR, error.what());
-  } catch (const std::bad_alloc&) {
-    return SQLITE_NOMEM;
+  } catch (...) {
+    return report(base->pVtab, "rollup_list", current_error());
   }
 }
 
