@@ -192,6 +192,20 @@ BOOST_FIXTURE_TEST_CASE(a_read_that_runs_out_of_memory_is_an_error_or_the_right_
   }
 }
 
+BOOST_FIXTURE_TEST_CASE(a_check_that_runs_out_of_memory_raises_no_false_alarm, WithRollup) {
+  run(pending_work);
+  int refusals = 0;
+  for (int64_t failing = 0, unused = -1; unused < 0; failing += 29) {
+    allocations_until_failure = failing;
+    const std::string answer = run("SELECT rollup_check('r')");
+    unused = std::exchange(allocations_until_failure, -1);
+    BOOST_REQUIRE_MESSAGE(status == SQLITE_NOMEM || answer == "0|",
+                          "allocation " << failing << ": " << answer);
+    refusals += status == SQLITE_NOMEM ? 1 : 0;
+  }
+  BOOST_TEST(refusals > 20);
+}
+
 BOOST_FIXTURE_TEST_CASE(a_replacement_that_is_interrupted_leaves_the_old_roll_up_whole, WithRollup) {
   run("SELECT rollup_keep('r', 'k = 0'); DELETE FROM t WHERE n % 3 = 0");
   run(pending_work);
