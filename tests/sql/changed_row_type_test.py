@@ -70,7 +70,8 @@ class ChangedRowType(unittest.TestCase):
             CREATE TABLE kept AS SELECT (1, 'x', 2)::grown AS g;
             ALTER TYPE grown ADD ATTRIBUTE d date, DROP ATTRIBUTE b; ALTER TYPE grown RENAME ATTRIBUTE a TO z;
             INSERT INTO kept VALUES (ROW(3, 4, '2026-01-02'));
-            SELECT sketch_key(VARIADIC ARRAY[g]) = sketch_key(sketch_key((g).z, (g).c, (g).d)) FROM kept"""), [["t"], ["t"]])
+            SELECT sketch_key(VARIADIC ARRAY[g]) = sketch_key(sketch_key((g).z, (g).c, (g).d)) FROM kept"""),
+                         [["t"], ["t"]])
 
     def test_with_no_check_by_the_server_a_read_stops_at_the_values_end(self):
         self.assertEqual(dict(zip(TOO_SHORT, self.outcomes(TOO_SHORT))), dict.fromkeys(TOO_SHORT, MISFIT))

@@ -27,7 +27,8 @@ COMPARISONS = [
     ("TABLE liked", "SELECT author, sum(likes), space_saving_topk(tag, 3) FROM posts GROUP BY 1"),
     ("TABLE report", """SELECT country, count(*), approx_quantile(ms, 0.5, 4) FILTER (WHERE cents > 25)
                         FROM orders GROUP BY 1""")]
-INSERT = """WITH new AS (INSERT INTO {} SELECT {}, 'se', n, n % 200, n / 8.0 FROM generate_series({}, {}) AS n RETURNING *)
+INSERT = """WITH new AS (INSERT INTO {} SELECT {}, 'se', n, n % 200, n / 8.0 FROM generate_series({}, {}) AS n
+                         RETURNING *)
             INSERT INTO every_order TABLE new;"""
 
 
@@ -55,8 +56,8 @@ class Upgrade(Case):
         self.check_answers()
         for name in ("daily", "kept", "history"):
             self.assert_right(self.main, f"TABLE {name}", f"TABLE {name}_as_released")
-        self.assertEqual(self.main.run("SELECT (SELECT sum(n) FROM kept WHERE day < 3), count(*) FROM orders WHERE day < 3"),
-                         [(133, 0)])
+        self.assertEqual(self.main.run("SELECT (SELECT sum(n) FROM kept WHERE day < 3), count(*)"
+                                       " FROM orders WHERE day < 3"), [(133, 0)])
         reader = self.connect()
         reader.run("SET search_path = shop, public; SET ROLE released_reader")
         for granted in ("TABLE daily", "TABLE report", "SELECT day, n FROM kept"):
@@ -81,7 +82,8 @@ class Upgrade(Case):
     def check_sound(self):
         self.check_answers()
         checked = [name for name in ROLLUPS if name != "history"]
-        self.assertEqual({name: self.main.value(f"SELECT rollup_check('{name}')") for name in checked}, dict.fromkeys(checked, 0))
+        self.assertEqual({name: self.main.value(f"SELECT rollup_check('{name}')") for name in checked},
+                         dict.fromkeys(checked, 0))
 
     def check_refresh(self):
         self.main.run("SELECT rollup_refresh()")
@@ -98,8 +100,8 @@ class Upgrade(Case):
         self.assertEqual((self.states(), pending(self.main)), ({"ready"}, queued))
         self.check_as_released()
         self.check_sound()
-        self.assertEqual(self.db.run(f"SET search_path = shop, public; SELECT name FROM rollup_explain({quote(DAILY)}) WHERE usable"),
-                         [["daily"]])
+        usable = f"SET search_path = shop, public; SELECT name FROM rollup_explain({quote(DAILY)}) WHERE usable"
+        self.assertEqual(self.db.run(usable), [["daily"]])
         self.check_writes_are_followed(20)
         self.assertEqual(self.states(), {"ready"})
         self.check_refresh()

@@ -91,7 +91,8 @@ class Upgrade(Case):
             self.assertEqual(self.main.value(f"SELECT {function}('{name}')"), name)
         self.assertEqual(self.layouts(), {"present"})
         self.assertEqual([(state(self.main, name), pending(self.main, name)) for name in ROLLUPS], [("ready", 0)] * 4)
-        self.assertEqual(self.main.run("SELECT rollup_check('daily'), rollup_check('total'), rollup_check('tagged')"), [(0, 0, 0)])
+        self.assertEqual(self.main.run("SELECT rollup_check('daily'), rollup_check('total'), rollup_check('tagged')"),
+                         [(0, 0, 0)])
         self.assertEqual(self.main.run("SELECT i ->> 'keys', i ->> 'sketches', i ->> 'keep_history'"
                                        " FROM rollup_info('history') AS i"),
                          [("day", "hll_state(who) AS users", "true")])
