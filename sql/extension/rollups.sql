@@ -73,7 +73,7 @@ DROP EVENT TRIGGER IF EXISTS ballpark_rollup_drop;
 DROP EVENT TRIGGER IF EXISTS ballpark_rollup_rewrite;
 CREATE EVENT TRIGGER ballpark_rollup_command ON ddl_command_end
   WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER FOREIGN TABLE', 'ALTER TYPE', 'CREATE TABLE', 'CREATE FOREIGN TABLE',
-               'CREATE SCHEMA', 'CREATE VIEW')
+               'CREATE SCHEMA', 'CREATE VIEW', 'CREATE RULE')
   EXECUTE FUNCTION ballpark_rollup_schema_change();
 CREATE EVENT TRIGGER ballpark_rollup_drop ON sql_drop
   WHEN TAG IN ('DROP TABLE', 'DROP TRIGGER', 'DROP SCHEMA', 'DROP OWNED') EXECUTE FUNCTION ballpark_rollup_schema_change();

@@ -15,6 +15,6 @@ target_sources(ballpark_postgres_rollups PRIVATE
   triggers/trigger_catalog.cpp triggers/watch.cpp
   upkeep/carrying.cpp upkeep/defining.cpp upkeep/group_writer.cpp upkeep/keeping.cpp upkeep/parts.cpp
   upkeep/refresh.cpp upkeep/source_tables.cpp upkeep/vacuum.cpp upkeep/yielding_reader.cpp
-  worker/lock_watcher.cpp worker/turns.cpp worker/waking.cpp worker/worker.cpp
+  worker/lock_watcher.cpp worker/transaction.cpp worker/turns.cpp worker/waking.cpp worker/worker.cpp
   citus/distributing.cpp citus/metadata.cpp citus/requirements.cpp citus/shard_scan.cpp citus/shard_step.cpp
   citus/shard_upkeep.cpp citus/shards.cpp citus/steps.cpp)

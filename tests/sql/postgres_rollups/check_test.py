@@ -8,9 +8,9 @@ from support.engines import quote
 
 CHECK = "SELECT rollup_check('r')"
 OUTPUTS = ["count(note)", "sum(note)", "sum(note::numeric / 4)", "avg(note::float8)", "sum(note::real)", "min(note)",
-           "max(note::text)", "sum(note * interval '1 s')", "sum(note * '1'::money)", "hll_distinct(note)", "pcsa_state(note)",
-           "theta_state(note)", "approx_quantile(note, 0.5)", "space_saving_topk(note, 2)",
-           "space_saving_topk_weighted(day, note, 2)"]
+           "max(note::text)", "sum(note * interval '1 s')", "sum(note * '1'::money)", "hll_distinct(note)",
+           "pcsa_state(note)", "theta_state(note)", "approx_quantile(note, 0.5)", "space_saving_topk(note, 2)",
+           "space_saving_topk_weighted(day, note, 2)", "quantile_state_weighted(day, note)"]
 
 
 def unseen(sql):
@@ -50,6 +50,11 @@ class Check(SchemaCase):
             self.main.run(rows(first, first + 399) + "UPDATE events SET note = nullif(id, 7) WHERE id % 400 < 200")
             self.assertEqual(self.main.value(CHECK), 0)
         self.assertEqual(self.main.value("SELECT rollup_refresh('r');" + CHECK), 0)
+
+    def test_an_infinite_term_excuses_no_other_sum(self):
+        self.create("sum(CASE WHEN note = 0 THEN 'infinity'::float8 ELSE note END)")
+        self.main.run("UPDATE events SET note = 0 WHERE id = 1;" + unseen("UPDATE events SET note = 0 WHERE id = 2"))
+        self.assertEqual(self.main.value(CHECK), 1)
 
     def test_it_uses_the_callers_snapshot_and_writes_nothing(self):
         self.create("count(*)")

@@ -21,7 +21,8 @@ class Filters(SchemaCase):
                         self.start_afresh()
                         self.main.run(f"{PARTITIONED} SELECT rollup_create('r', '{query}'); {rows(1, 50)}"
                                       + is_stored * "SELECT rollup_refresh('r');")
-                        self.assertRaises(psycopg2.errors.DivisionByZero, self.main.run, "SELECT FROM r WHERE 1 / day > 0")
+                        with self.assertRaises(psycopg2.errors.DivisionByZero):
+                            self.main.run("SELECT FROM r WHERE 1 / day > 0")
                         self.main.run(way)
                         for condition in ("10 / day = 1", "day < 8 AND ln(day::float8) > 1", "day = 9 OR 7 % day = 0"):
                             self.assert_right(self.main, f"SELECT * FROM r WHERE {condition}",

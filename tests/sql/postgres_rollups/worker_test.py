@@ -124,7 +124,8 @@ class Worker(Case):
                        f"""ALTER TABLE events DETACH PARTITION early; DELETE FROM early WHERE day = 1;
                            ALTER TABLE events ATTACH PARTITION early {bounds}"""):
             with self.subTest(change):
-                self.main.run("""DROP SCHEMA IF EXISTS app CASCADE; CREATE SCHEMA app; DROP ACCESS METHOD IF EXISTS twin;
+                self.main.run("""DROP SCHEMA IF EXISTS app CASCADE; CREATE SCHEMA app;
+                                 DROP ACCESS METHOD IF EXISTS twin;
                                  CREATE ACCESS METHOD twin TYPE TABLE HANDLER heap_tableam_handler""")
                 self.hold_the_worker()
                 self.writer.run(change)

@@ -139,5 +139,20 @@ class Writers(SchemaCase):
         self.assertEqual(self.main.value("SELECT min(id) FROM early"), 10)
         self.assert_right(self.main)
 
+    def test_rows_that_reach_a_half_detached_partition_do_not_count_in_a_new_rollup(self):
+        self.main.run(PARTITIONED + rows(1, 20))
+        reader, detacher = self.connect(), self.connect()
+        reader.run("BEGIN; TABLE events")
+        self.start_waiting(detacher, "ALTER TABLE events DETACH PARTITION early CONCURRENTLY", reader)
+        detacher.cancel()
+        reader.run("COMMIT")
+        self.main.run(DAILY)
+        # Only at this level does the server still route rows there.
+        self.main.run(f"BEGIN ISOLATION LEVEL REPEATABLE READ; {rows(21, 40)} COMMIT")
+        self.assertEqual(self.main.value("SELECT count(*) FROM early"), 20)
+        for sql in ("SELECT", "ALTER TABLE events DETACH PARTITION early FINALIZE", "SELECT rollup_refresh('daily')"):
+            self.main.run(sql)
+            self.assert_right(self.main)
+
 
 engines.main()

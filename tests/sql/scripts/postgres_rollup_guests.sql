@@ -99,6 +99,21 @@ INSERT INTO posts VALUES (2, 'di', NULL);
 SELECT n FROM s WHERE as_guest(author) = 2 AND author = as_guest((SELECT 2)) AND author = '2'::text;
 --> 1
 
+-- An owner's index on a part runs as that owner, whoever causes the write.
+RESET ROLE;
+CREATE TYPE mood AS ENUM ('sad');
+SET ROLE guests_owner;
+CREATE TABLE moods(mood mood);
+SELECT rollup_create('indexed', 'SELECT hll_distinct(mood) FROM moods');
+--> indexed
+CREATE FUNCTION as_owner(text) RETURNS text IMMUTABLE LANGUAGE plpgsql
+  AS $$BEGIN ASSERT current_user = 'guests_owner'; RETURN $1; END$$;
+CREATE INDEX ON indexed_ballpark_ledger(as_owner(event)) WHERE detail <> as_owner('x');
+RESET ROLE;
+ALTER TYPE mood RENAME VALUE 'sad' TO 'blue';
+SELECT state FROM rollup_list() WHERE name = 'indexed';
+--> stale
+
 -- Locked down: no one may use the extension's schema, or read the catalog of functions.
 RESET ROLE;
 GRANT CREATE ON SCHEMA shop TO guests_app;

@@ -83,6 +83,8 @@ ALTER TABLE daily_ballpark_pending RENAME ballpark_is_insert TO other;
 --! cannot change the columns of daily_ballpark_pending
 ALTER TABLE daily_ballpark_pending ADD other integer NOT NULL DEFAULT 0;
 --! cannot change the columns of daily_ballpark_pending
+ALTER TYPE daily_ballpark_stored RENAME ATTRIBUTE ballpark_is_kept TO other;
+--! cannot change the columns of daily_ballpark_stored
 ALTER VIEW daily_ballpark_source RENAME day TO other;
 --! cannot change the columns of daily_ballpark_source
 CREATE TABLE forebear();
@@ -102,6 +104,11 @@ SELECT rollup_create('redefined', 'SELECT count(*) FROM events');
 CREATE OR REPLACE VIEW redefined_ballpark_source AS SELECT count(*) FROM events WHERE false;
 SELECT count, state FROM redefined, rollup_list() WHERE name = 'redefined';
 --> 0|stale
+SELECT rollup_refresh('redefined');
+--> redefined
+CREATE OR REPLACE RULE "_RETURN" AS ON SELECT TO redefined_ballpark_source DO INSTEAD SELECT count(*) FROM events;
+SELECT count = (SELECT count(*) FROM (TABLE events OFFSET 0) AS e), state FROM redefined, rollup_list() WHERE name = 'redefined';
+--> true|stale
 SELECT rollup_drop('redefined');
 --> redefined
 

@@ -27,7 +27,8 @@ bool is_being_replicated(const Rollup& rollup) {
   return false;
 }
 
-// Its entries mean something only on this node, so it is a plain table that Citus knows nothing of.
+// Its entries mean something only on this node, so it is a plain table that Citus knows nothing of. SQL
+// would pass through Citus's hook. The statement is our own text, and runs no role's code.
 void create_ledger(const Rollup& rollup) {
   const bool is_unlogged = get_rel_persistence(rollup.find(parts::stored)) == RELPERSISTENCE_UNLOGGED;
   const char* const sql =

@@ -44,6 +44,8 @@ PartIndexes find_indexes(const PartTable& table, const RowLayout& layout) {
   return OidIsValid(found.of_keys) && found.exist() ? found : PartIndexes{};
 }
 
+// Through the documented calls of an index scan. The planner would also check `indcheckxmin`, which only an
+// updated row can set, and a roll-up updates none.
 IndexLookup::IndexLookup(const PartTable& table, Oid index, int key_count)
     : table_(table_open(table.id, NoLock)),
       index_(index_open(index, NoLock)),

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <limits>
 
 #include "sql/rollup/agreement.hpp"
@@ -44,8 +45,11 @@ Definition with_largest_terms(Definition definition) {
 bool are_float_sums_close(Oid type, Datum read, Datum counted, Datum largest_term, int64 count) {
   const bool is_single = type == FLOAT4OID;
   const auto number = [&](Datum value) { return is_single ? DatumGetFloat4(value) : DatumGetFloat8(value); };
+  // Here an overflow is an error, so an infinite term decides the sum in any order.
+  const double magnitudes =
+      std::isinf(number(largest_term)) ? 0 : number(largest_term) * static_cast<double>(count);
   return rollup::float_sums_agree(
-      number(read), number(counted), number(largest_term) * static_cast<double>(count), count,
+      number(read), number(counted), magnitudes, count,
       is_single ? std::numeric_limits<float>::epsilon() : std::numeric_limits<double>::epsilon());
 }
 

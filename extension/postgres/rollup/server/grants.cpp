@@ -38,6 +38,8 @@ struct RightsRow {
   }
 };
 
+// As GRANT does it, which cannot restore a grant's grantor. The relation is new or under AccessExclusiveLock,
+// so no in-place update of its row can be lost, and that needs no lock on the row.
 void set_rights(Oid relation, AttrNumber column, Acl* rights) {
   RightsRow found(relation, column);
   Oid* old_roles = nullptr;

@@ -11,6 +11,8 @@ namespace ballpark::postgres {
 namespace {
 
 constexpr int64 shortest_wait_in_queue_ms = 5;
+// Our worker may be reading the relation, and needs this long to see a waiter and give way.
+constexpr int64 shortest_wait_for_readers_ms = 60;
 constexpr int64 longest_wait_in_queue_ms = 3'600'000;
 
 void lock_by_deadline(const WantedLock& lock, TimestampTz deadline) {
@@ -43,9 +45,14 @@ void lock_without_deadlock(Callback<List*()> list_wanted) {
   List* const at_first = list_wanted();
   if (at_first == NIL) return;
   WantedLock awaited = *static_cast<WantedLock*>(linitial(at_first));
+  int64 shortest_ms = shortest_wait_in_queue_ms;
+  for (const WantedLock* const lock : Each<WantedLock*>(at_first)) {
+    if (lock->mode == AccessExclusiveLock) shortest_ms = shortest_wait_for_readers_ms;
+  }
+  const int64 longest_ms = LockTimeout > 0 ? LockTimeout : longest_wait_in_queue_ms;
   // Writers whose transactions always overlap leave no gap, so each try stays in the queue for longer.
-  for (int64 patience_ms = shortest_wait_in_queue_ms;;
-       patience_ms = std::min(2 * patience_ms, longest_wait_in_queue_ms)) {
+  for (int64 wanted_ms = shortest_ms;; wanted_ms = 2 * std::min(wanted_ms, longest_ms)) {
+    const int64 patience_ms = std::min(wanted_ms, longest_ms);
     const TimestampTz start = GetCurrentTimestamp();
     // Whoever queues behind us looks for a deadlock only once, deadlock_timeout after that.
     const TimestampTz deadline =

@@ -43,7 +43,7 @@ bool TableWriter::describe(Relation index, PlainIndex& plain) {
   }
   if (heap_attisnull(index->rd_indextuple, Anum_pg_index_indpred, nullptr)) return true;
   // The first reading folds its constants, which can run any function. Later ones only copy `rd_indpred`.
-  if (index->rd_indpred == NIL) act_as(GetUserId(), [&] { RelationGetIndexPredicate(index); });
+  if (index->rd_indpred == NIL) act_as(index->rd_rel->relowner, [&] { RelationGetIndexPredicate(index); });
   const List* const predicate = index->rd_indpred;
   if (predicate == NIL || predicate->length != 1) return false;
   void* condition = linitial(predicate);
@@ -89,9 +89,9 @@ void TableWriter::add_to_plain_index(const PlainIndex& index) {
                nullptr);
 }
 
-// The caller may have left the search path as it was, which the functions of a user's index must not see.
+// The functions of a user's index get neither the caller's rights nor its search path.
 void TableWriter::add_to_indexes_by_executor() {
-  act_as(GetUserId(), [&] {
+  act_as(table_->rd_rel->relowner, [&] {
     if (executor_ == nullptr) {
       MemoryContextSwitchTo(memory_);
       executor_ = CreateExecutorState();

@@ -70,8 +70,10 @@ void read_alteration(const AlterTableCmd& alteration, Command& command) {
 // Under the user's search path.
 Command read_command(Node* statement) {
   Command command{.creates_tables = IsA(statement, CreateStmt) || IsA(statement, CreateSchemaStmt)};
-  if (IsA(statement, RenameStmt))
-    command.changes_columns = node_as<RenameStmt>(statement)->renameType == OBJECT_COLUMN;
+  if (IsA(statement, RenameStmt)) {
+    const ObjectType renamed = node_as<RenameStmt>(statement)->renameType;
+    command.changes_columns = renamed == OBJECT_COLUMN || renamed == OBJECT_ATTRIBUTE;
+  }
   if (!IsA(statement, AlterTableStmt)) return command;
   for (const AlterTableCmd* const alteration :
        Each<AlterTableCmd*>(node_as<AlterTableStmt>(statement)->cmds)) {
@@ -174,10 +176,13 @@ void follow_repeated_command(RollupName name, Oid table, const Command& command)
   }
 }
 
+// A view's rule stands for the view.
 List* relations_of_command() {
   List* relations = NIL;
   for_each_row_of(
-      "SELECT objid FROM pg_event_trigger_ddl_commands() WHERE classid = 'pg_class'::regclass",
+      "SELECT objid FROM pg_event_trigger_ddl_commands() WHERE classid = 'pg_class'::regclass UNION ALL "
+      "SELECT ev_class FROM pg_event_trigger_ddl_commands() JOIN pg_rewrite AS rule ON rule.oid = objid "
+      "WHERE classid = 'pg_rewrite'::regclass AND rulename = '_RETURN'",
       [&](std::span<const char*> row) { relations = list_append_unique_oid(relations, atooid(row[0])); });
   return relations;
 }
@@ -278,8 +283,8 @@ BALLPARK_FUNCTION(ballpark_rollup_schema_change) {
     before_rewrite();
   } else if (event == "sql_drop") {
     act_as(GetUserId(), [] { follow_drops(); });
-  } else if (IsA(call.parsetree, ViewStmt)) {
-    if (!node_as<ViewStmt>(call.parsetree)->replace) PG_RETURN_VOID();
+  } else if (IsA(call.parsetree, ViewStmt) || IsA(call.parsetree, RuleStmt)) {
+    if (IsA(call.parsetree, ViewStmt) && !node_as<ViewStmt>(call.parsetree)->replace) PG_RETURN_VOID();
     act_as(GetUserId(), [] {
       for (const Oid view : Each<Oid>(relations_of_command())) after_view_replaced(view);
     });

@@ -50,7 +50,8 @@ struct LedgerEntry {
 // Sorted by event, and then by table.
 class Ledger {
  public:
-  // It is empty if Rollup::ledger() is none. SnapshotSelf sees all that has been committed.
+  // It is empty if Rollup::ledger() is none. SnapshotSelf sees all that has been committed, and may
+  // see a part of what commits meanwhile. That can only make a verdict trust less.
   Ledger(const Rollup& rollup, Snapshot snapshot);
 
   std::span<const LedgerEntry> entries(Event event) const;

@@ -158,12 +158,16 @@ class Refresh {
     List* const tables = list_concat_copy(rollup_.own_tables, verdict_.tables);
     for (const LedgerEntry& entry : ledger.entries(Event::watching)) {
       const bool is_emptied = std::ranges::binary_search(verdict_.emptied_tables, entry.table);
-      if ((builds_ || is_emptied) && !tables_.is_half_detached(entry.table))
+      if ((builds_ || is_emptied) && !list_member_oid(tables_.half_detached(), entry.table))
         remove_from_ledger(rollup_, {&entry, 1});
     }
     for (const Oid table : Each<Oid>(tables)) {
       if (builds_ || std::ranges::binary_search(verdict_.emptied_tables, table))
         record_watching(rollup_, table, tables_.table(table).stamp);
+    }
+    // An entry that no table matches cancels the rows that writers still put there.
+    for (const Oid table : Each<Oid>(tables_.half_detached())) {
+      if (ledger.entries(Event::watching, table).empty()) record_watching(rollup_, table, 0);
     }
   }
 

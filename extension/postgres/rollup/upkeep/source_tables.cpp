@@ -3,25 +3,50 @@
 #include "rollup/triggers/watch.hpp"
 
 namespace ballpark::postgres {
+namespace {
+
+struct Partitions {
+  List* attached = NIL;
+  List* half_detached = NIL;
+};
+
+void add_partitions(Oid parent, bool is_half_detached, Partitions& found) {
+  check_stack_depth();
+  for_each_catalog_row({.catalog = InheritsRelationId,
+                        .index = InheritsParentIndexId,
+                        .column = Anum_pg_inherits_inhparent,
+                        .value = parent},
+                       [&](HeapTuple row, TupleDesc /*columns*/) {
+                         const auto& link = fields_of<FormData_pg_inherits>(row);
+                         const bool is_leaving = is_half_detached || link.inhdetachpending;
+                         List*& list = is_leaving ? found.half_detached : found.attached;
+                         list = lappend_oid(list, link.inhrelid);
+                         if (get_rel_relkind(link.inhrelid) == RELKIND_PARTITIONED_TABLE)
+                           add_partitions(link.inhrelid, is_leaving, found);
+                       });
+}
+
+}  // namespace
 
 SourceTables::SourceTables(const Rollup& rollup, LOCKMODE lock) {
-  // Which partitions are being detached depends on the active snapshot.
-  PushActiveSnapshot(GetLatestSnapshot());
-  ids_ = table_and_partitions(rollup.source, lock);
-  PopActiveSnapshot();
+  // The server's list trusts a cached flag, and so misses a table's first partition in the moment between
+  // that commit and its announcement.
+  Partitions partitions;
+  do {
+    CHECK_FOR_INTERRUPTS();
+    // Which partitions are being detached depends on the active snapshot.
+    PushActiveSnapshot(GetLatestSnapshot());
+    ids_ = table_and_partitions(rollup.source, lock);
+    PopActiveSnapshot();
+    add_partitions(rollup.source, false, partitions = {});
+  } while (list_length(partitions.attached) >= list_length(ids_));
+  half_detached_ = partitions.half_detached;
 
   List* const all = list_concat_copy(rollup.own_tables, ids_);
   tables_ = new_array<Table>(list_length(all));
   size_t count = 0;
   for (const Oid table : Each<Oid>(all)) tables_[count++] = describe(rollup, table);
   std::ranges::sort(tables_, {}, &Table::id);
-
-  for (const LedgerEntry& entry : Ledger(rollup, SnapshotSelf).entries(Event::watching)) {
-    if (!std::ranges::binary_search(tables_, entry.table, {}, &Table::id) && has_superclass(entry.table) &&
-        list_member_oid(views_watching(entry.table), rollup.view)) {
-      half_detached_ = lappend_oid(half_detached_, entry.table);
-    }
-  }
 }
 
 SourceTables::Table SourceTables::describe(const Rollup& rollup, Oid table) {

@@ -24,8 +24,8 @@ class SourceTables {
   List* ids() const { return ids_; }
   // One of those, or one of the roll-up's own tables.
   const Table& table(Oid id) const { return *std::ranges::lower_bound(tables_, id, {}, &Table::id); }
-  // Whether it is no longer among them, but writers with older snapshots can still reach it.
-  bool is_half_detached(Oid table) const { return list_member_oid(half_detached_, table); }
+  // Those that DETACH CONCURRENTLY has taken from among them, and that some writers can still reach.
+  List* half_detached() const { return half_detached_; }
 
   bool operator==(const SourceTables& other) const;
 

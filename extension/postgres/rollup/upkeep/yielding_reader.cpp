@@ -53,6 +53,7 @@ void YieldingReader::count_range(Progress& progress, Count count) {
 
   Relation table = table_open(leaf, NoLock);
   const uint64 page_count = RelationGetNumberOfBlocks(table);
+  if (table->rd_tableam->scan_set_tidrange == nullptr) progress.pages_at_once = page_count;
   table_close(table, NoLock);
   progress.end_page = std::min(progress.next_page + progress.pages_at_once, page_count);
   progress.is_last_range = progress.end_page == page_count;

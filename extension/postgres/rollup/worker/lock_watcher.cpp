@@ -25,6 +25,7 @@ constexpr int longest_unwatched_ms = 80;
 BackgroundWorkerHandle* watcher_handle = nullptr;
 bool is_watched = false;
 volatile sig_atomic_t gives_way_to_transaction_waiters = 0;
+volatile sig_atomic_t has_met_transaction_waiter = 0;
 
 // Read with no lock, as pg_stat_activity reads it. It only spares a copy of the lock table.
 uint32 wait_class_of(const PGPROC& process) {
@@ -72,6 +73,7 @@ bool start_watcher() {
 }
 
 void cancel_for_transaction_waiter(int signal) {
+  has_met_transaction_waiter = 1;
   if (gives_way_to_transaction_waiters != 0) StatementCancelHandler(signal);
 }
 
@@ -81,11 +83,15 @@ void install_giving_way() { pqsignal(SIGUSR2, cancel_for_transaction_waiter); }
 
 void begin_giving_way(Waiter least) {
   gives_way_to_transaction_waiters = least == Waiter::for_transaction ? 1 : 0;
+  has_met_transaction_waiter = 0;
   is_watched = start_watcher();
   if (!is_watched) enable_timeout_after(STATEMENT_TIMEOUT, longest_unwatched_ms);
 }
 
-void end_giving_way() { disable_timeout(STATEMENT_TIMEOUT, false); }
+bool end_giving_way() {
+  disable_timeout(STATEMENT_TIMEOUT, false);
+  return has_met_transaction_waiter != 0;
+}
 
 bool must_still_give_way() {
   const Waiter least = gives_way_to_transaction_waiters != 0 ? Waiter::for_transaction : Waiter::for_lock;

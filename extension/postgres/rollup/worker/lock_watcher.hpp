@@ -7,13 +7,14 @@
 
 namespace ballpark::postgres {
 
-// The rest are for the worker. This comes before it unblocks its signals.
+// Before the worker unblocks its signals.
 void install_giving_way();
 
 // Starts the watcher unless it is running, and has it cancel the worker for waiters of that kind or worse. If
 // the server has no slot for it, a timer cancels the worker soon, whether anyone waits or not.
 void begin_giving_way(Waiter least);
-void end_giving_way();
+// Whether anyone has waited for its transaction meanwhile.
+bool end_giving_way();
 
 // For after a cancel that has released only some locks.
 bool must_still_give_way();

@@ -109,6 +109,8 @@ BackgroundWorker describe_process(const char* name, const char* function, Datum 
   return process;
 }
 
+// Only a preloaded library can reserve room. The server keeps 100 kB spare for "small stuff", and raises an
+// error if that has gone.
 void attach_turns() {
   bool is_made = false;
   LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);

@@ -5,7 +5,7 @@
 #include "rollup/server/spi.hpp"
 #include "rollup/upkeep/refresh.hpp"
 #include "rollup/upkeep/vacuum.hpp"
-#include "rollup/worker/lock_watcher.hpp"
+#include "rollup/worker/transaction.hpp"
 #include "rollup/worker/turns.hpp"
 
 extern "C" {
@@ -32,8 +32,8 @@ constexpr long rest_for_each_ms_of_work = 5;
 constexpr int64 most_rows_left_queued = 50'000;
 constexpr long shortest_turn_ms = 2000;
 constexpr int64 fewest_dead_rows_worth_a_vacuum = 2000;
-// Past both of these it no longer stops for those who wait for its transaction, or it might never finish.
-constexpr int most_times_giving_way = 5;
+constexpr int shortest_streak = 5;
+// Past this it no longer stops for those who wait for its transaction, or it might never finish.
 constexpr int longest_giving_way_ms = 10'000;
 constexpr int giving_way_worth_reporting_ms = 60'000;
 constexpr long longest_nap_ms = 50;
@@ -54,62 +54,21 @@ bool rest(long milliseconds) {
   return true;
 }
 
-struct Outcome {
-  bool gave_way = false;
-  // The message of any other error.
-  const char* failure = nullptr;
+// How often something has happened in a row, and since when.
+class Streak {
+ public:
+  void extend() {
+    if (count_++ == 0) start_ = GetCurrentTimestamp();
+  }
+  bool has_lasted(int milliseconds) const {
+    return count_ >= shortest_streak &&
+           TimestampDifferenceExceeds(start_, GetCurrentTimestamp(), milliseconds);
+  }
 
-  bool is_done() const { return !gave_way && failure == nullptr; }
+ private:
+  int count_ = 0;
+  TimestampTz start_ = 0;
 };
-
-Outcome abort_after_error() {
-  // HOLD_INTERRUPTS() increments a volatile, which C++20 deprecates.
-  InterruptHoldoffCount = InterruptHoldoffCount + 1;
-  const ErrorData& error = *CopyErrorData();
-  const int sqlstate = error.sqlerrcode;
-  const bool gave_way = sqlstate == ERRCODE_QUERY_CANCELED || sqlstate == ERRCODE_LOCK_NOT_AVAILABLE ||
-                        sqlstate == ERRCODE_T_R_DEADLOCK_DETECTED || sqlstate == ERRCODE_UNDEFINED_TABLE;
-  if (!gave_way) EmitErrorReport();
-  FlushErrorState();
-  AbortOutOfAnyTransaction();
-  InterruptHoldoffCount = InterruptHoldoffCount - 1;
-  return {.gave_way = gave_way, .failure = gave_way ? nullptr : error.message};
-}
-
-// Only here can the worker be cancelled. One roll-up's error must not stop the others.
-Outcome in_transaction(const char* activity, Callback<void()> step, Waiter least = Waiter::for_transaction) {
-  if (is_database_wanted(MyDatabaseId)) return {.gave_way = true};
-  MemoryContext outside = CurrentMemoryContext;
-  auto* const outcome = new_object<Outcome>();
-  QueryCancelPending = 0;
-  begin_giving_way(least);
-  PG_TRY();
-  {
-    QueryCancelHoldoffCount = 0;
-    SetCurrentStatementStartTimestamp();
-    pgstat_report_activity(STATE_RUNNING, activity);
-    StartTransactionCommand();
-    PushActiveSnapshot(GetTransactionSnapshot());
-    // VACUUM commits as it goes, and its statement must outlast that.
-    MemoryContextSwitchTo(PortalContext);
-    step();
-    if (ActiveSnapshotSet()) PopActiveSnapshot();
-    CommitTransactionCommand();
-    QueryCancelHoldoffCount = 1;
-  }
-  PG_CATCH();
-  {
-    QueryCancelHoldoffCount = 1;
-    MemoryContextSwitchTo(outside);
-    *outcome = abort_after_error();
-  }
-  PG_END_TRY();
-  end_giving_way();
-  MemoryContextSwitchTo(outside);
-  MemoryContextReset(PortalContext);
-  pgstat_report_activity(STATE_IDLE, nullptr);
-  return *outcome;
-}
 
 // What the worker knows of one roll-up.
 class Tended {
@@ -167,21 +126,18 @@ class Tended {
         if (rollup.shard == nullptr || citus::lock_out_moves(rollup) == nullptr) step(rollup);
       });
     };
-    const Outcome outcome =
-        in_transaction(psprintf("%s the roll-up %s", activity, name_.name), open_and_step,
-                       has_given_way_for(longest_giving_way_ms) ? Waiter::for_lock : Waiter::for_transaction);
+    const Outcome outcome = in_transaction(psprintf("%s the roll-up %s", activity, name_.name), open_and_step,
+                                           losses_to_transaction_waiters_.has_lasted(longest_giving_way_ms)
+                                               ? Waiter::for_lock
+                                               : Waiter::for_transaction);
     return is_locked ? Outcome{.gave_way = true} : outcome;
   }
 
-  bool has_given_way_for(int milliseconds) const {
-    return times_giving_way_ >= most_times_giving_way &&
-           TimestampDifferenceExceeds(giving_way_since_, GetCurrentTimestamp(), milliseconds);
-  }
-
   void note(const Outcome& outcome) {
-    if (times_giving_way_ == 0) giving_way_since_ = GetCurrentTimestamp();
-    times_giving_way_ = outcome.gave_way ? times_giving_way_ + 1 : 0;
-    const char* const cause = has_given_way_for(giving_way_worth_reporting_ms)
+    if (!outcome.gave_way) losses_ = losses_to_transaction_waiters_ = {};
+    if (outcome.gave_way) losses_.extend();
+    if (outcome.gave_way && outcome.has_met_transaction_waiter) losses_to_transaction_waiters_.extend();
+    const char* const cause = losses_.has_lasted(giving_way_worth_reporting_ms)
                                   ? "it keeps giving way to other sessions' locks, or max_worker_processes "
                                     "leaves no slot for its lock watcher"
                                   : outcome.failure;
@@ -210,9 +166,9 @@ class Tended {
 
   RollupName name_;
 
-  // In a row.
-  int times_giving_way_ = 0;
-  TimestampTz giving_way_since_ = 0;
+  // Of refreshes that gave way.
+  Streak losses_;
+  Streak losses_to_transaction_waiters_;
   int64 queued_rows_left_ = 0;
   int64 dead_queued_rows_ = 0;
   int64 dead_groups_ = 0;
@@ -277,7 +233,7 @@ void connect_to(Oid database) {
 void run_worker(Oid database) {
   pqsignal(SIGTERM, die);
   install_giving_way();
-  QueryCancelHoldoffCount = 1;
+  hold_cancels_outside_transactions();
   attach_turns();
   if (!begin_turn(database)) return;
   before_shmem_exit([](int /*status*/, Datum own) { end_turn(DatumGetObjectId(own), has_work_left); },
