@@ -12,7 +12,7 @@ target_sources(ballpark_postgres_rollups PRIVATE
   reading/view.cpp reading/view_functions.cpp
   triggers/built_in_code.cpp triggers/changed_rows.cpp triggers/drops.cpp triggers/partitions.cpp triggers/queue.cpp
   triggers/replica_rows.cpp triggers/schema_changes.cpp triggers/trigger.cpp triggers/trigger_cache.cpp
-  triggers/trigger_catalog.cpp triggers/watch.cpp
+  triggers/trigger_catalog.cpp triggers/type_changes.cpp triggers/watch.cpp
   upkeep/carrying.cpp upkeep/defining.cpp upkeep/group_writer.cpp upkeep/keeping.cpp upkeep/parts.cpp
   upkeep/refresh.cpp upkeep/source_tables.cpp upkeep/vacuum.cpp upkeep/yielding_reader.cpp
   worker/lock_watcher.cpp worker/transaction.cpp worker/turns.cpp worker/waking.cpp worker/worker.cpp

@@ -6,6 +6,7 @@
 
 extern "C" {
 #include <access/detoast.h>
+#include <access/xlog.h>
 #include <catalog/pg_authid_d.h>
 }
 
@@ -51,6 +52,8 @@ bool may_list(RollupName name) {
 }
 
 Health health_of(const Rollup& rollup) {
+  if (RecoveryInProgress() && get_rel_persistence(rollup.find(parts::stored)) == RELPERSISTENCE_UNLOGGED)
+    return {.state = RollupState::stale, .problem = "it is unlogged, so a standby cannot read it"};
   Health health;
   // An error's message may quote the source's rows.
   const bool may_see_errors = has_privs_of_role(GetUserId(), rollup.owner);

@@ -21,6 +21,9 @@ CONTENTS = "SELECT array_agg(events::text ORDER BY id) FROM events"
 class Pglogical(Case):
     def check_follows(self, table, *settings):
         with Postgres() as db:
+            # Newer servers run only the output plugins that they are told of.
+            if db.run("SELECT true FROM pg_settings WHERE name = 'output_plugin_libraries'"):
+                settings += ("output_plugin_libraries='pglogical_output'",)
             if not db.run("SELECT 1 FROM pg_available_extensions WHERE name = 'pglogical'"):
                 self.skipTest("this server has no pglogical")
         self.enterContext(private_server("shared_preload_libraries=pglogical", "wal_level=logical",

@@ -28,6 +28,14 @@ class Filters(SchemaCase):
                             self.assert_right(self.main, f"SELECT * FROM r WHERE {condition}",
                                               f"SELECT * FROM ({query}) AS groups WHERE {condition}")
 
+    def test_a_filter_that_may_raise_still_uses_the_index(self):
+        self.main.run(PLAIN + rows(1, 5000) + "SELECT rollup_create('r', 'events', 'id::text AS k', '')")
+        fetched = """SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables
+                     WHERE relid = 'r_ballpark_stored'::regclass"""
+        before = self.main.value("BEGIN;" + fetched)
+        self.assertEqual(len(self.main.run("SELECT FROM r WHERE k ~ '^777'")), 1)
+        self.assertLess(self.main.value(fetched) - before, 10)
+
     def test_a_filter_that_may_raise_still_picks_among_kept_groups(self):
         self.main.run(PLAIN + rows(1, 50) + DAILY + "SELECT rollup_keep('daily', 'day > 5'); TRUNCATE events")
         self.assertCountEqual(self.main.run("SELECT day FROM daily WHERE 16 / day = 2"), [(6,), (7,), (8,)])

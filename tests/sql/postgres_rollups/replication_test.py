@@ -115,6 +115,11 @@ class Standby(Case):
         end = self.main.value("SELECT pg_logical_emit_message(true, 'test', '')")
         wait_until(lambda: self.standby.value(f"SELECT pg_last_wal_replay_lsn() >= '{end}'"))
 
+    def test_an_unlogged_rollup_does_not_fail_the_list(self):
+        self.main.run("CREATE UNLOGGED TABLE scratch(n integer); SELECT rollup_create('tally', 'scratch', 'n', '')")
+        self.catch_up()
+        self.assertEqual([state(self.standby, name) for name in ("daily", "tally")], ["ready", "stale"])
+
     def test_a_reader_is_right_and_left_alone_by_the_worker(self):
         self.main.run("".join(rows(id, id) for id in range(4000, 4600)))
         self.main.run("SELECT rollup_refresh('daily'); DELETE FROM events WHERE id = 2")

@@ -1,8 +1,12 @@
 """The background worker does its work, says what it is doing, and gives way to everyone."""
 
+import contextlib
+import os
+import signal
 import statistics
 import time
 import unittest
+from pathlib import Path
 
 import gate
 from connection import Connection
@@ -24,6 +28,17 @@ def setUpModule():
                                                "deadlock_timeout=200ms", "max_logical_replication_workers=0",
                                                "autovacuum=off", "synchronous_commit=local",
                                                "synchronous_standby_names=missing"))
+
+
+def siblings_of(pid):
+    parent = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[1]
+    return map(int, Path(f"/proc/{parent}/task/{parent}/children").read_text().split())
+
+
+def title_of(pid):
+    with contextlib.suppress(OSError):
+        return Path(f"/proc/{pid}/cmdline").read_bytes()
+    return b""
 
 
 class Worker(Case):
@@ -104,6 +119,7 @@ class Worker(Case):
         """Each comes long before the worker could have counted the table."""
         changes = {"ALTER TABLE events ALTER note SET DEFAULT 1": "",
                    "CREATE TABLE extra PARTITION OF events DEFAULT; DROP TABLE extra": "",
+                   "ALTER TABLE events DETACH PARTITION early; ALTER TABLE events ATTACH PARTITION early DEFAULT": "",
                    "REINDEX INDEX CONCURRENTLY late_day": "CREATE INDEX late_day ON late(day)"}
         query = "SELECT day, count(*), hll_state(slow(who)) FROM events GROUP BY 1"
         self.main.run(PARTITIONED + rows(1, 10000) + gate.PASS + """
@@ -151,6 +167,15 @@ class Worker(Case):
         self.assertEqual(self.main.run(began), before)
         self.main.run(f"ALTER DATABASE {self.db.database} RESET ALL;" + gate.OPEN)
         self.check_it_finishes()
+
+    def test_it_ends_with_its_watcher(self):
+        pid = self.hold_the_worker()
+        # The watcher has no database, and so is not in pg_stat_activity.
+        watchers = [process for process in siblings_of(pid) if b"lock watcher" in title_of(process)]
+        for watcher in watchers:
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(watcher, signal.SIGTERM)
+        wait_until(lambda: not self.main.run(f"{WORKERS} AND pid = {pid}"))
 
     def test_with_no_slot_for_its_watcher_it_does_short_work_and_holds_up_no_one(self):
         self.enterContext(private_server("max_worker_processes=1", "max_logical_replication_workers=0"))

@@ -142,6 +142,28 @@ INSERT INTO events VALUES (5, 11);
 SELECT * FROM history, total;
 --> 7|8
 
+-- A row counts by its members, and a change to its type changes those in every table.
+CREATE TYPE pair AS (a integer, b integer);
+CREATE TABLE shape(a integer, b integer);
+CREATE TABLE holders(pair pair, shapes shape[]);
+INSERT INTO holders VALUES ((1, 2), ARRAY[(1, 2)::shape]), ((1, 3), ARRAY[(1, 3)::shape]);
+SELECT rollup_create('pairs', 'SELECT hll_distinct(pair) AS n FROM holders'),
+       rollup_create('shapes', 'SELECT shapes, count(*) AS n FROM holders GROUP BY 1');
+--> pairs|shapes
+ALTER TYPE pair ADD ATTRIBUTE c integer;
+INSERT INTO holders TABLE holders;
+SELECT n, (SELECT state FROM rollup_list() WHERE name = 'shapes') FROM pairs;
+--> 2|ready
+ALTER TABLE shape DROP b;
+SELECT n FROM shapes;
+--> 4
+SELECT rollup_refresh('pairs'), rollup_refresh('shapes');
+--> pairs|shapes
+SELECT n, rollup_check('pairs'), rollup_check('shapes') FROM shapes;
+--> 4|0|0
+SELECT rollup_drop('pairs'), rollup_drop('shapes');
+--> pairs|shapes
+
 -- A sketch counts an enum's value by its name.
 CREATE TYPE mood AS ENUM ('sad', 'fine');
 CREATE TABLE people(mood mood);

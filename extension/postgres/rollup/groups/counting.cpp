@@ -34,7 +34,7 @@ bool can_fail_to_merge(const Definition& definition, NeededPartials needed) {
 bool try_counting(const RowLayout& layout, Callback<void(RowTaker)> count, RowTaker take) {
   // Made outside it, so that its files outlast it.
   Tuplestorestate* const groups = begin_row_store();
-  const bool is_counted = try_in_subtransaction(ERRCODE_DATA_EXCEPTION, [&] {
+  const bool is_counted = try_on_data([&] {
     count([&](Row group) { tuplestore_putvalues(groups, layout.columns(), group.values, group.nulls); });
   });
   TupleTableSlot* const slot = MakeSingleTupleTableSlot(layout.columns(), &TTSOpsMinimalTuple);

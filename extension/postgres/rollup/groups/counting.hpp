@@ -10,11 +10,11 @@ Select counting_select(const RowLayout& layout, NeededPartials needed, Node* lea
 
 using RowTaker = Callback<void(Row)>;
 
-// Whether a count of many rows can fail though a count of each alone would not.
+// Whether a count of many rows can fail though a count of each alone would not. After such a failure the
+// caller counts each row alone, and leaves the merging to Group, where a failure is that of one group.
 bool can_fail_to_merge(const Definition& definition, NeededPartials needed);
-// Runs `count`, which must write nothing, and then gives its rows to `take`. If it raised a data exception,
-// such as an overflow, it gives none and returns false. The caller then counts each row alone, and leaves the
-// merging to Group, where a failure is that of one group.
+// Runs `count`, which must write nothing, and then gives its rows to `take`. If it fails on its data, as by
+// an overflow, it gives none and returns false. Before 17, parallel mode allows no such subtransaction.
 bool try_counting(const RowLayout& layout, Callback<void(RowTaker)> count, RowTaker take);
 
 // Gives each column of the source the number that it has in the relation that will be read.

@@ -104,7 +104,7 @@ PlannedStmt* Recount::plan_for(Oid leaf, List* key_conditions) const {
 bool Recount::try_count(PlannedStmt* plan) {
   const auto run = [&](RowTaker take) { run_to_end(plan, [&](TupleTableSlot* row) { take(row_in(row)); }); };
   const auto sort = [&](Row row) { take_counted(row); };
-  // Before 17, parallel mode allows no subtransaction. The error is then the server's own.
+  // In parallel mode the error is the server's own.
   if (can_fail_to_merge(layout_.definition(), needed_) && !IsInParallelMode())
     return try_counting(layout_, run, sort);
   run(sort);

@@ -96,7 +96,7 @@ class Check {
   void sort_read_groups(const Verdict& verdict) {
     TupleTableSlot* const slot = MakeSingleTupleTableSlot(layout_.columns(), &TTSOpsVirtual);
     const int added_count = layout_.leaves_column() - own_layout_.leaves_column();
-    visit_groups(rollup_, own_layout_, verdict, NeededPartials::all(own_layout_.definition()), NIL,
+    visit_groups(rollup_, own_layout_, verdict, NeededPartials::all(own_layout_.definition()), NIL, NIL,
                  [&](Group& group) {
                    const Row own = group.finish();
                    const Row row = row_in(ExecStoreAllNullTuple(slot));

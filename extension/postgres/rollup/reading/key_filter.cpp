@@ -59,12 +59,8 @@ bool is_btree_comparison(Oid comparison, List* arguments) {
   return op_in_opfamily(comparison, family) || op_in_opfamily(get_negator(comparison), family);
 }
 
-// LIKE raises only for a faulty pattern, and can use the index.
 bool never_raises(Oid comparison, List* arguments) {
-  const Oid function = get_opcode(comparison);
-  const bool is_like = (function == F_TEXTLIKE || function == F_BPCHARLIKE) &&
-                       !contain_var_clause(node_as(lsecond(arguments)));
-  return is_like || get_func_leakproof(function) || is_btree_comparison(comparison, arguments);
+  return get_func_leakproof(get_opcode(comparison)) || is_btree_comparison(comparison, arguments);
 }
 
 bool may_raise(Node* node) {
@@ -124,15 +120,13 @@ List* bind_key_filter(List* conditions, std::span<const NullableDatum> values) {
   }));
 }
 
-std::pair<List*, List*> split_key_filter(List* conditions) {
-  std::pair<List*, List*> split;
+List* conditions_that_may_raise(List* conditions) {
+  List* found = NIL;
   for (Node* const condition : Each<Node*>(conditions)) {
-    const bool is_risky =
-        has_node(condition, [](Node* node) { return may_raise(node) && contain_var_clause(node); });
-    List*& list = is_risky ? split.second : split.first;
-    list = lappend(list, condition);
+    if (has_node(condition, [](Node* node) { return may_raise(node) && contain_var_clause(node); }))
+      found = lappend(found, condition);
   }
-  return split;
+  return found;
 }
 
 KeyTest::KeyTest(List* conditions, TupleDesc columns) {

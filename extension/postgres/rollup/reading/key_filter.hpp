@@ -21,8 +21,8 @@ struct KeyFilter {
 // The conditions, with constants in place of their parameters.
 List* bind_key_filter(List* conditions, std::span<const NullableDatum> values);
 
-// First the conditions that raise no error for any key, and then the rest.
-std::pair<List*, List*> split_key_filter(List* conditions);
+// Those of them that could raise an error for some key.
+List* conditions_that_may_raise(List* conditions);
 
 // Tests rows that begin with the keys.
 class KeyTest {

@@ -41,10 +41,9 @@ Verdict judge_for_reading(const Rollup& rollup) {
 }
 
 bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict,
-                  NeededPartials needed, List* key_filter, Callback<void(Group&)> take) {
+                  NeededPartials needed, List* key_filter, List* late_filter, Callback<void(Group&)> take) {
   const bool counts_source = verdict.must_count_source;
-  // The three tables also have the keys of groups whose rows have all gone, which no error may come from.
-  const auto [early_filter, late_filter] = split_key_filter(key_filter);
+  List* const early_filter = list_difference_ptr(key_filter, late_filter);
   KeyTest late_test(late_filter, layout.columns());
   Recount recount(layout, needed, verdict.leaves, key_filter,
                   counts_source ? Recount::Wanted::all_but_listed_groups : Recount::Wanted::listed_groups);
@@ -73,10 +72,22 @@ void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials n
                  Callback<void(Row)> take) {
   const Verdict verdict = judge_for_reading(rollup);
   bool has_row = false;
-  const bool has_recounted = visit_groups(rollup, layout, verdict, needed, key_filter, [&](Group& group) {
-    has_row = true;
-    take(finish_or_raise(rollup, layout, group));
-  });
+  bool has_recounted = false;
+  const auto read = [&](List* late_filter, RowTaker taker) {
+    has_row = false;
+    has_recounted = visit_groups(rollup, layout, verdict, needed, key_filter, late_filter, [&](Group& group) {
+      has_row = true;
+      taker(finish_or_raise(rollup, layout, group));
+    });
+  };
+  // The three tables also have the keys of groups whose rows have all gone, which no error may come from.
+  // That is rare, and to test the keys there is much faster.
+  List* const risky_filter = conditions_that_may_raise(key_filter);
+  if (risky_filter == NIL || IsInParallelMode() ||
+      !try_counting(
+          layout, [&](RowTaker taker) { read(NIL, taker); }, take)) {
+    read(risky_filter, take);
+  }
   if (!has_row && layout.definition().has_row_when_empty) take(row_of_no_rows(layout));
   // After a restart or a restore, no writer may come to do it.
   if (has_recounted ||

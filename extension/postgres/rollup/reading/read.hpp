@@ -13,10 +13,11 @@ void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials n
 class Group;
 
 // The two steps of that. The first locks the source, and raises if there is no way to read the roll-up. The
-// second gives the groups that have rows, and returns whether any had to be counted again.
+// second gives the groups that have rows, and returns whether any had to be counted again. `late_filter` has
+// those of the filter's conditions that are to see only the keys of rows that exist.
 Verdict judge_for_reading(const Rollup& rollup);
 bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict,
-                  NeededPartials needed, List* key_filter, Callback<void(Group&)> take);
+                  NeededPartials needed, List* key_filter, List* late_filter, Callback<void(Group&)> take);
 
 // The group's merged row. Raises an error that names it if its sketches cannot be merged.
 Row finish_or_raise(const Rollup& rollup, const RowLayout& layout, Group& group);

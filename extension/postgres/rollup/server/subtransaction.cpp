@@ -40,11 +40,19 @@ ErrorData* run_and_roll_back(Callback<void()> work) {
 
 bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work) {
   ErrorData* const error = run_in_subtransaction(work, ReleaseCurrentSubTransaction);
-  if (error != nullptr && error->sqlerrcode != tolerated_sqlstate &&
-      ERRCODE_TO_CATEGORY(error->sqlerrcode) != tolerated_sqlstate) {
-    ReThrowError(error);
-  }
+  if (error != nullptr && error->sqlerrcode != tolerated_sqlstate) ReThrowError(error);
   return error == nullptr;
+}
+
+bool try_on_data(Callback<void()> work) {
+  ErrorData* const error = run_in_subtransaction(work, ReleaseCurrentSubTransaction);
+  if (error == nullptr) return true;
+  for (const int other_class :
+       {ERRCODE_TRANSACTION_ROLLBACK, ERRCODE_INSUFFICIENT_RESOURCES,
+        ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE, ERRCODE_OPERATOR_INTERVENTION, ERRCODE_SYSTEM_ERROR}) {
+    if (ERRCODE_TO_CATEGORY(error->sqlerrcode) == other_class) ReThrowError(error);
+  }
+  return false;
 }
 
 }  // namespace ballpark::postgres

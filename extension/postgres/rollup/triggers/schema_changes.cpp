@@ -10,6 +10,7 @@
 #include "rollup/server/spi.hpp"
 #include "rollup/triggers/drops.hpp"
 #include "rollup/triggers/partitions.hpp"
+#include "rollup/triggers/type_changes.hpp"
 #include "rollup/triggers/watch.hpp"
 #include "rollup/trust/ledger.hpp"
 #include "rollup/upkeep/parts.hpp"
@@ -195,6 +196,7 @@ void after_table_command(const Command& command) {
     check_part_has_no_parent(name, command.attached);
   }
   for (const Oid table : Each<Oid>(relations_of_command())) {
+    if (command.changes_columns) after_columns_changed(table);
     for (const Oid view : Each<Oid>(views_concerned_with(table))) {
       const RollupName name = rollup_name_of(view, parts::view);
       if (name.is_distributed() &&
@@ -218,36 +220,6 @@ void after_view_replaced(Oid view) {
     Rollup rollup{};
     if (name.find(part) == view && !name.is_distributed() && try_open_rollup(name, rollup) == nullptr)
       record_breakage(rollup, psprintf("%s was replaced", name.with(part)));
-  }
-}
-
-bool holds_type(Oid container, Oid wanted) {
-  const Oid type = getBaseType(container);
-  if (type == wanted) return true;
-  for (const Oid inner : {get_element_type(type), get_range_subtype(type), get_multirange_range(type)}) {
-    if (OidIsValid(inner) && holds_type(inner, wanted)) return true;
-  }
-  const Oid row = get_typ_typrelid(type);
-  for (AttrNumber column = 1; OidIsValid(row) && column <= class_of(row).relnatts; ++column) {
-    const Oid field = get_atttype(row, column);
-    if (OidIsValid(field) && holds_type(field, wanted)) return true;
-  }
-  return false;
-}
-
-// A sketch counts an enum's values by their labels.
-void after_label_renamed(Oid type) {
-  for (const RollupName* const name : Each<RollupName*>(rollup_names_with_rows())) {
-    Rollup rollup{};
-    if (try_open_rollup(*name, rollup) != nullptr || rollup.keeps_history()) continue;
-    const auto reads_type = [&](Node* node) {
-      return (IsA(node, Var) || IsA(node, Const) || IsA(node, FuncExpr)) && holds_type(exprType(node), type);
-    };
-    const auto counts_type = [&](Node* node) {
-      return IsA(node, Aggref) && has_node(node_as(node_as<Aggref>(node)->args), reads_type);
-    };
-    if (has_node(node_as(rollup.query->targetList), counts_type))
-      record_breakage(rollup, "a value of an enum was renamed");
   }
 }
 

@@ -45,12 +45,11 @@ SourceTables::SourceTables(const Rollup& rollup, LOCKMODE lock) {
   List* const all = list_concat_copy(rollup.own_tables, ids_);
   tables_ = new_array<Table>(list_length(all));
   size_t count = 0;
-  for (const Oid table : Each<Oid>(all)) tables_[count++] = describe(rollup, table);
+  for (const Oid table : Each<Oid>(all)) {
+    tables_[count++] = {
+        .id = table, .file = class_of(table).relfilenode, .stamp = stamp_of_triggers(rollup, table)};
+  }
   std::ranges::sort(tables_, {}, &Table::id);
-}
-
-SourceTables::Table SourceTables::describe(const Rollup& rollup, Oid table) {
-  return {.id = table, .file = class_of(table).relfilenode, .stamp = stamp_of_triggers(rollup, table)};
 }
 
 bool SourceTables::operator==(const SourceTables& other) const {

@@ -18,7 +18,6 @@ class SourceTables {
   };
 
   SourceTables(const Rollup& rollup, LOCKMODE lock);
-  static Table describe(const Rollup& rollup, Oid table);
 
   // As table_and_partitions() gives them.
   List* ids() const { return ids_; }

@@ -6,6 +6,7 @@
 extern "C" {
 #include <access/heaptoast.h>
 #include <access/sysattr.h>
+#include <access/tableam.h>
 #include <catalog/pg_operator_d.h>
 #include <storage/bufmgr.h>
 }
@@ -48,8 +49,8 @@ void YieldingReader::count_range(Progress& progress, Count count) {
   if (!ConditionalLockRelationOid(leaf, AccessShareLock)) give_up(leaf, "is locked");
   progress.is_last_range = topmost_parent(leaf) != rollup_.source;
   if (progress.is_last_range) return;
-  progress.has_changed = SourceTables::describe(rollup_, leaf) != tables_.table(leaf);
-  if (progress.has_changed) return;
+  progress.is_rewritten = class_of(leaf).relfilenode != tables_.table(leaf).file;
+  if (progress.is_rewritten) return;
 
   Relation table = table_open(leaf, NoLock);
   const uint64 page_count = RelationGetNumberOfBlocks(table);
@@ -74,7 +75,7 @@ void YieldingReader::read_leaf(Oid leaf, Count count, RowTaker keep) {
     progress.end_page = progress.next_page;
     // Only a rollback releases all that the planner and the executor have locked.
     ErrorData* const error = run_and_roll_back([&] { count_range(progress, count); });
-    if (progress.has_changed) give_up(leaf, "has changed");
+    if (progress.is_rewritten) give_up(leaf, "has been rewritten");
     if (error == nullptr) {
       hand_over_rows(keep);
       if (progress.is_last_range) return;

@@ -28,7 +28,7 @@ class YieldingReader final : public LeafReader {
     // Of the range that is being counted.
     uint64 end_page = 0;
     bool is_last_range = false;
-    bool has_changed = false;
+    bool is_rewritten = false;
   };
 
   void count_range(Progress& progress, Count count);

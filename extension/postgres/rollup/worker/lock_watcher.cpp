@@ -55,6 +55,8 @@ void watch_worker(int pid) {
               PG_WAIT_EXTENSION);
     ResetLatch(MyLatch);
   }
+  // It must not go on unwatched.
+  if (BackendPidGetProc(pid) != nullptr) kill(pid, SIGTERM);
 }
 
 bool start_watcher() {
