@@ -38,6 +38,9 @@ class Aggregates:
             # postgresql-hll and DataSketches both define hll_union.
             self.db.run(f"CREATE SCHEMA IF NOT EXISTS ds; CREATE EXTENSION {peer} SCHEMA {'ds' if peer == 'datasketches' else 'public'}")
         except SqlError as error:
+            # Anything but the server's refusal, such as a lost connection, would fail the rest too.
+            if "ERROR:" not in str(error):
+                raise
             print(f"{peer} is left out: {str(error).partition('ERROR:')[2].splitlines()[0].strip()}", file=sys.stderr)
             return False
         return True
