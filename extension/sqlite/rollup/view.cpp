@@ -34,10 +34,12 @@ WHERE NOT ballpark_all_are_live AND {has_found_keys} AND ballpark_stored.{rowid}
 
 // The groups that are only in the queue. They are the outer loop, so that SQLite makes no automatic index on
 // them: up to 3.41 one would lose keys that are equal only under RTRIM. Before 3.41 a view cannot call
-// json_group_array() unless the schema is trusted.
+// json_group_array() unless the schema is trusted. The stored group is looked up by copies of the keys, as a
+// reader's `key IN (SELECT ...)` may convert the key itself in place, from '01' to 1.
 constexpr std::string_view new_groups = R"(
 SELECT {aliases}, NULL, NULL, ballpark_queued, ballpark_least_change, NULL, ballpark_handle FROM (
-  SELECT {keys}, '[' || group_concat(ballpark_queue.{queue_rowid}) || ']' AS ballpark_queued,
+  SELECT {keys}, {key_copies},
+    '[' || group_concat(ballpark_queue.{queue_rowid}) || ']' AS ballpark_queued,
     min({change}) AS ballpark_least_change
   FROM (SELECT CAST(key AS INTEGER) AS ballpark_before, value AS ballpark_last
         FROM ballpark_named CROSS JOIN json_each({live_ranges}) LIMIT -1)
@@ -143,18 +145,22 @@ std::string every_group(const Rollup& rollup, bool may_lack) {
        {"stored_columns", stored_columns},
        {"stored", rollup.about.local_part(parts::stored)},
        {"rowid", stored_rowid(definition)},
+       // With the operands the other way round, SQLite 3.40 carries `key COLLATE NOCASE = 'A'` over to
+       // ballpark_found without its COLLATE.
        {"has_found_keys",
-        each_key(definition, "ballpark_found.{column} IS ballpark_stored.{column}", " AND ")},
+        each_key(definition, "ballpark_stored.{column} IS ballpark_found.{column}", " AND ")},
        {"is_gone", call_on("ballpark_is_gone", "ballpark_found")},
        {"aliases", each_key(definition, "{alias}")},
        {"keys", each_key(definition, "{expression} AS {alias}")},
+       {"key_copies", each_key(definition, "min({expression}) AS {alias}_copy")},
        {"queue", rollup.about.local_part(parts::pending)},
        {"queue_rowid", queue_rowid(definition)},
        {"change", change_column},
        {"live_ranges", call_from_view("ballpark_live_ranges", {"ballpark_handle"})},
        {"condition", definition.condition},
        {"numbers", each_key(definition, "{number}")},
-       {"is_same", is_stored_group_of(definition, "ballpark_changed")},
+       {"is_same",
+        each_key(definition, "ballpark_stored.{column} IS ballpark_changed.{alias}_copy", " AND ")},
        {"counted_keys", keys_from("ballpark_counted_value")},
        {"count_source", call_from_view("ballpark_source_groups", {"ballpark_handle"})}});
 }

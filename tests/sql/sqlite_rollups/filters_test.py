@@ -53,6 +53,26 @@ class GoneGroups(TwoShells):
         self.assertEqual(self.loaded.run("SELECT * FROM r; SELECT rollup_check('r')"), [["1", "1"], ["0"]])
 
 
+class Comparisons(TwoShells):
+    def test_a_filter_with_its_own_collation_or_affinity(self):
+        query = "SELECT k, j, count(*) AS n FROM t GROUP BY 1, 2"
+        filters = ["k COLLATE NOCASE = 'ANN'", "k = 'ANN' COLLATE NOCASE", "k COLLATE RTRIM = 'ann '",
+                   "j COLLATE NOCASE = 'X'", "k COLLATE NOCASE IN ('ANN', 'BOB')", "k IN (SELECT i FROM numbers)"]
+        writes = ["INSERT INTO t VALUES ('01', 'x', 4), ('2', 'x', 5), ('ann', 'x', 6)", "DELETE FROM t WHERE v = 3"]
+        for collation in ["BINARY", "NOCASE", "RTRIM"]:
+            self.loaded.run(f"""BEGIN; CREATE TABLE numbers(i integer); INSERT INTO numbers VALUES (1), (2);
+                CREATE TABLE t(k text COLLATE {collation}, j text, v integer);
+                INSERT INTO t VALUES ('ann', 'x', 1), ('01', 'x', 1), ('bob', 'x', 2), ('bob', 'x', 3);
+                SELECT rollup_create('r', {quote(query)})""")
+            for write in writes:
+                self.loaded.run(f"{write}; DROP TABLE IF EXISTS expected; CREATE TABLE expected(k text COLLATE "
+                                f"{collation}, j text, n); INSERT INTO expected {query}")
+                for where in filters:
+                    with self.subTest(collation=collation, write=write, where=where):
+                        self.assert_same_rows(f"SELECT * FROM r WHERE {where}", f"SELECT * FROM expected WHERE {where}")
+            self.loaded.run("ROLLBACK")
+
+
 class FromTheSource(TwoShells):
     def test_a_stale_read_through_each_kind_of_index(self):
         keys = "a, lower(b) AS b, c COLLATE NOCASE AS c"
