@@ -52,7 +52,10 @@ std::vector<int64_t> rowids_of_gone_groups(sqlite3* db, const Rollup& rollup, Gr
 
 }  // namespace
 
-bool LiveRows::has_removals() const { return queue_has_row_where(db_, rollup_, is_removal); }
+bool LiveRows::has_removals() {
+  if (!has_removals_) has_removals_ = queue_has_row_where(db_, rollup_, is_removal);
+  return *has_removals_;
+}
 
 bool LiveRows::has_removals_and_additions() {
   if (!has_both_) has_both_ = has_removals() && queue_has_row_where(db_, rollup_, is_addition);

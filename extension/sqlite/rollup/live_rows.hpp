@@ -10,7 +10,7 @@ class LiveRows {
  public:
   LiveRows(sqlite3* db, const Rollup& rollup) : db_(db), rollup_(rollup) {}
 
-  bool has_removals() const;
+  bool has_removals();
   // Whether the queue also adds rows to groups. rowid_ranges() must then look at each removal.
   bool has_removals_and_additions();
 
@@ -21,6 +21,7 @@ class LiveRows {
  private:
   sqlite3* db_;
   const Rollup& rollup_;
+  std::optional<bool> has_removals_;
   std::optional<bool> has_both_;
 };
 

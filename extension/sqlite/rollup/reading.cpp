@@ -43,6 +43,7 @@ class RollupRead {
     return *uses_stored_;
   }
   bool has_chosen() const { return uses_stored_.has_value(); }
+  bool all_are_live() { return uses_stored() && !live_rows_.has_removals(); }
 
   std::string_view live_ranges() { return uses_stored() ? std::string_view(live_ranges_) : "{}"; }
 
@@ -122,6 +123,11 @@ void uses_stored(sqlite3_context* context, RollupRead& read, CallArguments /*val
   set_flag_result(context, read.uses_stored());
 }
 
+// (handle)
+void all_are_live(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
+  set_flag_result(context, read.all_are_live());
+}
+
 // (handle, stored rowid, first key)
 void has_changes(sqlite3_context* context, RollupRead& read, CallArguments values) {
   set_flag_result(context, read.changes_of(values[1], values[2]) != nullptr);
@@ -187,6 +193,7 @@ constexpr auto reading_operations =
                                      {"ballpark_sampled_key", sampled_key},
                                      {"ballpark_filter_passed", filter_passed},
                                      {"ballpark_uses_stored", uses_stored},
+                                     {"ballpark_all_are_live", all_are_live},
                                      {"ballpark_live_ranges", live_ranges},
                                      {"ballpark_source_groups", list_source_groups},
                                      {"ballpark_can_trust", can_trust},

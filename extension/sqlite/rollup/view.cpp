@@ -59,7 +59,7 @@ constexpr std::string_view one_read = R"(WITH ballpark_named AS (
   WHERE '' = '' COLLATE {extension} LIMIT 1),
 ballpark_read AS (
   SELECT ballpark_handle, {uses_stored} AS ballpark_uses_stored,
-    {uses_stored} AND NOT EXISTS (SELECT 1 FROM {queue} WHERE {is_removal}) AS ballpark_all_are_live,
+    {all_are_live} AS ballpark_all_are_live,
     EXISTS (SELECT 1 FROM {queue}) AS ballpark_has_queue FROM ballpark_named LIMIT 1)
 )";
 
@@ -187,19 +187,20 @@ void write_view(sqlite3* db, const Rollup& rollup) {
                  {"name", quoted_name(column.name)}});
   };
   drop_view(db, about);
-  run(db, fill("CREATE VIEW {view} AS {one_read}SELECT {columns}\nFROM {one_row}({groups})",
-               {{"view", about.part(parts::view)},
-                {"one_read",
-                 fill(one_read, {{"uses_stored", call_from_view("ballpark_uses_stored", {"ballpark_handle"})},
-                                 {"is_removal", is_removal},
-                                 {"extension", quoted_name(collation_of_extension)},
-                                 {"state", about.local_part(parts::state)},
-                                 {"rowid", queue_rowid(definition)},
-                                 {"queue", queue},
-                                 {"name", quoted_text(about.name)}})},
-                {"columns", join(definition.view_columns, view_column, ",\n")},
-                {"one_row", definition.has_row_when_empty ? "(SELECT 1) LEFT JOIN " : ""},
-                {"groups", every_group(rollup, may_lack)}}));
+  run(db,
+      fill("CREATE VIEW {view} AS {one_read}SELECT {columns}\nFROM {one_row}({groups})",
+           {{"view", about.part(parts::view)},
+            {"one_read",
+             fill(one_read, {{"uses_stored", call_from_view("ballpark_uses_stored", {"ballpark_handle"})},
+                             {"all_are_live", call_from_view("ballpark_all_are_live", {"ballpark_handle"})},
+                             {"extension", quoted_name(collation_of_extension)},
+                             {"state", about.local_part(parts::state)},
+                             {"rowid", queue_rowid(definition)},
+                             {"queue", queue},
+                             {"name", quoted_text(about.name)}})},
+            {"columns", join(definition.view_columns, view_column, ",\n")},
+            {"one_row", definition.has_row_when_empty ? "(SELECT 1) LEFT JOIN " : ""},
+            {"groups", every_group(rollup, may_lack)}}));
 }
 
 bool has_view_of_1_2(sqlite3* db, const About& about) {
