@@ -6,6 +6,7 @@
 #include "health.hpp"
 #include "merger.hpp"
 #include "sql/rollup/agreement.hpp"
+#include "sql/rollup/refusals.hpp"
 
 namespace ballpark::sqlite {
 namespace {
@@ -244,11 +245,7 @@ class RollupCheck {
 }  // namespace
 
 int64_t count_wrong_groups(Host& host, sqlite3* db, const About& about) {
-  if (about.keeps_history) {
-    fail(
-        Fault::bad_parameter, about.name,
-        " is a history, which counts rows that its source no longer has, so it cannot be checked against it");
-  }
+  if (about.keeps_history) refuse_to_check_history(about.name);
   // While this statement is unfinished, all the others read one snapshot.
   PreparedQuery snapshot(db, "SELECT count(*) FROM " + catalog_of(about.schema));
   snapshot.next_row();

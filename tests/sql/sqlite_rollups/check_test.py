@@ -114,7 +114,8 @@ class Check(TwoShells):
     def test_what_it_refuses(self):
         self.create("sum(x)")
         self.loaded.run("SELECT rollup_create('h', 't', 'k', '', true); DROP TABLE t")
-        for name, message in [("'h'", "h is a history"), ("'r'", "its source t is missing"), ("NULL", "not be NULL"),
+        for name, message in [("'h'", "h is a history: it counts"),
+                              ("'r'", "its source t is missing"), ("NULL", "not be NULL"),
                               ("'t'", "no roll-up called t")]:
             with self.assertRaisesRegex(SqlError, message):
                 self.loaded.run(f"SELECT rollup_check({name})")
