@@ -7,6 +7,7 @@
 #include "health.hpp"
 #include "sql/rollup/refusals.hpp"
 #include "storage.hpp"
+#include "view.hpp"
 
 namespace ballpark::sqlite {
 namespace {
@@ -105,6 +106,13 @@ std::string kept_groups_for(const Rollup& old, const Rollup& next) {
                {"stored", old.about.part(parts::stored)}});
 }
 
+bool keeps_every_column(const Definition& old, const Definition& next) {
+  const auto name_in = [](const ViewColumn& column) { return lower_case(column.name); };
+  return std::ranges::all_of(old.view_columns, [&](const ViewColumn& column) {
+    return std::ranges::count(next.view_columns, name_in(column), name_in) > 0;
+  });
+}
+
 // A broken view would stop every ALTER TABLE ... RENAME in the database.
 std::vector<QualifiedName> working_views(sqlite3* db, const About& about) {
   std::vector<QualifiedName> views;
@@ -138,6 +146,8 @@ void replace_rollup(sqlite3* db, Transaction& transaction, const Rollup& old, co
   const bool was_stale =
       health_of(old.about, state, problem_with_schema(db, old, state)).verdict == Health::Verdict::stale;
   const std::vector<QualifiedName> views = working_views(db, old.about);
+  // The user's triggers go with it, as one that names a lost column would stop every rename too.
+  if (!keeps_every_column(old.definition, next.definition)) drop_view(db, old.about);
   carry_kept_groups_over(db, transaction, old, next);
   for (const QualifiedName& view : views) {
     if (const auto mistake = mistake_in(db, "SELECT * FROM " + name_of(view.schema, view.name))) {

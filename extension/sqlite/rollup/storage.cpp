@@ -38,6 +38,16 @@ void create_tables(sqlite3* db, Transaction& transaction, const Rollup& rollup) 
   create_state_table(db, about);
 }
 
+void drop_all_but_view(sqlite3* db, Transaction& transaction, const About& about) {
+  drop_triggers(db, about);
+  for (const Part part : {parts::source, parts::stored, parts::pending, parts::marks, parts::collisions,
+                          parts::state, parts::about}) {
+    const auto entry = find_entry(db, about.schema, about.unquoted_part(part));
+    if (entry && entry->type == "view") run(db, "DROP VIEW " + about.part(part));
+    if (entry && entry->type != "view") transaction.drop_table(about.part(part));
+  }
+}
+
 }  // namespace
 
 void create_parts(sqlite3* db, Transaction& transaction, const Rollup& rollup) {
@@ -54,14 +64,8 @@ void write_schema(sqlite3* db, const Rollup& rollup) {
 }
 
 void drop_parts(sqlite3* db, Transaction& transaction, const About& about) {
-  drop_triggers(db, about);
   drop_view(db, about);
-  for (const Part part : {parts::source, parts::stored, parts::pending, parts::marks, parts::collisions,
-                          parts::state, parts::about}) {
-    const auto entry = find_entry(db, about.schema, about.unquoted_part(part));
-    if (entry && entry->type == "view") run(db, "DROP VIEW " + about.part(part));
-    if (entry && entry->type != "view") transaction.drop_table(about.part(part));
-  }
+  drop_all_but_view(db, transaction, about);
 }
 
 void replace_parts(sqlite3* db, Transaction& transaction, const Rollup& next, const std::string& kept_groups,
@@ -76,7 +80,7 @@ void replace_parts(sqlite3* db, Transaction& transaction, const Rollup& next, co
   };
   if (!kept_groups.empty()) set_aside(carried_groups, kept_groups);
   if (!queued_rows.empty()) set_aside(carried_rows, queued_rows);
-  drop_parts(db, transaction, about);
+  drop_all_but_view(db, transaction, about);
   create_tables(db, transaction, next);
   if (!kept_groups.empty()) bring_back(carried_groups, insert_into_stored(next));
   if (!queued_rows.empty()) bring_back(carried_rows, "INSERT INTO " + about.part(parts::pending));

@@ -1,5 +1,7 @@
 #include "view.hpp"
 
+#include <algorithm>
+
 #include "group_sql.hpp"
 #include "reading.hpp"
 
@@ -172,6 +174,22 @@ std::optional<std::string> sql_of_view(sqlite3* db, const About& about) {
   return view->sql;
 }
 
+// A statement to make each trigger again that is on a view or table of that name.
+std::vector<Row> triggers_on_view(sqlite3* db, const About& about) {
+  std::vector<Row> statements;
+  for (const std::string& schema : schema_names(db)) {
+    if (schema != about.schema && schema != "temp") continue;
+    std::ranges::move(
+        run(db,
+            fill(R"(SELECT 'CREATE TRIGGER ' || ?1 || '.' || substr(sql, length('CREATE TRIGGER ') + 1)
+        FROM {catalog} WHERE type = 'trigger' AND tbl_name = ?2 COLLATE NOCASE ORDER BY rowid)",
+                 {{"catalog", catalog_of(schema)}}),
+            {quoted_name(schema), about.name}),
+        std::back_inserter(statements));
+  }
+  return statements;
+}
+
 }  // namespace
 
 void write_view(sqlite3* db, const Rollup& rollup) {
@@ -186,7 +204,10 @@ void write_view(sqlite3* db, const Rollup& rollup) {
                                          : output_in_view(rollup, column.place, may_lack)},
                  {"name", quoted_name(column.name)}});
   };
+  std::vector<Row> lost_triggers = triggers_on_view(db, about);
   drop_view(db, about);
+  // A temporary one may be on a table of the same name in another database.
+  for (const Row& survivor : triggers_on_view(db, about)) std::erase(lost_triggers, survivor);
   run(db,
       fill("CREATE VIEW {view} AS {one_read}SELECT {columns}\nFROM {one_row}({groups})",
            {{"view", about.part(parts::view)},
@@ -201,6 +222,7 @@ void write_view(sqlite3* db, const Rollup& rollup) {
             {"columns", join(definition.view_columns, view_column, ",\n")},
             {"one_row", definition.has_row_when_empty ? "(SELECT 1) LEFT JOIN " : ""},
             {"groups", every_group(rollup, may_lack)}}));
+  for (const Row& trigger : lost_triggers) run(db, trigger[0]);
 }
 
 bool has_view_of_1_2(sqlite3* db, const About& about) {

@@ -7,7 +7,7 @@
 
 namespace ballpark::sqlite {
 
-// Drops the one that is there first.
+// Replaces the one that is there, and keeps the user's INSTEAD OF triggers on it.
 void write_view(sqlite3* db, const Rollup& rollup);
 // Release 1.2's view still works, but it always merges the queue, and shows a filter the groups that have
 // gone.

@@ -59,6 +59,17 @@ class Released:
         self.check_is_renewed_by("""SELECT rollup_refresh(replace(name, '_ballpark_about', '')) FROM sqlite_master
                                     WHERE name LIKE '%ballpark_about'""")
 
+    def test_triggers_on_the_view_outlive_each_rewrite(self):
+        self.loaded.run("""CREATE TABLE log(entry);
+            CREATE TRIGGER lasting INSTEAD OF DELETE ON idle BEGIN INSERT INTO log VALUES (old.n); END;
+            CREATE TEMP TRIGGER passing INSTEAD OF DELETE ON IDLE BEGIN INSERT INTO log VALUES (old.doc); END""")
+        replace = "rollup_replace('idle', 'SELECT doc, {} FROM docs GROUP BY 1')"
+        for call in ["rollup_refresh()", "rollup_rebuild('idle')", replace.format("count(*) AS n, max(doc) AS m")]:
+            self.loaded.run(f"SELECT {call}; DELETE FROM log; DELETE FROM idle")
+            self.assert_same_rows("SELECT * FROM log", "SELECT n FROM idle UNION ALL SELECT doc FROM idle")
+        self.loaded.run(f"SELECT {replace.format('count(*) AS other')}; ALTER TABLE log RENAME TO old_log")
+        self.assertEqual(self.plain.value("SELECT count(*) FROM sqlite_master WHERE name = 'lasting'"), "0")
+
     def test_renewal_counts_nothing_again(self):
         self.plain.run("UPDATE idle_ballpark_stored SET ballpark_rows = 99")
         self.assertEqual(self.loaded.run("SELECT rollup_refresh(); SELECT n FROM idle; SELECT rollup_check('idle')"),
