@@ -98,6 +98,19 @@ std::string count_one_group(const Rollup& rollup) {
        {"has_keys", definition.has_keys ? each_key(definition, "{expression} IS ?{number}", " AND ") : "1"}});
 }
 
+std::string describe_group(sqlite3* db, const Rollup& rollup, std::span<const OwnedValue> keys) {
+  const Definition& definition = rollup.definition;
+  if (!definition.has_keys) return rollup.about.name;
+  PreparedQuery quote(db, "SELECT quote(?)");
+  const auto key_and_value = [&](size_t key) {
+    quote.bind(1, keys[key].get());
+    return (definition.keys[key].column.name + " = ")
+        .append(read_text(quote.only_row()[0].get()).value_or(""));
+  };
+  return fill("the group ({keys}) of {name}",
+              {{"keys", join_places(definition.keys.size(), key_and_value)}, {"name", rollup.about.name}});
+}
+
 bool has_keys_for_queue(sqlite3* db, const Rollup& rollup) {
   return !mistake_of([&] {
     run(db, fill("SELECT {counts} FROM {queue} WHERE {condition}",

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "rollup.hpp"
 
 // The pieces of SQL from which reads and refreshes are made. In a subquery the keys are called ballpark_key_0
@@ -58,6 +60,8 @@ std::string count_groups(const Definition& definition, std::string_view from,
 std::string count_groups_not_kept(const Rollup& rollup);
 // A SELECT of the partial aggregates of one group, whose keys are the parameters.
 std::string count_one_group(const Rollup& rollup);
+// For a message. `keys` may have other values after them.
+std::string describe_group(sqlite3* db, const Rollup& rollup, std::span<const OwnedValue> keys);
 // Whether the keys of every queued row can be worked out. One with malformed JSON, say, is in no group.
 bool has_keys_for_queue(sqlite3* db, const Rollup& rollup);
 

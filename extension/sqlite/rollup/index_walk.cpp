@@ -81,6 +81,20 @@ class IndexWalk {
     return found;
   }
 
+  // The walk meets a group's last row, but the query shows the keys of its first: 'ann' for 'ANN', or 1
+  // for 1.0.
+  OwnedValues as_first_spelled(OwnedValues row) {
+    const auto has_other_spellings = [&](const Level& level) {
+      const ColumnType& column = rollup_.definition.keys[level.key].column.type;
+      const int type = sqlite3_value_type(row[level.key].get());
+      if (type == SQLITE_TEXT) return lower_case(column.collation) != "binary";
+      return (type == SQLITE_INTEGER || type == SQLITE_FLOAT) && column.affinity == "BLOB";
+    };
+    if (std::ranges::none_of(levels_, has_other_spellings)) return row;
+    if (!first_of_group_) first_of_group_.emplace(db_, search(0, ""));
+    return find(*first_of_group_, row, levels_.size());
+  }
+
   bool is_within_budget() {
     if (steps_ < next_check_) return true;
     next_check_ = 2 * steps_;
@@ -101,7 +115,7 @@ class IndexWalk {
         if (next.empty()) next = find(level.null, row, depth);
       }
       if (depth + 1 == levels_.size()) {
-        groups_.push_back(std::move(row));
+        groups_.push_back(as_first_spelled(std::move(row)));
       } else if (!walk(depth + 1, row)) {
         return false;
       }
@@ -115,6 +129,7 @@ class IndexWalk {
   TableSize size_;
   double most_steps_a_row_;
   std::vector<Level> levels_;
+  std::optional<PreparedQuery> first_of_group_;
   std::vector<OwnedValues> groups_;
   int64_t steps_ = 0;
   int64_t next_check_ = 1000;

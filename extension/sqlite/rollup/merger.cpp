@@ -115,19 +115,6 @@ const OwnedValues& GroupMerger::identity_of(const ChangedGroup& group) {
   return current_.identity = identity_query_->only_row();
 }
 
-std::string GroupMerger::describe(const ChangedGroup& group) {
-  const Definition& definition = rollup_.definition;
-  if (!definition.has_keys) return rollup_.about.name;
-  PreparedQuery quote(db_, "SELECT quote(?)");
-  const auto key_and_value = [&](size_t key) {
-    quote.bind(1, identity_of(group)[key + 1].get());
-    return (definition.keys[key].column.name + " = ")
-        .append(read_text(quote.only_row()[0].get()).value_or(""));
-  };
-  return fill("the group ({keys}) of {name}",
-              {{"keys", join_places(definition.keys.size(), key_and_value)}, {"name", rollup_.about.name}});
-}
-
 bool GroupMerger::is_gone(const QueuedGroup& group) {
   const ChangedGroup changes = group.changes();
   if (group.fewest_rows() > 0 || sqlite3_value_type(changes.least_change) == SQLITE_NULL) return false;
@@ -147,7 +134,9 @@ sqlite3_value* GroupMerger::partial_of(const ChangedGroup& group, size_t partial
     if (!recounter_) recounter_.emplace(db_, rollup_, expects_few_groups_);
     return recounter_->partials_of(identity_of(group))[partial].get();
   } catch (SqlFailure& failure) {
-    if (failure.is_mistake()) failure.message.append(", in ").append(describe(group));
+    if (failure.is_mistake())
+      failure.message.append(", in ").append(
+          describe_group(db_, rollup_, std::span(identity_of(group)).subspan(1)));
     throw;
   }
 }

@@ -54,7 +54,6 @@ class GroupMerger {
   std::string queued_rows() const;
   std::string merge_statement(const RollupOutput& output) const;
   const OwnedValues& identity_of(const ChangedGroup& group);
-  std::string describe(const ChangedGroup& group);
 
   sqlite3* db_;
   const Rollup& rollup_;

@@ -52,6 +52,16 @@ void SourceGroups::leave_out_kept_groups() {
   });
 }
 
+OwnedValues SourceGroups::count(PreparedQuery& query, const OwnedValues& group) {
+  for (size_t key = 0; key < rollup_.definition.keys.size(); ++key) query.bind(key + 1, group[key].get());
+  try {
+    return query.only_row();
+  } catch (SqlFailure& failure) {
+    if (failure.is_mistake()) failure.message.append(", in ").append(describe_group(db_, rollup_, group));
+    throw;
+  }
+}
+
 sqlite3_value* SourceGroups::value(size_t group, size_t place) {
   const Definition& definition = rollup_.definition;
   if (group >= groups_.size() || place >= definition.keys.size() + definition.partials.size()) {
@@ -60,8 +70,16 @@ sqlite3_value* SourceGroups::value(size_t group, size_t place) {
   OwnedValues& values = groups_[group];
   if (place >= values.size()) {
     if (!one_group_) one_group_.emplace(db_, count_one_group(rollup_));
-    for (size_t key = 0; key < definition.keys.size(); ++key) one_group_->bind(key + 1, values[key].get());
-    std::ranges::move(one_group_->only_row(), std::back_inserter(values));
+    // A row that one aggregate refuses must not fail the others, as it does not when it is merged.
+    mistake_of([&] { std::ranges::move(count(*one_group_, values), std::back_inserter(values)); });
+    values.resize(definition.keys.size() + definition.partials.size());
+  }
+  if (!values[place]) {
+    Rollup narrowed = rollup_;
+    narrowed.definition.partials = {definition.partials[0],
+                                    definition.partials[place - definition.keys.size()]};
+    PreparedQuery one_partial(db_, count_one_group(narrowed));
+    values[place] = std::move(count(one_partial, values)[1]);
   }
   return values[place].get();
 }

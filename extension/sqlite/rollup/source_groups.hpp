@@ -16,6 +16,8 @@ class SourceGroups {
 
  private:
   void leave_out_kept_groups();
+  // `query` is from count_one_group().
+  OwnedValues count(PreparedQuery& query, const OwnedValues& group);
 
   sqlite3* db_;
   // With partials that give the same answers for less work but cannot be merged.

@@ -98,5 +98,27 @@ class FromTheSource(TwoShells):
         with self.assertRaisesRegex(SqlError, r"the group \(k = 1\)"):
             self.loaded.run("SELECT s FROM r")
 
+    def test_a_refused_row_fails_only_its_column_whatever_the_queue(self):
+        self.loaded.run("""CREATE TABLE t(k integer, weight integer); CREATE INDEX by_k ON t(k);
+            SELECT rollup_create('r', 'SELECT k, count(*) AS n, avg(weight) AS mean,
+                                              approx_quantile_weighted(k, weight, 0.5) AS m FROM t GROUP BY 1');
+            INSERT INTO t VALUES (1, -1)""")
+        for rows in [10, 30000]:
+            self.loaded.run(f"INSERT INTO t SELECT value % 10, 1 FROM generate_series(1, {rows})")
+            self.assert_same_rows("SELECT n, mean FROM r WHERE k = 1",
+                                  "SELECT count(*), avg(weight) FROM t WHERE k = 1")
+            with self.assertRaisesRegex(SqlError, r"the group \(k = 1\) of r"):
+                self.loaded.run("SELECT m FROM r WHERE k = 1")
+
+    def test_a_stale_group_is_spelled_as_in_the_query(self):
+        query = "SELECT k, count(*) FROM t GROUP BY 1"
+        for first, last, order in [("'ann'", "'ANN'", "ASC"), ("'ann'", "'ANN'", "DESC"), ("1", "1.0", "ASC")]:
+            self.loaded.run(f"""BEGIN; CREATE TABLE t(k COLLATE NOCASE); CREATE INDEX by_k ON t(k {order});
+                INSERT INTO t VALUES ({first}), ({last});
+                INSERT INTO t SELECT 'k' || (value % 20) FROM generate_series(1, 4000);
+                SELECT rollup_create('r', {quote(query)}); DROP TRIGGER r_ballpark_insert""")
+            self.assert_same_rows(f"SELECT * FROM r WHERE k = {last}", f"{query} HAVING k = {last}")
+            self.loaded.run("ROLLBACK")
+
 
 engines.main()
