@@ -1,6 +1,7 @@
 #include "catalog_cache.hpp"
 
 #include <algorithm>
+#include <charconv>
 
 #include "group_sql.hpp"
 #include "sql/rollup/refusals.hpp"
@@ -92,6 +93,8 @@ CheckedRollup CatalogCache::find(sqlite3* db, std::string_view handle) {
   }
   if (copies.empty()) refuse_as_missing("roll-up", handle);
   for (size_t i = 1; i < copies.size(); ++i) check_copies_agree(db, copies[0], copies[i]);
+  copies[0].token = token;
+  std::from_chars(last_rowid.data(), last_rowid.data() + last_rowid.size(), copies[0].last_queued_rowid);
   return copies[0];
 }
 

@@ -9,6 +9,9 @@ namespace ballpark::sqlite {
 struct CheckedRollup {
   std::shared_ptr<const Rollup> rollup;
   Health health;
+  // As the handle has them, and so as they were when the read began.
+  std::string token = {};
+  int64_t last_queued_rowid = 0;
 };
 
 class CatalogCache {

@@ -23,6 +23,9 @@ std::string type_and_bytes(sqlite3_value* value) {
 void ChangedRows::add_groups_with(sqlite3_value* first_key) {
   const Definition& definition = rollup_.definition;
   std::string among = for_key(definition, 0, first_key == nullptr ? "1" : "{expression} IS ?");
+  // With the +, only the rows that pass the rest are compared.
+  among += fill(" AND +{rowid} <= {last}",
+                {{"rowid", queue_rowid(definition)}, {"last", std::to_string(last_rowid_)}});
   if (among_ == Among::kept_groups) {
     const std::string kept = fill("(SELECT {keys} FROM {stored} WHERE ballpark_kept)",
                                   {{"keys", each_key(definition, "{column} AS {alias}")},

@@ -14,7 +14,9 @@ class ChangedRows {
  public:
   enum class Among { all_groups, kept_groups };
 
-  ChangedRows(sqlite3* db, const Rollup& rollup, Among among) : db_(db), rollup_(rollup), among_(among) {}
+  // Rows of the queue after `last_rowid` are passed over.
+  ChangedRows(sqlite3* db, const Rollup& rollup, Among among, int64_t last_rowid)
+      : db_(db), rollup_(rollup), among_(among), last_rowid_(last_rowid) {}
 
   // Null if the group has no row in the queue. `first_key` may be null if the caller does not have it.
   const QueuedGroup* find(int64_t stored_rowid, sqlite3_value* first_key);
@@ -26,6 +28,7 @@ class ChangedRows {
   sqlite3* db_;
   const Rollup& rollup_;
   Among among_;
+  int64_t last_rowid_;
   std::unordered_map<int64_t, QueuedGroup> groups_;  // by stored rowid
   std::set<std::string> first_keys_passed_;          // each as its type and its bytes
   bool is_complete_ = false;

@@ -98,17 +98,26 @@ std::string count_one_group(const Rollup& rollup) {
        {"has_keys", definition.has_keys ? each_key(definition, "{expression} IS ?{number}", " AND ") : "1"}});
 }
 
-std::string describe_group(sqlite3* db, const Rollup& rollup, std::span<const OwnedValue> keys) {
+void check_group_remains(const Rollup& rollup, const OwnedValues& partials) {
+  if (sqlite3_value_int64(partials[0].get()) > 0) return;
+  fail(Fault::bad_value, "a group of ", rollup.about.name,
+       " was deleted in the middle of this read; fetch all rows before you write to its source");
+}
+
+void name_group_in(SqlFailure& failure, sqlite3* db, const Rollup& rollup, std::span<const OwnedValue> keys) {
   const Definition& definition = rollup.definition;
-  if (!definition.has_keys) return rollup.about.name;
   PreparedQuery quote(db, "SELECT quote(?)");
   const auto key_and_value = [&](size_t key) {
     quote.bind(1, keys[key].get());
     return (definition.keys[key].column.name + " = ")
         .append(read_text(quote.only_row()[0].get()).value_or(""));
   };
-  return fill("the group ({keys}) of {name}",
-              {{"keys", join_places(definition.keys.size(), key_and_value)}, {"name", rollup.about.name}});
+  failure.message += ", in ";
+  if (definition.has_keys) {
+    failure.message +=
+        fill("the group ({keys}) of ", {{"keys", join_places(definition.keys.size(), key_and_value)}});
+  }
+  failure.message += rollup.about.name;
 }
 
 bool has_keys_for_queue(sqlite3* db, const Rollup& rollup) {

@@ -60,8 +60,10 @@ std::string count_groups(const Definition& definition, std::string_view from,
 std::string count_groups_not_kept(const Rollup& rollup);
 // A SELECT of the partial aggregates of one group, whose keys are the parameters.
 std::string count_one_group(const Rollup& rollup);
-// For a message. `keys` may have other values after them.
-std::string describe_group(sqlite3* db, const Rollup& rollup, std::span<const OwnedValue> keys);
+// Fails unless a group that a read has listed still has rows, now that it has been counted.
+void check_group_remains(const Rollup& rollup, const OwnedValues& partials);
+// Ends the message with the group's keys. `keys` may have other values after them.
+void name_group_in(SqlFailure& failure, sqlite3* db, const Rollup& rollup, std::span<const OwnedValue> keys);
 // Whether the keys of every queued row can be worked out. One with malformed JSON, say, is in no group.
 bool has_keys_for_queue(sqlite3* db, const Rollup& rollup);
 

@@ -62,15 +62,15 @@ bool LiveRows::has_removals_and_additions() {
   return *has_both_;
 }
 
-std::string LiveRows::rowid_ranges(GroupMerger& merger) {
-  if (!has_removals_and_additions()) return has_removals() ? "{}" : '{' + range_after(0, INT64_MAX) + '}';
+std::string LiveRows::rowid_ranges(GroupMerger& merger, int64_t last_rowid) {
+  if (!has_removals_and_additions()) return has_removals() ? "{}" : '{' + range_after(0, last_rowid) + '}';
   std::string ranges = "{";
   int64_t last_gone = 0;
   for (const int64_t gone : rowids_of_gone_groups(db_, rollup_, merger)) {
     if (gone > 0 && gone - 1 > last_gone) ranges.append(range_after(last_gone, gone - 1)).append(",");
     last_gone = gone;
   }
-  return ranges.append(range_after(last_gone, INT64_MAX)).append("}");
+  return ranges.append(range_after(last_gone, last_rowid)).append("}");
 }
 
 }  // namespace ballpark::sqlite

@@ -15,8 +15,8 @@ class LiveRows {
   bool has_removals_and_additions();
 
   // A JSON object with a member "a": b for each range a < rowid <= b. The ranges hold all the rows of each
-  // group that is not stored yet, and no row of a group that has gone.
-  std::string rowid_ranges(GroupMerger& merger);
+  // group that is not stored yet, and no row of a group that has gone. They end at `last_rowid`.
+  std::string rowid_ranges(GroupMerger& merger, int64_t last_rowid);
 
  private:
   sqlite3* db_;

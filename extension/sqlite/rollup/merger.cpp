@@ -122,21 +122,39 @@ bool GroupMerger::is_gone(const QueuedGroup& group) {
          sqlite3_value_int64(partial_of(changes, 0)) <= 0;
 }
 
-sqlite3_value* GroupMerger::partial_of(const ChangedGroup& group, size_t partial) {
+void GroupMerger::turn_to(const ChangedGroup& group) {
   const std::string_view queued_rowids = read_text(group.queued_rowids).value_or("");
   if (queued_rowids != current_.queued_rowids) current_ = {.queued_rowids = std::string(queued_rowids)};
+}
+
+const OwnedValues& GroupMerger::recount(const ChangedGroup& group) {
+  if (!recounter_) recounter_.emplace(db_, rollup_, expects_few_groups_);
+  return recounter_->partials_of(identity_of(group));
+}
+
+sqlite3_value* GroupMerger::partial_after_write(const ChangedGroup& group, size_t partial) {
+  turn_to(group);
+  try {
+    const OwnedValues& partials = recount(group);
+    check_group_remains(rollup_, partials);
+    return partials[partial].get();
+  } catch (SqlFailure& failure) {
+    if (failure.is_mistake()) name_group_in(failure, db_, rollup_, keys_of(group));
+    throw;
+  }
+}
+
+sqlite3_value* GroupMerger::partial_of(const ChangedGroup& group, size_t partial) {
+  turn_to(group);
   const size_t output = rollup_.definition.partials[partial].output;
   try {
     if (!current_.merged.contains(output)) current_.merged.emplace(output, merge(group, output));
     const OwnedValues& merged = current_.merged[output];
     if (!merged.empty())
       return merged[partial - rollup_.definition.outputs[output].partials[value_partial]].get();
-    if (!recounter_) recounter_.emplace(db_, rollup_, expects_few_groups_);
-    return recounter_->partials_of(identity_of(group))[partial].get();
+    return recount(group)[partial].get();
   } catch (SqlFailure& failure) {
-    if (failure.is_mistake())
-      failure.message.append(", in ").append(
-          describe_group(db_, rollup_, std::span(identity_of(group)).subspan(1)));
+    if (failure.is_mistake()) name_group_in(failure, db_, rollup_, keys_of(group));
     throw;
   }
 }

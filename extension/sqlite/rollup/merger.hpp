@@ -38,6 +38,8 @@ class GroupMerger {
 
   // Good until the next call. A row that an aggregate refuses is an error that names the group.
   sqlite3_value* partial_of(const ChangedGroup& group, size_t partial);
+  // The same, all from the source, which has been written to since the group's changes were listed.
+  sqlite3_value* partial_after_write(const ChangedGroup& group, size_t partial);
   // Whether all of its rows have gone, and it is not kept.
   bool is_gone(const QueuedGroup& group);
   // The output's partials by PartialRole, without the source; none if they must be counted from it.
@@ -53,7 +55,12 @@ class GroupMerger {
 
   std::string queued_rows() const;
   std::string merge_statement(const RollupOutput& output) const;
+  void turn_to(const ChangedGroup& group);
   const OwnedValues& identity_of(const ChangedGroup& group);
+  std::span<const OwnedValue> keys_of(const ChangedGroup& group) {
+    return std::span(identity_of(group)).subspan(1);
+  }
+  const OwnedValues& recount(const ChangedGroup& group);
 
   sqlite3* db_;
   const Rollup& rollup_;

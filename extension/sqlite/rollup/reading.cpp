@@ -7,6 +7,7 @@
 #include "calls.hpp"
 #include "catalog_cache.hpp"
 #include "changed_rows.hpp"
+#include "queue_watch.hpp"
 #include "read_plan.hpp"
 #include "source_groups.hpp"
 
@@ -25,8 +26,10 @@ class RollupRead {
         checked_(std::move(checked)),
         live_rows_(db, *checked_.rollup),
         plan_(db, *checked_.rollup, live_rows_, is_ready()),
-        changed_rows_(db, *checked_.rollup, ChangedRows::Among::all_groups),
-        changed_kept_rows_(db, *checked_.rollup, ChangedRows::Among::kept_groups),
+        changed_rows_(db, *checked_.rollup, ChangedRows::Among::all_groups, checked_.last_queued_rowid),
+        changed_kept_rows_(db, *checked_.rollup, ChangedRows::Among::kept_groups, checked_.last_queued_rowid),
+        changed_rows_of_1_2_(db, *checked_.rollup, ChangedRows::Among::all_groups, INT64_MAX),
+        watch_(db, checked_),
         merger_(db, *checked_.rollup) {
     const About& about = checked_.rollup->about;
     if (about.keeps_history && !is_ready())
@@ -35,7 +38,8 @@ class RollupRead {
 
   bool is_ready() const { return checked_.health.verdict == Health::Verdict::ready; }
   ReadPlan& plan() { return plan_; }
-  ChangedRows& changed_rows() { return changed_rows_; }
+  // That view reads the queue to its end.
+  ChangedRows& changed_rows_of_1_2() { return changed_rows_of_1_2_; }
 
   // Whether the groups that are not kept come from the stored ones and the queue, and not from the source.
   bool uses_stored() {
@@ -48,6 +52,7 @@ class RollupRead {
   std::string_view live_ranges() { return uses_stored() ? std::string_view(live_ranges_) : "{}"; }
 
   const QueuedGroup* changes_of(sqlite3_value* stored_rowid, sqlite3_value* first_key) {
+    watch_.look_if_written();
     return (uses_stored() ? changed_rows_ : changed_kept_rows_)
         .find(sqlite3_value_int64(stored_rowid), first_key);
   }
@@ -57,7 +62,17 @@ class RollupRead {
   sqlite3_value* merged_partial(const ChangedGroup& group, size_t partial) {
     if (partial >= checked_.rollup->definition.partials.size())
       fail(Fault::bad_parameter, "there is no such column");
-    return merger_.partial_of(group, partial);
+    // Merged columns are as the read began, and recounted ones as the source is now. A row must not mix them.
+    // Release 1.2's view, which makes no choice, lists the changes as they are now.
+    const bool may_mix = watch_.look() && has_chosen() && sqlite3_value_int(group.least_change) < 0;
+    return may_mix ? merger_.partial_after_write(group, partial) : merger_.partial_of(group, partial);
+  }
+
+  size_t number_of_source_groups() {
+    if (!uses_stored()) return source_groups().size();
+    // The view asks this last.
+    watch_.check_no_group_was_missed();
+    return 0;
   }
 
   SourceGroups& source_groups() {
@@ -72,7 +87,7 @@ class RollupRead {
     if (!is_ready()) return false;
     if (plan_.is_source_quicker() && !mistake_of([&] { source_groups(); })) return false;
     if (plan_.breadth() == Breadth::few) merger_.expect_few_groups();
-    return !mistake_of([&] { live_ranges_ = live_rows_.rowid_ranges(merger_); });
+    return !mistake_of([&] { live_ranges_ = live_rows_.rowid_ranges(merger_, checked_.last_queued_rowid); });
   }
 
   sqlite3* db_;
@@ -81,6 +96,8 @@ class RollupRead {
   ReadPlan plan_;
   ChangedRows changed_rows_;
   ChangedRows changed_kept_rows_;
+  ChangedRows changed_rows_of_1_2_;
+  QueueWatch watch_;
   GroupMerger merger_;
   std::optional<bool> uses_stored_;
   std::string live_ranges_;
@@ -157,7 +174,7 @@ void merged_partial(sqlite3_context* context, RollupRead& read, CallArguments va
 
 // (handle) gives an element for each group that comes from the source.
 void list_source_groups(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {
-  set_array_result(context, read.uses_stored() ? 0 : read.source_groups().size());
+  set_array_result(context, read.number_of_source_groups());
 }
 
 // (handle, group, place)
@@ -171,7 +188,8 @@ void can_trust(sqlite3_context* context, RollupRead& read, CallArguments /*value
 }
 
 void is_changed(sqlite3_context* context, RollupRead& read, CallArguments values) {
-  set_flag_result(context, read.changed_rows().find(sqlite3_value_int64(values[1]), values[2]) != nullptr);
+  set_flag_result(context,
+                  read.changed_rows_of_1_2().find(sqlite3_value_int64(values[1]), values[2]) != nullptr);
 }
 
 void list_groups_if_stale(sqlite3_context* context, RollupRead& read, CallArguments /*values*/) {

@@ -55,9 +55,11 @@ void SourceGroups::leave_out_kept_groups() {
 OwnedValues SourceGroups::count(PreparedQuery& query, const OwnedValues& group) {
   for (size_t key = 0; key < rollup_.definition.keys.size(); ++key) query.bind(key + 1, group[key].get());
   try {
-    return query.only_row();
+    OwnedValues partials = query.only_row();
+    check_group_remains(rollup_, partials);
+    return partials;
   } catch (SqlFailure& failure) {
-    if (failure.is_mistake()) failure.message.append(", in ").append(describe_group(db_, rollup_, group));
+    if (failure.is_mistake()) name_group_in(failure, db_, rollup_, group);
     throw;
   }
 }
