@@ -9,6 +9,7 @@
 
 namespace ballpark::rollup::parts {
 inline constexpr Part index = "_ballpark_index";            // on the keys of `stored`
+inline constexpr Part removals = "_ballpark_removals";      // an index of the queue: see is_removal
 inline constexpr Part state = "_ballpark_state";            // one row: see state.hpp
 inline constexpr Part collisions = "_ballpark_collisions";  // the rows in the way of the one being written
 inline constexpr Part before_insert = "_ballpark_replace";

@@ -21,7 +21,8 @@ inline constexpr int amended_to = 3;
 
 // The first column of the queue. The source's columns follow.
 inline constexpr std::string_view change_column = "ballpark_change";
-// Conditions on a row of the queue: that it may take a row from its group, and that it adds one.
+// Conditions on a row of the queue: that it may take a row from its group, and that it adds one. An index
+// holds the former, so that a read knows at once when there are none.
 inline constexpr std::string_view is_removal = "ballpark_change < -1";
 inline constexpr std::string_view is_addition = "ballpark_change BETWEEN 1 AND 2";
 

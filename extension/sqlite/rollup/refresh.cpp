@@ -30,6 +30,7 @@ void remove_repeated_groups(sqlite3* db, const Rollup& rollup) {
 // Writes the schema anew for the source as it is now, and counts all that is not kept.
 void follow_source_again(sqlite3* db, Transaction& transaction, const Rollup& rollup,
                          std::string_view new_status) {
+  index_removals(db, transaction, rollup.about);
   const bool has_outlived_source = rollup.about.keeps_history && !rollup.source;
   const Rollup current = has_outlived_source ? rollup : with_current_types(db, rollup);
   if (read_state(db, rollup.about).status == status::restored) remove_repeated_groups(db, rollup);
@@ -72,7 +73,10 @@ void refresh_rollup(sqlite3* db, Transaction& transaction, const Rollup& rollup)
     renamed.last_names = rollup.source->names;
     write_about(db, renamed);
   }
-  if (has_view_of_1_2(db, rollup.about)) write_view(db, rollup);
+  if (has_view_of_1_2(db, rollup.about)) {
+    index_removals(db, transaction, rollup.about);
+    write_view(db, rollup);
+  }
   if (rollup.about.keeps_history) return refresh_history(db, transaction, rollup, state);
   if (state.status != status::ready || problem_with_schema(db, rollup, state) ||
       !has_keys_for_queue(db, rollup)) {

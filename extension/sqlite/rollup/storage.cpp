@@ -35,6 +35,7 @@ void create_tables(sqlite3* db, Transaction& transaction, const Rollup& rollup) 
       fill("CREATE INDEX {index} ON {stored}({keys})", {{"index", about.part(parts::index)},
                                                         {"stored", about.local_part(parts::stored)},
                                                         {"keys", each_key(definition, "{column}")}}));
+  index_removals(db, transaction, about);
   create_state_table(db, about);
 }
 
@@ -49,6 +50,19 @@ void drop_all_but_view(sqlite3* db, Transaction& transaction, const About& about
 }
 
 }  // namespace
+
+void index_removals(sqlite3* db, Transaction& transaction, const About& about) {
+  if (has_rows(db, fill("SELECT 1 FROM {catalog} WHERE type = 'index' AND name = {name}",
+                        {{"catalog", catalog_of(about.schema)},
+                         {"name", quoted_text(about.unquoted_part(parts::removals))}}))) {
+    return;
+  }
+  transaction.create_index(fill("CREATE INDEX {index} ON {queue}({change}) WHERE {is_removal}",
+                                {{"index", about.part(parts::removals)},
+                                 {"queue", about.local_part(parts::pending)},
+                                 {"change", change_column},
+                                 {"is_removal", is_removal}}));
+}
 
 void create_parts(sqlite3* db, Transaction& transaction, const Rollup& rollup) {
   create_tables(db, transaction, rollup);

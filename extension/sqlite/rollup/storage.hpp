@@ -11,6 +11,8 @@ namespace ballpark::sqlite {
 
 // Empty, and with no status yet.
 void create_parts(sqlite3* db, Transaction& transaction, const Rollup& rollup);
+// Makes the index of the queue, which release 1.2 did not, unless it is there.
+void index_removals(sqlite3* db, Transaction& transaction, const About& about);
 // Writes the definition, the view and the triggers anew, and leaves the tables.
 void write_schema(sqlite3* db, const Rollup& rollup);
 // Of either layout, and also what is left of one that was partly dropped by hand.

@@ -78,9 +78,7 @@ class Costs(TwoShells):
     def test_a_filter_reaches_the_queue(self):
         self.create("many", 200, is_queued=True)
         one_pass = self.steps("SELECT hll_distinct(who) FROM many_rollup_ballpark_pending WHERE tenant = 1")
-        # The queue has no index, so a read also scans it once for removals.
-        scan = self.steps("SELECT 1 FROM many_rollup_ballpark_pending WHERE ballpark_change < -1")
-        self.assertLess(self.steps(ONE_TENANT.format("many")), 2 * one_pass + scan)
+        self.assertLess(self.steps(ONE_TENANT.format("many")), 2 * one_pass)
 
     def check_at_most_twice_the_query(self, name):
         read = "SELECT sum(n), sum(cents), sum(length(users)) FROM "

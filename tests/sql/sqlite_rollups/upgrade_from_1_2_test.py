@@ -43,7 +43,7 @@ class Released:
         self.check_writes_are_followed()
         self.loaded.run(sql)
         self.assertEqual(self.loaded.value("SELECT rollup_refresh()"), "0")
-        self.assertEqual(self.plain.value("SELECT count(*) FROM sqlite_master WHERE sql LIKE '%all_are_live%'"), "5")
+        self.assertEqual(self.plain.value("SELECT count(*) FROM sqlite_master WHERE name LIKE '%removals'"), "5")
         self.check_writes_are_followed()
         self.plain.run("INSERT INTO docs VALUES ('oops'); DELETE FROM docs WHERE doc = 'oops'")
         for name in ["by_doc", "idle"]:
