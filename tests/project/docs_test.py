@@ -60,12 +60,15 @@ class Manual(FolderCase):
             self.assertIn(f"`{function}(", reference)
             self.assertRegex(tests, rf"\b{function}\(")
 
-    def test_links_lead_somewhere_and_the_readme_lists_every_page(self):
+    def test_links_lead_somewhere_and_the_readme_leads_to_every_page(self):
         for page in PAGES:
             for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page.name} links to {target}")
-        for page in PAGES[1:]:
-            self.assertIn(f"(docs/{page.name})", PAGES[0].read_text())
+        index = ROOT / "docs/index.md"
+        for part in anchors_of(index)[1:]:
+            self.assertIn(f"(docs/index.md#{part})", PAGES[0].read_text())
+        for page in set(PAGES[1:]) - {index}:
+            self.assertIn(f"({page.name})", index.read_text())
 
     def test_links_to_sections_name_a_heading(self):
         for page in PAGES:
