@@ -4,6 +4,9 @@ function(sql_scripts engine)
       rollup_refusals rollup_keeping rollup_replacing quantiles frozen_1_2
       weighted_quantiles frozen_1_3 ${ARGN})
     ballpark_python_test(sql.${engine}.${script} run_script.py ${engine} ${CMAKE_CURRENT_SOURCE_DIR}/scripts/${script}.sql)
+    if(NOT script STREQUAL postgres_memory)
+      set_tests_properties(sql.${engine}.${script} PROPERTIES LABELS quick)
+    endif()
   endforeach()
 endfunction()
 
