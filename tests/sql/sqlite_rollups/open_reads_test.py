@@ -2,7 +2,9 @@
 
 import contextlib
 import itertools
+import os
 import sqlite3
+import sys
 import unittest
 
 from support import engines
@@ -63,4 +65,8 @@ class OpenReads(unittest.TestCase):
         self.assertIn("was deleted", self.read_around(DELETES, "DELETE FROM t WHERE k = 4", True))
 
 
+# This process loads the extension itself, and so needs the sanitizers' runtime if that was built with them.
+# Python frees little before it exits.
+if (preload := os.environ.get("BALLPARK_TEST_PRELOAD")) and os.environ.get("LD_PRELOAD") != preload:
+    os.execve(sys.executable, sys.orig_argv, {**os.environ, "LD_PRELOAD": preload, "ASAN_OPTIONS": "detect_leaks=0"})
 engines.main()
