@@ -37,11 +37,12 @@ add_subdirectory(values)
 # Its many small folders are one unit: apart, they take twice as long to compile.
 add_library(ballpark_postgres_rollups OBJECT)
 target_link_libraries(ballpark_postgres_rollups PRIVATE ballpark_postgres_server)
+add_subdirectory(server)
 add_subdirectory(rollup)
 add_subdirectory(planner)
 
 add_library(ballpark_postgres MODULE ${entry_points})
-ballpark_add_folder(ballpark_postgres . guard.cpp module.cpp)
+ballpark_add_folder(ballpark_postgres . server/guard.cpp module.cpp)
 add_subdirectory(functions)
 target_compile_definitions(ballpark_postgres PRIVATE BALLPARK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ballpark_postgres PRIVATE ballpark_postgres_server ballpark_postgres_values ballpark_postgres_rollups)

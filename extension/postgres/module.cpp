@@ -22,7 +22,7 @@ PGDLLEXPORT void _PG_init();
 
 namespace {
 
-// server.hpp has the functions that may be missing.
+// server/headers.hpp has the functions that may be missing.
 void refuse_older_server() {
 #ifdef VersionedDatumOffsetNumber
   if (&heap_datum_check != nullptr && &DatumGetHeapTupleHeader != nullptr) return;

@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 // After the C++ headers.
-#include "rollup/server/containers.hpp"
+#include "server/containers.hpp"
 
 extern "C" {
 PG_MODULE_MAGIC;

@@ -1,11 +1,12 @@
 """Reads names of source files, and prints what clang-tidy is to be run on.
 
 Nearly all of clang-tidy's time goes to the library headers, so the files of each loader folder share one run, and so
-do those of each roll-up folder and of the planner.
+do those of most of the extensions' folders.
 """
 
 import json
 import os
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -31,7 +32,7 @@ def main(build: Path) -> int:
     folders: dict[Path, list[Path]] = {}
     for name in sys.stdin.read().splitlines():
         file = Path(name).resolve()
-        if (name.startswith("loader/") or "/rollup/" in name or "/planner/" in name) and file in entries:
+        if (name.startswith("loader/") or re.search("/(rollup|planner|server|scan)/", name)) and file in entries:
             folders.setdefault(file.parent, []).append(file)
         else:
             units.append(file)

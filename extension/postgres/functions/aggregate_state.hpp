@@ -1,7 +1,7 @@
 #pragma once
 
 #include "ballpark/aggregates.hpp"
-#include "guard.hpp"
+#include "server/guard.hpp"
 
 // A value of type ballpark_state is a sketch's working block, changed in place. Only these functions and the
 // type's validating input function make one, so its content can be trusted; which aggregate it belongs to

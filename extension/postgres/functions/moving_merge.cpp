@@ -6,7 +6,7 @@
 #include "ballpark/aggregates.hpp"
 
 // After the C++ headers.
-#include "guard.hpp"
+#include "server/guard.hpp"
 
 namespace ballpark::postgres {
 namespace {

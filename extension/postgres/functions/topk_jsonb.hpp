@@ -5,7 +5,7 @@
 #include "ballpark/topk.hpp"
 
 // After the C++ headers.
-#include "guard.hpp"
+#include "server/guard.hpp"
 
 namespace ballpark::postgres {
 

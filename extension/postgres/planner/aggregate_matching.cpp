@@ -1,7 +1,7 @@
 #include "planner/aggregate_matching.hpp"
 
 #include "rollup/definition/partials.hpp"
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <catalog/pg_authid_d.h>

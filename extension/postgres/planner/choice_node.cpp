@@ -1,10 +1,10 @@
 #include "planner/choice_node.hpp"
 
 #include "planner/serving.hpp"
-#include "rollup/server/custom_scan.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/select.hpp"
 #include "rollup/trust/writes_under_way.hpp"
+#include "server/custom_scan.hpp"
+#include "server/identity.hpp"
+#include "server/select.hpp"
 
 extern "C" {
 #include <commands/explain.h>

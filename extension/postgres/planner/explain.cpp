@@ -2,8 +2,8 @@
 
 #include "planner/hook.hpp"
 #include "rollup/arguments.hpp"
-#include "rollup/server/result_rows.hpp"
 #include "rollup/triggers/trigger_catalog.hpp"
+#include "server/result_rows.hpp"
 
 extern "C" {
 #include <rewrite/rewriteHandler.h>

@@ -3,8 +3,8 @@
 #include "planner/choice_node.hpp"
 #include "planner/rollup_path.hpp"
 #include "planner/serving.hpp"
-#include "rollup/server/select.hpp"
 #include "rollup/triggers/trigger_catalog.hpp"
+#include "server/select.hpp"
 
 extern "C" {
 #include <optimizer/pathnode.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/containers.hpp"
+#include "server/containers.hpp"
 
 // Has a query that groups a table read one of the table's roll-ups, if one can serve and is cheaper.
 

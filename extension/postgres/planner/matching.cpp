@@ -2,7 +2,7 @@
 
 #include "planner/aggregate_matching.hpp"
 #include "planner/key_edges.hpp"
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <optimizer/clauses.h>

@@ -1,9 +1,5 @@
 target_sources(ballpark_postgres_rollups PRIVATE
   arguments.cpp functions.cpp monitoring.cpp rollup.cpp status.cpp
-  server/catalog.cpp server/fed_executor.cpp server/grants.cpp server/identity.cpp server/locks.cpp
-  server/lock_waiters.cpp
-  server/result_rows.cpp server/select.cpp server/spi.cpp server/subtransaction.cpp server/table_writer.cpp
-  server/trees.cpp
   definition/checks.cpp definition/definition.cpp definition/partials.cpp
   groups/counting.cpp groups/group.cpp groups/group_scan.cpp groups/key_values.cpp groups/part_indexes.cpp
   groups/part_table.cpp groups/partial_merge.cpp groups/recount.cpp groups/row.cpp groups/sums.cpp

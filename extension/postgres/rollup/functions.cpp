@@ -2,11 +2,11 @@
 
 #include "rollup/arguments.hpp"
 #include "rollup/citus/steps.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/trees.hpp"
 #include "rollup/upkeep/defining.hpp"
 #include "rollup/upkeep/keeping.hpp"
 #include "rollup/upkeep/refresh.hpp"
+#include "server/identity.hpp"
+#include "server/trees.hpp"
 
 extern "C" {
 #include <tcop/utility.h>

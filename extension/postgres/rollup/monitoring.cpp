@@ -3,8 +3,8 @@
 #include "rollup/arguments.hpp"
 #include "rollup/citus/steps.hpp"
 #include "rollup/reading/check.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/result_rows.hpp"
+#include "server/identity.hpp"
+#include "server/result_rows.hpp"
 
 // After the C++ headers.
 #include "values/keys.hpp"

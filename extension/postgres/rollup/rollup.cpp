@@ -2,7 +2,7 @@
 
 #include "rollup/citus/shard_scan.hpp"
 #include "rollup/citus/shards.hpp"
-#include "rollup/server/trees.hpp"
+#include "server/trees.hpp"
 
 extern "C" {
 #include <access/tableam.h>

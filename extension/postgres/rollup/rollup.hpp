@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/catalog.hpp"
+#include "server/catalog.hpp"
 
 // A roll-up as the catalogs have it. docs/rollup-design.md explains how its parts work together.
 

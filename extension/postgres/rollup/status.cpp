@@ -2,7 +2,7 @@
 
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/read.hpp"
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <access/detoast.h>

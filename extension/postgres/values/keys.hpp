@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "ballpark/key.hpp"
-#include "guard.hpp"
+#include "server/guard.hpp"
 
 // PostgreSQL values as keys. A type that SQLite lacks becomes what SQLite would hold for it, a number or ISO
 // text, so that the same data gives the same sketch in both. The spellings are part of the stored format.

@@ -4,11 +4,11 @@
 #include "rollup/citus/shards.hpp"
 #include "rollup/citus/steps.hpp"
 #include "rollup/groups/part_table.hpp"
-#include "rollup/server/grants.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/spi.hpp"
 #include "rollup/triggers/trigger_catalog.hpp"
 #include "rollup/upkeep/carrying.hpp"
+#include "server/grants.hpp"
+#include "server/identity.hpp"
+#include "server/spi.hpp"
 
 extern "C" {
 #include <catalog/pg_proc_d.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/catalog.hpp"
+#include "server/catalog.hpp"
 
 // What Citus's own catalogs say. The extension is built without Citus, so they are found by their names.
 

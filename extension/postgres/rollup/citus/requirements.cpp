@@ -2,8 +2,8 @@
 
 #include "rollup/citus/metadata.hpp"
 #include "rollup/citus/shards.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/spi.hpp"
+#include "server/identity.hpp"
+#include "server/spi.hpp"
 
 namespace ballpark::postgres::citus {
 namespace {

@@ -4,8 +4,8 @@
 #include "rollup/citus/shards.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/request.hpp"
-#include "rollup/server/custom_scan.hpp"
-#include "rollup/server/identity.hpp"
+#include "server/custom_scan.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <optimizer/cost.h>

@@ -4,9 +4,9 @@
 #include "rollup/citus/shards.hpp"
 #include "rollup/citus/steps.hpp"
 #include "rollup/reading/check.hpp"
-#include "rollup/server/identity.hpp"
 #include "rollup/upkeep/keeping.hpp"
 #include "rollup/worker/waking.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <tcop/utility.h>

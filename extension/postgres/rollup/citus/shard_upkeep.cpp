@@ -1,11 +1,11 @@
 #include "rollup/citus/shard_upkeep.hpp"
 
 #include "rollup/citus/metadata.hpp"
-#include "rollup/server/grants.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/trees.hpp"
 #include "rollup/trust/ledger.hpp"
 #include "rollup/upkeep/defining.hpp"
+#include "server/grants.hpp"
+#include "server/identity.hpp"
+#include "server/trees.hpp"
 
 extern "C" {
 #include <catalog/dependency.h>

@@ -1,9 +1,9 @@
 #include "rollup/citus/steps.hpp"
 
 #include "rollup/citus/shard_scan.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/spi.hpp"
-#include "rollup/server/subtransaction.hpp"
+#include "server/identity.hpp"
+#include "server/spi.hpp"
+#include "server/subtransaction.hpp"
 
 extern "C" {
 #include <utils/array.h>

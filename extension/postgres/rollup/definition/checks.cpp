@@ -1,7 +1,7 @@
 #include "rollup/definition/checks.hpp"
 
 #include "rollup/definition/partials.hpp"
-#include "rollup/server/select.hpp"
+#include "server/select.hpp"
 
 // After the C++ headers.
 #include "functions/number_values.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "rollup/rollup.hpp"
-#include "rollup/server/trees.hpp"
+#include "server/trees.hpp"
 
 // What a roll-up counts, as expression trees over its source. Reading one may fold its constants, and so run
 // its author's functions: do that with the author's rights.

@@ -1,6 +1,6 @@
 #include "rollup/groups/counting.hpp"
 
-#include "rollup/server/subtransaction.hpp"
+#include "server/subtransaction.hpp"
 
 namespace ballpark::postgres {
 

@@ -1,7 +1,7 @@
 #include "rollup/groups/group_scan.hpp"
 
 #include "rollup/groups/key_values.hpp"
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <access/sysattr.h>

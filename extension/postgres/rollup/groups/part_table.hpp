@@ -1,7 +1,7 @@
 #pragma once
 
 #include "rollup/groups/row.hpp"
-#include "rollup/server/table_writer.hpp"
+#include "server/table_writer.hpp"
 
 // The tables `stored`, `pending` and `marks`, as holders of rows.
 

@@ -1,7 +1,7 @@
 #include "rollup/groups/recount.hpp"
 
 #include "rollup/groups/counting.hpp"
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <access/sysattr.h>

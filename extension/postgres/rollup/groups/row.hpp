@@ -1,7 +1,7 @@
 #pragma once
 
 #include "rollup/definition/definition.hpp"
-#include "rollup/server/select.hpp"
+#include "server/select.hpp"
 
 extern "C" {
 #include <utils/datum.h>

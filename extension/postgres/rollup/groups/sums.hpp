@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/containers.hpp"
+#include "server/containers.hpp"
 
 // The arithmetic of partials that merge by adding. Each gives nothing where the server's operator would raise
 // an overflow, which cannot be caught without a subtransaction.

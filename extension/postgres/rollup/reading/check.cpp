@@ -8,7 +8,7 @@
 #include "rollup/groups/recount.hpp"
 #include "rollup/reading/check.hpp"
 #include "rollup/reading/read.hpp"
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
 namespace ballpark::postgres {
 namespace {

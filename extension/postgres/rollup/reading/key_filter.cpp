@@ -1,6 +1,6 @@
 #include "rollup/reading/key_filter.hpp"
 
-#include "rollup/server/catalog.hpp"
+#include "server/catalog.hpp"
 
 extern "C" {
 #include <catalog/pg_proc_d.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/select.hpp"
+#include "server/select.hpp"
 
 // A reader's conditions, so far as a roll-up may test them itself to find the groups that are asked for. It
 // runs them with its owner's rights, so they may call only immutable functions that are written in C.

@@ -6,9 +6,9 @@
 #include "rollup/reading/read.hpp"
 #include "rollup/reading/request.hpp"
 #include "rollup/reading/view.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/result_rows.hpp"
 #include "rollup/trust/verdict.hpp"
+#include "server/identity.hpp"
+#include "server/result_rows.hpp"
 
 namespace ballpark::postgres {
 namespace {

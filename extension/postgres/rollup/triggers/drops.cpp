@@ -2,13 +2,13 @@
 
 #include "rollup/triggers/drops.hpp"
 
-#include "rollup/server/identity.hpp"
-#include "rollup/server/spi.hpp"
 #include "rollup/triggers/partitions.hpp"
 #include "rollup/triggers/queue.hpp"
 #include "rollup/triggers/watch.hpp"
 #include "rollup/trust/ledger.hpp"
 #include "rollup/worker/waking.hpp"
+#include "server/identity.hpp"
+#include "server/spi.hpp"
 
 namespace ballpark::postgres {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/sums.hpp"
-#include "rollup/server/identity.hpp"
 #include "rollup/triggers/built_in_code.hpp"
 #include "rollup/worker/waking.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <access/sysattr.h>

@@ -2,8 +2,8 @@
 
 #include "rollup/groups/counting.hpp"
 #include "rollup/groups/part_table.hpp"
-#include "rollup/server/fed_executor.hpp"
 #include "rollup/triggers/changed_rows.hpp"
+#include "server/fed_executor.hpp"
 
 // What a write to the source costs: a row for each of its groups, appended to `pending` or `marks`. That
 // waits for no one, and reads nothing that another transaction writes.

@@ -6,8 +6,6 @@
 #include "rollup/citus/shards.hpp"
 
 #include "rollup/definition/checks.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/spi.hpp"
 #include "rollup/triggers/drops.hpp"
 #include "rollup/triggers/partitions.hpp"
 #include "rollup/triggers/type_changes.hpp"
@@ -15,6 +13,8 @@
 #include "rollup/trust/ledger.hpp"
 #include "rollup/upkeep/parts.hpp"
 #include "rollup/worker/waking.hpp"
+#include "server/identity.hpp"
+#include "server/spi.hpp"
 
 extern "C" {
 #include <commands/event_trigger.h>

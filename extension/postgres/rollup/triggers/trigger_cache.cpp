@@ -1,8 +1,8 @@
 #include "rollup/triggers/trigger_cache.hpp"
 
 #include "rollup/citus/shards.hpp"
-#include "rollup/server/identity.hpp"
 #include "rollup/triggers/trigger_catalog.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <catalog/partition.h>

@@ -1,7 +1,7 @@
 #include "rollup/triggers/type_changes.hpp"
 
-#include "rollup/server/trees.hpp"
 #include "rollup/trust/ledger.hpp"
+#include "server/trees.hpp"
 
 extern "C" {
 #include <catalog/pg_rewrite_d.h>

@@ -2,10 +2,10 @@
 
 #include "rollup/citus/metadata.hpp"
 #include "rollup/citus/shards.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/spi.hpp"
-#include "rollup/server/trees.hpp"
 #include "rollup/trust/ledger.hpp"
+#include "server/identity.hpp"
+#include "server/spi.hpp"
+#include "server/trees.hpp"
 
 extern "C" {
 #include <access/xlog.h>

@@ -1,7 +1,7 @@
 #include "rollup/trust/ledger.hpp"
 
-#include "rollup/server/table_writer.hpp"
 #include "rollup/worker/waking.hpp"
+#include "server/table_writer.hpp"
 
 extern "C" {
 #include <access/tableam.h>

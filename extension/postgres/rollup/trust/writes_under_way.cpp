@@ -1,6 +1,6 @@
 #include "rollup/trust/writes_under_way.hpp"
 
-#include "rollup/server/catalog.hpp"
+#include "server/catalog.hpp"
 
 extern "C" {
 #include <commands/trigger.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/containers.hpp"
+#include "server/containers.hpp"
 
 // A statement's rows are in the source before its triggers have queued them. A function that it calls
 // meanwhile cannot trust the stored groups, and must not store what it counts.

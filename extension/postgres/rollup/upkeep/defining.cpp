@@ -6,10 +6,6 @@
 #include "rollup/citus/steps.hpp"
 #include "rollup/definition/checks.hpp"
 #include "rollup/reading/view.hpp"
-#include "rollup/server/grants.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/locks.hpp"
-#include "rollup/server/spi.hpp"
 #include "rollup/triggers/schema_changes.hpp"
 #include "rollup/triggers/watch.hpp"
 #include "rollup/trust/writes_under_way.hpp"
@@ -17,6 +13,10 @@
 #include "rollup/upkeep/parts.hpp"
 #include "rollup/upkeep/refresh.hpp"
 #include "rollup/worker/waking.hpp"
+#include "server/grants.hpp"
+#include "server/identity.hpp"
+#include "server/locks.hpp"
+#include "server/spi.hpp"
 
 namespace ballpark::postgres {
 namespace {

@@ -3,10 +3,10 @@
 #include "rollup/citus/steps.hpp"
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/reading/read.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/subtransaction.hpp"
 #include "rollup/upkeep/group_writer.hpp"
 #include "rollup/upkeep/refresh.hpp"
+#include "server/identity.hpp"
+#include "server/subtransaction.hpp"
 
 extern "C" {
 #include <parser/parser.h>

@@ -4,9 +4,9 @@
 #include "rollup/citus/shards.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/view.hpp"
-#include "rollup/server/grants.hpp"
-#include "rollup/server/spi.hpp"
 #include "rollup/trust/ledger.hpp"
+#include "server/grants.hpp"
+#include "server/spi.hpp"
 
 extern "C" {
 #include <commands/defrem.h>

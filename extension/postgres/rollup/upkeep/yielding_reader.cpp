@@ -1,7 +1,7 @@
 #include "rollup/upkeep/yielding_reader.hpp"
 
-#include "rollup/server/identity.hpp"
-#include "rollup/server/subtransaction.hpp"
+#include "server/identity.hpp"
+#include "server/subtransaction.hpp"
 
 extern "C" {
 #include <access/heaptoast.h>

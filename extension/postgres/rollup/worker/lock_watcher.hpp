@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/lock_waiters.hpp"
+#include "server/lock_waiters.hpp"
 
 // How the worker gives way. The server cancels only autovacuum for those who wait, and the worker cannot look
 // for them while it is inside a sort or a user's function. So a second process looks, and cancels it.

@@ -1,7 +1,7 @@
 #include "rollup/worker/waking.hpp"
 
-#include "rollup/server/subtransaction.hpp"
 #include "rollup/worker/turns.hpp"
+#include "server/subtransaction.hpp"
 
 extern "C" {
 #include <access/xact.h>

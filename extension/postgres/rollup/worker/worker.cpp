@@ -1,12 +1,12 @@
 // The background worker, which refreshes and vacuums one database's roll-ups for a turn.
 
 #include "rollup/citus/shard_upkeep.hpp"
-#include "rollup/server/identity.hpp"
-#include "rollup/server/spi.hpp"
 #include "rollup/upkeep/refresh.hpp"
 #include "rollup/upkeep/vacuum.hpp"
 #include "rollup/worker/transaction.hpp"
 #include "rollup/worker/turns.hpp"
+#include "server/identity.hpp"
+#include "server/spi.hpp"
 
 extern "C" {
 #include <catalog/pg_database.h>

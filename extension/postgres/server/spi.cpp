@@ -1,4 +1,4 @@
-#include "rollup/server/spi.hpp"
+#include "server/spi.hpp"
 
 extern "C" {
 #include <executor/spi.h>

@@ -1,4 +1,4 @@
-#include "rollup/server/lock_waiters.hpp"
+#include "server/lock_waiters.hpp"
 
 extern "C" {
 #include <catalog/pg_database_d.h>

@@ -1,6 +1,6 @@
-#include "rollup/server/grants.hpp"
+#include "server/grants.hpp"
 
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <catalog/dependency.h>

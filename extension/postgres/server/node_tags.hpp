@@ -6,7 +6,7 @@
 #include <utility>
 
 // After the C++ headers.
-#include "server.hpp"
+#include "server/headers.hpp"
 
 // Whether a node is of a given struct. The server's castNode pastes T_ before the struct's name, which a
 // template cannot do. So the names of both are read from the compiler's own names of functions, and no list

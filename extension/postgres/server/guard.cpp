@@ -1,4 +1,4 @@
-#include "guard.hpp"
+#include "server/guard.hpp"
 
 namespace ballpark::postgres {
 namespace {

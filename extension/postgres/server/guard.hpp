@@ -10,7 +10,7 @@
 #include "sql/current_error.hpp"
 
 // After the C++ headers.
-#include "server.hpp"
+#include "server/headers.hpp"
 
 // The border between C++ exceptions and the server's longjmp. Inside guarded(), call nothing that can raise a
 // server error; outside it, hold nothing with a destructor and call nothing that can throw.

@@ -1,4 +1,4 @@
-#include "rollup/server/result_rows.hpp"
+#include "server/result_rows.hpp"
 
 namespace ballpark::postgres {
 

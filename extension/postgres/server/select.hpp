@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/trees.hpp"
+#include "server/trees.hpp"
 
 extern "C" {
 #include <executor/executor.h>

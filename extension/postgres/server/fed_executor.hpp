@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/select.hpp"
+#include "server/select.hpp"
 
 // Running a Select whose rows come from a function, and so need not be stored first.
 

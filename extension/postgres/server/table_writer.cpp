@@ -1,6 +1,6 @@
-#include "rollup/server/table_writer.hpp"
+#include "server/table_writer.hpp"
 
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <access/genam.h>

@@ -1,6 +1,6 @@
-#include "rollup/server/trees.hpp"
+#include "server/trees.hpp"
 
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <access/nbtree.h>

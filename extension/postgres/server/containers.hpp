@@ -1,9 +1,9 @@
 #pragma once
 
-#include "rollup/server/core_calls.hpp"
+#include "server/core_calls.hpp"
 
 #if defined(USE_ASSERT_CHECKING) || defined(BALLPARK_CHECK_NODE_TAGS)
-#include "rollup/server/node_tags.hpp"
+#include "server/node_tags.hpp"
 #endif
 
 // The server's lists and memory, as C++ ranges. Nothing here has a destructor, so an error may pass it by.

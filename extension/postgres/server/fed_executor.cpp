@@ -1,6 +1,6 @@
-#include "rollup/server/fed_executor.hpp"
+#include "server/fed_executor.hpp"
 
-#include "rollup/server/custom_scan.hpp"
+#include "server/custom_scan.hpp"
 
 namespace ballpark::postgres {
 namespace {

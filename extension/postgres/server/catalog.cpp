@@ -1,4 +1,4 @@
-#include "rollup/server/catalog.hpp"
+#include "server/catalog.hpp"
 
 extern "C" {
 #include <access/genam.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/catalog.hpp"
+#include "server/catalog.hpp"
 
 namespace ballpark::postgres {
 

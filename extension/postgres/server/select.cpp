@@ -1,6 +1,6 @@
-#include "rollup/server/select.hpp"
+#include "server/select.hpp"
 
-#include "rollup/server/catalog.hpp"
+#include "server/catalog.hpp"
 
 extern "C" {
 #include <jit/jit.h>

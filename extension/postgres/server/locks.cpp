@@ -1,7 +1,7 @@
-#include "rollup/server/locks.hpp"
+#include "server/locks.hpp"
 
-#include "rollup/server/identity.hpp"
-#include "rollup/server/subtransaction.hpp"
+#include "server/identity.hpp"
+#include "server/subtransaction.hpp"
 
 extern "C" {
 #include <storage/proc.h>

@@ -13,7 +13,7 @@
 #include "sql/rollup/refusals.hpp"
 
 // After the C++ headers.
-#include "guard.hpp"
+#include "server/guard.hpp"
 
 // Calling the core, which throws, from code that the server may leave by longjmp.
 

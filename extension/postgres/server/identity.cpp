@@ -1,6 +1,6 @@
-#include "rollup/server/identity.hpp"
+#include "server/identity.hpp"
 
-#include "rollup/server/catalog.hpp"
+#include "server/catalog.hpp"
 
 extern "C" {
 #include <catalog/pg_namespace_d.h>

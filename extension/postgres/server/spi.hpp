@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/containers.hpp"
+#include "server/containers.hpp"
 
 // Running SQL text from inside the extension. It is for schema changes: rows are read through select.hpp.
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "rollup/server/catalog.hpp"
-#include "rollup/server/select.hpp"
+#include "server/catalog.hpp"
+#include "server/select.hpp"
 
 namespace ballpark::postgres {
 

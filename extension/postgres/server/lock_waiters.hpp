@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/containers.hpp"
+#include "server/containers.hpp"
 
 // Whom a process holds up. Neither call needs a transaction or a database, and neither waits.
 

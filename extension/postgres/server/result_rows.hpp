@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/select.hpp"
+#include "server/select.hpp"
 
 namespace ballpark::postgres {
 

@@ -1,4 +1,4 @@
-#include "rollup/server/subtransaction.hpp"
+#include "server/subtransaction.hpp"
 
 extern "C" {
 #include <access/xact.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/server/containers.hpp"
+#include "server/containers.hpp"
 
 extern "C" {
 #include <access/table.h>
