@@ -3,8 +3,8 @@
 #include "planner/hook.hpp"
 #include "rollup/citus/shard_scan.hpp"
 #include "rollup/reading/planning.hpp"
-#include "rollup/trust/writes_under_way.hpp"
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
+#include "server/writes_in_progress.hpp"
 
 extern "C" {
 #include <utils/guc.h>

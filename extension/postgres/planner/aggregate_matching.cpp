@@ -1,6 +1,6 @@
 #include "planner/aggregate_matching.hpp"
 
-#include "rollup/definition/partials.hpp"
+#include "rollup/catalog/partials.hpp"
 #include "server/identity.hpp"
 
 extern "C" {

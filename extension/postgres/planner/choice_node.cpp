@@ -1,10 +1,10 @@
 #include "planner/choice_node.hpp"
 
 #include "planner/serving.hpp"
-#include "rollup/trust/writes_under_way.hpp"
 #include "server/custom_scan.hpp"
 #include "server/identity.hpp"
 #include "server/select.hpp"
+#include "server/writes_in_progress.hpp"
 
 extern "C" {
 #include <commands/explain.h>

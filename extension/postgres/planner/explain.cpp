@@ -1,8 +1,8 @@
 // rollup_explain.
 
 #include "planner/hook.hpp"
-#include "rollup/arguments.hpp"
-#include "rollup/triggers/trigger_catalog.hpp"
+#include "rollup/api/arguments.hpp"
+#include "rollup/catalog/trigger_lookup.hpp"
 #include "server/result_rows.hpp"
 
 extern "C" {

@@ -3,7 +3,7 @@
 #include "planner/choice_node.hpp"
 #include "planner/rollup_path.hpp"
 #include "planner/serving.hpp"
-#include "rollup/triggers/trigger_catalog.hpp"
+#include "rollup/catalog/trigger_lookup.hpp"
 #include "server/select.hpp"
 
 extern "C" {

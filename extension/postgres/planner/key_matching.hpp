@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/definition/definition.hpp"
+#include "rollup/catalog/definition.hpp"
 
 // A query's expressions, worked out from a roll-up's keys in place of the source's columns.
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "rollup/catalog/rollup.hpp"
 #include "rollup/reading/key_filter.hpp"
-#include "rollup/rollup.hpp"
 
 extern "C" {
 #include <nodes/pathnodes.h>

@@ -1,6 +1,6 @@
 #include "planner/serving.hpp"
 
-#include "rollup/trust/verdict.hpp"
+#include "rollup/catalog/verdict.hpp"
 
 namespace ballpark::postgres {
 namespace {

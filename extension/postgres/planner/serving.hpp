@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
 // Whether a roll-up can stand in for its source just now. It is asked when a query is planned, and again each
 // time that the plan runs. It never waits: the query can always read the source instead.

@@ -1,10 +1,10 @@
 #include "rollup/citus/distributing.hpp"
 
-#include "rollup/citus/metadata.hpp"
-#include "rollup/citus/shards.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
+#include "rollup/catalog/citus_shards.hpp"
+#include "rollup/catalog/trigger_lookup.hpp"
 #include "rollup/citus/steps.hpp"
 #include "rollup/groups/part_table.hpp"
-#include "rollup/triggers/trigger_catalog.hpp"
 #include "rollup/upkeep/carrying.hpp"
 #include "server/grants.hpp"
 #include "server/identity.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/definition/definition.hpp"
+#include "rollup/catalog/definition.hpp"
 
 // The coordinator's share in making and removing a distributed roll-up. It is all SQL, which Citus repeats on
 // the other nodes. It must run under act_as() as the caller, as Citus has other connections for another role.

@@ -1,7 +1,7 @@
 #include "rollup/citus/requirements.hpp"
 
-#include "rollup/citus/metadata.hpp"
-#include "rollup/citus/shards.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
+#include "rollup/catalog/citus_shards.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 

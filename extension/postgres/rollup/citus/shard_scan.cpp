@@ -1,7 +1,7 @@
 #include "rollup/citus/shard_scan.hpp"
 
-#include "rollup/citus/metadata.hpp"
-#include "rollup/citus/shards.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
+#include "rollup/catalog/citus_shards.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/request.hpp"
 #include "server/custom_scan.hpp"

@@ -1,11 +1,11 @@
 // A shard's end of steps.hpp. Anyone can call the function, so it checks the caller's rights itself.
 
+#include "rollup/catalog/citus_shards.hpp"
 #include "rollup/citus/shard_upkeep.hpp"
-#include "rollup/citus/shards.hpp"
 #include "rollup/citus/steps.hpp"
 #include "rollup/reading/check.hpp"
 #include "rollup/upkeep/keeping.hpp"
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
 #include "server/identity.hpp"
 
 extern "C" {

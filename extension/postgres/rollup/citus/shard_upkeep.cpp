@@ -1,8 +1,8 @@
 #include "rollup/citus/shard_upkeep.hpp"
 
-#include "rollup/citus/metadata.hpp"
-#include "rollup/trust/ledger.hpp"
-#include "rollup/upkeep/defining.hpp"
+#include "rollup/api/defining.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
+#include "rollup/catalog/ledger.hpp"
 #include "server/grants.hpp"
 #include "server/identity.hpp"
 #include "server/trees.hpp"

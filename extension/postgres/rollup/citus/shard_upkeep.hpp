@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
 // What the roll-up of one shard needs before a refresh. All of it needs lock_out_refreshes(), and must run as
 // the owner.

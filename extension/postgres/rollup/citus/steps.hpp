@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/status.hpp"
+#include "rollup/reading/status.hpp"
 #include "rollup/upkeep/refresh.hpp"
 
 // Has every shard of a distributed roll-up take one step, on its own node and in the caller's transaction.

@@ -1,6 +1,6 @@
 #include "rollup/groups/partial_merge.hpp"
 
-#include "rollup/definition/partials.hpp"
+#include "rollup/catalog/partials.hpp"
 #include "rollup/groups/sums.hpp"
 
 namespace ballpark::postgres {

@@ -4,7 +4,7 @@
 #include "sql/rollup/agreement.hpp"
 
 // After the C++ headers.
-#include "rollup/definition/partials.hpp"
+#include "rollup/catalog/partials.hpp"
 #include "rollup/groups/recount.hpp"
 #include "rollup/reading/check.hpp"
 #include "rollup/reading/read.hpp"

@@ -3,8 +3,8 @@
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/recount.hpp"
 #include "rollup/reading/key_filter.hpp"
-#include "rollup/trust/writes_under_way.hpp"
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
+#include "server/writes_in_progress.hpp"
 
 namespace ballpark::postgres {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "rollup/catalog/verdict.hpp"
 #include "rollup/groups/row.hpp"
-#include "rollup/trust/verdict.hpp"
 
 namespace ballpark::postgres {
 

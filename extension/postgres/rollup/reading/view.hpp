@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/definition/definition.hpp"
+#include "rollup/catalog/definition.hpp"
 
 // The view that users read. It calls ballpark_rollup_groups for the keys and the merged partials, and works
 // out each column's answer from those.

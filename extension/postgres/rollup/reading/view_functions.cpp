@@ -1,12 +1,12 @@
 // The functions that a roll-up's view calls. Anyone can call them, and they read with the owner's rights, so
 // each first makes sure that the call is the view's, or is by someone who could read the parts anyway.
 
+#include "rollup/catalog/verdict.hpp"
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/recount.hpp"
 #include "rollup/reading/read.hpp"
 #include "rollup/reading/request.hpp"
 #include "rollup/reading/view.hpp"
-#include "rollup/trust/verdict.hpp"
 #include "server/identity.hpp"
 #include "server/result_rows.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/definition/definition.hpp"
+#include "rollup/catalog/definition.hpp"
 
 namespace ballpark::postgres {
 

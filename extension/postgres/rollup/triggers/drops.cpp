@@ -2,11 +2,11 @@
 
 #include "rollup/triggers/drops.hpp"
 
+#include "rollup/catalog/ledger.hpp"
+#include "rollup/catalog/triggers.hpp"
 #include "rollup/triggers/partitions.hpp"
 #include "rollup/triggers/queue.hpp"
-#include "rollup/triggers/watch.hpp"
-#include "rollup/trust/ledger.hpp"
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 

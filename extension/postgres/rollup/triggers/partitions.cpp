@@ -1,9 +1,9 @@
 #include "rollup/triggers/partitions.hpp"
 
+#include "rollup/catalog/ledger.hpp"
+#include "rollup/catalog/triggers.hpp"
 #include "rollup/triggers/queue.hpp"
-#include "rollup/triggers/watch.hpp"
-#include "rollup/trust/ledger.hpp"
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
 
 extern "C" {
 #include <access/tableam.h>

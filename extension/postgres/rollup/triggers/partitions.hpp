@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
 // Partitions that come and go. `table` may have partitions of its own. All of these must run as the owner.
 

@@ -3,7 +3,7 @@
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/sums.hpp"
 #include "rollup/triggers/built_in_code.hpp"
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
 #include "server/identity.hpp"
 
 extern "C" {

@@ -1,6 +1,6 @@
 #include "rollup/triggers/replica_rows.hpp"
 
-#include "rollup/trust/ledger.hpp"
+#include "rollup/catalog/ledger.hpp"
 
 extern "C" {
 #include <catalog/pg_subscription_rel.h>

@@ -2,17 +2,17 @@
 // source become unfit for its roll-up. Each looks only at the tables that its command touched.
 
 #include "rollup/triggers/schema_changes.hpp"
-#include "rollup/citus/metadata.hpp"
-#include "rollup/citus/shards.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
+#include "rollup/catalog/citus_shards.hpp"
 
-#include "rollup/definition/checks.hpp"
+#include "rollup/catalog/checks.hpp"
+#include "rollup/catalog/ledger.hpp"
+#include "rollup/catalog/triggers.hpp"
 #include "rollup/triggers/drops.hpp"
 #include "rollup/triggers/partitions.hpp"
 #include "rollup/triggers/type_changes.hpp"
-#include "rollup/triggers/watch.hpp"
-#include "rollup/trust/ledger.hpp"
 #include "rollup/upkeep/parts.hpp"
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 

@@ -1,10 +1,10 @@
 // The one function that all of a roll-up's triggers call.
 
+#include "rollup/catalog/ledger.hpp"
+#include "rollup/catalog/triggers.hpp"
 #include "rollup/triggers/replica_rows.hpp"
 #include "rollup/triggers/trigger_cache.hpp"
-#include "rollup/triggers/watch.hpp"
-#include "rollup/trust/ledger.hpp"
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
 #include "server/identity.hpp"
 
 namespace ballpark::postgres {

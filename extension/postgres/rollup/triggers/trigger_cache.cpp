@@ -1,7 +1,7 @@
 #include "rollup/triggers/trigger_cache.hpp"
 
-#include "rollup/citus/shards.hpp"
-#include "rollup/triggers/trigger_catalog.hpp"
+#include "rollup/catalog/citus_shards.hpp"
+#include "rollup/catalog/trigger_lookup.hpp"
 #include "server/identity.hpp"
 
 extern "C" {

@@ -1,6 +1,6 @@
 #include "rollup/triggers/type_changes.hpp"
 
-#include "rollup/trust/ledger.hpp"
+#include "rollup/catalog/ledger.hpp"
 #include "server/trees.hpp"
 
 extern "C" {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
 // A change to a type can change what a table's values mean, with no write to the table. The roll-ups that
 // read such values become stale.

@@ -1,8 +1,8 @@
 #include "rollup/upkeep/carrying.hpp"
 
+#include "rollup/catalog/verdict.hpp"
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/reading/read.hpp"
-#include "rollup/trust/verdict.hpp"
 #include "rollup/upkeep/group_writer.hpp"
 
 namespace ballpark::postgres {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "rollup/catalog/ledger.hpp"
 #include "rollup/groups/row.hpp"
-#include "rollup/trust/ledger.hpp"
 
 namespace ballpark::postgres {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
 // rollup_keep and rollup_forget. Both run as their caller, need lock_out_refreshes(), and return the number
 // of groups that the condition matched.

@@ -1,10 +1,10 @@
 #include "rollup/upkeep/parts.hpp"
 
+#include "rollup/catalog/citus_shards.hpp"
+#include "rollup/catalog/ledger.hpp"
 #include "rollup/citus/shard_scan.hpp"
-#include "rollup/citus/shards.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/view.hpp"
-#include "rollup/trust/ledger.hpp"
 #include "server/grants.hpp"
 #include "server/spi.hpp"
 

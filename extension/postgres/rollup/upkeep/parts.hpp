@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/definition/definition.hpp"
+#include "rollup/catalog/definition.hpp"
 
 // The SQL that makes and removes a roll-up's tables and views. All of it must run under act_as(), as someone
 // who may do so.

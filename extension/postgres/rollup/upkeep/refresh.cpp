@@ -1,12 +1,12 @@
 #include "rollup/upkeep/refresh.hpp"
 
+#include "rollup/catalog/triggers.hpp"
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/recount.hpp"
-#include "rollup/triggers/watch.hpp"
-#include "rollup/trust/writes_under_way.hpp"
 #include "rollup/upkeep/group_writer.hpp"
 #include "rollup/upkeep/vacuum.hpp"
 #include "rollup/upkeep/yielding_reader.hpp"
+#include "server/writes_in_progress.hpp"
 
 namespace ballpark::postgres {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "rollup/catalog/verdict.hpp"
 #include "rollup/groups/row.hpp"
-#include "rollup/trust/verdict.hpp"
 
 // Storing what is queued. A refresh has one snapshot, so it removes just the rows that it has counted, and
 // neither readers nor writers wait for it.

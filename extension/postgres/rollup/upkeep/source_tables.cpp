@@ -1,6 +1,6 @@
 #include "rollup/upkeep/source_tables.hpp"
 
-#include "rollup/triggers/watch.hpp"
+#include "rollup/catalog/triggers.hpp"
 
 namespace ballpark::postgres {
 namespace {

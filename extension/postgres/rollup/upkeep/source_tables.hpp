@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/trust/ledger.hpp"
+#include "rollup/catalog/ledger.hpp"
 
 namespace ballpark::postgres {
 

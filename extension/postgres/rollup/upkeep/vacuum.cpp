@@ -1,6 +1,6 @@
 #include "rollup/upkeep/vacuum.hpp"
 
-#include "rollup/definition/definition.hpp"
+#include "rollup/catalog/definition.hpp"
 #include "rollup/groups/part_table.hpp"
 
 extern "C" {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
 // Both pass over a table that is locked.
 

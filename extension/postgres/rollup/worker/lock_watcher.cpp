@@ -2,7 +2,7 @@
 
 #include <csignal>
 
-#include "rollup/worker/turns.hpp"
+#include "rollup/wakeup/turns.hpp"
 
 extern "C" {
 #include <postmaster/interrupt.h>

@@ -3,8 +3,8 @@
 #include "rollup/citus/shard_upkeep.hpp"
 #include "rollup/upkeep/refresh.hpp"
 #include "rollup/upkeep/vacuum.hpp"
+#include "rollup/wakeup/turns.hpp"
 #include "rollup/worker/transaction.hpp"
-#include "rollup/worker/turns.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/trust/verdict.hpp"
+#include "rollup/catalog/verdict.hpp"
 
 // The figures of rollup_list and rollup_info, for a roll-up or for one shard of a distributed one.
 

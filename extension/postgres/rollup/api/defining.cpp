@@ -1,22 +1,22 @@
-#include "rollup/upkeep/defining.hpp"
+#include "rollup/api/defining.hpp"
 
+#include "rollup/catalog/checks.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
+#include "rollup/catalog/triggers.hpp"
 #include "rollup/citus/distributing.hpp"
-#include "rollup/citus/metadata.hpp"
 #include "rollup/citus/requirements.hpp"
 #include "rollup/citus/steps.hpp"
-#include "rollup/definition/checks.hpp"
 #include "rollup/reading/view.hpp"
 #include "rollup/triggers/schema_changes.hpp"
-#include "rollup/triggers/watch.hpp"
-#include "rollup/trust/writes_under_way.hpp"
 #include "rollup/upkeep/carrying.hpp"
 #include "rollup/upkeep/parts.hpp"
 #include "rollup/upkeep/refresh.hpp"
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
 #include "server/grants.hpp"
 #include "server/identity.hpp"
 #include "server/locks.hpp"
 #include "server/spi.hpp"
+#include "server/writes_in_progress.hpp"
 
 namespace ballpark::postgres {
 namespace {

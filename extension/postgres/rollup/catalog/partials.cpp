@@ -1,4 +1,4 @@
-#include "rollup/definition/partials.hpp"
+#include "rollup/catalog/partials.hpp"
 
 extern "C" {
 #include <catalog/pg_aggregate.h>

@@ -1,4 +1,4 @@
-#include "rollup/citus/metadata.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
 
 extern "C" {
 #include <catalog/pg_namespace_d.h>

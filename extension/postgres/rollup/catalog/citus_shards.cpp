@@ -1,6 +1,6 @@
-#include "rollup/citus/shards.hpp"
+#include "rollup/catalog/citus_shards.hpp"
 
-#include "rollup/citus/metadata.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
 
 namespace ballpark::postgres::citus {
 namespace {

@@ -1,6 +1,6 @@
 // rollup_info, rollup_list and rollup_check.
 
-#include "rollup/arguments.hpp"
+#include "rollup/api/arguments.hpp"
 #include "rollup/citus/steps.hpp"
 #include "rollup/reading/check.hpp"
 #include "server/identity.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/trust/ledger.hpp"
+#include "rollup/catalog/ledger.hpp"
 
 // The one question that comes before any use of the stored groups: are they good for the active snapshot?
 

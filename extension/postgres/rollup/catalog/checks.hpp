@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/definition/definition.hpp"
+#include "rollup/catalog/definition.hpp"
 
 // What a roll-up refuses, because it could not be kept right. Each raises an error of `function`.
 

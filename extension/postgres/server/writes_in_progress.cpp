@@ -1,4 +1,4 @@
-#include "rollup/trust/writes_under_way.hpp"
+#include "server/writes_in_progress.hpp"
 
 #include "server/catalog.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
 // Making, replacing and removing whole roll-ups. Each runs as its caller, who must own a roll-up that exists.
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
 // A distributed roll-up is one ordinary roll-up for each shard of its source, made of the shards that are
 // colocated with that one. These functions find them.

@@ -1,8 +1,8 @@
 // The functions that change a roll-up, as SQL calls them.
 
-#include "rollup/arguments.hpp"
+#include "rollup/api/arguments.hpp"
+#include "rollup/api/defining.hpp"
 #include "rollup/citus/steps.hpp"
-#include "rollup/upkeep/defining.hpp"
 #include "rollup/upkeep/keeping.hpp"
 #include "rollup/upkeep/refresh.hpp"
 #include "server/identity.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/triggers/trigger_catalog.hpp"
+#include "rollup/catalog/trigger_lookup.hpp"
 
 // A roll-up's triggers. A statement fires only those of the table that it names, so every partition has its
 // own. The roll-up's own tables have some too, to notice writes that are not ours.

@@ -1,6 +1,6 @@
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
 
-#include "rollup/worker/turns.hpp"
+#include "rollup/wakeup/turns.hpp"
 #include "server/subtransaction.hpp"
 
 extern "C" {

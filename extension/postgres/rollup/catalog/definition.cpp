@@ -1,6 +1,6 @@
-#include "rollup/definition/definition.hpp"
+#include "rollup/catalog/definition.hpp"
 
-#include "rollup/definition/partials.hpp"
+#include "rollup/catalog/partials.hpp"
 #include "rollup/groups/counting.hpp"
 
 extern "C" {

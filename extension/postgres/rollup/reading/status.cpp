@@ -1,4 +1,4 @@
-#include "rollup/status.hpp"
+#include "rollup/reading/status.hpp"
 
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/read.hpp"

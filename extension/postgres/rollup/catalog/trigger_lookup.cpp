@@ -1,6 +1,6 @@
-#include "rollup/triggers/trigger_catalog.hpp"
+#include "rollup/catalog/trigger_lookup.hpp"
 
-#include "rollup/citus/shards.hpp"
+#include "rollup/catalog/citus_shards.hpp"
 
 extern "C" {
 #include <common/hashfn.h>

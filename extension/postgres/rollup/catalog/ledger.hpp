@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
 // A roll-up's ledger: a small table of what has happened to it. Anyone may add an entry, and so never waits.
 // Only a refresh removes one. As entries are rows, each snapshot sees those that go with its own groups.

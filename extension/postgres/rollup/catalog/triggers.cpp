@@ -1,8 +1,8 @@
-#include "rollup/triggers/watch.hpp"
+#include "rollup/catalog/triggers.hpp"
 
-#include "rollup/citus/metadata.hpp"
-#include "rollup/citus/shards.hpp"
-#include "rollup/trust/ledger.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
+#include "rollup/catalog/citus_shards.hpp"
+#include "rollup/catalog/ledger.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 #include "server/trees.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 #include "server/trees.hpp"
 
 // What a roll-up counts, as expression trees over its source. Reading one may fold its constants, and so run

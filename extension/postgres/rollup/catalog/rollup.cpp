@@ -1,7 +1,7 @@
-#include "rollup/rollup.hpp"
+#include "rollup/catalog/rollup.hpp"
 
+#include "rollup/catalog/citus_shards.hpp"
 #include "rollup/citus/shard_scan.hpp"
-#include "rollup/citus/shards.hpp"
 #include "server/trees.hpp"
 
 extern "C" {

@@ -1,4 +1,4 @@
-#include "rollup/worker/turns.hpp"
+#include "rollup/wakeup/turns.hpp"
 
 extern "C" {
 #include <storage/lwlock.h>

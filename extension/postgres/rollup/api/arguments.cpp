@@ -1,4 +1,4 @@
-#include "rollup/arguments.hpp"
+#include "rollup/api/arguments.hpp"
 
 extern "C" {
 #include <nodes/makefuncs.h>

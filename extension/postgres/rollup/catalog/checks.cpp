@@ -1,6 +1,6 @@
-#include "rollup/definition/checks.hpp"
+#include "rollup/catalog/checks.hpp"
 
-#include "rollup/definition/partials.hpp"
+#include "rollup/catalog/partials.hpp"
 #include "server/select.hpp"
 
 // After the C++ headers.

@@ -1,6 +1,6 @@
-#include "rollup/trust/ledger.hpp"
+#include "rollup/catalog/ledger.hpp"
 
-#include "rollup/worker/waking.hpp"
+#include "rollup/wakeup/waking.hpp"
 #include "server/table_writer.hpp"
 
 extern "C" {

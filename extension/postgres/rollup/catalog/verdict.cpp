@@ -1,6 +1,6 @@
-#include "rollup/trust/verdict.hpp"
+#include "rollup/catalog/verdict.hpp"
 
-#include "rollup/triggers/watch.hpp"
+#include "rollup/catalog/triggers.hpp"
 
 namespace ballpark::postgres {
 namespace {
