@@ -2,7 +2,7 @@
 
 #include "planner/hook.hpp"
 #include "rollup/citus/shard_scan.hpp"
-#include "rollup/reading/planning.hpp"
+#include "rollup/reading/request.hpp"
 #include "rollup/wakeup/waking.hpp"
 #include "server/writes_in_progress.hpp"
 

@@ -1,4 +1,5 @@
-#include "planner/key_edges.hpp"
+
+#include "planner/key_matching.hpp"
 
 extern "C" {
 #include <access/stratnum.h>

@@ -1,7 +1,6 @@
 #include "planner/matching.hpp"
 
 #include "planner/aggregate_matching.hpp"
-#include "planner/key_edges.hpp"
 #include "server/identity.hpp"
 
 extern "C" {

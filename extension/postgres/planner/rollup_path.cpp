@@ -1,6 +1,6 @@
 #include "planner/rollup_path.hpp"
 
-#include "rollup/reading/planning.hpp"
+#include "rollup/reading/request.hpp"
 
 extern "C" {
 #include <optimizer/cost.h>

@@ -17,9 +17,7 @@ const char* try_open_for_serving(Oid view, Rollup& rollup) {
     if (OidIsValid(relation) && !ConditionalLockRelationOid(relation, AccessShareLock)) return is_locked;
   }
   if (const char* const fault = try_open_rollup(name, rollup)) return fault;
-  if (rollup.about.is_distributed) return "it is distributed";
-  if (rollup.keeps_history()) return "it is a history";
-  return rollup.has_ledger() ? nullptr : "it has an earlier layout, until rollup_refresh is called";
+  return rollup.traits.obstacle_to_planning;
 }
 
 const char* obstacle_to_serving(const Rollup& rollup) {

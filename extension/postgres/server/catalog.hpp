@@ -62,6 +62,8 @@ List* table_and_partitions(Oid table, LOCKMODE lock);
 List* parents_of(Oid table);
 // The table itself if it has none.
 Oid topmost_parent(Oid table);
+// The number in `table` of a column of `source`, which it is a partition of.
+AttrNumber column_in_partition(Oid table, Oid source, AttrNumber column);
 bool has_trigger(Oid table, const char* name);
 
 Oid extension_schema();

@@ -7,10 +7,6 @@
 
 #include "ballpark/aggregates.hpp"
 #include "ballpark/format.hpp"
-#include "sql/rollup/info.hpp"
-#include "sql/rollup/outputs.hpp"
-#include "sql/rollup/parts.hpp"
-#include "sql/rollup/refusals.hpp"
 
 // After the C++ headers.
 #include "server/guard.hpp"

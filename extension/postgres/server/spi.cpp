@@ -1,10 +1,28 @@
 #include "server/spi.hpp"
 
 extern "C" {
+#include <commands/vacuum.h>
 #include <executor/spi.h>
+#include <nodes/makefuncs.h>
 }
 
 namespace ballpark::postgres {
+namespace {
+
+void run_vacuum_statement(bool is_vacuum, Oid table, List* columns) {
+  VacuumStmt* const statement = makeNode(VacuumStmt);
+  statement->is_vacuumcmd = is_vacuum;
+  statement->options = lappend(NIL, makeDefElem(pstrdup("skip_locked"), nullptr, -1));
+  // Giving pages back takes an exclusive lock, which a standby replays by cancelling its readers.
+  if (is_vacuum) {
+    statement->options =
+        lappend(statement->options, makeDefElem(pstrdup("truncate"), node_as(makeInteger(0)), -1));
+  }
+  statement->rels = lappend(NIL, makeVacuumRelation(nullptr, table, columns));
+  ExecVacuum(make_parsestate(nullptr), statement, is_vacuum);
+}
+
+}  // namespace
 
 void run_sql(const char* statement) {
   for_each_row_of(statement, [](std::span<const char*> /*row*/) {});
@@ -31,5 +49,9 @@ void for_each_row_of(const char* query, Callback<void(std::span<const char*>)> t
   }
   SPI_finish();
 }
+
+void vacuum_table(Oid table) { run_vacuum_statement(true, table, NIL); }
+
+void analyze_columns(Oid table, List* names) { run_vacuum_statement(false, table, names); }
 
 }  // namespace ballpark::postgres

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/catalog/rollup.hpp"
+#include "rollup/upkeep/methods.hpp"
 
 // Making, replacing and removing whole roll-ups. Each runs as its caller, who must own a roll-up that exists.
 
@@ -14,16 +14,23 @@ struct DefinitionRequest {
   About about;
   // Whether to count the source now, with its writers locked out.
   bool waits;
+
+  bool keeps_definition() const { return select == nullptr; }
 };
 
-// Writes a roll-up's views, tables and triggers from its definition, in place of those of `old` if there is
-// one. This one step is rollup_create, rollup_replace and the move from an earlier layout.
-void define_rollup(DefinitionRequest request, const Rollup* old);
-
-// Makes the triggers that are missing or disabled. Only then does it wait for anyone.
-void restore_triggers(const Rollup& rollup);
-
+void create_rollup(DefinitionRequest request);
+// `old` must have the request's name, and lock_out_refreshes().
+void replace_rollup(DefinitionRequest request, const Rollup& old);
 // Also takes what is left of one after a DROP ... CASCADE.
 void drop_rollup(RollupName name);
+
+// Those for a local roll-up or for a distributed one.
+const RollupMethods& methods_of(const Rollup& rollup);
+
+// Rewrites a roll-up of layout 1 in the current layout, and opens it again. False if it has that already, or
+// if the extension's version or the caller's rights do not allow it.
+bool try_upgrade_layout(const char* function, Rollup& rollup);
+// Raises if that was needed and not allowed.
+void require_current_layout(const Rollup& rollup);
 
 }  // namespace ballpark::postgres

@@ -2,9 +2,6 @@
 
 #include "rollup/api/arguments.hpp"
 #include "rollup/api/defining.hpp"
-#include "rollup/citus/steps.hpp"
-#include "rollup/upkeep/keeping.hpp"
-#include "rollup/upkeep/refresh.hpp"
 #include "server/identity.hpp"
 #include "server/trees.hpp"
 
@@ -88,33 +85,17 @@ Rollup open_for_refresh(RollupName name) {
   return rollup;
 }
 
-bool can_move_to_current_layout(const Rollup& rollup) {
-  return rollup.layout < current_layout && OidIsValid(find_groups_function()) &&
-         has_schema_right(rollup.schema, ACL_CREATE);
-}
-
 // Gives it the current layout and all its triggers. Returns whether it had work.
 bool repair(const char* function, Rollup& rollup) {
-  if (!can_move_to_current_layout(rollup)) {
-    restore_triggers(rollup);
-    return false;
-  }
-  define_rollup(
-      {.function = function, .name = rollup, .select = nullptr, .about = rollup.about, .waits = true},
-      &rollup);
-  rollup = open_rollup(rollup);
-  return true;
+  if (try_upgrade_layout(function, rollup)) return true;
+  restore_triggers(rollup, methods_of(rollup));
+  return false;
 }
 
 RefreshResult repair_and_refresh(const char* function, RollupName name, Effort effort) {
   Rollup rollup = open_for_refresh(name);
   if (repair(function, rollup)) return {.had_work = true};
-  RefreshResult result;
-  if (rollup.stands_for_shards()) {
-    result = citus::refresh_shards(rollup, effort);
-  } else {
-    act_as(rollup.owner, [&] { result = refresh(rollup, effort); });
-  }
+  const RefreshResult result = methods_of(rollup).refresh(rollup, effort);
   if (result.obstacle != nullptr) {
     ereport(NOTICE, (errmsg("%s is left as it is: %s", name.name, result.obstacle)));
   }
@@ -127,17 +108,17 @@ Datum refresh_named(FunctionCallInfo fcinfo, Effort effort) {
   PG_RETURN_TEXT_P(cstring_to_text(name.name));
 }
 
-Datum change_kept_groups(FunctionCallInfo fcinfo, int64 (*change)(const Rollup&, const char*)) {
+Datum change_kept_groups(FunctionCallInfo fcinfo, bool keeps) {
   const char* const condition = text_argument(fcinfo, 1, "condition");
   Rollup rollup = open_for_refresh(owned_rollup(fcinfo));
   repair(function_name(fcinfo), rollup);
-  if (!rollup.has_ledger())
-    aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_SCHEMA, get_namespace_name(rollup.schema));
-  PG_RETURN_INT64(change(rollup, condition));
+  require_current_layout(rollup);
+  const RollupMethods& methods = methods_of(rollup);
+  PG_RETURN_INT64(keeps ? methods.keep_groups(rollup, condition) : methods.forget_groups(rollup, condition));
 }
 
-Datum define(const DefinitionRequest& request, const Rollup* old = nullptr) {
-  define_rollup(request, old);
+Datum create_named(const DefinitionRequest& request) {
+  create_rollup(request);
   PG_RETURN_TEXT_P(cstring_to_text(request.name.name));
 }
 
@@ -148,31 +129,32 @@ BALLPARK_FUNCTION(ballpark_rollup_create) {
                     .sketches = text_argument(fcinfo, 3, "sketches"),
                     .keeps_history = boolean_argument(fcinfo, 4, "keep_history")};
   const Oid source = owned_source(text_argument(fcinfo, 1, "source"));
-  return define({.function = "rollup_create",
-                 .name = free_name(fcinfo),
-                 .select = select_of_lists(about, source),
-                 .about = about,
-                 .waits = true});
+  return create_named({.function = "rollup_create",
+                       .name = free_name(fcinfo),
+                       .select = select_of_lists(about, source),
+                       .about = about,
+                       .waits = true});
 }
 
 BALLPARK_FUNCTION(ballpark_rollup_create_from_query) {
   const char* const query = text_argument(fcinfo, 1, "query");
-  return define({.function = "rollup_create",
-                 .name = free_name(fcinfo),
-                 .select = query,
-                 .about = {.query = query},
-                 .waits = boolean_argument(fcinfo, 2, "wait")});
+  return create_named({.function = "rollup_create",
+                       .name = free_name(fcinfo),
+                       .select = query,
+                       .about = {.query = query},
+                       .waits = boolean_argument(fcinfo, 2, "wait")});
 }
 
 BALLPARK_FUNCTION(ballpark_rollup_replace) {
   const char* const query = text_argument(fcinfo, 1, "query");
   const Rollup old = open_for_refresh(owned_rollup(fcinfo));
-  return define({.function = "rollup_replace",
-                 .name = old,
-                 .select = query,
-                 .about = {.query = query, .keeps_history = old.keeps_history()},
-                 .waits = boolean_argument(fcinfo, 2, "wait")},
-                &old);
+  replace_rollup({.function = "rollup_replace",
+                  .name = old,
+                  .select = query,
+                  .about = {.query = query, .keeps_history = old.keeps_history()},
+                  .waits = boolean_argument(fcinfo, 2, "wait")},
+                 old);
+  PG_RETURN_TEXT_P(cstring_to_text(old.name));
 }
 
 BALLPARK_FUNCTION(ballpark_rollup_refresh) { return refresh_named(fcinfo, Effort::everything); }
@@ -195,9 +177,9 @@ BALLPARK_FUNCTION(ballpark_rollup_refresh_all) {
   PG_RETURN_INT64(count);
 }
 
-BALLPARK_FUNCTION(ballpark_rollup_keep) { return change_kept_groups(fcinfo, keep_groups); }
+BALLPARK_FUNCTION(ballpark_rollup_keep) { return change_kept_groups(fcinfo, true); }
 
-BALLPARK_FUNCTION(ballpark_rollup_forget) { return change_kept_groups(fcinfo, forget_groups); }
+BALLPARK_FUNCTION(ballpark_rollup_forget) { return change_kept_groups(fcinfo, false); }
 
 BALLPARK_FUNCTION(ballpark_rollup_drop) {
   const RollupName name = owned_rollup(fcinfo);

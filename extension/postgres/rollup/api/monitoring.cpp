@@ -1,8 +1,7 @@
 // rollup_info, rollup_list and rollup_check.
 
 #include "rollup/api/arguments.hpp"
-#include "rollup/citus/steps.hpp"
-#include "rollup/reading/check.hpp"
+#include "rollup/api/defining.hpp"
 #include "server/identity.hpp"
 #include "server/result_rows.hpp"
 
@@ -68,8 +67,7 @@ BALLPARK_FUNCTION(ballpark_rollup_info) {
   const Rollup rollup = open_rollup(existing_rollup(fcinfo));
   const AclResult may_read = pg_class_aclcheck(rollup.view, GetUserId(), ACL_SELECT);
   if (may_read != ACLCHECK_OK) aclcheck_error(may_read, OBJECT_VIEW, rollup.name);
-  const Contents contents =
-      rollup.about.is_distributed ? citus::contents_of_shards(rollup) : contents_of(rollup);
+  const Contents contents = methods_of(rollup).contents(rollup);
   const rollup::Description description{.name = to_utf8(rollup.name),
                                         .source = to_utf8(get_rel_name(rollup.source)),
                                         .query = to_utf8(rollup.about.query),
@@ -89,8 +87,7 @@ BALLPARK_FUNCTION(ballpark_rollup_check) {
   require_owner(name.find(parts::about), name.name);
   const Rollup rollup = open_rollup(name);
   if (rollup.keeps_history()) refuse("rollup_check", rollup::refuse_to_check_history, rollup.name);
-  PG_RETURN_INT64(rollup.stands_for_shards() ? citus::count_wrong_groups_of_shards(rollup)
-                                             : count_wrong_groups(rollup));
+  PG_RETURN_INT64(methods_of(rollup).count_wrong_groups(rollup));
 }
 
 BALLPARK_FUNCTION(ballpark_rollup_list) {
@@ -110,7 +107,7 @@ BALLPARK_FUNCTION(ballpark_rollup_list) {
       row.set_text(source_column, name_for_caller(rollup.source));
     }
     if (fault == nullptr) {
-      describe_health(rollup.about.is_distributed ? citus::health_of_shards(rollup) : health_of(rollup), row);
+      describe_health(methods_of(rollup).health(rollup), row);
     } else {
       row.set_text(state_column, state_names[static_cast<size_t>(RollupState::stale)]);
       row.set_text(problem_column, psprintf("%s; rollup_drop removes what is left of it", fault));

@@ -14,16 +14,6 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-// Its rows are written behind the back of any trigger.
-bool is_part_of_a_rollup(Oid table) {
-  return std::ranges::any_of(
-      std::array{parts::stored, parts::pending, parts::marks, parts::ledger, parts::shards, parts::about},
-      [&](Part part) {
-        const RollupName name = rollup_name_of(table, part);
-        return name.find(part) == table && OidIsValid(name.find(parts::source));
-      });
-}
-
 // Null if there is nothing wrong.
 const char* fault_of(Oid table, bool is_source) {
   const FormData_pg_class found = class_of(table);
@@ -34,6 +24,7 @@ const char* fault_of(Oid table, bool is_source) {
     return "is not a table";
   }
   if (found.relpersistence == RELPERSISTENCE_TEMP) return "is a temporary table";
+  // Its rows are written with no trigger firing.
   if (is_part_of_a_rollup(table)) return "is a part of another roll-up; roll up that one's source";
   if (!is_source) return found.relispartition ? nullptr : "inherits from its source and is no partition";
   // Its owner would see in the view the rows that the policies hide.
@@ -97,6 +88,13 @@ void check_persistence(const char* function, Oid table, const Rollup& rollup) {
                                             : "is logged while the roll-up is unlogged");
 }
 
+void check_with_partitions(const char* function, Oid table, const Rollup& rollup) {
+  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
+    check_table(function, partition, rollup.source);
+    check_persistence(function, partition, rollup);
+  }
+}
+
 void check_definition(const char* function, const Definition& definition) {
   const auto names = new_array<std::string_view>(static_cast<int>(definition.columns.size()));
   std::ranges::transform(definition.columns, names.begin(), &ViewColumn::name);
@@ -109,6 +107,11 @@ void check_definition(const char* function, const Definition& definition) {
     }
   }
   check_immutable(function, node_as(definition.conditions), "the WHERE clause");
+}
+
+// A history could not be counted again after a crash.
+bool needs_unlogged_parts(const About& about, Oid source) {
+  return !about.keeps_history && get_rel_persistence(source) == RELPERSISTENCE_UNLOGGED;
 }
 
 }  // namespace ballpark::postgres

@@ -10,6 +10,10 @@ namespace ballpark::postgres {
 void check_table(const char* function, Oid table, Oid source);
 // A crash empties an unlogged table, so the table and the roll-up must be alike in that.
 void check_persistence(const char* function, Oid table, const Rollup& rollup);
+// Both, for the table and each of its partitions.
+void check_with_partitions(const char* function, Oid table, const Rollup& rollup);
 void check_definition(const char* function, const Definition& definition);
+
+bool needs_unlogged_parts(const About& about, Oid source);
 
 }  // namespace ballpark::postgres

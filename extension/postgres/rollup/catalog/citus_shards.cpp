@@ -97,4 +97,9 @@ const char* trigger_name_on_shard(Oid table, const char* plain_name) {
   return psprintf("%s%s", plain_name, ending == nullptr ? "" : ending);
 }
 
+Oid find_shard_rows_function() {
+  return find_function(extension_schema(), shard_rows_function,
+                       std::array<Oid, 3>{REGCLASSARRAYOID, INT4OID, BOOLOID});
+}
+
 }  // namespace ballpark::postgres::citus

@@ -32,4 +32,8 @@ std::string_view plain_trigger_name(std::string_view name);
 // With that id, which the name of the shard's table ends with too.
 const char* trigger_name_on_shard(Oid table, const char* plain_name);
 
+// What the view of a distributed roll-up calls. InvalidOid before ALTER EXTENSION ballpark UPDATE.
+inline constexpr const char* shard_rows_function = "ballpark_rollup_shard_rows";
+Oid find_shard_rows_function();
+
 }  // namespace ballpark::postgres::citus

@@ -1,7 +1,6 @@
 #include "rollup/catalog/definition.hpp"
 
 #include "rollup/catalog/partials.hpp"
-#include "rollup/groups/counting.hpp"
 
 extern "C" {
 #include <catalog/pg_attrdef.h>
@@ -67,11 +66,11 @@ Node* without_virtual_columns(Node* tree, Oid table) {
   });
 }
 
-Node* with_columns_of(Oid shard, Oid source, Node* tree) {
+Node* with_columns_of(Oid table, Oid source, Node* tree) {
   return replace_nodes(tree, [&](Node* node) -> Node* {
     if (!IsA(node, Var)) return nullptr;
     const Var& column = *node_as<Var>(node);
-    return column_reference(column_in_partition(shard, source, column.varattno), column.vartype,
+    return column_reference(column_in_partition(table, source, column.varattno), column.vartype,
                             column.vartypmod, column.varcollid);
   });
 }
@@ -110,9 +109,10 @@ bool Definition::can_subtract_rows() const {
          std::ranges::none_of(keys, has_variants, &GroupKey::expression);
 }
 
-Definition read_definition(const char* function, Query* query, bool is_from_query, Oid shard) {
+Definition read_definition(const char* function, Query* query, bool is_from_query, Oid table) {
   const int source_place = check_clauses(function, *query);
   const Oid source = source_of(*query);
+  if (!OidIsValid(table)) table = source;
   const auto over_source = [&](void* tree) {
     Node* copy = copy_of(node_as(tree));
 #if PG_VERSION_NUM >= 180000
@@ -120,11 +120,11 @@ Definition read_definition(const char* function, Query* query, bool is_from_quer
 #endif
     ChangeVarNodes(copy, source_place, 1, 0);
     copy = without_virtual_columns(copy, source);
-    return OidIsValid(shard) ? with_columns_of(shard, source, copy) : copy;
+    return table == source ? copy : with_columns_of(table, source, copy);
   };
   const int target_count = list_length(query->targetList);
   Definition definition{
-      .source = OidIsValid(shard) ? shard : source,
+      .source = table,
       .keys = new_array<GroupKey>(target_count + 1).first(0),
       .partials = new_array<PartialAggregate>(most_partials_of_an_output * target_count + 1).first(0),
       .columns = new_array<ViewColumn>(target_count).first(0),
@@ -158,8 +158,7 @@ Definition read_definition(const char* function, Query* query, bool is_from_quer
 }
 
 Definition read_definition(const Rollup& rollup) {
-  return read_definition(rollup.name, rollup.query, rollup.about.is_from_query(),
-                         rollup.shard != nullptr ? rollup.source : InvalidOid);
+  return read_definition(rollup.name, rollup.query, rollup.about.is_from_query(), rollup.source);
 }
 
 }  // namespace ballpark::postgres

@@ -62,9 +62,9 @@ struct Definition {
   bool can_subtract_rows() const;
 };
 
-// Refuses what is no GROUP BY of keys and outputs, as an error of `function`. A shard, if one is given, takes
-// the place of the query's table.
-Definition read_definition(const char* function, Query* query, bool is_from_query, Oid shard = InvalidOid);
+// Refuses what is no GROUP BY of keys and outputs, as an error of `function`. The columns are those of
+// `table`, if it is given: the query's table or a shard of it.
+Definition read_definition(const char* function, Query* query, bool is_from_query, Oid table = InvalidOid);
 Definition read_definition(const Rollup& rollup);
 
 }  // namespace ballpark::postgres

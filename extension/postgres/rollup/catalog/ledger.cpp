@@ -127,4 +127,17 @@ void record_emptying(const Rollup& rollup, Oid table) {
   wake_worker_at_commit();
 }
 
+void record_watching(const Rollup& rollup, Oid table, std::optional<int64> stamp) {
+  if (stamp && !rollup.keeps_history())
+    add_to_ledger(rollup, {.event = Event::watching, .table = table, .stamp = *stamp});
+}
+
+void record_changed_values(const Rollup& rollup, const char* cause) {
+  if (!rollup.keeps_history()) record_breakage(rollup, cause);
+}
+
+void record_building(const Rollup& rollup, bool has_carried_groups) {
+  if (!has_carried_groups || !rollup.keeps_history()) add_to_ledger(rollup, {.event = Event::building});
+}
+
 }  // namespace ballpark::postgres

@@ -68,12 +68,18 @@ class Ledger {
 void add_to_ledger(const Rollup& rollup, const LedgerEntry& entry);
 void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entries);
 
+// For a roll-up that has just been made. A history that took over another's groups has nothing to count.
+void record_building(const Rollup& rollup, bool has_carried_groups);
+// Notes in the ledger that the groups include all the table's rows, as of that stamp_of_triggers().
+void record_watching(const Rollup& rollup, Oid table, std::optional<int64> stamp);
 // For before a transaction counts, moves or removes the latest rows. It matters only if it keeps one
 // snapshot.
 void record_working_ahead(const Rollup& rollup);
 // These add an entry, and wake the worker. `cause` is such as "its triggers were disabled".
 void record_breakage(const Rollup& rollup, const char* cause);
 void record_emptying(const Rollup& rollup, Oid table);
+// A breakage, for DDL that changes the source's values as an UPDATE would. A history ignores both.
+void record_changed_values(const Rollup& rollup, const char* cause);
 // Replaces the `failed` entry, or removes it if `cause` is null. It needs lock_out_refreshes().
 void record_failure(const Rollup& rollup, const char* cause);
 

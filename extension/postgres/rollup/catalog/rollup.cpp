@@ -1,7 +1,6 @@
 #include "rollup/catalog/rollup.hpp"
 
 #include "rollup/catalog/citus_shards.hpp"
-#include "rollup/citus/shard_scan.hpp"
 #include "server/trees.hpp"
 
 extern "C" {
@@ -100,6 +99,34 @@ const char* find_parts(Rollup& rollup) {
   return nullptr;
 }
 
+Traits traits_of(const Rollup& rollup) {
+  Traits traits;
+  if (!rollup.has_ledger()) {
+    traits.follows_replication = traits.guards_own_tables = false;
+    // A subscriber's copy follows no replicated rows, and so needs the publisher's groups.
+    traits.publishes_own_tables = true;
+    traits.obstacle_to_planning = "it has an earlier layout, until rollup_refresh is called";
+  }
+  if (rollup.keeps_history()) {
+    traits.follows_deletes = false;
+    traits.assumes_kept_groups = true;
+    traits.obstacle_to_planning = "it is a history";
+  }
+  if (rollup.about.is_distributed) {
+    // Replication into a distributed table reaches no shard's trigger.
+    traits.follows_replication = false;
+    traits.has_local_rows = rollup.shard != nullptr;
+    traits.obstacle_to_planning = "it is distributed";
+  }
+  // Citus moves a shard by logical replication, and its ledger then starts anew.
+  if (rollup.shard != nullptr) traits.publishes_own_tables = traits.assumes_kept_groups = true;
+  return traits;
+}
+
+Oid refresh_lock_of(RollupName name) {
+  return name.find(name.shard != nullptr ? parts::shards : parts::about);
+}
+
 }  // namespace
 
 const char* RollupName::with(Part part) const {
@@ -133,7 +160,7 @@ std::span<const Part> RollupName::relations() const {
 }
 
 Oid Rollup::ledger() const {
-  const Oid table = has_ledger() && !stands_for_shards() ? find(parts::ledger) : InvalidOid;
+  const Oid table = has_ledger() && traits.has_local_rows ? find(parts::ledger) : InvalidOid;
   // Another role may have taken the name before the shard came.
   return shard == nullptr || (OidIsValid(table) && class_of(table).relowner == BOOTSTRAP_SUPERUSERID)
              ? table
@@ -180,9 +207,10 @@ const char* try_open_rollup(RollupName name, Rollup& rollup) {
     return psprintf("the roll-up %s has layout %d, which needs a later ballpark", name.name, rollup.layout);
   }
   if (const char* const fault = find_parts(rollup)) return fault;
-  const char* const fault = citus::distribution_fault(rollup);
-  if (fault != nullptr || name.shard == nullptr) return fault;
+  if (const char* const fault = citus::distribution_fault(rollup)) return fault;
   rollup.shard = name.shard;
+  rollup.traits = traits_of(rollup);
+  if (name.shard == nullptr) return nullptr;
   rollup.source = name.shard->source;
   return find_parts(rollup);
 }
@@ -196,6 +224,21 @@ Rollup open_rollup(RollupName name) {
          errhint("Its parts cannot be renamed, moved or given away. Use rollup_drop and rollup_create.")));
   }
   return rollup;
+}
+
+void lock_out_refreshes(RollupName name) { LockRelationOid(refresh_lock_of(name), ShareUpdateExclusiveLock); }
+
+bool try_lock_out_refreshes(RollupName name) {
+  return ConditionalLockRelationOid(refresh_lock_of(name), ShareUpdateExclusiveLock);
+}
+
+bool is_part_of_a_rollup(Oid table) {
+  return std::ranges::any_of(
+      std::array{parts::stored, parts::pending, parts::marks, parts::ledger, parts::shards, parts::about},
+      [&](Part part) {
+        const RollupName name = rollup_name_of(table, part);
+        return name.find(part) == table && OidIsValid(name.find(parts::source));
+      });
 }
 
 Oid find_groups_function() {

@@ -1,5 +1,11 @@
 #pragma once
 
+#include "sql/rollup/info.hpp"
+#include "sql/rollup/outputs.hpp"
+#include "sql/rollup/parts.hpp"
+#include "sql/rollup/refusals.hpp"
+
+// After the C++ headers.
 #include "server/catalog.hpp"
 
 // A roll-up as the catalogs have it. docs/rollup-design.md explains how its parts work together.
@@ -69,6 +75,25 @@ struct About {
   bool is_from_query() const { return *query != '\0'; }
 };
 
+// How a history, layout 1 and a distributed roll-up differ from the usual kind. It is decided once, when the
+// roll-up is opened, so the code that reads and writes groups need not know those variants.
+struct Traits {
+  // It has triggers for UPDATE, DELETE and TRUNCATE, and a partition that leaves takes its rows along.
+  bool follows_deletes = true;
+  // It has the triggers that fire under session_replication_role = replica.
+  bool follows_replication = true;
+  // It has the triggers that notice another's write to its own tables.
+  bool guards_own_tables = true;
+  // Logical replication sends what it writes to its own tables.
+  bool publishes_own_tables = false;
+  // It may have kept groups though its ledger does not say so.
+  bool assumes_kept_groups = false;
+  // Its source and its own tables hold rows, and are not Citus's empty stand-ins for their shards.
+  bool has_local_rows = true;
+  // Why the planner cannot answer a query of the source from it, or null.
+  const char* obstacle_to_planning = nullptr;
+};
+
 struct Rollup : RollupName {
   Oid view = InvalidOid;
   Oid owner = InvalidOid;
@@ -80,13 +105,12 @@ struct Rollup : RollupName {
   About about = {};
   // The view `source`, which is the whole definition. The server keeps it right through renames and dumps.
   Query* query = nullptr;
+  Traits traits = {};
 
   bool has_ledger() const { return layout >= 2; }
   // InvalidOid in layout 1, for a distributed roll-up as a whole, and for a shard that has yet to be
   // prepared.
   Oid ledger() const;
-  // Whether the rows are in its shards, and not in the tables that find() gives.
-  bool stands_for_shards() const { return about.is_distributed && shard == nullptr; }
   bool keeps_history() const { return about.keeps_history; }
 };
 
@@ -96,6 +120,13 @@ Rollup open_rollup(RollupName name);
 // The same, with the fault as the result. Null if all is well.
 const char* try_open_rollup(RollupName name, Rollup& rollup);
 
+// Until the transaction ends. It is ShareUpdateExclusiveLock on `about`, or on a shard of `shards`, which
+// nothing else takes so strongly.
+void lock_out_refreshes(RollupName name);
+bool try_lock_out_refreshes(RollupName name);
+
+// Whether it is one of the tables of any roll-up.
+bool is_part_of_a_rollup(Oid table);
 // InvalidOid unless the query reads just one table.
 Oid source_of(const Query& query);
 // The query of its view `source`, whatever else is wrong with it; or null.

@@ -51,6 +51,14 @@ void remember_triggers(Oid table, std::span<const RollupTrigger> triggers) {
   *static_cast<KnownTriggers*>(hash_search(known_triggers, &table, HASH_ENTER, nullptr)) = known;
 }
 
+// InvalidOid unless the stored clause is of the form that names a view.
+Oid view_named_by(const char* when_clause) {
+  void* const when = when_clause == nullptr ? nullptr : stringToNode(when_clause);
+  if (when == nullptr || !IsA(when, NullTest) || !IsA(node_as<NullTest>(when)->arg, Const)) return InvalidOid;
+  const Const& named = *node_as<Const>(node_as<NullTest>(when)->arg);
+  return named.consttype == REGCLASSOID ? DatumGetObjectId(named.constvalue) : InvalidOid;
+}
+
 bool is_trigger_function(Oid function) {
   return is_written_in_c(function) && get_func_name(function) == std::string_view("ballpark_rollup_trigger");
 }
@@ -147,11 +155,25 @@ List* triggers_naming(Oid view) {
   return triggers;
 }
 
-Oid view_named_by(const char* when_clause) {
-  void* const when = when_clause == nullptr ? nullptr : stringToNode(when_clause);
-  if (when == nullptr || !IsA(when, NullTest) || !IsA(node_as<NullTest>(when)->arg, Const)) return InvalidOid;
-  const Const& named = *node_as<Const>(node_as<NullTest>(when)->arg);
-  return named.consttype == REGCLASSOID ? DatumGetObjectId(named.constvalue) : InvalidOid;
+// A distributed roll-up that cannot be opened cannot be read either. It must not fail the writers of a
+// restore.
+bool try_open_rollup_of(const Trigger& trigger, Oid table, Rollup& rollup) {
+  if (trigger.tgqual == nullptr && strstr(trigger.tgname, "_ballpark_") != nullptr) {
+    const Oid view = citus::view_of_trigger(table, trigger.tgname);
+    return OidIsValid(view) && citus::try_open_for_table(rollup_name_of(view, parts::view), table, rollup) &&
+           rollup.traits.has_local_rows;
+  }
+  const Oid view = view_named_by(trigger.tgqual);
+  if (!OidIsValid(view)) refuse_as_forged();
+  rollup = open_rollup(rollup_name_of(view, parts::view));
+  if (rollup.about.is_distributed) refuse_as_forged();
+  return true;
+}
+
+void refuse_as_forged() {
+  ereport(ERROR, (errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
+                  errmsg("ballpark_rollup_trigger serves only the triggers that rollup_create makes")));
+  pg_unreachable();
 }
 
 }  // namespace ballpark::postgres

@@ -30,7 +30,8 @@ List* views_watching(Oid table);
 List* triggers_naming(Oid view);
 Oid table_of_trigger(Oid trigger);
 
-// InvalidOid unless the stored clause is of the form that names a view.
-Oid view_named_by(const char* when_clause);
+// The roll-up of a trigger that has fired on the table. False if there is nothing for the trigger to do.
+bool try_open_rollup_of(const Trigger& trigger, Oid table, Rollup& rollup);
+[[noreturn]] void refuse_as_forged();
 
 }  // namespace ballpark::postgres

@@ -2,7 +2,6 @@
 
 #include "rollup/catalog/citus_metadata.hpp"
 #include "rollup/catalog/citus_shards.hpp"
-#include "rollup/catalog/ledger.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 #include "server/trees.hpp"
@@ -30,16 +29,14 @@ struct TriggerKind {
   char fires_when = TRIGGER_FIRES_ALWAYS;
 
   bool is_wanted(const Rollup& rollup, TableRole role) const {
-    if (rollup.about.is_distributed) {
-      // Citus puts no TRUNCATE trigger on a shard, and replication into a distributed table reaches none.
-      if (part == parts::on_truncate) return rollup.shard != nullptr;
-      if (fires_when == TRIGGER_FIRES_ON_REPLICA) return false;
-    }
+    // Citus puts no TRUNCATE trigger on a shard, so each shard makes its own.
+    if (part == parts::on_truncate && rollup.about.is_distributed) return rollup.shard != nullptr;
+    if (fires_when == TRIGGER_FIRES_ON_REPLICA && !rollup.traits.follows_replication) return false;
     if (part == parts::on_foreign_write || part == parts::on_replicated_part) {
-      return role == TableRole::own_table && rollup.has_ledger();
+      return role == TableRole::own_table && rollup.traits.guards_own_tables;
     }
-    if (part == parts::on_replicated_row) return role == TableRole::source_with_rows && rollup.has_ledger();
-    return role != TableRole::own_table && (part == parts::on_insert || !rollup.keeps_history());
+    if (part == parts::on_replicated_row) return role == TableRole::source_with_rows;
+    return role != TableRole::own_table && (part == parts::on_insert || rollup.traits.follows_deletes);
   }
 };
 
@@ -170,11 +167,6 @@ List* watched_tables(Oid view) {
   list_sort(tables, list_oid_cmp);
   list_deduplicate_oid(tables);
   return tables;
-}
-
-void record_watching(const Rollup& rollup, Oid table, std::optional<int64> stamp) {
-  if (stamp && !rollup.keeps_history())
-    add_to_ledger(rollup, {.event = Event::watching, .table = table, .stamp = *stamp});
 }
 
 }  // namespace ballpark::postgres

@@ -27,7 +27,4 @@ void stop_watching(Oid view, Oid table);
 // The tables that have a trigger of the roll-up, even if they are no longer its source's.
 List* watched_tables(Oid view);
 
-// Notes in the ledger that the groups include all the table's rows, as of that stamp_of_triggers().
-void record_watching(const Rollup& rollup, Oid table, std::optional<int64> stamp);
-
 }  // namespace ballpark::postgres

@@ -1,6 +1,7 @@
 #include "rollup/catalog/verdict.hpp"
 
 #include "rollup/catalog/triggers.hpp"
+#include "server/writes_in_progress.hpp"
 
 namespace ballpark::postgres {
 namespace {
@@ -77,6 +78,7 @@ Verdict judge(const Rollup& rollup, List* tables) {
       .tables = tables, .leaves = leaves_among(tables), .ledger = Ledger(rollup, GetActiveSnapshot())};
   if (!rollup.has_ledger()) {
     verdict.has_missed_a_refresh = IsolationUsesXactSnapshot();
+    verdict.old_snapshot_problem = "it needs READ COMMITTED until ALTER EXTENSION ballpark UPDATE";
     return verdict;
   }
   if (!OidIsValid(rollup.ledger())) {
@@ -130,6 +132,19 @@ void require_readable(const Rollup& rollup, const Verdict& verdict) {
                     errmsg("the kept groups of %s were moved after this transaction began; try it again",
                            rollup.name)));
   }
+}
+
+Verdict judge_for_reading(const Rollup& rollup) {
+  Verdict verdict = judge(rollup, table_and_partitions(rollup.source, AccessShareLock));
+  require_readable(rollup, verdict);
+  if (!rollup.keeps_history() && OidIsValid(table_being_written(verdict.tables)))
+    verdict.must_count_source = true;
+  return verdict;
+}
+
+bool needs_build(const Rollup& rollup, const Verdict& verdict, bool is_forced) {
+  if (rollup.keeps_history()) return verdict.ledger.has(Event::building);
+  return is_forced || verdict.state != RollupState::ready;
 }
 
 }  // namespace ballpark::postgres

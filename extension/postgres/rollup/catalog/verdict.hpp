@@ -29,9 +29,10 @@ struct Verdict {
 
   // The snapshot does not see the last refresh, so the stored rows that it sees may have been replaced.
   bool has_missed_a_refresh = false;
-
   // The snapshot is older than the rows that the kept groups are now in.
   bool has_missed_kept_groups = false;
+  // Why a refresh does nothing in either case.
+  const char* old_snapshot_problem = "it has been refreshed since this transaction began";
   // This transaction has worked with rows that its own snapshot may not see.
   bool is_ahead_of_snapshot = false;
 };
@@ -42,5 +43,9 @@ Verdict judge(const Rollup& rollup, List* tables);
 
 // Raises if the verdict leaves no way to read the roll-up.
 void require_readable(const Rollup& rollup, const Verdict& verdict);
+// Takes AccessShareLock on the source's tables, judges, and raises likewise.
+Verdict judge_for_reading(const Rollup& rollup);
+// Whether a refresh must count the whole source. A history does that only once.
+bool needs_build(const Rollup& rollup, const Verdict& verdict, bool is_forced);
 
 }  // namespace ballpark::postgres

@@ -1,11 +1,15 @@
-#include "rollup/citus/distributing.hpp"
+// The coordinator's share in making and removing a distributed roll-up. Its SQL runs under act_as() as the
+// caller, as Citus has other connections for another role.
 
 #include "rollup/catalog/citus_metadata.hpp"
 #include "rollup/catalog/citus_shards.hpp"
-#include "rollup/catalog/trigger_lookup.hpp"
+#include "rollup/catalog/triggers.hpp"
+#include "rollup/citus/citus.hpp"
+#include "rollup/citus/shard_scan.hpp"
 #include "rollup/citus/steps.hpp"
 #include "rollup/groups/part_table.hpp"
-#include "rollup/upkeep/carrying.hpp"
+#include "rollup/reading/view.hpp"
+#include "rollup/upkeep/parts.hpp"
 #include "server/grants.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
@@ -41,30 +45,40 @@ const char* carried_columns(Oid old_stored, int old_key_count, int key_count,
   return psprintf("%s, NULL, NULLIF(array_remove(ARRAY[%s], NULL), '{}')", columns, unknown);
 }
 
-}  // namespace
-
+// Until the transaction ends, so that each node's new views and shards are all in one session.
 void use_one_connection_for_each_node() {
   set_config_option("citus.multi_shard_modify_mode", "sequential", PGC_USERSET, PGC_S_SESSION,
                     GUC_ACTION_LOCAL, true, 0, false);
 }
 
-void distribute_parts(RollupName name, const Query& query, const Rollup* old) {
+// Citus needs a distribution column in each table.
+const char* shard_columns(const Query& query, const Definition& definition) {
+  const GroupKey& key =
+      *std::ranges::find(definition.keys, std::string_view(distribution_key(query)), &GroupKey::name);
+  return psprintf("%s, %s bigint", declaration_of(key.name, key.expression), shard_id_column);
+}
+
+// The grants on `stored` are those of `old`, if any.
+void create_distributed_parts(RollupName draft, RollupName name, const Query& query,
+                              const Definition& definition, const About& about, const Rollup* old) {
+  create_parts(draft, name, definition, about, parts::shards, shard_columns(query, definition));
   const Oid source = source_of(query);
   if (old != nullptr && old->owner == class_of(source).relowner) {
-    restore_grants(name.find(parts::stored), save_grants(old->find(parts::stored)));
+    restore_grants(draft.find(parts::stored), save_grants(old->find(parts::stored)));
   }
   // It holds nothing, and whoever may list the roll-up reaches the shards through it.
-  run_sql(psprintf("GRANT SELECT ON %s TO PUBLIC", name.sql_name(parts::shards)));
+  run_sql(psprintf("GRANT SELECT ON %s TO PUBLIC", draft.sql_name(parts::shards)));
   for (const Part part : parts::distributed_tables) {
     // Without an identity for its rows, Citus moves a shard only by blocking its writers.
-    run_sql(psprintf("ALTER TABLE %s REPLICA IDENTITY FULL", name.sql_name(part)));
+    run_sql(psprintf("ALTER TABLE %s REPLICA IDENTITY FULL", draft.sql_name(part)));
     run_sql(
         psprintf("SELECT create_distributed_table(%u::oid::regclass, %s::text, colocate_with => %s::text)",
-                 name.find(part), quote_literal_cstr(distribution_key(query)),
+                 draft.find(part), quote_literal_cstr(distribution_key(query)),
                  quote_literal_cstr(qualified_name(source))));
   }
 }
 
+// Also locks out the writers of every node.
 bool copy_kept_groups(const char* function, const Rollup& old, RollupName successor,
                       const Definition& definition) {
   for (const Oid source : {old.source, definition.source}) {
@@ -87,7 +101,19 @@ bool copy_kept_groups(const char* function, const Rollup& old, RollupName succes
   return true;
 }
 
-void drop_triggers(RollupName name) {
+bool take_groups_of_shards(const char* function, const Rollup& old, RollupName draft,
+                           const Definition& definition, CarriedGroups& /*carried*/) {
+  bool had_groups = false;
+  act_as(GetUserId(), [&] { had_groups = copy_kept_groups(function, old, draft, definition); });
+  return had_groups;
+}
+
+void create_distributed_triggers(const Rollup& rollup, Oid table) {
+  without_following_schema_changes([&] { act_as(GetUserId(), [&] { watch_on_every_node(rollup, table); }); });
+}
+
+// They do not depend on the view, so they are found by their function and their names.
+void drop_distributed_triggers(RollupName name, Oid /*view*/) {
   List* tables = NIL;
   for (const Oid trigger :
        Each<Oid>(dependents_of(ProcedureRelationId, find_trigger_function(), TriggerRelationId))) {
@@ -105,6 +131,36 @@ void drop_triggers(RollupName name) {
                        qualified_name(table)));
     }
   }
+}
+
+}  // namespace
+
+const RollupMethods distributed_methods{
+    .refresh = refresh_shards,
+    .keep_groups = keep_groups_of_shards,
+    .forget_groups = forget_groups_of_shards,
+    .count_wrong_groups = count_wrong_groups_of_shards,
+    .health = health_of_shards,
+    .contents = contents_of_shards,
+    .create_parts = create_distributed_parts,
+    .groups_from_item = merged_groups,
+    .drop_triggers = drop_distributed_triggers,
+    .create_triggers = create_distributed_triggers,
+    .take_kept_groups = take_groups_of_shards,
+    .start_counting = start_counting_shards,
+};
+
+int begin_defining(bool is_distributed) {
+  if (is_distributed) use_one_connection_for_each_node();
+  const int nest_level = NewGUCNestLevel();
+  // Citus would copy each view that reads no table to its workers, and then refuse to let it read a local
+  // one.
+  if (!is_distributed && is_installed()) set_for_now("citus.enable_ddl_propagation", "off");
+  return nest_level;
+}
+
+void begin_dropping(RollupName name) {
+  if (distribution_of(name.find(parts::shards))) use_one_connection_for_each_node();
 }
 
 }  // namespace ballpark::postgres::citus

@@ -1,7 +1,8 @@
-#include "rollup/citus/requirements.hpp"
+// What a distributed roll-up needs of its source and of the cluster.
 
 #include "rollup/catalog/citus_metadata.hpp"
 #include "rollup/catalog/citus_shards.hpp"
+#include "rollup/citus/citus.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 

@@ -4,12 +4,14 @@
 #include "rollup/catalog/citus_shards.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/request.hpp"
+#include "rollup/reading/view.hpp"
 #include "server/custom_scan.hpp"
 #include "server/identity.hpp"
 
 extern "C" {
 #include <optimizer/cost.h>
 #include <optimizer/pathnode.h>
+#include <optimizer/paths.h>
 #include <optimizer/restrictinfo.h>
 }
 
@@ -17,7 +19,6 @@ namespace ballpark::postgres::citus {
 namespace {
 
 constexpr const char* scan_name = "Roll-up shard";
-constexpr const char* shard_rows_function = "ballpark_rollup_shard_rows";
 
 // The column keeps the planner from working the call out once, apart from the scan.
 const char* scan_of(RollupName name, Part part, const char* other_parts, int key_count, const char* column) {
@@ -163,21 +164,7 @@ Plan* plan_scan(PlannerInfo* /*root*/, RelOptInfo* relation, CustomPath* path, L
 
 const CustomPathMethods scan_path_methods{scan_name, plan_scan, nullptr};
 
-}  // namespace
-
-const char* merged_groups(RollupName name, const char* other_parts, int key_count) {
-  return scan_of(name, parts::stored, other_parts, key_count, hidden_columns::unknown);
-}
-
-const char* each_shard(RollupName name) { return scan_of(name, parts::shards, "", 0, shard_id_column); }
-
-Oid find_shard_rows_function() {
-  return find_function(extension_schema(), shard_rows_function,
-                       std::array<Oid, 3>{REGCLASSARRAYOID, INT4OID, BOOLOID});
-}
-
-void install_shard_scan() { RegisterCustomScanMethods(&scan_plan_methods); }
-
+// If the relation has that condition, makes such a scan its only path.
 void plan_shard_scan(PlannerInfo* root, RelOptInfo* relation, const RangeTblEntry& table) {
   void* key_count = nullptr;
   for (const RestrictInfo* const condition : Each<RestrictInfo*>(relation->baserestrictinfo)) {
@@ -201,6 +188,28 @@ void plan_shard_scan(PlannerInfo* root, RelOptInfo* relation, const RangeTblEntr
   scan->methods = &scan_path_methods;
   relation->pathlist = lappend(NIL, scan);
   relation->partial_pathlist = NIL;
+}
+
+set_rel_pathlist_hook_type next_shard_scan_hook = nullptr;
+
+void plan_if_shard(PlannerInfo* root, RelOptInfo* relation, Index rtindex, RangeTblEntry* rte) {
+  if (rte->rtekind == RTE_RELATION && !IS_DUMMY_REL(relation)) plan_shard_scan(root, relation, *rte);
+  if (next_shard_scan_hook != nullptr) next_shard_scan_hook(root, relation, rtindex, rte);
+}
+
+}  // namespace
+
+const char* merged_groups(RollupName name, const Definition& definition) {
+  const char* const other_parts =
+      psprintf("%s, '%u'::regclass", hidden_parts_as_regclasses(name), definition.source);
+  return scan_of(name, parts::stored, other_parts, definition.key_count(), hidden_columns::unknown);
+}
+
+const char* each_shard(RollupName name) { return scan_of(name, parts::shards, "", 0, shard_id_column); }
+
+void install_shard_scan() {
+  RegisterCustomScanMethods(&scan_plan_methods);
+  next_shard_scan_hook = std::exchange(set_rel_pathlist_hook, plan_if_shard);
 }
 
 BALLPARK_FUNCTION(ballpark_rollup_shard_rows) {

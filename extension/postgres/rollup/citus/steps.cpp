@@ -53,11 +53,22 @@ void add_health(Health& health, const Answer& shard) {
   health.refreshed_at = std::max(health.refreshed_at, shard.number(5));
 }
 
+int64 change_kept_groups(const Rollup& rollup, std::string_view step, Node* condition) {
+  const char* sql = nullptr;
+  // The workers have another search path, so each name is given in full.
+  act_as(GetUserId(), [&] { sql = to_sql(condition, rollup.find(parts::stored)); });
+  int64 count = 0;
+  run_step(rollup, step, sql, [&](const Answer& shard) { count += shard.number(0); });
+  return count;
+}
+
 }  // namespace
 
-void prepare_shards(const Rollup& rollup, bool has_carried_groups) {
-  run_step(rollup, has_carried_groups ? steps::prepare_carried : steps::prepare, "",
+void start_counting_shards(const Rollup& rollup, CarriedGroups& /*carried*/, bool had_kept_groups,
+                           bool waits) {
+  run_step(rollup, had_kept_groups ? steps::prepare_carried : steps::prepare, "",
            [](const Answer& /*shard*/) {});
+  if (waits) refresh_shards(rollup, Effort::everything);
 }
 
 RefreshResult refresh_shards(const Rollup& rollup, Effort effort) {
@@ -69,13 +80,12 @@ RefreshResult refresh_shards(const Rollup& rollup, Effort effort) {
   return result;
 }
 
-int64 change_kept_groups(const Rollup& rollup, std::string_view step, Node* condition) {
-  const char* sql = nullptr;
-  // The workers have another search path, so each name is given in full.
-  act_as(GetUserId(), [&] { sql = to_sql(condition, rollup.find(parts::stored)); });
-  int64 count = 0;
-  run_step(rollup, step, sql, [&](const Answer& shard) { count += shard.number(0); });
-  return count;
+int64 keep_groups_of_shards(const Rollup& rollup, const char* condition) {
+  return change_kept_groups(rollup, steps::keep, read_condition("rollup_keep", rollup, condition));
+}
+
+int64 forget_groups_of_shards(const Rollup& rollup, const char* condition) {
+  return change_kept_groups(rollup, steps::forget, read_condition("rollup_forget", rollup, condition));
 }
 
 Health health_of_shards(const Rollup& rollup) {

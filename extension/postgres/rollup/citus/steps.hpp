@@ -1,7 +1,6 @@
 #pragma once
 
-#include "rollup/reading/status.hpp"
-#include "rollup/upkeep/refresh.hpp"
+#include "rollup/upkeep/methods.hpp"
 
 // Has every shard of a distributed roll-up take one step, on its own node and in the caller's transaction.
 // They run as the caller, whose rights each shard checks.
@@ -27,11 +26,11 @@ inline constexpr std::string_view health = "health";
 inline constexpr std::string_view contents = "contents";
 }  // namespace steps
 
-void prepare_shards(const Rollup& rollup, bool has_carried_groups);
+void start_counting_shards(const Rollup& rollup, CarriedGroups& carried, bool had_kept_groups, bool waits);
 // Only `had_work` and `obstacle` are set.
 RefreshResult refresh_shards(const Rollup& rollup, Effort effort);
-// `step` is keep or forget. In the condition, column n is the nth key.
-int64 change_kept_groups(const Rollup& rollup, std::string_view step, Node* condition);
+int64 keep_groups_of_shards(const Rollup& rollup, const char* condition);
+int64 forget_groups_of_shards(const Rollup& rollup, const char* condition);
 // A node that cannot be reached is a problem, and no error.
 Health health_of_shards(const Rollup& rollup);
 Contents contents_of_shards(const Rollup& rollup);

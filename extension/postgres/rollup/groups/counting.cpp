@@ -59,14 +59,4 @@ void renumber_columns(Select& select, Callback<int(AttrNumber)> new_number) {
   }
 }
 
-AttrNumber column_in_partition(Oid table, Oid source, AttrNumber column) {
-  if (table == source || column < 0) return column;
-  const char* const name = get_attname(source, column, false);
-  const AttrNumber number = get_attnum(table, name);
-  if (number <= 0 || get_atttype(table, number) != get_atttype(source, column)) {
-    elog(ERROR, "the partition %s lacks the column %s", get_rel_name(table), name);
-  }
-  return number;
-}
-
 }  // namespace ballpark::postgres

@@ -20,7 +20,4 @@ bool try_counting(const RowLayout& layout, Callback<void(RowTaker)> count, RowTa
 // Gives each column of the source the number that it has in the relation that will be read.
 void renumber_columns(Select& select, Callback<int(AttrNumber)> new_number);
 
-// The number in `table` of a column of `source`, which it is a partition of.
-AttrNumber column_in_partition(Oid table, Oid source, AttrNumber column);
-
 }  // namespace ballpark::postgres

@@ -31,7 +31,11 @@ PartTable::PartTable(const Rollup& rollup, Part part, const RowLayout& layout, L
   const int visible_count = part == parts::marks ? layout.definition().key_count() : layout.leaves_column();
   for (int column = 0; column < visible_count; ++column) map(column, column + 1);
 
-  const auto hidden = [&](const char* name) { return rollup.has_ledger() ? get_attnum(id, name) : 0; };
+  // In layout 1, which has no hidden columns, a key or an output may have such a name.
+  const auto hidden = [&](const char* name) {
+    const AttrNumber attnum = get_attnum(id, name);
+    return attnum > visible_count ? attnum : 0;
+  };
   map(layout.leaves_column(), hidden(hidden_columns::leaves));
   if (part == parts::stored) map(layout.unknown_column(), hidden(hidden_columns::unknown));
   if (part != parts::marks) {
@@ -57,9 +61,7 @@ Node* PartTable::index_condition(bool is_for_unindexed) const {
 }
 
 PartWriter::PartWriter(const Rollup& rollup, const PartTable& table, const RowLayout& layout)
-    // A subscriber's copy of layout 1 follows no replicated rows, and needs these. So does a shard that is
-    // moved.
-    : table_(table), layout_(layout), writer_(table.id, !rollup.has_ledger() || rollup.shard != nullptr) {}
+    : table_(table), layout_(layout), writer_(table.id, rollup.traits.publishes_own_tables) {}
 
 bool PartWriter::are_keys_short(Row row) const {
   size_t bytes = 0;

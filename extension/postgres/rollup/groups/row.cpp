@@ -80,6 +80,14 @@ List* RowLayout::order_by(List* columns) const {
   return sorted;
 }
 
+std::span<Oid> RowLayout::types(int count) const {
+  const auto oids = new_array<Oid>(count);
+  for (int column = 0; column < count; ++column) {
+    oids[static_cast<size_t>(column)] = TupleDescAttr(columns_, column)->atttypid;
+  }
+  return oids;
+}
+
 Row RowLayout::new_row() const {
   const auto nulls = new_array<bool>(columns_->natts);
   std::ranges::fill(nulls, true);

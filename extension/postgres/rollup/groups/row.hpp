@@ -42,6 +42,8 @@ class RowLayout {
   int row_id_column() const { return leaves_column() + 3; }
 
   TupleDesc columns() const { return columns_; }
+  // Of the first `count` columns.
+  std::span<Oid> types(int count) const;
   // Whether a btree can hold the keys, as long as they are short.
   bool can_index_keys() const { return can_index_keys_; }
 

@@ -6,8 +6,8 @@
 // After the C++ headers.
 #include "rollup/catalog/partials.hpp"
 #include "rollup/groups/recount.hpp"
-#include "rollup/reading/check.hpp"
 #include "rollup/reading/read.hpp"
+#include "rollup/reading/status.hpp"
 #include "server/identity.hpp"
 
 namespace ballpark::postgres {

@@ -4,7 +4,6 @@
 #include "rollup/groups/recount.hpp"
 #include "rollup/reading/key_filter.hpp"
 #include "rollup/wakeup/waking.hpp"
-#include "server/writes_in_progress.hpp"
 
 namespace ballpark::postgres {
 namespace {
@@ -30,14 +29,6 @@ Row finish_or_raise(const Rollup& rollup, const RowLayout& layout, Group& group)
              errhint("Delete the rows that do not fit. If the group is kept, call rollup_forget too.")));
   }
   return row;
-}
-
-Verdict judge_for_reading(const Rollup& rollup) {
-  Verdict verdict = judge(rollup, table_and_partitions(rollup.source, AccessShareLock));
-  require_readable(rollup, verdict);
-  if (!rollup.keeps_history() && OidIsValid(table_being_written(verdict.tables)))
-    verdict.must_count_source = true;
-  return verdict;
 }
 
 bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict,

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "rollup/catalog/verdict.hpp"
-#include "rollup/groups/row.hpp"
+#include "rollup/groups/group.hpp"
 
 namespace ballpark::postgres {
 
@@ -10,12 +10,8 @@ namespace ballpark::postgres {
 void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials needed, List* key_filter,
                  Callback<void(Row)> take);
 
-class Group;
-
-// The two steps of that. The first locks the source, and raises if there is no way to read the roll-up. The
-// second gives the groups that have rows, and returns whether any had to be counted again. `late_filter` has
-// those of the filter's conditions that are to see only the keys of rows that exist.
-Verdict judge_for_reading(const Rollup& rollup);
+// The same after judge_for_reading(), before the groups are finished. Returns whether any had to be counted
+// again. `late_filter` has those of the filter's conditions that are to see only the keys of rows that exist.
 bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict,
                   NeededPartials needed, List* key_filter, List* late_filter, Callback<void(Group&)> take);
 

@@ -24,4 +24,13 @@ GroupRequest request_of(RelOptInfo& relation, int key_count);
 void read_requested_groups(const Rollup& rollup, const RowLayout& layout, List* description,
                            std::span<const NullableDatum> parameters, Callback<void(Row)> take);
 
+// Has the planner tell each call of ballpark_rollup_groups which keys and columns its reader wants.
+void install_view_planning();
+// What tells it. Whoever runs the plan may then read the groups.
+void add_planned_arguments(FuncExpr* call, Oid stored, const GroupRequest& request);
+
+// For a function that only a roll-up's view may call. The first raises unless the table is a `stored`.
+Rollup rollup_with_stored(FunctionCallInfo fcinfo, Oid stored);
+[[noreturn]] void refuse_as_not_from_view(FunctionCallInfo fcinfo);
+
 }  // namespace ballpark::postgres

@@ -2,7 +2,8 @@
 
 #include "rollup/catalog/verdict.hpp"
 
-// The figures of rollup_list and rollup_info, for a roll-up or for one shard of a distributed one.
+// The figures of rollup_list, rollup_info and rollup_check, for a roll-up or for one shard of a distributed
+// one.
 
 namespace ballpark::postgres {
 
@@ -29,5 +30,9 @@ bool may_list(RollupName name);
 Health health_of(const Rollup& rollup);
 // As a read would find them.
 Contents contents_of(const Rollup& rollup);
+
+// How many groups a read in the active snapshot would get wrong, miss or invent, by a count of the source.
+// Kept groups are passed over. The caller must have the owner's rights.
+int64 count_wrong_groups(const Rollup& rollup);
 
 }  // namespace ballpark::postgres

@@ -1,6 +1,5 @@
 #include "rollup/reading/view.hpp"
 
-#include "rollup/citus/shard_scan.hpp"
 #include "rollup/groups/part_table.hpp"
 
 extern "C" {
@@ -47,30 +46,32 @@ const char* column_declarations(const Definition& definition, int partial_count)
   return columns;
 }
 
-const char* view_query(RollupName name, const Definition& definition) {
+const char* view_query(const Definition& definition, const char* groups) {
   const char* const schema = psprintf("%s.", quote_identifier(get_namespace_name(extension_schema())));
   const char* answers = "";
   for (const ViewColumn& column : definition.columns) {
     answers = after_comma(
         answers, psprintf("%s AS %s", answer_of(column, definition, schema), quote_identifier(column.name)));
   }
-  const char* other_parts = "";
+  return psprintf("SELECT %s FROM %s", answers, groups);
+}
+
+const char* hidden_parts_as_regclasses(RollupName name) {
+  const char* list = "";
   for (const Part part : name.relations().subspan(1)) {
-    other_parts = after_comma(other_parts, psprintf("'%u'::regclass", name.find(part)));
+    list = after_comma(list, psprintf("'%u'::regclass", name.find(part)));
   }
-  if (name.is_distributed()) {
-    other_parts = after_comma(other_parts, psprintf("'%u'::regclass", definition.source));
-    return psprintf("SELECT %s FROM %s", answers,
-                    citus::merged_groups(name, other_parts, definition.key_count()));
-  }
+  return list;
+}
+
+const char* groups_function_call(RollupName name, const Definition& definition) {
   return psprintf(
-      "SELECT %s FROM %sballpark_rollup_groups(ARRAY[%s], %d, "
-      "(SELECT ballpark_row.* IS NULL FROM %s AS ballpark_row WHERE false), (SELECT true FROM ONLY %s WHERE "
-      "false)) "
-      "AS groups(%s, %s oid[])",
-      answers, schema, other_parts, definition.key_count(), name.sql_name(parts::stored),
-      qualified_name(definition.source), column_declarations(definition, definition.partial_count()),
-      hidden_columns::unknown);
+      "%s.ballpark_rollup_groups(ARRAY[%s], %d, "
+      "(SELECT ballpark_row.* IS NULL FROM %s AS ballpark_row WHERE false), "
+      "(SELECT true FROM ONLY %s WHERE false)) AS groups(%s, %s oid[])",
+      quote_identifier(get_namespace_name(extension_schema())), hidden_parts_as_regclasses(name),
+      definition.key_count(), name.sql_name(parts::stored), qualified_name(definition.source),
+      column_declarations(definition, definition.partial_count()), hidden_columns::unknown);
 }
 
 const char* placeholder_query(Oid view) {

@@ -25,8 +25,13 @@ enum GroupsArgument {
   first_parameter_argument,
 };
 
-// The SELECT. It must be made and run under act_as(), where no name can be captured.
-const char* view_query(RollupName name, const Definition& definition);
+// The SELECT, with `groups` as its FROM item. It must be made and run under act_as(), where no name can be
+// captured.
+const char* view_query(const Definition& definition, const char* groups);
+// That call, as a FROM item.
+const char* groups_function_call(RollupName name, const Definition& definition);
+// A list of constants, through which the view depends on the other parts.
+const char* hidden_parts_as_regclasses(RollupName name);
 // A SELECT with the same columns that reads nothing, for while the parts are replaced.
 const char* placeholder_query(Oid view);
 

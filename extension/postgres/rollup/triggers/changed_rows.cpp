@@ -1,7 +1,5 @@
 #include "rollup/triggers/changed_rows.hpp"
 
-#include "rollup/groups/counting.hpp"
-
 extern "C" {
 #include <executor/execPartition.h>
 #include <partitioning/partdesc.h>

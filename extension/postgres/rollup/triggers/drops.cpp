@@ -1,13 +1,8 @@
 // A dropped partition needs no work here: a reader finds that the ledger has a table which the source lacks.
 
-#include "rollup/triggers/drops.hpp"
-
 #include "rollup/catalog/ledger.hpp"
 #include "rollup/catalog/triggers.hpp"
-#include "rollup/triggers/partitions.hpp"
-#include "rollup/triggers/queue.hpp"
-#include "rollup/wakeup/waking.hpp"
-#include "server/identity.hpp"
+#include "rollup/triggers/ddl.hpp"
 #include "server/spi.hpp"
 
 namespace ballpark::postgres {
@@ -42,10 +37,7 @@ void follow_dropped_tables(RollupName name, List* tables, List* trigger_names) {
     for (const DroppedTable* const table : Each<DroppedTable*>(tables)) {
       forget_dropped_table(rollup, table->id, table->qualified_name);
     }
-    if (has_lost_a_partition && !rollup.keeps_history()) {
-      wake_worker_at_commit();
-      if (!rollup.has_ledger()) act_as(rollup.owner, [&] { mark_every_group(rollup); });
-    }
+    if (has_lost_a_partition) follow_lost_partition(rollup);
   }
   if (!has_lost_a_partition) UnlockRelationOid(definition, AccessShareLock);
 }

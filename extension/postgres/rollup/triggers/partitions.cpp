@@ -1,9 +1,12 @@
-#include "rollup/triggers/partitions.hpp"
+// Partitions that come and go, and tables that are truncated.
 
 #include "rollup/catalog/ledger.hpp"
 #include "rollup/catalog/triggers.hpp"
+#include "rollup/groups/group_scan.hpp"
+#include "rollup/triggers/ddl.hpp"
 #include "rollup/triggers/queue.hpp"
 #include "rollup/wakeup/waking.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <access/tableam.h>
@@ -62,8 +65,7 @@ bool was_inserted_since(const LedgerEntry& detached, TupleTableSlot* row) {
 }
 
 bool may_have_kept_groups(const Rollup& rollup, const Ledger& ledger) {
-  // A shard's ledger starts anew after each move.
-  return rollup.keeps_history() || rollup.shard != nullptr || ledger.has(Event::keeping);
+  return rollup.traits.assumes_kept_groups || ledger.has(Event::keeping);
 }
 
 // A refresh with an older snapshot may already see these rows, so their groups are marked and not added to.
@@ -85,7 +87,7 @@ void queue_attached_rows(const Rollup& rollup, Oid leaf) {
   for (int64 count = 1; table_scan_getnextslot(scan, ForwardScanDirection, slot); ++count) {
     CHECK_FOR_INTERRUPTS();
     reader.read(slot, row);
-    if (!rollup.keeps_history()) queue.mark(row);
+    if (rollup.traits.follows_deletes) queue.mark(row);
     if (adds_rows && (!detached || was_inserted_since(*detached, slot))) queue.insert(row);
     if (count % rows_between_flushes == 0) queue.flush();
   }
@@ -97,13 +99,27 @@ void queue_attached_rows(const Rollup& rollup, Oid leaf) {
   table_close(table, NoLock);
 }
 
+// Layout 1 has no ledger to tell which groups had rows in a table that has lost them.
+void mark_every_group(const Rollup& rollup) {
+  const RowLayout layout(read_definition(rollup));
+  const PartTable marks(rollup, parts::marks, layout, RowExclusiveLock);
+  PartWriter writer(rollup, marks, layout);
+  CommandCounterIncrement();
+  PushActiveSnapshot(GetLatestSnapshot());
+  scan_groups(rollup, layout, {.needed = NeededPartials::at_least(layout.definition(), nullptr)},
+              [&](Group& group) { writer.insert(group.keys()); });
+  PopActiveSnapshot();
+  writer.close();
+  wake_worker_at_commit();
+}
+
 }  // namespace
 
 void follow_new_partition(const Rollup& rollup, Oid table, bool may_have_rows) {
   for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
     watch(rollup, partition);
     record_watching(rollup, partition, stamp_of_triggers(rollup, partition));
-    if (may_have_rows && !rollup.stands_for_shards() && get_rel_relkind(partition) == RELKIND_RELATION)
+    if (may_have_rows && rollup.traits.has_local_rows && get_rel_relkind(partition) == RELKIND_RELATION)
       queue_attached_rows(rollup, partition);
   }
 }
@@ -119,12 +135,22 @@ void follow_detached_partition(const Rollup& rollup, Oid table) {
                            .stamp = current_moment(),
                            .detail = psprintf("%s%s", database_label(), qualified_name(partition))});
   }
-  if (!rollup.has_ledger() && !rollup.keeps_history()) mark_every_group(rollup);
+  follow_lost_partition(rollup);
   wake_worker_at_commit();
 }
 
 void forget_dropped_table(const Rollup& rollup, Oid table, const char* qualified_name) {
   take_detached_entry(rollup, Ledger(rollup, SnapshotSelf), table, qualified_name);
+}
+
+void follow_lost_partition(const Rollup& rollup) {
+  if (!rollup.traits.follows_deletes) return;
+  wake_worker_at_commit();
+  if (!rollup.has_ledger()) act_as(rollup.owner, [&] { mark_every_group(rollup); });
+}
+
+void follow_truncate(const Rollup& rollup, Oid table) {
+  rollup.has_ledger() ? record_emptying(rollup, table) : mark_every_group(rollup);
 }
 
 }  // namespace ballpark::postgres

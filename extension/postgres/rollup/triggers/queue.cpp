@@ -1,8 +1,6 @@
 #include "rollup/triggers/queue.hpp"
 
-#include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/sums.hpp"
-#include "rollup/triggers/built_in_code.hpp"
 #include "rollup/wakeup/waking.hpp"
 #include "server/identity.hpp"
 
@@ -19,6 +17,44 @@ constexpr int64 rows_expected_by_a_kept_plan = 10;
 constexpr size_t most_bytes_of_an_idle_executor = size_t{1} << 20U;
 constexpr int64 rows_between_memory_checks = 256;
 
+bool is_built_in(Oid object) { return object < FirstNormalObjectId; }
+
+// A superuser can give operators of their own to a type that has none, such as json.
+bool is_compared_by_built_in_code(Oid type) {
+  const TypeCacheEntry& cached = *lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY | TYPECACHE_HASH_OPFAMILY);
+  const Oid element = get_element_type(type);
+  return (is_built_in(type) || cached.typtype == TYPTYPE_ENUM) && is_built_in(cached.btree_opf) &&
+         is_built_in(cached.hash_opf) && (!OidIsValid(element) || is_compared_by_built_in_code(element));
+}
+
+bool has_type_with_other_code(Node* node, Oid sketch_type) {
+  if (IsA(node, List) || IsA(node, TargetEntry) || IsA(node, CaseWhen)) return false;
+  // A domain's checks may call any function.
+  if (IsA(node, CoerceToDomain)) return true;
+  const Oid type = getBaseType(exprType(node));
+  return type != sketch_type && !is_compared_by_built_in_code(type);
+}
+
+// Whether counting rows, once it is planned, runs only the server's C code and ours. That looks up no
+// function by name, and keeps nothing that ends with a transaction. It must run as the owner.
+bool runs_only_built_in_code(const Definition& definition) {
+  List* expressions = list_concat(definition.key_expressions(), definition.conditions);
+  Oid sketch_type = InvalidOid;
+  for (const PartialAggregate& partial : definition.partials) {
+    expressions = lappend(expressions, partial.call);
+    if (partial.merge == rollup::Merge::sketch_merge) sketch_type = exprType(partial.call);
+  }
+  for (const Oid function : Each<Oid>(functions_called(node_as(expressions)))) {
+    if (!is_built_in(function) && !is_extension_member(function)) return false;
+  }
+  // The server writes a few of its functions in SQL, and planning replaces most of them by their bodies.
+  Node* const planned = node_as(expression_planner(node_as<Expr>(expressions)));
+  for (const Oid function : Each<Oid>(functions_called(planned))) {
+    if (!is_written_in_c(function)) return false;
+  }
+  return !has_node(planned, [&](Node* node) { return has_type_with_other_code(node, sketch_type); });
+}
+
 }  // namespace
 
 QueuePlans::QueuePlans(const Rollup& opened)
@@ -27,8 +63,9 @@ QueuePlans::QueuePlans(const Rollup& opened)
       changed_rows(layout.definition()),
       pending(opened, parts::pending, layout, AccessShareLock),
       marks(opened, parts::marks, layout, AccessShareLock),
-      // The view of layout 1 would show a group whose count came to 0.
-      subtracts_rows(opened.has_ledger() && layout.definition().can_subtract_rows()),
+      // A negative piece needs the flag column, which layout 1 lacks.
+      subtracts_rows(pending.attributes[static_cast<size_t>(layout.flag_column())] != 0 &&
+                     layout.definition().can_subtract_rows()),
       can_fail_to_merge(
           postgres::can_fail_to_merge(layout.definition(), NeededPartials::all(layout.definition()))),
       is_self_contained(runs_only_built_in_code(layout.definition())) {}
@@ -218,19 +255,6 @@ void QueueWriter::flush() {
                  [&](RowTaker take) { count_collected(treatment, rows, take); });
     tuplestore_end(rows);
   }
-}
-
-void mark_every_group(const Rollup& rollup) {
-  const RowLayout layout(read_definition(rollup));
-  const PartTable marks(rollup, parts::marks, layout, RowExclusiveLock);
-  PartWriter writer(rollup, marks, layout);
-  CommandCounterIncrement();
-  PushActiveSnapshot(GetLatestSnapshot());
-  scan_groups(rollup, layout, {.needed = NeededPartials::at_least(layout.definition(), nullptr)},
-              [&](Group& group) { writer.insert(group.keys()); });
-  PopActiveSnapshot();
-  writer.close();
-  wake_worker_at_commit();
 }
 
 }  // namespace ballpark::postgres

@@ -76,7 +76,4 @@ class QueueWriter {
   std::array<Tuplestorestate*, treatment_count> collected_{};
 };
 
-// For when rows have left and no trigger saw which. Only layout 1 needs it.
-void mark_every_group(const Rollup& rollup);
-
 }  // namespace ballpark::postgres

@@ -129,7 +129,8 @@ bool must_count_row(const TriggerData& call, const Rollup& rollup) {
   const bool counts_rows = is_fired_by_applier() && !is_first_copy();
   // A history has no trigger for an UPDATE, though one that moves a row to another partition inserts it
   // there.
-  if (!counts_rows && rollup.keeps_history() && call.tg_relation->rd_rel->relispartition) return false;
+  if (!counts_rows && !rollup.traits.follows_deletes && call.tg_relation->rd_rel->relispartition)
+    return false;
   start_batch(executor_memory, rollup.view, counts_rows ? State::counted_by_row : State::left_to_statement);
   return counts_rows;
 }

@@ -1,16 +1,12 @@
 // The event triggers. No ordinary trigger sees a partition come, a column rewritten, a trigger disabled, or a
 // source become unfit for its roll-up. Each looks only at the tables that its command touched.
 
-#include "rollup/triggers/schema_changes.hpp"
+#include "rollup/catalog/checks.hpp"
 #include "rollup/catalog/citus_metadata.hpp"
 #include "rollup/catalog/citus_shards.hpp"
-
-#include "rollup/catalog/checks.hpp"
 #include "rollup/catalog/ledger.hpp"
 #include "rollup/catalog/triggers.hpp"
-#include "rollup/triggers/drops.hpp"
-#include "rollup/triggers/partitions.hpp"
-#include "rollup/triggers/type_changes.hpp"
+#include "rollup/triggers/ddl.hpp"
 #include "rollup/upkeep/parts.hpp"
 #include "rollup/wakeup/waking.hpp"
 #include "server/identity.hpp"
@@ -23,8 +19,6 @@ extern "C" {
 
 namespace ballpark::postgres {
 namespace {
-
-bool is_change_ours = false;
 
 // What a command did, so far as a roll-up cares.
 struct Command {
@@ -108,13 +102,6 @@ bool is_in_source(const Rollup& rollup, Oid table) {
   return false;
 }
 
-void check_with_partitions(const Rollup& rollup, Oid table) {
-  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
-    check_table(rollup.name, partition, rollup.source);
-    check_persistence(rollup.name, partition, rollup);
-  }
-}
-
 void follow_switched_triggers(const Rollup& rollup, Oid table) {
   if (correct_enabled_triggers(rollup, table)) {
     record_breakage(rollup, psprintf("its triggers on %s were disabled", get_rel_name(table)));
@@ -156,12 +143,12 @@ void follow_command(const Rollup& rollup, Oid table, const Command& command) {
   check_table(rollup.name, table, rollup.source);
   check_persistence(rollup.name, table, rollup);
   if (command.switches_triggers) follow_switched_triggers(rollup, table);
-  if (command.changes_generated_values && !rollup.keeps_history()) {
-    record_breakage(rollup, "a generated column was given another expression");
+  if (command.changes_generated_values) {
+    record_changed_values(rollup, "a generated column was given another expression");
   }
   if (command.creates_tables && !stamp_of_triggers(rollup, table)) follow_new_partition(rollup, table, false);
   if (OidIsValid(command.attached)) {
-    check_with_partitions(rollup, command.attached);
+    check_with_partitions(rollup.name, command.attached, rollup);
     follow_new_partition(rollup, command.attached, true);
   }
   if (OidIsValid(command.detached)) follow_detached_partition(rollup, command.detached);
@@ -172,7 +159,7 @@ void follow_command(const Rollup& rollup, Oid table, const Command& command) {
 void follow_repeated_command(RollupName name, Oid table, const Command& command) {
   Rollup rollup{};
   if (citus::try_open_for_table(name, table, rollup) &&
-      (rollup.stands_for_shards() || OidIsValid(rollup.ledger()))) {
+      (!rollup.traits.has_local_rows || OidIsValid(rollup.ledger()))) {
     act_as(rollup.owner, [&] { follow_command(rollup, table, command); });
   }
 }
@@ -237,20 +224,11 @@ void before_rewrite() {
 
 }  // namespace
 
-void without_following_schema_changes(Callback<void()> change) {
-  const bool was_ours = std::exchange(is_change_ours, true);
-  PG_TRY();
-  { change(); }
-  PG_FINALLY();
-  { is_change_ours = was_ours; }
-  PG_END_TRY();
-}
-
 BALLPARK_FUNCTION(ballpark_rollup_schema_change) {
   if (!CALLED_AS_EVENT_TRIGGER(fcinfo)) elog(ERROR, "ballpark_rollup_schema_change is for an event trigger");
   const EventTriggerData& call = *reinterpret_cast<EventTriggerData*>(fcinfo->context);
   const std::string_view event = call.event;
-  if (is_change_ours) PG_RETURN_VOID();
+  if (is_running_own_ddl()) PG_RETURN_VOID();
   if (event == "table_rewrite") {
     before_rewrite();
   } else if (event == "sql_drop") {

@@ -2,9 +2,9 @@
 
 #include "rollup/catalog/ledger.hpp"
 #include "rollup/catalog/triggers.hpp"
+#include "rollup/triggers/ddl.hpp"
 #include "rollup/triggers/replica_rows.hpp"
 #include "rollup/triggers/trigger_cache.hpp"
-#include "rollup/wakeup/waking.hpp"
 #include "server/identity.hpp"
 
 namespace ballpark::postgres {
@@ -117,10 +117,8 @@ void follow_source(const TriggerData& call, QueuePlans& plans) {
     follow_replicated_row(call, plans);
   } else if (!TRIGGER_FIRED_BY_TRUNCATE(call.tg_event)) {
     follow_statement(call, plans);
-  } else if (rollup.has_ledger()) {
-    record_emptying(rollup, table);
   } else {
-    mark_every_group(rollup);
+    follow_truncate(rollup, table);
   }
 }
 
@@ -151,7 +149,7 @@ bool has_rows(Tuplestorestate* rows) { return rows != nullptr && tuplestore_tupl
 bool has_changes_to_follow(const TriggerData& call, const Rollup& rollup) {
   if (TRIGGER_FIRED_BY_TRUNCATE(call.tg_event)) return true;
   if (TRIGGER_FIRED_FOR_ROW(call.tg_event)) {
-    return (TRIGGER_FIRED_BY_INSERT(call.tg_event) || !rollup.keeps_history()) &&
+    return (TRIGGER_FIRED_BY_INSERT(call.tg_event) || rollup.traits.follows_deletes) &&
            must_count_row(call, rollup);
   }
   return must_count_statement(rollup) && (has_rows(call.tg_oldtable) || has_rows(call.tg_newtable));

@@ -1,6 +1,5 @@
 #include "rollup/triggers/trigger_cache.hpp"
 
-#include "rollup/catalog/citus_shards.hpp"
 #include "rollup/catalog/trigger_lookup.hpp"
 #include "server/identity.hpp"
 
@@ -43,21 +42,6 @@ void release_outdated_triggers() {
     MemoryContextSetParent(cached.memory, TopTransactionContext);
     cached_triggers = list_delete_nth_cell(cached_triggers, place);
   }
-}
-
-// A distributed roll-up that cannot be opened cannot be read either. It must not fail the writers of a
-// restore.
-bool try_open_rollup_of(const Trigger& trigger, Oid table, Rollup& rollup) {
-  if (trigger.tgqual == nullptr && strstr(trigger.tgname, "_ballpark_") != nullptr) {
-    const Oid view = citus::view_of_trigger(table, trigger.tgname);
-    return OidIsValid(view) && citus::try_open_for_table(rollup_name_of(view, parts::view), table, rollup) &&
-           !rollup.stands_for_shards();
-  }
-  const Oid view = view_named_by(trigger.tgqual);
-  if (!OidIsValid(view)) refuse_as_forged();
-  rollup = open_rollup(rollup_name_of(view, parts::view));
-  if (rollup.about.is_distributed) refuse_as_forged();
-  return true;
 }
 
 // Anyone can make a trigger that calls our function, and it is about to run as someone else.
@@ -118,12 +102,6 @@ const PreparedTrigger& prepare_trigger(const TriggerData& call) {
   }
   MemoryContextSwitchTo(callers_memory);
   return cached->prepared;
-}
-
-void refuse_as_forged() {
-  ereport(ERROR, (errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
-                  errmsg("ballpark_rollup_trigger serves only the triggers that rollup_create makes")));
-  pg_unreachable();
 }
 
 }  // namespace ballpark::postgres

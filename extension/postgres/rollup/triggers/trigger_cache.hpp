@@ -22,6 +22,4 @@ struct PreparedTrigger {
 // Lasts until the end of the transaction. It is worked out anew after any change to what it rests on.
 const PreparedTrigger& prepare_trigger(const TriggerData& call);
 
-[[noreturn]] void refuse_as_forged();
-
 }  // namespace ballpark::postgres

@@ -1,6 +1,8 @@
-#include "rollup/triggers/type_changes.hpp"
+// A change to a type can change what a table's values mean, with no write to the table. The roll-ups that
+// read such values become stale.
 
 #include "rollup/catalog/ledger.hpp"
+#include "rollup/triggers/ddl.hpp"
 #include "server/trees.hpp"
 
 extern "C" {
@@ -43,8 +45,8 @@ bool is_type_in_use(Oid type) {
 void break_rollups_if(Callback<bool(const Query&)> is_affected, const char* cause) {
   for (const RollupName* const name : Each<RollupName*>(rollup_names_with_rows())) {
     Rollup rollup{};
-    if (try_open_rollup(*name, rollup) == nullptr && !rollup.keeps_history() && is_affected(*rollup.query))
-      record_breakage(rollup, cause);
+    if (try_open_rollup(*name, rollup) == nullptr && is_affected(*rollup.query))
+      record_changed_values(rollup, cause);
   }
 }
 

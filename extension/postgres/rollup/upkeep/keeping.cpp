@@ -1,9 +1,9 @@
-#include "rollup/upkeep/keeping.hpp"
+// rollup_keep and rollup_forget.
 
-#include "rollup/citus/steps.hpp"
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/reading/read.hpp"
 #include "rollup/upkeep/group_writer.hpp"
+#include "rollup/upkeep/methods.hpp"
 #include "rollup/upkeep/refresh.hpp"
 #include "server/identity.hpp"
 #include "server/subtransaction.hpp"
@@ -20,23 +20,6 @@ bool is_one_expression(const char* text) {
   return try_in_subtransaction(ERRCODE_SYNTAX_ERROR,
                                [&] { statements = raw_parser(text, RAW_PARSE_PLPGSQL_EXPR); }) &&
          list_length(node_as<SelectStmt>(node_as<RawStmt>(linitial(statements))->stmt)->targetList) == 1;
-}
-
-// Read under the caller's search path. Its column n is the nth key.
-Node* read_condition(const char* function, const Rollup& rollup, const char* text) {
-  // Alone first, so that it cannot close the parenthesis.
-  if (!is_one_expression(text)) refuse(function, rollup::refuse_as_no_condition);
-  const char* const sql = psprintf("SELECT FROM %s AS %s WHERE (%s\n)", rollup.sql_name(parts::stored),
-                                   quote_identifier(rollup.name), text);
-  const Query* query = nullptr;
-  try_in_subtransaction(ERRCODE_UNDEFINED_COLUMN, [&] { query = parse_one_select(sql); });
-  int key_count = 0;
-  act_as(rollup.owner, [&] { key_count = read_definition(rollup).key_count(); });
-  if (query == nullptr || query->hasSubLinks ||
-      !bms_is_subset(columns_read(query->jointree->quals), bms_add_range(nullptr, 1, key_count))) {
-    refuse(function, rollup::refuse_as_no_condition);
-  }
-  return query->jointree->quals;
 }
 
 // While it has kept groups, no query of the source is answered from it.
@@ -85,10 +68,23 @@ int64 change_matching_groups(const char* function, const Rollup& rollup, const c
 
 }  // namespace
 
+Node* read_condition(const char* function, const Rollup& rollup, const char* text) {
+  // Alone first, so that it cannot close the parenthesis.
+  if (!is_one_expression(text)) refuse(function, rollup::refuse_as_no_condition);
+  const char* const sql = psprintf("SELECT FROM %s AS %s WHERE (%s\n)", rollup.sql_name(parts::stored),
+                                   quote_identifier(rollup.name), text);
+  const Query* query = nullptr;
+  try_in_subtransaction(ERRCODE_UNDEFINED_COLUMN, [&] { query = parse_one_select(sql); });
+  int key_count = 0;
+  act_as(rollup.owner, [&] { key_count = read_definition(rollup).key_count(); });
+  if (query == nullptr || query->hasSubLinks ||
+      !bms_is_subset(columns_read(query->jointree->quals), bms_add_range(nullptr, 1, key_count))) {
+    refuse(function, rollup::refuse_as_no_condition);
+  }
+  return query->jointree->quals;
+}
+
 int64 keep_groups(const Rollup& rollup, const char* condition) {
-  if (rollup.stands_for_shards())
-    return citus::change_kept_groups(rollup, citus::steps::keep,
-                                     read_condition("rollup_keep", rollup, condition));
   return change_matching_groups("rollup_keep", rollup, condition, true,
                                 [&](const RowLayout& layout, Group& group, GroupWriter& writer) {
                                   if (group.is_kept() || rollup.keeps_history()) return true;
@@ -108,9 +104,6 @@ int64 keep_groups(const Rollup& rollup, const char* condition) {
 }
 
 int64 forget_groups(const Rollup& rollup, const char* condition) {
-  if (rollup.stands_for_shards())
-    return citus::change_kept_groups(rollup, citus::steps::forget,
-                                     read_condition("rollup_forget", rollup, condition));
   return change_matching_groups("rollup_forget", rollup, condition, false,
                                 [&](const RowLayout& /*layout*/, Group& group, GroupWriter& writer) {
                                   if (!group.is_kept() && !rollup.keeps_history()) return false;

@@ -1,8 +1,6 @@
 #include "rollup/upkeep/parts.hpp"
 
-#include "rollup/catalog/citus_shards.hpp"
-#include "rollup/catalog/ledger.hpp"
-#include "rollup/citus/shard_scan.hpp"
+#include "rollup/catalog/checks.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/view.hpp"
 #include "server/grants.hpp"
@@ -19,6 +17,8 @@ namespace {
 
 // Each makes storing a group dearer.
 constexpr int most_keys_with_an_index_of_their_own = 4;
+
+bool is_change_ours = false;
 
 void create_table(RollupName name, Part part, bool is_unlogged, const char* columns) {
   // Giving pages back takes an exclusive lock, which a standby replays by cancelling its readers.
@@ -79,26 +79,17 @@ void create_group_table(RollupName draft, RollupName name, Part part, const RowL
   if (layout.can_index_keys()) create_indexes(draft, name, part, layout);
 }
 
-// Citus needs a distribution column in each table.
-const char* shard_columns(const Query& query, const Definition& definition) {
-  const GroupKey& key =
-      *std::ranges::find(definition.keys, std::string_view(citus::distribution_key(query)), &GroupKey::name);
-  return psprintf("%s, %s bigint", declaration_of(key.name, key.expression), citus::shard_id_column);
-}
-
 const char* kind_of(Oid relation) { return get_rel_relkind(relation) == RELKIND_VIEW ? "VIEW" : "TABLE"; }
 
 }  // namespace
 
-void create_parts(RollupName draft, RollupName name, const Query& query, const Definition& definition,
-                  const About& about) {
-  const bool is_unlogged =
-      !about.keeps_history && get_rel_persistence(definition.source) == RELPERSISTENCE_UNLOGGED;
+void create_parts(RollupName draft, RollupName name, const Definition& definition, const About& about,
+                  Part last_part, const char* last_columns) {
+  const bool is_unlogged = needs_unlogged_parts(about, definition.source);
   const RowLayout layout(definition);
   for (const Part part : {parts::stored, parts::pending, parts::marks})
     create_group_table(draft, name, part, layout, is_unlogged);
-  about.is_distributed ? create_table(draft, parts::shards, is_unlogged, shard_columns(query, definition))
-                       : create_table(draft, parts::ledger, is_unlogged, ledger_columns);
+  create_table(draft, last_part, is_unlogged, last_columns);
   // A view, so that a schema-only dump has it.
   run_sql(psprintf(
       "CREATE VIEW %s AS SELECT %d AS layout, %s::text AS query, %s::text AS keys, %s::text AS "
@@ -109,6 +100,7 @@ void create_parts(RollupName draft, RollupName name, const Query& query, const D
   for (const Part part : draft.relations().subspan(1)) {
     if (OidIsValid(draft.find(part))) remove_grants(draft.find(part));
   }
+  give_parts(draft, class_of(definition.source).relowner);
 }
 
 void rename_parts(RollupName draft, RollupName name) {
@@ -154,5 +146,16 @@ void give_parts(RollupName name, Oid owner) {
 bool has_own_view(RollupName name) {
   return list_member_oid(views_reading(name.find(parts::about)), name.find(parts::view));
 }
+
+void without_following_schema_changes(Callback<void()> change) {
+  const bool was_ours = std::exchange(is_change_ours, true);
+  PG_TRY();
+  { change(); }
+  PG_FINALLY();
+  { is_change_ours = was_ours; }
+  PG_END_TRY();
+}
+
+bool is_running_own_ddl() { return is_change_ours; }
 
 }  // namespace ballpark::postgres

@@ -7,10 +7,11 @@
 
 namespace ballpark::postgres {
 
-// All but the definition and the view that users read. They are empty, and carry no grants. They are named
-// after `draft`, and their indexes after `name`, which they will be given. `query` is the definition's.
-void create_parts(RollupName draft, RollupName name, const Query& query, const Definition& definition,
-                  const About& about);
+// All but the definition and the view that users read: empty, with no grants, and owned as the source is.
+// They are named after `draft`, and their indexes after `name`, which they will be given. `last_part` is the
+// ledger, or the table that takes its place.
+void create_parts(RollupName draft, RollupName name, const Definition& definition, const About& about,
+                  Part last_part, const char* last_columns);
 void rename_parts(RollupName draft, RollupName name);
 // Those that exist, but for the view that users read.
 void drop_parts(RollupName name, bool keeps_definition);
@@ -20,5 +21,9 @@ void give_parts(RollupName name, Oid owner);
 List* existing_relations(RollupName name);
 // A user may have dropped it, and reused its name.
 bool has_own_view(RollupName name);
+
+// For our own changes to a roll-up's parts, which the event triggers would find half done.
+void without_following_schema_changes(Callback<void()> change);
+bool is_running_own_ddl();
 
 }  // namespace ballpark::postgres

@@ -1,11 +1,10 @@
 #include "rollup/upkeep/refresh.hpp"
 
-#include "rollup/catalog/triggers.hpp"
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/recount.hpp"
 #include "rollup/upkeep/group_writer.hpp"
-#include "rollup/upkeep/vacuum.hpp"
 #include "rollup/upkeep/yielding_reader.hpp"
+#include "server/spi.hpp"
 #include "server/writes_in_progress.hpp"
 
 namespace ballpark::postgres {
@@ -13,13 +12,22 @@ namespace {
 
 constexpr int64 fewest_groups_worth_analyzing = 1000;
 
-Oid refresh_lock_of(RollupName name) {
-  return name.find(name.shard != nullptr ? parts::shards : parts::about);
-}
-
 void renew_entry(const Rollup& rollup, const Ledger& ledger, Event event) {
   remove_from_ledger(rollup, ledger.entries(event));
   add_to_ledger(rollup, {.event = event, .stamp = GetCurrentTimestamp()});
+}
+
+// So that the planner can tell how many stored groups a reader's filter leaves.
+void analyze_keys(const Rollup& rollup) {
+  const RowLayout layout(read_definition(rollup));
+  const PartTable stored(rollup, parts::stored, layout, AccessShareLock);
+  const auto name_of = [&](int attnum) {
+    return makeString(get_attname(stored.id, static_cast<AttrNumber>(attnum), false));
+  };
+  List* names = stored.is_unindexed != 0 ? lappend(NIL, name_of(stored.is_unindexed)) : NIL;
+  for (int key = layout.definition().key_count(); key > 0; --key) names = lappend(names, name_of(key));
+  CommandCounterIncrement();
+  analyze_columns(stored.id, names);
 }
 
 // Makes the active snapshot a new one, for which both `tables` and the verdict hold.
@@ -43,8 +51,7 @@ class Refresh {
         tables_(rollup, lock_on_source),
         verdict_(judge_in_new_snapshot(rollup, lock_on_source, tables_)) {
     require_no_write_under_way("rollup_refresh", verdict_.tables);
-    builds_ = rollup.keeps_history() ? verdict_.ledger.has(Event::building)
-                                     : effort == Effort::rebuild || verdict_.state != RollupState::ready;
+    builds_ = needs_build(rollup, verdict_, effort == Effort::rebuild);
     if (!verdict_.has_triggers || (verdict_.is_unreadable && effort != Effort::rebuild)) {
       result_.obstacle = verdict_.problem;
     } else if (IsolationUsesXactSnapshot()) {
@@ -84,9 +91,7 @@ class Refresh {
     has_old_snapshot_ = own.has_missed_a_refresh || own.has_missed_kept_groups;
     if (builds_) return;
     if (has_old_snapshot_) {
-      result_.obstacle = rollup_.has_ledger()
-                             ? "it has been refreshed since this transaction began"
-                             : "it needs READ COMMITTED until ALTER EXTENSION ballpark UPDATE";
+      result_.obstacle = own.old_snapshot_problem;
     } else if (!own.must_count_source && own.emptied_tables.empty()) {
       PopActiveSnapshot();
       PushActiveSnapshot(GetTransactionSnapshot());
@@ -200,12 +205,6 @@ class Refresh {
 };
 
 }  // namespace
-
-void lock_out_refreshes(RollupName name) { LockRelationOid(refresh_lock_of(name), ShareUpdateExclusiveLock); }
-
-bool try_lock_out_refreshes(RollupName name) {
-  return ConditionalLockRelationOid(refresh_lock_of(name), ShareUpdateExclusiveLock);
-}
 
 RefreshResult refresh(const Rollup& rollup, Effort effort) {
   CommandCounterIncrement();

@@ -8,11 +8,6 @@
 
 namespace ballpark::postgres {
 
-// Until the transaction ends. It is a lock on `about`, or on a shard of `shards`, which nothing else takes so
-// strongly.
-void lock_out_refreshes(RollupName name);
-bool try_lock_out_refreshes(RollupName name);
-
 enum class Effort {
   // Leaves a group's queue while it is small beside its stored row.
   what_is_worth_it,

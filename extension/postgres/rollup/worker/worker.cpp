@@ -1,8 +1,6 @@
 // The background worker, which refreshes and vacuums one database's roll-ups for a turn.
 
-#include "rollup/citus/shard_upkeep.hpp"
-#include "rollup/upkeep/refresh.hpp"
-#include "rollup/upkeep/vacuum.hpp"
+#include "rollup/citus/citus.hpp"
 #include "rollup/wakeup/turns.hpp"
 #include "rollup/worker/transaction.hpp"
 #include "server/identity.hpp"

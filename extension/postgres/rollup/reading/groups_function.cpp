@@ -1,7 +1,9 @@
-#include "rollup/reading/planning.hpp"
+// ballpark_rollup_groups, which a roll-up's view calls, and the planner hook that completes the call.
 
-#include "rollup/citus/shard_scan.hpp"
+#include "rollup/reading/request.hpp"
 #include "rollup/reading/view.hpp"
+#include "server/identity.hpp"
+#include "server/result_rows.hpp"
 
 extern "C" {
 #include <catalog/pg_collation_d.h>
@@ -67,8 +69,6 @@ void complete_groups_call(PlannerInfo* root, RelOptInfo* relation, FuncExpr* cal
 void plan_view(PlannerInfo* root, RelOptInfo* relation, Index place, RangeTblEntry* entry) {
   if (FuncExpr* const call = IS_DUMMY_REL(relation) ? nullptr : groups_call_in(*entry)) {
     complete_groups_call(root, relation, call);
-  } else if (entry->rtekind == RTE_RELATION && !IS_DUMMY_REL(relation)) {
-    citus::plan_shard_scan(root, relation, *entry);
   }
   if (next_pathlist_hook != nullptr) next_pathlist_hook(root, relation, place, entry);
 }
@@ -89,6 +89,41 @@ void install_view_planning() { next_pathlist_hook = std::exchange(set_rel_pathli
 BALLPARK_FUNCTION(ballpark_planner_support) {
   (void)fcinfo;
   PG_RETURN_POINTER(nullptr);
+}
+
+void refuse_as_not_from_view(FunctionCallInfo fcinfo) {
+  ereport(ERROR, (errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+                  errmsg("%s serves only the roll-up's view", get_func_name(fcinfo->flinfo->fn_oid))));
+  pg_unreachable();
+}
+
+Rollup rollup_with_stored(FunctionCallInfo fcinfo, Oid stored) {
+  const RollupName name = rollup_name_of(stored, parts::stored);
+  if (name.find(parts::stored) != stored) refuse_as_not_from_view(fcinfo);
+  return open_rollup(name);
+}
+
+// Anyone can call it, and it reads with the owner's rights. Only the hook can add the arguments that it
+// needs.
+BALLPARK_FUNCTION(ballpark_rollup_groups) {
+  if (PG_NARGS() < first_parameter_argument) refuse_as_not_from_view(fcinfo);
+  const Rollup rollup = rollup_with_stored(fcinfo, PG_GETARG_OID(stored_id_argument));
+  act_as(rollup.owner, [&] {
+    const RowLayout layout(read_definition(rollup));
+    if (PG_GETARG_INT32(key_count_argument) != layout.definition().key_count())
+      refuse_as_not_from_view(fcinfo);
+    // The last is the column of unknown partials, whose type the leaves have too.
+    ResultRows result(fcinfo, layout.types(layout.leaves_column() + 1));
+
+    List* const request = node_as<List>(stringToNode(TextDatumGetCString(PG_GETARG_DATUM(request_argument))));
+    read_requested_groups(rollup, layout, request,
+                          {fcinfo->args + first_parameter_argument, fcinfo->args + PG_NARGS()}, [&](Row row) {
+                            row.values[layout.leaves_column()] = row.values[layout.unknown_column()];
+                            row.nulls[layout.leaves_column()] = row.nulls[layout.unknown_column()];
+                            result.add(row);
+                          });
+  });
+  return 0;
 }
 
 }  // namespace ballpark::postgres
