@@ -1,10 +1,8 @@
 #include "planner/aggregate_matching.hpp"
 
 #include "rollup/catalog/partials.hpp"
-#include "server/identity.hpp"
 
 extern "C" {
-#include <catalog/pg_authid_d.h>
 #include <catalog/pg_namespace_d.h>
 }
 
@@ -31,7 +29,7 @@ Aggref* fresh_copy(Node* aggregate_call) {
 bool can_be_served(const rollup::OutputRule& rule, const Aggref& call, List* arguments) {
   if (call.aggdistinct != NIL || call.aggorder != NIL) return false;
   // A seed promises the same answer as the last scan.
-  if (rule.value.aggregate == "morris_state" && list_length(arguments) > 2) return false;
+  if (rule.partial_aggregate == "morris_state" && list_length(arguments) > 2) return false;
   if (rule.answer_parameter < 0) return true;
   void* const parameter = list_nth(arguments, rule.answer_parameter);
   if (!rule.is_top_k()) return !contain_var_clause(node_as(parameter));
@@ -40,24 +38,73 @@ bool can_be_served(const rollup::OutputRule& rule, const Aggref& call, List* arg
          integer_in(parameter) <= integer_in(llast(arguments));
 }
 
-// The rule's answer, as a tree. Its text is the core's, and names only built-in functions and ours.
-Node* answer_from(const rollup::OutputRule& rule, const std::array<Node*, 3>& inputs) {
-  std::array<Oid, 3> types{};
-  std::ranges::transform(inputs, types.begin(),
-                         [](Node* input) { return input == nullptr ? INT8OID : exprType(input); });
-  const char* const schema = psprintf("%s.", quote_identifier(get_namespace_name(extension_schema())));
-  const char* const sql = text_from_core([&] {
-    return "SELECT " +
-           rollup::fill(rule.answer,
-                        {{"value", "$1"}, {"count", "$2"}, {"parameter", "$3"}, {"schema", schema}});
-  });
-  const Query* query = nullptr;
-  // The reader need have no rights on the extension's schema. Nothing is run.
-  act_as(BOOTSTRAP_SUPERUSERID, [&] { query = parse_one_select(sql, types); });
-  return replace_nodes(node_as(node_as<TargetEntry>(linitial(query->targetList))->expr), [&](Node* node) {
-    return IsA(node, Param) ? copy_of(inputs[static_cast<size_t>(node_as<Param>(node)->paramid - 1)])
-                            : nullptr;
-  });
+Node* cast_to(Oid type, Node* expression) {
+  return coerce_to_target_type(nullptr, expression, exprType(expression), type, -1, COERCION_EXPLICIT,
+                               COERCE_EXPLICIT_CAST, -1);
+}
+
+// `second` is null for a function of one argument.
+Node* call_with_casts(Oid function, Node* first, Node* second) {
+  Oid* declared = nullptr;
+  int declared_count = 0;
+  const Oid result = get_func_signature(function, &declared, &declared_count);
+  List* arguments = lappend(NIL, cast_to(declared[0], first));
+  if (second != nullptr) arguments = lappend(arguments, cast_to(declared[1], copy_of(second)));
+  return node_as(makeFuncExpr(function, result, arguments, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
+}
+
+Node* coalesce_to_zero(Node* count) {
+  CoalesceExpr* const coalesce = makeNode(CoalesceExpr);
+  coalesce->coalescetype = INT8OID;
+  coalesce->args = lappend(lappend(NIL, cast_to(INT8OID, count)), bigint_constant(0));
+  coalesce->location = -1;
+  return node_as(coalesce);
+}
+
+// CASE WHEN count > 0 THEN result END
+Node* null_unless_counted(Node* count, Node* result) {
+  CaseWhen* const when = makeNode(CaseWhen);
+  when->expr = node_as<Expr>(call_with_casts(F_NUMERIC_GT, count, bigint_constant(0)));
+  when->result = node_as<Expr>(result);
+  when->location = -1;
+  CaseExpr* const expression = makeNode(CaseExpr);
+  expression->casetype = exprType(result);
+  expression->args = lappend(NIL, when);
+  expression->defresult = node_as<Expr>(null_like(result));
+  expression->location = -1;
+  return node_as(expression);
+}
+
+Oid division_of(Oid sum_type) {
+  if (sum_type == INTERVALOID) return F_INTERVAL_DIV;
+  return sum_type == FLOAT8OID ? F_FLOAT8DIV : F_NUMERIC_DIV;
+}
+
+// Found with no check of rights, as the reader need have none on the extension's schema.
+Oid answer_function_of(const ViewColumn& column, Oid sketch_type) {
+  const rollup::OutputRule& rule = *column.rule;
+  const bool has_parameter = rule.answer_parameter >= 0;
+  const std::array types{sketch_type,
+                         has_parameter ? getBaseType(exprType(column.answer_parameter)) : InvalidOid};
+  return find_function(extension_schema(), rule.answer_function.data(),
+                       std::span<const Oid>(types).first(has_parameter ? 2 : 1));
+}
+
+// `value` and `count` merge the column's partials. A merge of counts is numeric, and NULL for no groups.
+Node* answer_from(const ViewColumn& column, Node* value, Node* count) {
+  switch (column.rule->answer) {
+    case rollup::AnswerKind::value:
+      return value;
+    case rollup::AnswerKind::value_or_zero:
+      return coalesce_to_zero(value);
+    case rollup::AnswerKind::sum:
+      return null_unless_counted(count, value);
+    case rollup::AnswerKind::mean:
+      return null_unless_counted(count, call_with_casts(division_of(exprType(value)), value, count));
+    case rollup::AnswerKind::function:
+      return call_with_casts(answer_function_of(column, exprType(value)), value, column.answer_parameter);
+  }
+  pg_unreachable();
 }
 
 }  // namespace
@@ -136,19 +183,9 @@ Node* AggregateMatching::replace(Node* aggregate_call) {
       .name = "", .expression = aggregate_call, .rule = nullptr, .index = 0, .answer_parameter = nullptr};
   const auto partials = read_output("ballpark", column, 0);
   Node* const value = merge_of(partials[0], rule->is_top_k());
-  Node* const count = rule->counts_values && value != nullptr ? merge_of(partials[1], false) : nullptr;
-  if (value == nullptr || (rule->counts_values && count == nullptr)) return nullptr;
-
-  // A sum of counts is numeric, and NULL for no groups.
-  Node* const answer = answer_from(*rule, {value, count, column.answer_parameter});
-  Node* const typed = coerce_to_target_type(nullptr, answer, exprType(answer), exprType(aggregate_call), -1,
-                                            COERCION_EXPLICIT, COERCE_EXPLICIT_CAST, -1);
-  if (rule->aggregate != "count") return typed;
-  CoalesceExpr* const or_zero = makeNode(CoalesceExpr);
-  or_zero->coalescetype = INT8OID;
-  or_zero->args = lappend(lappend(NIL, typed), bigint_constant(0));
-  or_zero->location = -1;
-  return node_as(or_zero);
+  Node* const count = rule->counts_values() && value != nullptr ? merge_of(partials[1], false) : nullptr;
+  if (value == nullptr || (rule->counts_values() && count == nullptr)) return nullptr;
+  return cast_to(exprType(aggregate_call), answer_from(column, value, count));
 }
 
 bool AggregateMatching::can_merging_fail() const {

@@ -117,13 +117,12 @@ Bitmapset* columns_read(Node* tree) {
   return columns;
 }
 
-Query* parse_one_select(const char* sql, std::span<const Oid> parameter_types) {
+Query* parse_one_select(const char* sql) {
   List* const statements = raw_parser(sql, RAW_PARSE_DEFAULT);
   if (list_length(statements) != 1 || !IsA(node_as<RawStmt>(linitial(statements))->stmt, SelectStmt))
     return nullptr;
   Query* const query =
-      parse_analyze_fixedparams(node_as<RawStmt>(linitial(statements)), sql, parameter_types.data(),
-                                static_cast<int>(parameter_types.size()), nullptr);
+      parse_analyze_fixedparams(node_as<RawStmt>(linitial(statements)), sql, nullptr, 0, nullptr);
   return query->commandType == CMD_SELECT ? query : nullptr;
 }
 

@@ -35,8 +35,8 @@ List* functions_called(Node* tree);
 // The column numbers that the tree reads. 0 stands for the whole row and for every system column.
 Bitmapset* columns_read(Node* tree);
 
-// Under the current search path. Null if the text is not one SELECT. Its parameters have the given types.
-Query* parse_one_select(const char* sql, std::span<const Oid> parameter_types = {});
+// Under the current search path. Null if the text is not one SELECT.
+Query* parse_one_select(const char* sql);
 
 // The parse tree of one statement that we wrote, for running it with no lookup of its names.
 Node* parse_own_statement(const char* sql);

@@ -204,7 +204,7 @@ class RollupCheck {
   bool output_agrees(const RollupOutput& output, Values read, Values counted) {
     sqlite3_value* const read_value = read[value_partial].get();
     sqlite3_value* const counted_value = counted[output.partials[value_partial]].get();
-    if (output.rule->counts_values) {
+    if (output.rule->counts_values()) {
       const int64_t count = sqlite3_value_int64(counted[output.partials[count_partial]].get());
       if (sqlite3_value_int64(read[count_partial].get()) != count) return false;
       if (count == 0) return true;

@@ -22,9 +22,10 @@ class DefinitionReader {
  public:
   DefinitionReader(sqlite3* db, const About& about, const Columns& columns, std::string_view alias)
       : db_(db), columns_(columns), immutability_(db, columns), from_(row_of_nulls(about, alias)) {
-    definition_.outputs.push_back({.rule = find_output_rule("count"), .call = "count(*)", .partials = {0}});
+    definition_.outputs.push_back(
+        {.rule = find_output_rule(Engine::sqlite, "count"), .call = "count(*)", .partials = {0}});
     definition_.partials.push_back(
-        {.column = std::string(row_count_column(about)), .call = "count(*)", .output = 0});
+        {.column = row_count_column(!about.query.empty()), .call = "count(*)", .output = 0});
   }
 
   Definition read_select_lists(const About& about) {
@@ -100,7 +101,7 @@ class DefinitionReader {
     const std::vector<Token> tokens = tokens_of(list);
     std::vector<SelectItem> items;
     for (Tokens item : items_of(tokens)) {
-      if (item.back().is("*")) refuse_as_no_output("*");
+      if (item.back().is("*")) refuse_as_no_output(Engine::sqlite, "*");
       const Statement named =
           prepare(db_, fill("SELECT {item} FROM {from}", {{"item", text_of(item)}, {"from", from_}}));
       const char* const name = sqlite3_column_name(named.get(), 0);

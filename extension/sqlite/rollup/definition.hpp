@@ -53,9 +53,4 @@ struct Definition {
 // Checks the query or the select lists against the columns that they may read, and refuses with the reason.
 Definition read_definition(sqlite3* db, const About& about, const Columns& columns);
 
-// The name of the column of `stored` that counts a group's rows.
-inline std::string_view row_count_column(const About& about) {
-  return about.query.empty() ? "row_count" : "ballpark_rows";
-}
-
 }  // namespace ballpark::sqlite

@@ -61,7 +61,7 @@ void ImmutabilityCheck::check_call(std::string_view function, std::optional<size
     const bool takes_arguments =
         known.arguments < 0 || !arguments || *arguments == static_cast<size_t>(known.arguments);
     if (known.name != function || !takes_arguments) continue;
-    if (known.is_aggregate && (arguments || !is_also_scalar)) refuse_as_no_output(name);
+    if (known.is_aggregate && (arguments || !is_also_scalar)) refuse_as_no_output(Engine::sqlite, name);
     if (!known.is_aggregate && !known.is_allowed) refuse_as_mutable(name);
   }
 }

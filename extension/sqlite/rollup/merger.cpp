@@ -11,22 +11,15 @@ std::string merged_columns(const Definition& definition, const RollupOutput& out
     return role < output.partials.size() ? for_partial(definition, output.partials[role], "{alias}") : "";
   };
   const auto sql = [&](std::string_view pattern) {
-    return fill(pattern, {{"value", alias(value_partial)},
+    return fill(pattern, {{"aggregate", output.rule->partial_aggregate},
+                          {"value", alias(value_partial)},
                           {"count", alias(count_partial)},
                           {"inexact", alias(inexact_partial)},
                           {"collation", quoted_name(output.collation)}});
   };
-  switch (output.rule->value.merge) {
-    case Merge::least:
-      return sql("min({value} COLLATE {collation}), 1");
-    case Merge::greatest:
-      return sql("max({value} COLLATE {collation}), 1");
-    case Merge::sketch_merge:
-      return sql("sketch_merge({value}), 1");
-    case Merge::add:
-      break;
-  }
-  if (!output.rule->counts_values) return sql("sum({value}), 1");
+  if (output.rule->merge == Merge::same_aggregate) return sql("{aggregate}({value} COLLATE {collation}), 1");
+  if (output.rule->merge == Merge::sketch_merge) return sql("sketch_merge({value}), 1");
+  if (!output.rule->counts_values()) return sql("sum({value}), 1");
   // Infinities of both signs add up to NULL, which must not then be passed over.
   const std::string sum =
       sql("CASE WHEN NOT max({value} IS NULL AND {count} <> 0) THEN sum({value}) END, sum({count}), ");

@@ -18,7 +18,7 @@ struct AggregateCall {
 
 std::optional<AggregateCall> read_call(Tokens expression) {
   if (expression.size() < 3 || !expression[0].is_name() || !expression[1].is("(")) return {};
-  const OutputRule* const rule = find_output_rule(lower_case(expression[0].unquoted()));
+  const OutputRule* const rule = find_output_rule(Engine::sqlite, lower_case(expression[0].unquoted()));
   const auto [arguments, after] = first_parentheses(expression);
   const Tokens where = first_parentheses(after).inside;
   const bool has_filter = where.size() > 1 && after[0].is("filter") && where.size() + 3 == after.size();
@@ -70,12 +70,9 @@ size_t add_output(sqlite3* db, const ImmutabilityCheck& immutability, const Colu
                   const std::string& call, const std::string& name, Definition& definition) {
   const std::vector<Token> tokens = tokens_of(call);
   const auto found = read_call(unwrapped(tokens));
-  if (!found) refuse_as_no_output(name);
+  if (!found) refuse_as_no_output(Engine::sqlite, name);
   const OutputRule& rule = *found->rule;
-  if (!found->arguments.empty() && found->arguments[0].is("distinct")) {
-    if (rule.aggregate == "count") refuse_count_distinct(name);
-    refuse_as_unmergeable(name);
-  }
+  if (!found->arguments.empty() && found->arguments[0].is("distinct")) refuse_distinct(rule.aggregate, name);
   if (has(found->arguments, "order")) refuse_as_unmergeable(name);
   immutability.check(text_of(found->arguments), name);
   immutability.check(text_of(found->filter), name);
@@ -98,9 +95,9 @@ size_t add_output(sqlite3* db, const ImmutabilityCheck& immutability, const Colu
                                    .output = place});
   };
   // avg() adds in floating point and so never overflows, like total() and unlike sum().
-  const bool is_average = rule.aggregate == "avg";
-  add_partial(name, is_average ? "total" : rule.value.aggregate);
-  if (rule.counts_values) {
+  const bool is_average = rule.answer == AnswerKind::mean;
+  add_partial(name, is_average ? "total" : rule.partial_aggregate);
+  if (rule.counts_values()) {
     add_partial("ballpark_count_" + std::to_string(place), "count");
     output.magnitudes_call = call_text("total", {"abs(CAST((" + arguments[0] + ") AS REAL))"}, found->filter);
   }

@@ -6,6 +6,7 @@
 #include "group_sql.hpp"
 #include "health.hpp"
 #include "sql/rollup/refusals.hpp"
+#include "sql/rollup/replacement.hpp"
 #include "storage.hpp"
 #include "view.hpp"
 
@@ -14,102 +15,136 @@ namespace {
 
 using namespace rollup;
 
-// Tells which keys and outputs of a new definition mean the same as those of the old one.
-class Successors {
- public:
-  Successors(const Rollup& old, const Rollup& next) : old_(old), next_(next) {}
+const ViewColumn* find_view_column(const Definition& definition, std::string_view name) {
+  const auto name_in = [](const ViewColumn& column) { return lower_case(column.name); };
+  const auto found = std::ranges::find(definition.view_columns, lower_case(name), name_in);
+  return found == definition.view_columns.end() ? nullptr : &*found;
+}
 
-  // The place of the old key or output that the new column carries on, if any.
-  std::optional<size_t> predecessor_of(const ViewColumn& column) const {
-    if (!column.is_key && column.place == 0) return 0;
-    const std::string wanted = in_current_names(next_, column);
-    std::optional<size_t> found;
-    for (const ViewColumn& candidate : old_.definition.view_columns) {
-      if (candidate.is_key != column.is_key) continue;
-      const bool has_same_name = lower_case(candidate.name) == lower_case(column.name);
-      const bool is_same = is_same_sql(in_current_names(old_, candidate), wanted) ||
-                           (has_same_name && differs_only_in_lost_columns(candidate, wanted));
-      if (is_same && (!found || has_same_name)) found = candidate.place;
-    }
-    return found;
-  }
-
- private:
-  // What is stored for the column, with the source's columns as they are called now.
-  static std::string in_current_names(const Rollup& rollup, const ViewColumn& column) {
-    const Definition& definition = rollup.definition;
-    const auto call = [&](size_t partial) { return definition.partials[partial].call; };
-    const std::string sql = column.is_key ? definition.keys[column.place].expression
-                                          : join(definition.outputs[column.place].partials, call);
-    const auto& current = (rollup.source ? rollup.source->names : rollup.about.last_names).columns;
-    const auto renamed = [&](const Token& token) {
-      const auto found =
-          token.type == Token::Type::quoted_name ? current.find(token.unquoted()) : current.end();
-      return found == current.end() ? std::string(token.text) : quoted_name(found->second);
-    };
-    return join(tokens_of(sql), renamed, " ");
-  }
-
-  // A new source, or one that a migration rebuilt, may have the same values under another name.
-  bool differs_only_in_lost_columns(const ViewColumn& old_column, const std::string& wanted) const {
-    const std::string had = in_current_names(old_, old_column);
-    const auto corresponds = [&](const Token& was, const Token& is) {
-      const bool is_lost = was.type == Token::Type::quoted_name &&
-                           find_column(next_.source->table.columns, was.unquoted()) == nullptr;
-      return is_same_sql(was.text, is.text) || (is_lost && is.type == Token::Type::quoted_name);
-    };
-    return std::ranges::equal(tokens_of(had), tokens_of(wanted), corresponds);
-  }
-
-  const Rollup& old_;
-  const Rollup& next_;
+// A column of `stored`, or an expression over those.
+struct StoredValue {
+  std::string sql;     // what it holds: a key's expression or a partial aggregate's call
+  std::string select;  // how to read it
+  size_t output = 0;   // the output that it serves
 };
+
+// The keys and then the partial aggregates, with the source's columns as they are called now.
+std::vector<StoredValue> stored_values_of(const Rollup& rollup) {
+  const auto& current = (rollup.source ? rollup.source->names : rollup.about.last_names).columns;
+  const auto renamed = [&](const Token& token) {
+    const auto found =
+        token.type == Token::Type::quoted_name ? current.find(token.unquoted()) : current.end();
+    return found == current.end() ? std::string(token.text) : quoted_name(found->second);
+  };
+  std::vector<StoredValue> values;
+  for (const GroupKey& key : rollup.definition.keys)
+    values.push_back({join(tokens_of(key.expression), renamed, " "), quoted_name(key.column.name)});
+  for (const StoredPartial& partial : rollup.definition.partials)
+    values.push_back(
+        {join(tokens_of(partial.call), renamed, " "), quoted_name(partial.column), partial.output});
+  return values;
+}
+
+// The places in that list of the column's key, or of its partial aggregates.
+std::vector<size_t> places_of(const Definition& definition, const ViewColumn& column) {
+  if (column.is_key) return {column.place};
+  std::vector<size_t> places = definition.outputs[column.place].partials;
+  for (size_t& place : places) place += definition.keys.size();
+  return places;
+}
+
+bool differs_only_in_lost_columns(std::string_view old_sql, std::string_view new_sql,
+                                  const Table& new_source) {
+  const auto corresponds = [&](const Token& was, const Token& is) {
+    const bool is_lost =
+        was.type == Token::Type::quoted_name && find_column(new_source.columns, was.unquoted()) == nullptr;
+    return is_same_sql(was.text, is.text) || (is_lost && is.type == Token::Type::quoted_name);
+  };
+  return std::ranges::equal(tokens_of(old_sql), tokens_of(new_sql), corresponds);
+}
+
+// avg(x) stores total(x), which follows from what sum(x) stores. The reverse is not so: a total is rounded.
+void add_totals_of_sums(const Definition& definition, std::vector<StoredValue>& values) {
+  for (const RollupOutput& output : definition.outputs) {
+    if (output.rule->answer != AnswerKind::sum) continue;
+    const StoredValue sum = values[definition.keys.size() + output.partials[value_partial]];
+    const StoredValue count = values[definition.keys.size() + output.partials[count_partial]];
+    values.push_back({"total" + sum.sql.substr(output.rule->partial_aggregate.size()),
+                      fill("CASE WHEN {count} = 0 THEN 0.0 ELSE CAST({sum} AS REAL) END",
+                           {{"count", count.select}, {"sum", sum.select}}),
+                      sum.output});
+    values.push_back(count);
+  }
+}
+
+// For each key and partial aggregate of `next`, the value of the old `stored` that it is copied from, if any.
+std::vector<std::optional<StoredValue>> find_sources(const Rollup& old, const Rollup& next) {
+  std::vector<StoredValue> old_values = stored_values_of(old);
+  const std::vector<StoredValue> new_values = stored_values_of(next);
+  std::vector<StoredColumns::ViewColumn> old_columns;
+  std::vector<StoredColumns::ViewColumn> new_columns;
+  for (const ViewColumn& column : next.definition.view_columns) {
+    new_columns.push_back({.name = column.name, .place = places_of(next.definition, column)[0]});
+  }
+  for (const ViewColumn& column : old.definition.view_columns) {
+    const std::vector<size_t> places = places_of(old.definition, column);
+    const ViewColumn* const namesake = find_view_column(next.definition, column.name);
+    old_columns.push_back({.name = (namesake != nullptr ? *namesake : column).name, .place = places[0]});
+    if (namesake == nullptr) continue;
+    // A new source, or one that a migration rebuilt, may have the same values under another name.
+    const std::vector<size_t> new_places = places_of(next.definition, *namesake);
+    const auto corresponds = [&](size_t from, size_t to) {
+      return differs_only_in_lost_columns(old_values[from].sql, new_values[to].sql, next.source->table);
+    };
+    if (!std::ranges::equal(places, new_places, corresponds)) continue;
+    for (size_t i = 0; i < places.size(); ++i) old_values[places[i]].sql = new_values[new_places[i]].sql;
+  }
+  add_totals_of_sums(old.definition, old_values);
+
+  std::vector<std::string> texts;
+  for (const StoredValue& value : old_values) texts.push_back(normalized_sql(value.sql));
+  for (const StoredValue& value : new_values) texts.push_back(normalized_sql(value.sql));
+  const std::vector<std::string_view> sql(texts.begin(), texts.end());
+  std::vector<int> places(new_values.size());
+  const std::string obstacle = match_stored_columns(
+      {std::span(sql).first(old_values.size()), old.definition.keys.size(), old_columns},
+      {std::span(sql).last(new_values.size()), next.definition.keys.size(), new_columns}, places);
+  if (!obstacle.empty()) refuse_to_lose_kept_groups(obstacle);
+  std::vector<std::optional<StoredValue>> sources(places.size());
+  for (size_t i = 0; i < places.size(); ++i) {
+    if (places[i] != no_source) sources[i] = old_values[static_cast<size_t>(places[i])];
+  }
+  return sources;
+}
 
 // A SELECT from the old `stored`, as insert_into_stored() takes it for the new.
 std::string kept_groups_for(const Rollup& old, const Rollup& next) {
-  const Successors successors(old, next);
-  std::vector<std::string> keys(next.definition.keys.size(), "0");
-  std::vector<bool> is_key_carried(old.definition.keys.size(), !old.definition.has_keys);
-  std::vector<std::string> partials(next.definition.partials.size(), "NULL");
-  std::vector<std::string> lacks(next.definition.outputs.size(), "'1'");
-  const auto carry_output = [&](size_t from, size_t to) {
-    const auto& old_partials = old.definition.outputs[from].partials;
-    for (size_t role = 0; role < old_partials.size(); ++role) {
-      partials[next.definition.outputs[to].partials[role]] =
-          for_partial(old.definition, old_partials[role], "{column}");
-    }
-    lacks[to] =
-        fill("coalesce(substr(ballpark_lacks, {number}, 1), '0')", {{"number", std::to_string(from + 1)}});
-  };
-  carry_output(0, 0);
-  for (const ViewColumn& column : next.definition.view_columns) {
-    const auto predecessor = successors.predecessor_of(column);
-    const auto has_same_name = [&](const ViewColumn& other) {
-      return lower_case(other.name) == lower_case(column.name);
-    };
-    if (column.is_key) {
-      if (!predecessor) refuse_to_lose_kept_groups("the keys differ");
-      keys[column.place] = for_key(old.definition, *predecessor, "{column}");
-      is_key_carried[*predecessor] = true;
-    } else if (predecessor) {
-      carry_output(*predecessor, column.place);
-    } else if (std::ranges::any_of(old.definition.view_columns, has_same_name)) {
-      refuse_to_lose_kept_groups(column.name + " would be counted in another way");
-    }
+  std::vector<std::optional<StoredValue>> sources = find_sources(old, next);
+  std::vector<std::string> lacks;
+  for (const RollupOutput& output : next.definition.outputs) {
+    const auto partials =
+        std::span(sources).subspan(next.definition.keys.size() + output.partials[0], output.partials.size());
+    const auto& value = partials[value_partial];
+    // A sum does not say which of its values were inexact, so take it that all were.
+    if (value && partials.size() > inexact_partial && !partials[inexact_partial])
+      partials[inexact_partial] = partials[count_partial];
+    lacks.push_back(value ? fill("coalesce(substr(ballpark_lacks, {number}, 1), '0')",
+                                 {{"number", std::to_string(value->output + 1)}})
+                          : "'1'");
   }
-  if (std::ranges::count(is_key_carried, false) > 0) refuse_to_lose_kept_groups("the keys differ");
-  return fill("SELECT 1, nullif({lacks}, '{none}'), {keys}, {partials} FROM {stored} WHERE ballpark_kept",
+  const auto select = [](const std::optional<StoredValue>& source) {
+    return source ? source->select : "NULL";
+  };
+  return fill("SELECT 1, nullif({lacks}, '{none}'), {values} FROM {stored} WHERE ballpark_kept",
               {{"lacks", join(lacks, std::identity(), " || ")},
                {"none", std::string(lacks.size(), '0')},
-               {"keys", join(keys, std::identity())},
-               {"partials", join(partials, std::identity())},
+               {"values", join(sources, select)},
                {"stored", old.about.part(parts::stored)}});
 }
 
 bool keeps_every_column(const Definition& old, const Definition& next) {
-  const auto name_in = [](const ViewColumn& column) { return lower_case(column.name); };
   return std::ranges::all_of(old.view_columns, [&](const ViewColumn& column) {
-    return std::ranges::count(next.view_columns, name_in(column), name_in) > 0;
+    return find_view_column(next, column.name) != nullptr;
   });
 }
 

@@ -34,7 +34,7 @@ RollupFigures figures_of(sqlite3* db, const About& about) {
   };
   return {.stored_groups = rows_in(parts::stored),
           .pending = rows_in(parts::pending) + (about.layout == layout_of_1_1 ? rows_in(parts::marks) : 0),
-          .bytes = bytes_after(db, about, parts::stored, row_count_column(about)) +
+          .bytes = bytes_after(db, about, parts::stored, row_count_column(!about.query.empty())) +
                    bytes_after(db, about, parts::pending, change_column)};
 }
 

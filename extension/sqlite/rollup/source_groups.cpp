@@ -14,7 +14,7 @@ using namespace rollup;
 Rollup with_answers_as_partials(Rollup rollup) {
   Definition& definition = rollup.definition;
   for (const RollupOutput& output : definition.outputs) {
-    if (!output.rule->counts_values) continue;
+    if (!output.rule->counts_values()) continue;
     for (const size_t partial : output.partials) definition.partials[partial].call = "1";
     definition.partials[output.partials[value_partial]].call = output.call;
   }

@@ -64,11 +64,12 @@ bool is_one_of(const Token& token, std::initializer_list<std::string_view> keywo
   return std::ranges::any_of(keywords, [&](std::string_view keyword) { return token.is(keyword); });
 }
 
-bool is_same_sql(std::string_view left, std::string_view right) {
-  const auto is_same_token = [](const Token& one, const Token& other) {
-    return one.text == other.text || (one.is_name() && names(other, one.unquoted()));
+std::string normalized_sql(std::string_view sql) {
+  const auto normalized = [](const Token& token) {
+    return token.is_name() ? rollup::quoted_name(rollup::lower_case(token.unquoted()))
+                           : std::string(token.text);
   };
-  return std::ranges::equal(rollup::tokens_of(left), rollup::tokens_of(right), is_same_token);
+  return rollup::join(rollup::tokens_of(sql), normalized, " ");
 }
 
 bool names(const Token& token, std::string_view name) {

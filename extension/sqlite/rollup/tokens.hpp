@@ -34,8 +34,11 @@ inline Tokens before(Tokens tokens, Tokens rest) { return tokens.first(tokens.si
 std::string_view text_of(Tokens tokens);
 bool has(Tokens tokens, std::string_view keyword);
 bool is_one_of(const Token& token, std::initializer_list<std::string_view> keywords);
-// Whether two texts differ only in spacing, comments, and the case and quoting of names.
-bool is_same_sql(std::string_view left, std::string_view right);
+// Equal for two texts that differ only in spacing, comments, and the case and quoting of names.
+std::string normalized_sql(std::string_view sql);
+inline bool is_same_sql(std::string_view left, std::string_view right) {
+  return normalized_sql(left) == normalized_sql(right);
+}
 // Whether a token is that name, in any case or quoting.
 bool names(const Token& token, std::string_view name);
 

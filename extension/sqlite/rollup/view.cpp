@@ -94,23 +94,21 @@ std::string partial_in_view(const Rollup& rollup, size_t partial) {
 }
 
 std::string answer_in_view(const Rollup& rollup, const RollupOutput& output) {
-  constexpr std::string_view own_function = "{schema}";
-  const std::string_view answer = output.rule->answer;
+  const OutputRule& rule = *output.rule;
   const std::string value = partial_in_view(rollup, output.partials[value_partial]);
-  if (answer.starts_with(own_function)) {
-    return call_from_view(answer.substr(0, answer.find('(')).substr(own_function.size()),
-                          {value, output.answer_parameter.empty() ? "NULL" : output.answer_parameter});
-  }
-  const bool has_count = output.rule->counts_values;
-  return fill(answer, {{"value", value},
-                       {"count", has_count ? partial_in_view(rollup, output.partials[count_partial]) : ""}});
+  const std::string count =
+      rule.counts_values() ? partial_in_view(rollup, output.partials[count_partial]) : "";
+  const std::string parameter = output.answer_parameter.empty() ? "NULL" : output.answer_parameter;
+  const bool calls_function = rule.answer == AnswerKind::function;
+  return answer_sql(rule, value, count,
+                    calls_function ? call_from_view(rule.answer_function, {value, parameter}) : "");
 }
 
 std::string output_in_view(const Rollup& rollup, size_t place, bool may_lack) {
   const RollupOutput& output = rollup.definition.outputs[place];
   std::string sql = answer_in_view(rollup, output);
   // A group with no rows has no partial aggregates.
-  if (output.rule->aggregate == "count") sql = fill("coalesce({count}, 0)", {{"count", sql}});
+  if (output.rule->answer == AnswerKind::value_or_zero) sql = fill("coalesce({count}, 0)", {{"count", sql}});
   if (may_lack) {
     sql = fill("CASE WHEN substr(ballpark_lacks, {number}, 1) IS NOT '1' THEN {output} END",
                {{"number", std::to_string(place + 1)}, {"output", sql}});

@@ -106,3 +106,30 @@ SELECT day, row_count, sketch_estimate(users), total FROM history ORDER BY day;
 --> 8|1|1|5
 SELECT rollup_replace('history', 'SELECT day / 7 AS week, count(*) AS row_count FROM fresh GROUP BY 1');
 --! the kept groups would be lost
+
+-- A kept group's new column is filled in if it follows from what is stored, and then takes later inserts.
+CREATE TABLE sales(day integer, cents integer, who integer);
+INSERT INTO sales VALUES (1, 10, 1), (1, 15, 2), (1, NULL, 2), (2, NULL, 3);
+SELECT rollup_create('takings', 'SELECT day, sum(cents) AS cents, count(who) AS known FROM sales GROUP BY 1');
+--> takings
+SELECT rollup_keep('takings', 'true');
+--> 2
+DELETE FROM sales;
+SELECT rollup_replace('takings', 'SELECT day, sum(cents) AS cents, count(who) AS known, avg(cents) AS mean, count(cents) AS paid, avg(who) AS unknown FROM sales GROUP BY 1');
+--> takings
+SELECT day, cents, CAST(mean * 10 AS integer), paid, unknown FROM takings ORDER BY day;
+--> 1|25|125|2|NULL
+--> 2|NULL|NULL|0|NULL
+INSERT INTO sales VALUES (1, 20, 4), (2, 7, 4);
+SELECT day, cents, CAST(mean * 10 AS integer), paid, unknown FROM takings ORDER BY day;
+--> 1|45|150|3|NULL
+--> 2|7|70|1|NULL
+
+-- A column that is moved and renamed keeps its figures, though an unknown one before it stores the same count.
+SELECT rollup_replace('takings', 'SELECT day, avg(who) AS unknown, count(who) AS known, avg(cents) AS mean FROM sales GROUP BY 1');
+--> takings
+SELECT rollup_replace('takings', 'SELECT day, count(who) AS visitors, avg(who) AS unknown, avg(cents) AS average FROM sales GROUP BY 1');
+--> takings
+SELECT day, visitors, unknown, CAST(average * 10 AS integer) FROM takings ORDER BY day;
+--> 1|4|NULL|150
+--> 2|2|NULL|70

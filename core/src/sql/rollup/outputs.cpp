@@ -1,48 +1,36 @@
 #include "sql/rollup/outputs.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "ballpark/aggregates.hpp"
+#include "sql/rollup/sql_text.hpp"
 
 namespace ballpark::rollup {
 namespace {
 
 constexpr OutputRule state(std::string_view aggregate) {
-  return {.aggregate = aggregate, .value = {aggregate, Merge::sketch_merge}};
+  return {.aggregate = aggregate, .merge = Merge::sketch_merge};
 }
 
-constexpr OutputRule estimate(std::string_view aggregate, std::string_view state) {
+constexpr OutputRule from_state(std::string_view aggregate, std::string_view state, std::string_view function,
+                                int place_of_parameter = -1) {
   return {.aggregate = aggregate,
-          .value = {state, Merge::sketch_merge},
-          .answer = "{schema}sketch_estimate({value})"};
+          .partial_aggregate = state,
+          .merge = Merge::sketch_merge,
+          .answer = AnswerKind::function,
+          .answer_function = function,
+          .answer_parameter = place_of_parameter};
 }
 
-constexpr OutputRule top_k(std::string_view aggregate, std::string_view state, int place_of_k) {
-  return {.aggregate = aggregate,
-          .value = {state, Merge::sketch_merge},
-          .answer = "{schema}sketch_topk({value}, {parameter})",
-          .answer_parameter = place_of_k};
-}
-
-constexpr OutputRule quantile(std::string_view aggregate, std::string_view state, int place_of_q) {
-  return {.aggregate = aggregate,
-          .value = {state, Merge::sketch_merge},
-          .answer = "{schema}sketch_quantile({value}, {parameter})",
-          .answer_parameter = place_of_q};
-}
-
+// An aggregate that merges and answers in one of the ways of outputs.hpp needs only a row here. Both engines,
+// PostgreSQL's planner and the refusals read this table.
 constexpr auto output_rules = std::to_array<OutputRule>({
-    {.aggregate = "count", .value = {"count", Merge::add}},
-    {.aggregate = "sum",
-     .value = {"sum", Merge::add},
-     .counts_values = true,
-     .answer = "CASE WHEN {count} > 0 THEN {value} END"},
-    {.aggregate = "avg",
-     .value = {"sum", Merge::add},
-     .counts_values = true,
-     .answer = "CASE WHEN {count} > 0 THEN {value} / {count} END"},
-    {.aggregate = "min", .value = {"min", Merge::least}},
-    {.aggregate = "max", .value = {"max", Merge::greatest}},
+    {.aggregate = "count", .merge = Merge::add, .answer = AnswerKind::value_or_zero},
+    {.aggregate = "sum", .merge = Merge::add, .answer = AnswerKind::sum},
+    {.aggregate = "avg", .partial_aggregate = "sum", .merge = Merge::add, .answer = AnswerKind::mean},
+    {.aggregate = "min", .merge = Merge::same_aggregate},
+    {.aggregate = "max", .merge = Merge::same_aggregate},
     state("sketch_merge"),
     state("hll_state"),
     state("pcsa_state"),
@@ -54,21 +42,43 @@ constexpr auto output_rules = std::to_array<OutputRule>({
     state("morris_state"),
     state("quantile_state"),
     state("quantile_state_weighted"),
-    estimate("hll_distinct", "hll_state"),
-    estimate("pcsa_distinct", "pcsa_state"),
-    estimate("linear_distinct", "linear_state"),
-    estimate("morris_count", "morris_state"),
-    top_k("space_saving_topk", "space_saving_state", 1),
-    top_k("space_saving_topk_weighted", "space_saving_state_weighted", 2),
-    quantile("approx_quantile", "quantile_state", 1),
-    quantile("approx_quantile_weighted", "quantile_state_weighted", 2),
+    from_state("hll_distinct", "hll_state", "sketch_estimate"),
+    from_state("pcsa_distinct", "pcsa_state", "sketch_estimate"),
+    from_state("linear_distinct", "linear_state", "sketch_estimate"),
+    from_state("morris_count", "morris_state", "sketch_estimate"),
+    from_state("space_saving_topk", "space_saving_state", "sketch_topk", 1),
+    from_state("space_saving_topk_weighted", "space_saving_state_weighted", "sketch_topk", 2),
+    from_state("approx_quantile", "quantile_state", "sketch_quantile", 1),
+    from_state("approx_quantile_weighted", "quantile_state_weighted", "sketch_quantile", 2),
 });
+
+bool is_in(Engine engine, const OutputRule& rule) {
+  return engine == Engine::postgres || !rule.is_postgres_only;
+}
 
 }  // namespace
 
-const OutputRule* find_output_rule(std::string_view aggregate) {
+const OutputRule* find_output_rule(Engine engine, std::string_view aggregate) {
   const auto found = std::ranges::find(output_rules, aggregate, &OutputRule::aggregate);
-  return found == output_rules.end() ? nullptr : &*found;
+  return found != output_rules.end() && is_in(engine, *found) ? &*found : nullptr;
+}
+
+std::string list_built_in_outputs(Engine engine) {
+  std::string list;
+  for (const OutputRule& rule : output_rules) {
+    if (!rule.is_sketch() && is_in(engine, rule))
+      list.append(list.empty() ? "" : ", ").append(rule.aggregate);
+  }
+  return list;
+}
+
+std::string answer_sql(const OutputRule& rule, std::string_view value, std::string_view count,
+                       std::string_view function_call) {
+  if (rule.answer == AnswerKind::function) return std::string(function_call);
+  if (!rule.counts_values()) return std::string(value);
+  return fill(rule.answer == AnswerKind::mean ? "CASE WHEN {count} > 0 THEN {value} / {count} END"
+                                              : "CASE WHEN {count} > 0 THEN {value} END",
+              {{"value", value}, {"count", count}});
 }
 
 int input_count(const OutputRule& rule) {

@@ -30,6 +30,11 @@ inline constexpr size_t longest_name = 63 - std::string_view("_ballpark_truncate
 // The one key of a roll-up whose definition has none. The view hides it.
 inline constexpr std::string_view whole_table_key = "ballpark_all";
 
+// The column of `stored` that counts a group's rows. The view of a roll-up made from select lists shows it.
+constexpr const char* row_count_column(bool is_from_query) {
+  return is_from_query ? "ballpark_rows" : "row_count";
+}
+
 // Quoted, and with its schema unless that is empty.
 inline std::string name_of(std::string_view schema, std::string_view name, Part part = parts::view) {
   return (schema.empty() ? "" : quoted_name(schema) + '.') + quoted_name(std::string(name).append(part));

@@ -50,13 +50,14 @@ void refuse_as_mutable(std::string_view column) {
        "other table");
 }
 
-void refuse_as_no_output(std::string_view column) {
-  fail(Fault::bad_parameter, column,
-       " is not a sketch, a key, or one call of count, sum, avg, min, max, hll_distinct or the like; work "
-       "out anything else in the query that reads the roll-up");
+void refuse_as_no_output(Engine engine, std::string_view column) {
+  fail(Fault::bad_parameter, column, " is not a sketch, a key, or one call of ",
+       list_built_in_outputs(engine),
+       ", hll_distinct or the like; work out anything else in the query that reads the roll-up");
 }
 
-void refuse_count_distinct(std::string_view column) {
+void refuse_distinct(std::string_view aggregate, std::string_view column) {
+  if (aggregate != "count") refuse_as_unmergeable(column);
   fail(Fault::bad_parameter, column, " cannot be built in pieces: in place of count(DISTINCT x), write ",
        "hll_distinct(x)");
 }

@@ -3,6 +3,8 @@
 #include <span>
 #include <string_view>
 
+#include "sql/rollup/outputs.hpp"
+
 // What a roll-up refuses, in the words that both engines use. Each throws Fault::bad_parameter.
 
 namespace ballpark::rollup {
@@ -21,8 +23,8 @@ void check_column_names(std::span<const std::string_view> names);
 
 // These name a column of the roll-up.
 [[noreturn]] void refuse_as_mutable(std::string_view column);
-[[noreturn]] void refuse_as_no_output(std::string_view column);
-[[noreturn]] void refuse_count_distinct(std::string_view column);
+[[noreturn]] void refuse_as_no_output(Engine engine, std::string_view column);
+[[noreturn]] void refuse_distinct(std::string_view aggregate, std::string_view column);
 [[noreturn]] void refuse_as_unmergeable(std::string_view column);
 
 // For rollup_keep and rollup_forget.

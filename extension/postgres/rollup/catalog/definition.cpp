@@ -130,7 +130,7 @@ Definition read_definition(const char* function, Query* query, bool is_from_quer
       .columns = new_array<ViewColumn>(target_count).first(0),
       .conditions = make_ands_implicit(node_as<Expr>(over_source(query->jointree->quals))),
       .has_row_when_empty = query->groupClause == NIL};
-  append_to(definition.partials, row_count_partial(is_from_query ? "ballpark_rows" : "row_count"));
+  append_to(definition.partials, row_count_partial(rollup::row_count_column(is_from_query)));
 
   for (const TargetEntry* const target : Each<TargetEntry*>(query->targetList)) {
     if (target->resjunk) refuse(function, rollup::refuse_as_hidden_key);

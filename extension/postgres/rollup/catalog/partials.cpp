@@ -16,7 +16,7 @@ bool adds_exactly(Oid type) { return type == INT8OID || type == NUMERICOID || ty
 // kinds.
 bool can_fail_to_merge(const rollup::OutputRule& rule, Node* value) {
   if (rule.is_sketch()) return rule.aggregate == "sketch_merge" || rollup::input_count(rule) > 1;
-  if (!rule.counts_values) return false;
+  if (!rule.counts_values()) return false;
   const Oid summed = getBaseType(exprType(node_as(linitial(arguments_of(value)))));
   return summed != INT2OID && summed != INT4OID && summed != INT8OID;
 }
@@ -37,7 +37,7 @@ Node* default_counters(Node* k) {
 Node* value_call(const ViewColumn& column) {
   const rollup::OutputRule& rule = *column.rule;
   const Aggref& call = *node_as<Aggref>(column.expression);
-  if (rule.value.aggregate == rule.aggregate) return column.expression;
+  if (rule.partial_aggregate == rule.aggregate) return column.expression;
 
   Oid* declared = nullptr;
   int declared_count = 0;
@@ -61,9 +61,9 @@ Node* value_call(const ViewColumn& column) {
         lappend(NIL, call_function(F_FLOAT8_FLOAT4, node_as(linitial(arguments_of(column.expression)))));
   }
   const Oid aggregate =
-      find_function(get_func_namespace(call.aggfnoid), rule.value.aggregate.data(), types.first(count));
+      find_function(get_func_namespace(call.aggfnoid), rule.partial_aggregate.data(), types.first(count));
   if (aggregate >= FirstNormalObjectId ? !is_extension_member(aggregate) : !OidIsValid(aggregate)) {
-    elog(ERROR, "%s has no %s for its types", rule.aggregate.data(), rule.value.aggregate.data());
+    elog(ERROR, "%s has no %s for its types", rule.aggregate.data(), rule.partial_aggregate.data());
   }
   return call_aggregate(aggregate, arguments, call.aggfilter);
 }
@@ -84,13 +84,13 @@ List* arguments_of(Node* aggregate_call) {
 const rollup::OutputRule* output_rule_of(Node* expression) {
   if (!IsA(expression, Aggref)) return nullptr;
   const Oid aggregate = node_as<Aggref>(expression)->aggfnoid;
-  const rollup::OutputRule* const rule = rollup::find_output_rule(get_func_name(aggregate));
+  const rollup::OutputRule* const rule =
+      rollup::find_output_rule(rollup::Engine::postgres, get_func_name(aggregate));
   if (rule == nullptr) return nullptr;
+  if (rule->is_sketch()) return is_extension_member(aggregate) ? rule : nullptr;
   // An extension's own min or max, such as citext's, merges by its sort operator as the built-in ones do.
-  const bool is_extreme = rule->value.merge == Merge::least || rule->value.merge == Merge::greatest;
-  const bool is_known = rule->is_sketch() ? is_extension_member(aggregate)
-                        : is_extreme      ? is_written_in_c(sort_function_of(aggregate))
-                                          : aggregate < FirstNormalObjectId;
+  const bool is_known = rule->merge == Merge::same_aggregate ? is_written_in_c(sort_function_of(aggregate))
+                                                             : aggregate < FirstNormalObjectId;
   return is_known ? rule : nullptr;
 }
 
@@ -105,13 +105,11 @@ Oid sort_function_of(Oid aggregate) {
 
 std::span<PartialAggregate> read_output(const char* function, ViewColumn& column, int first_index) {
   column.rule = output_rule_of(column.expression);
-  if (column.rule == nullptr) refuse(function, rollup::refuse_as_no_output, column.name);
+  if (column.rule == nullptr)
+    refuse(function, rollup::refuse_as_no_output, rollup::Engine::postgres, column.name);
   const Aggref& call = *node_as<Aggref>(column.expression);
-  if (call.aggdistinct != NIL && call.aggfnoid == F_COUNT_ANY) {
-    refuse(function, rollup::refuse_count_distinct, column.name);
-  }
-  if (call.aggdistinct != NIL || call.aggorder != NIL)
-    refuse(function, rollup::refuse_as_unmergeable, column.name);
+  if (call.aggdistinct != NIL) refuse(function, rollup::refuse_distinct, column.rule->aggregate, column.name);
+  if (call.aggorder != NIL) refuse(function, rollup::refuse_as_unmergeable, column.name);
 
   List* const arguments = arguments_of(column.expression);
   if (column.rule->answer_parameter >= 0) {
@@ -120,17 +118,17 @@ std::span<PartialAggregate> read_output(const char* function, ViewColumn& column
   }
   Node* const value = value_call(column);
   const bool can_subtract = column.rule->can_subtract() && adds_exactly(exprType(value));
-  const bool is_numeric_sum = can_subtract && column.rule->counts_values &&
+  const bool is_numeric_sum = can_subtract && column.rule->counts_values() &&
                               getBaseType(exprType(node_as(linitial(arguments)))) == NUMERICOID;
 
   const auto partials = new_array<PartialAggregate>(most_partials_of_an_output);
   partials[0] = {.name = column.name,
                  .call = value,
-                 .merge = column.rule->value.merge,
+                 .merge = column.rule->merge,
                  .can_subtract = can_subtract,
                  .is_numeric_sum = is_numeric_sum,
                  .can_fail_to_merge = can_fail_to_merge(*column.rule, value)};
-  if (!column.rule->counts_values) return partials.first(1);
+  if (!column.rule->counts_values()) return partials.first(1);
   partials[1] = {.name = psprintf("ballpark_count_%d", first_index),
                  .call = call_aggregate(F_COUNT_ANY, arguments, call.aggfilter),
                  .merge = Merge::add,
@@ -140,7 +138,7 @@ std::span<PartialAggregate> read_output(const char* function, ViewColumn& column
   List* const decimals = lappend(NIL, call_function(F_SCALE, node_as(linitial(arguments))));
   partials[2] = {.name = psprintf("ballpark_scale_%d", first_index),
                  .call = call_aggregate(F_MIN_INT4, decimals, call.aggfilter),
-                 .merge = Merge::least,
+                 .merge = Merge::same_aggregate,
                  .can_subtract = true};
   return partials;
 }

@@ -19,7 +19,8 @@ std::span<PartialAggregate> read_output(const char* function, ViewColumn& column
 const rollup::OutputRule* output_rule_of(Node* expression);
 
 List* arguments_of(Node* aggregate_call);
-// For min and max: the function that tells whether its first argument is the better. InvalidOid for others.
+// The function of the aggregate's sort operator, which tells whether the aggregate would choose its first
+// argument over its second: "less than" for min. InvalidOid if it has none.
 Oid sort_function_of(Oid aggregate);
 
 }  // namespace ballpark::postgres

@@ -87,8 +87,7 @@ bool copy_kept_groups(const char* function, const Rollup& old, RollupName succes
   if (!has_row_where(old, parts::stored, hidden_columns::is_kept)) return false;
   Definition old_definition{};
   act_as(old.owner, [&] { old_definition = read_definition(old); });
-  const auto old_columns = match_columns(old_definition, definition);
-  const char* obstacle = obstacle_to_carrying(old_definition, definition, old_columns);
+  auto [old_columns, obstacle] = match_columns(old_definition, definition);
   if (obstacle == nullptr) {
     refresh_shards(old, Effort::everything);
     if (has_row_where(old, parts::pending, "true")) obstacle = "a refresh could not store all that is queued";

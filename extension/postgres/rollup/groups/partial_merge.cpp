@@ -17,8 +17,7 @@ PartialMerge::PartialMerge(const RowLayout& layout, int index)
   const Aggref& call = *node_as<Aggref>(layout.definition().partial(index).call);
   collation_ = call.inputcollid;
   type_ = call.aggtype;
-  if (merge_ == rollup::Merge::least || merge_ == rollup::Merge::greatest)
-    fmgr_info(sort_function_of(call.aggfnoid), &is_better_);
+  if (merge_ == rollup::Merge::same_aggregate) fmgr_info(sort_function_of(call.aggfnoid), &is_better_);
 }
 
 void PartialMerge::start(MemoryContext memory) {

@@ -32,7 +32,7 @@ class PartialMerge {
   int column_;
   rollup::Merge merge_;
   Oid type_;
-  // For a minimum or a maximum.
+  // For Merge::same_aggregate.
   FmgrInfo is_better_{};
   Oid collation_;
 

@@ -27,7 +27,7 @@ PartialAggregate largest_term_of(const PartialAggregate& sum) {
   return {.name = sum.name,
           .call = call_aggregate(is_single ? F_MAX_FLOAT4 : F_MAX_FLOAT8, lappend(NIL, magnitude),
                                  node_as<Aggref>(sum.call)->aggfilter),
-          .merge = rollup::Merge::greatest,
+          .merge = rollup::Merge::same_aggregate,
           .can_subtract = false};
 }
 

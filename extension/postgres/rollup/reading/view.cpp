@@ -17,14 +17,16 @@ const char* answer_of(const ViewColumn& column, const Definition& definition, co
   if (exprType(partial.call) == INT8OID && exprType(column.expression) == NUMERICOID) {
     value = psprintf("%s::numeric", value);
   }
-  const char* const count = column.rule->counts_values ? definition.partial(column.index + 1).name : "";
-  const char* const parameter =
-      column.answer_parameter == nullptr ? "" : to_sql(column.answer_parameter, definition.source);
-  const char* const answer = text_from_core([&] {
-    return rollup::fill(column.rule->answer,
-                        {{"value", value}, {"count", count}, {"parameter", parameter}, {"schema", schema}});
-  });
-  if (!column.rule->is_sketch() || answer == std::string_view(value)) return answer;
+  const rollup::OutputRule& rule = *column.rule;
+  const char* const count = rule.counts_values() ? definition.partial(column.index + 1).name : "";
+  const char* const arguments = column.answer_parameter == nullptr
+                                    ? value
+                                    : after_comma(value, to_sql(column.answer_parameter, definition.source));
+  const bool calls_function = rule.answer == rollup::AnswerKind::function;
+  const char* const call =
+      calls_function ? psprintf("%s%s(%s)", schema, rule.answer_function.data(), arguments) : "";
+  const char* const answer = text_from_core([&] { return rollup::answer_sql(rule, value, count, call); });
+  if (!calls_function) return answer;
   // A sketch of no values is NULL too, and has an answer.
   return psprintf("CASE WHEN (%d::oid = ANY (%s)) IS NOT TRUE THEN %s END", column.index,
                   hidden_columns::unknown, answer);

@@ -4,17 +4,25 @@
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/reading/read.hpp"
 #include "rollup/upkeep/group_writer.hpp"
+#include "sql/rollup/replacement.hpp"
 
 namespace ballpark::postgres {
 namespace {
 
-// By their text, as the two may read different tables. -1 if `old` has none like it.
-int place_of_like(Node* expression, Oid source, List* old, Oid old_source) {
-  const std::string_view wanted = to_sql(expression, source);
-  for (int place = 0; place < list_length(old); ++place) {
-    if (to_sql(node_as(list_nth(old, place)), old_source) == wanted) return place;
-  }
-  return -1;
+// Expressions are compared by their text, as the two definitions may read different tables.
+rollup::StoredColumns stored_columns_of(const Definition& definition) {
+  const auto sql = new_array<std::string_view>(definition.key_count() + definition.partial_count());
+  auto next = sql.begin();
+  for (const GroupKey& key : definition.keys) *next++ = to_sql(key.expression, definition.source);
+  for (const PartialAggregate& partial : definition.partials)
+    *next++ = to_sql(partial.call, definition.source);
+  const auto columns =
+      new_array<rollup::StoredColumns::ViewColumn>(static_cast<int>(definition.columns.size()));
+  std::ranges::transform(definition.columns, columns.begin(), [&](const ViewColumn& column) {
+    const int place = column.index + (column.rule == nullptr ? 0 : definition.key_count());
+    return rollup::StoredColumns::ViewColumn{.name = column.name, .place = static_cast<size_t>(place)};
+  });
+  return {.sql = sql, .key_count = definition.keys.size(), .view_columns = columns};
 }
 
 // A copy that does not point into the old table. A column's type may have been widened.
@@ -33,41 +41,13 @@ Datum carried_value(Datum value, const FormData_pg_attribute& from, const FormDa
 
 }  // namespace
 
-std::span<int> match_columns(const Definition& from, const Definition& to) {
-  const auto columns = new_array<int>(to.key_count() + to.partial_count());
-  size_t count = 0;
-  List* const old_keys = from.key_expressions();
-  Bitmapset* matched_keys = nullptr;
-  for (const GroupKey& key : to.keys) {
-    const int place = place_of_like(key.expression, to.source, old_keys, from.source);
-    if (place < 0) return {};
-    matched_keys = bms_add_member(matched_keys, columns[count++] = place);
-  }
-  for (const GroupKey& key : from.keys) {
-    if (!bms_is_member(place_of_like(key.expression, from.source, old_keys, from.source), matched_keys))
-      return {};
-  }
-  List* old_partials = NIL;
-  for (const PartialAggregate& partial : from.partials) old_partials = lappend(old_partials, partial.call);
-  for (const PartialAggregate& partial : to.partials) {
-    const int place = place_of_like(partial.call, to.source, old_partials, from.source);
-    columns[count++] = place < 0 ? -1 : from.key_count() + place;
-  }
-  return columns;
-}
-
-const char* obstacle_to_carrying(const Definition& from, const Definition& to,
-                                 std::span<const int> old_columns) {
-  if (old_columns.empty()) return "the keys differ";
-  for (const ViewColumn& column : to.columns) {
-    if (column.rule == nullptr || old_columns[to.keys.size() + static_cast<size_t>(column.index)] >= 0)
-      continue;
-    for (const ViewColumn& old : from.columns) {
-      if (std::string_view(old.name) == column.name)
-        return psprintf("%s would be counted in another way", old.name);
-    }
-  }
-  return nullptr;
+ColumnMatch match_columns(const Definition& from, const Definition& to) {
+  const rollup::StoredColumns old = stored_columns_of(from);
+  const rollup::StoredColumns next = stored_columns_of(to);
+  const auto old_columns = new_array<int>(to.key_count() + to.partial_count());
+  const char* const obstacle =
+      text_from_core([&] { return rollup::match_stored_columns(old, next, old_columns); });
+  return {.old_columns = old_columns, .obstacle = *obstacle == '\0' ? nullptr : obstacle};
 }
 
 void CarriedGroups::add(const RowLayout& from, Row row, const RowLayout& to,
@@ -111,12 +91,11 @@ void CarriedGroups::take_from(const char* function, const Rollup& rollup, const 
     detached_ = verdict.ledger.entries(Event::detached);
     const RowLayout from(read_definition(rollup));
     const RowLayout to(successor);
-    const auto old_columns = match_columns(from.definition(), successor);
-    const char* const obstacle = obstacle_to_carrying(from.definition(), successor, old_columns);
+    const ColumnMatch match = match_columns(from.definition(), successor);
     scan_groups(rollup, from, {.needed = NeededPartials::all(from.definition())}, [&](Group& group) {
       if (!is_history && !group.is_kept()) return;
-      if (obstacle != nullptr) refuse(function, rollup::refuse_to_lose_kept_groups, obstacle);
-      add(from, finish_or_raise(rollup, from, group), to, old_columns);
+      if (match.obstacle != nullptr) refuse(function, rollup::refuse_to_lose_kept_groups, match.obstacle);
+      add(from, finish_or_raise(rollup, from, group), to, match.old_columns);
     });
   }
   PopActiveSnapshot();

@@ -5,12 +5,13 @@
 
 namespace ballpark::postgres {
 
-// For each key and partial of `to`, its column in `from`, or -1. Empty if the keys differ.
-std::span<int> match_columns(const Definition& from, const Definition& to);
-// Why kept groups cannot go from one definition to the other, or null. Only a new name may start without
-// figures.
-const char* obstacle_to_carrying(const Definition& from, const Definition& to,
-                                 std::span<const int> old_columns);
+struct ColumnMatch {
+  // For each key and partial of the new definition, its column in the old one, or rollup::no_source.
+  std::span<int> old_columns;
+  // Why kept groups cannot go from one definition to the other, or null.
+  const char* obstacle;
+};
+ColumnMatch match_columns(const Definition& from, const Definition& to);
 
 // The groups that cannot be counted again, on their way from one definition's tables to another's: a
 // history's, and the kept ones. Both steps must run as the owner of the roll-up that they are given.
