@@ -1,9 +1,9 @@
 // What the server looks for when it loads the library.
 
 #include "planner/hook.hpp"
-#include "rollup/citus/shard_scan.hpp"
+#include "rollup/citus/citus.hpp"
 #include "rollup/reading/request.hpp"
-#include "rollup/wakeup/waking.hpp"
+#include "rollup/wakeup/wakeup.hpp"
 #include "server/writes_in_progress.hpp"
 
 extern "C" {

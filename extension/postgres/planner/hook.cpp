@@ -2,7 +2,6 @@
 
 #include "planner/choice_node.hpp"
 #include "planner/rollup_path.hpp"
-#include "planner/serving.hpp"
 #include "rollup/catalog/trigger_lookup.hpp"
 #include "server/select.hpp"
 

@@ -1,9 +1,5 @@
 #include "planner/key_matching.hpp"
 
-extern "C" {
-#include <rewrite/rewriteManip.h>
-}
-
 namespace ballpark::postgres {
 namespace {
 

@@ -3,10 +3,6 @@
 #include "rollup/catalog/rollup.hpp"
 #include "rollup/reading/key_filter.hpp"
 
-extern "C" {
-#include <nodes/pathnodes.h>
-}
-
 // Whether a roll-up can answer a query that groups its source, and how. When in doubt, it cannot.
 
 namespace ballpark::postgres {

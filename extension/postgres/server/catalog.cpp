@@ -1,8 +1,6 @@
 #include "server/catalog.hpp"
 
 extern "C" {
-#include <access/genam.h>
-#include <catalog/dependency.h>
 #include <catalog/pg_extension.h>
 #include <catalog/pg_language_d.h>
 #include <catalog/pg_proc.h>

@@ -3,6 +3,13 @@
 #include "server/containers.hpp"
 
 extern "C" {
+#include <commands/trigger.h>
+#include <catalog/pg_authid_d.h>
+#include <catalog/dependency.h>
+#include <access/xlog.h>
+#include <access/tableam.h>
+#include <access/genam.h>
+#include <access/detoast.h>
 #include <access/table.h>
 #include <access/xact.h>
 #include <catalog/namespace.h>

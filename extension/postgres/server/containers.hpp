@@ -1,6 +1,15 @@
 #pragma once
 
-#include "server/core_calls.hpp"
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "ballpark/aggregates.hpp"
+#include "ballpark/format.hpp"
+
+// After the C++ headers.
+#include "server/guard.hpp"
 
 #if defined(USE_ASSERT_CHECKING) || defined(BALLPARK_CHECK_NODE_TAGS)
 #include "server/node_tags.hpp"

@@ -1,9 +1,8 @@
-#include "server/grants.hpp"
 
 #include "server/identity.hpp"
+#include "server/catalog.hpp"
 
 extern "C" {
-#include <catalog/dependency.h>
 #include <catalog/indexing.h>
 #include <catalog/pg_attribute.h>
 }

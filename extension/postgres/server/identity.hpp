@@ -1,6 +1,7 @@
 #pragma once
 
 #include "server/containers.hpp"
+#include "server/catalog.hpp"
 
 extern "C" {
 #include <utils/acl.h>
@@ -28,5 +29,15 @@ bool may_execute(Oid function);
 void set_for_now(const char* setting, const char* value);
 // For statements that group many of the source's rows.
 void allow_bulk_memory();
+
+
+// Takes away every role's rights on the relation but its owner's, such as ALTER DEFAULT PRIVILEGES gave.
+void remove_grants(Oid relation);
+
+// The grants on a relation and on its columns, to give to another that takes its place and has its owner.
+List* save_grants(Oid relation);
+// Columns are matched by name.
+void restore_grants(Oid relation, List* saved);
+
 
 }  // namespace ballpark::postgres

@@ -18,4 +18,24 @@ List* want_locks(List* wanted, List* relations, LOCKMODE mode);
 // It waits for a long transaction outside the lock's queue, where it would hold up everyone else.
 void lock_without_deadlock(Callback<List*()> list_wanted);
 
+
+// Whom a process holds up. Neither call needs a transaction or a database, and neither waits.
+
+// In rising order of harm.
+enum class Waiter {
+  none,
+  // It waits for the process's transaction to end, as CREATE INDEX CONCURRENTLY does. Nobody queues behind
+  // such a wait.
+  for_transaction,
+  // It wants a lock that the process has. All who conflict with that request queue behind it.
+  for_lock,
+};
+
+// The worst of them. It reads what pg_locks shows.
+Waiter waiter_for(int pid);
+
+// Whether someone has locked the database to drop, rename, move or copy it, and so needs all others to leave.
+bool is_database_wanted(Oid database);
+
+
 }  // namespace ballpark::postgres

@@ -201,4 +201,14 @@ void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take) {
   end_executor(query);
 }
 
+void for_each_stored_row(Tuplestorestate* store, TupleDesc columns, Callback<void(Row)> take) {
+  TupleTableSlot* const slot = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
+  while (tuplestore_gettupleslot(store, true, false, slot)) {
+    CHECK_FOR_INTERRUPTS();
+    slot_getallattrs(slot);
+    take(row_in(slot));
+  }
+  ExecDropSingleTupleTableSlot(slot);
+}
+
 }  // namespace ballpark::postgres

@@ -32,6 +32,7 @@ inline TupleTableSlot* store_row(Row row, TupleTableSlot* slot) {
 inline Tuplestorestate* begin_row_store() {
   return tuplestore_begin_heap(false, false, std::max(work_mem / 4, 64));
 }
+void for_each_stored_row(Tuplestorestate* store, TupleDesc columns, Callback<void(Row)> take);
 
 // Rows that a FedExecutor will be given, in place of a table.
 struct FedRows {

@@ -3,8 +3,6 @@
 #include "server/identity.hpp"
 
 extern "C" {
-#include <access/genam.h>
-#include <access/tableam.h>
 #include <catalog/pg_am_d.h>
 }
 

@@ -7,7 +7,6 @@ extern "C" {
 #include <catalog/pg_aggregate.h>
 #include <parser/analyze.h>
 #include <parser/parser.h>
-#include <utils/ruleutils.h>
 }
 
 namespace ballpark::postgres {

@@ -3,6 +3,10 @@
 #include "server/containers.hpp"
 
 extern "C" {
+#include <utils/ruleutils.h>
+#include <rewrite/rewriteManip.h>
+#include <nodes/pathnodes.h>
+#include <access/sysattr.h>
 #include <nodes/makefuncs.h>
 #include <optimizer/optimizer.h>
 }

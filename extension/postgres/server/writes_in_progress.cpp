@@ -3,7 +3,6 @@
 #include "server/catalog.hpp"
 
 extern "C" {
-#include <commands/trigger.h>
 #include <executor/executor.h>
 #include <tcop/utility.h>
 #include <utils/portal.h>

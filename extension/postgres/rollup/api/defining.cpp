@@ -5,7 +5,6 @@
 #include "rollup/citus/citus.hpp"
 #include "rollup/reading/view.hpp"
 #include "rollup/upkeep/parts.hpp"
-#include "server/grants.hpp"
 #include "server/identity.hpp"
 #include "server/locks.hpp"
 #include "server/spi.hpp"

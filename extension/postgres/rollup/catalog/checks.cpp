@@ -7,10 +7,6 @@
 #include "functions/number_values.hpp"
 #include "values/keys.hpp"
 
-extern "C" {
-#include <rewrite/rewriteManip.h>
-}
-
 namespace ballpark::postgres {
 namespace {
 
@@ -77,7 +73,8 @@ void check_table(const char* function, Oid table, Oid source) {
   }
 }
 
-void check_persistence(const char* function, Oid table, const Rollup& rollup) {
+void check_table(const char* function, Oid table, const Rollup& rollup) {
+  check_table(function, table, rollup.source);
   const char wanted = get_rel_persistence(rollup.find(parts::stored));
   if (rollup.keeps_history() || get_rel_relkind(table) != RELKIND_RELATION ||
       get_rel_persistence(table) == wanted) {
@@ -89,10 +86,7 @@ void check_persistence(const char* function, Oid table, const Rollup& rollup) {
 }
 
 void check_with_partitions(const char* function, Oid table, const Rollup& rollup) {
-  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
-    check_table(function, partition, rollup.source);
-    check_persistence(function, partition, rollup);
-  }
+  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) check_table(function, partition, rollup);
 }
 
 void check_definition(const char* function, const Definition& definition) {

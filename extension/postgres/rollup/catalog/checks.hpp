@@ -8,9 +8,9 @@ namespace ballpark::postgres {
 
 // `table` is the source, or one of its partitions.
 void check_table(const char* function, Oid table, Oid source);
-// A crash empties an unlogged table, so the table and the roll-up must be alike in that.
-void check_persistence(const char* function, Oid table, const Rollup& rollup);
-// Both, for the table and each of its partitions.
+// That, and that the table and the roll-up are both logged or both unlogged, as a crash empties only the latter kind.
+void check_table(const char* function, Oid table, const Rollup& rollup);
+// The same for the table and each of its partitions.
 void check_with_partitions(const char* function, Oid table, const Rollup& rollup);
 void check_definition(const char* function, const Definition& definition);
 

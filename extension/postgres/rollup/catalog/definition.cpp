@@ -4,7 +4,6 @@
 
 extern "C" {
 #include <catalog/pg_attrdef.h>
-#include <rewrite/rewriteManip.h>
 }
 
 namespace ballpark::postgres {

@@ -1,11 +1,7 @@
 #include "rollup/catalog/ledger.hpp"
 
-#include "rollup/wakeup/waking.hpp"
+#include "rollup/wakeup/wakeup.hpp"
 #include "server/table_writer.hpp"
-
-extern "C" {
-#include <access/tableam.h>
-}
 
 namespace ballpark::postgres {
 namespace {

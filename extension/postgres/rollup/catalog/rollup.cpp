@@ -4,8 +4,6 @@
 #include "server/trees.hpp"
 
 extern "C" {
-#include <access/tableam.h>
-#include <catalog/pg_authid_d.h>
 #include <rewrite/rewriteHandler.h>
 }
 

@@ -1,12 +1,7 @@
 #pragma once
 
-#include "sql/rollup/info.hpp"
-#include "sql/rollup/outputs.hpp"
-#include "sql/rollup/parts.hpp"
-#include "sql/rollup/refusals.hpp"
-
-// After the C++ headers.
 #include "server/catalog.hpp"
+#include "rollup/catalog/core_calls.hpp"
 
 // A roll-up as the catalogs have it. docs/rollup-design.md explains how its parts work together.
 

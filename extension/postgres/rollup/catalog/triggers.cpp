@@ -7,11 +7,8 @@
 #include "server/trees.hpp"
 
 extern "C" {
-#include <access/xlog.h>
-#include <catalog/dependency.h>
 #include <catalog/pg_extension_d.h>
 #include <commands/extension.h>
-#include <commands/trigger.h>
 #include <common/hashfn.h>
 }
 

@@ -5,12 +5,10 @@
 #include "rollup/catalog/citus_shards.hpp"
 #include "rollup/catalog/triggers.hpp"
 #include "rollup/citus/citus.hpp"
-#include "rollup/citus/shard_scan.hpp"
 #include "rollup/citus/steps.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/view.hpp"
 #include "rollup/upkeep/parts.hpp"
-#include "server/grants.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 

@@ -1,4 +1,4 @@
-#include "rollup/citus/shard_scan.hpp"
+#include "rollup/citus/citus.hpp"
 
 #include "rollup/catalog/citus_metadata.hpp"
 #include "rollup/catalog/citus_shards.hpp"

@@ -4,17 +4,13 @@
 #include "rollup/catalog/citus_shards.hpp"
 #include "rollup/citus/citus.hpp"
 #include "rollup/citus/steps.hpp"
-#include "rollup/wakeup/waking.hpp"
-#include "server/grants.hpp"
+#include "rollup/wakeup/wakeup.hpp"
 #include "server/identity.hpp"
 
 extern "C" {
-#include <catalog/dependency.h>
-#include <catalog/pg_authid_d.h>
 #include <catalog/pg_publication.h>
 #include <commands/tablecmds.h>
 #include <tcop/utility.h>
-#include <utils/array.h>
 }
 
 namespace ballpark::postgres::citus {

@@ -1,13 +1,9 @@
 #include "rollup/citus/steps.hpp"
 
-#include "rollup/citus/shard_scan.hpp"
+#include "rollup/citus/citus.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 #include "server/subtransaction.hpp"
-
-extern "C" {
-#include <utils/array.h>
-}
 
 namespace ballpark::postgres::citus {
 namespace {

@@ -37,13 +37,7 @@ bool try_counting(const RowLayout& layout, Callback<void(RowTaker)> count, RowTa
   const bool is_counted = try_on_data([&] {
     count([&](Row group) { tuplestore_putvalues(groups, layout.columns(), group.values, group.nulls); });
   });
-  TupleTableSlot* const slot = MakeSingleTupleTableSlot(layout.columns(), &TTSOpsMinimalTuple);
-  while (is_counted && tuplestore_gettupleslot(groups, true, false, slot)) {
-    CHECK_FOR_INTERRUPTS();
-    slot_getallattrs(slot);
-    take(row_in(slot));
-  }
-  ExecDropSingleTupleTableSlot(slot);
+  if (is_counted) for_each_stored_row(groups, layout.columns(), take);
   tuplestore_end(groups);
   return is_counted;
 }

@@ -1,9 +1,5 @@
 #include "rollup/groups/group.hpp"
 
-extern "C" {
-#include <access/detoast.h>
-}
-
 namespace ballpark::postgres {
 namespace {
 

@@ -3,10 +3,6 @@
 #include "rollup/groups/key_values.hpp"
 #include "server/identity.hpp"
 
-extern "C" {
-#include <access/sysattr.h>
-}
-
 namespace ballpark::postgres {
 namespace {
 

@@ -1,7 +1,6 @@
 #include "rollup/groups/part_indexes.hpp"
 
 extern "C" {
-#include <access/tableam.h>
 #include <catalog/pg_am_d.h>
 }
 

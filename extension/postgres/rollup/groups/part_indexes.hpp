@@ -2,10 +2,6 @@
 
 #include "rollup/groups/part_table.hpp"
 
-extern "C" {
-#include <access/genam.h>
-}
-
 // Using a part's indexes without the planner, for questions that take less time than planning would.
 
 namespace ballpark::postgres {

@@ -1,7 +1,6 @@
 #include "rollup/groups/partial_merge.hpp"
 
 #include "rollup/catalog/partials.hpp"
-#include "rollup/groups/sums.hpp"
 
 namespace ballpark::postgres {
 namespace {

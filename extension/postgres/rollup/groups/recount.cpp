@@ -4,7 +4,6 @@
 #include "server/identity.hpp"
 
 extern "C" {
-#include <access/sysattr.h>
 #include <optimizer/cost.h>
 }
 

@@ -1,6 +1,8 @@
+// The arithmetic of partials that merge by adding.
+
 #include <cmath>
 
-#include "rollup/groups/sums.hpp"
+#include "rollup/groups/partial_merge.hpp"
 
 extern "C" {
 #include <common/int.h>

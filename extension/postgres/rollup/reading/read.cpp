@@ -3,7 +3,7 @@
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/recount.hpp"
 #include "rollup/reading/key_filter.hpp"
-#include "rollup/wakeup/waking.hpp"
+#include "rollup/wakeup/wakeup.hpp"
 
 namespace ballpark::postgres {
 namespace {

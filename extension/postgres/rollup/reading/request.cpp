@@ -3,7 +3,6 @@
 #include "rollup/reading/read.hpp"
 
 extern "C" {
-#include <access/sysattr.h>
 #include <optimizer/restrictinfo.h>
 }
 

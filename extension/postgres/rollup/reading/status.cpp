@@ -4,12 +4,6 @@
 #include "rollup/reading/read.hpp"
 #include "server/identity.hpp"
 
-extern "C" {
-#include <access/detoast.h>
-#include <access/xlog.h>
-#include <catalog/pg_authid_d.h>
-}
-
 namespace ballpark::postgres {
 namespace {
 

@@ -2,10 +2,6 @@
 
 #include "rollup/groups/part_table.hpp"
 
-extern "C" {
-#include <utils/ruleutils.h>
-}
-
 namespace ballpark::postgres {
 namespace {
 

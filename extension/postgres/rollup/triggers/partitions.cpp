@@ -5,13 +5,8 @@
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/triggers/ddl.hpp"
 #include "rollup/triggers/queue.hpp"
-#include "rollup/wakeup/waking.hpp"
+#include "rollup/wakeup/wakeup.hpp"
 #include "server/identity.hpp"
-
-extern "C" {
-#include <access/tableam.h>
-#include <access/xlog.h>
-}
 
 namespace ballpark::postgres {
 namespace {

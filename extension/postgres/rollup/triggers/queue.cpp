@@ -1,12 +1,8 @@
 #include "rollup/triggers/queue.hpp"
 
-#include "rollup/groups/sums.hpp"
-#include "rollup/wakeup/waking.hpp"
+#include "rollup/groups/partial_merge.hpp"
+#include "rollup/wakeup/wakeup.hpp"
 #include "server/identity.hpp"
-
-extern "C" {
-#include <access/sysattr.h>
-}
 
 namespace ballpark::postgres {
 namespace {

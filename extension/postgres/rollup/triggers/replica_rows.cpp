@@ -1,4 +1,4 @@
-#include "rollup/triggers/replica_rows.hpp"
+#include "rollup/triggers/trigger.hpp"
 
 #include "rollup/catalog/ledger.hpp"
 

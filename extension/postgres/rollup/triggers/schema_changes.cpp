@@ -8,7 +8,7 @@
 #include "rollup/catalog/triggers.hpp"
 #include "rollup/triggers/ddl.hpp"
 #include "rollup/upkeep/parts.hpp"
-#include "rollup/wakeup/waking.hpp"
+#include "rollup/wakeup/wakeup.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 
@@ -140,8 +140,7 @@ void follow_command(const Rollup& rollup, Oid table, const Command& command) {
     return;
   }
   if (!is_in_source(rollup, table)) return;
-  check_table(rollup.name, table, rollup.source);
-  check_persistence(rollup.name, table, rollup);
+  check_table(rollup.name, table, rollup);
   if (command.switches_triggers) follow_switched_triggers(rollup, table);
   if (command.changes_generated_values) {
     record_changed_values(rollup, "a generated column was given another expression");

@@ -3,8 +3,7 @@
 #include "rollup/catalog/ledger.hpp"
 #include "rollup/catalog/triggers.hpp"
 #include "rollup/triggers/ddl.hpp"
-#include "rollup/triggers/replica_rows.hpp"
-#include "rollup/triggers/trigger_cache.hpp"
+#include "rollup/triggers/trigger.hpp"
 #include "server/identity.hpp"
 
 namespace ballpark::postgres {

@@ -1,4 +1,4 @@
-#include "rollup/triggers/trigger_cache.hpp"
+#include "rollup/triggers/trigger.hpp"
 
 #include "rollup/catalog/trigger_lookup.hpp"
 #include "server/identity.hpp"

@@ -3,7 +3,6 @@
 #include "rollup/catalog/verdict.hpp"
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/reading/read.hpp"
-#include "rollup/upkeep/group_writer.hpp"
 #include "sql/rollup/replacement.hpp"
 
 namespace ballpark::postgres {

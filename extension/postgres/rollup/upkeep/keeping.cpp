@@ -2,7 +2,7 @@
 
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/reading/read.hpp"
-#include "rollup/upkeep/group_writer.hpp"
+#include "rollup/groups/part_table.hpp"
 #include "rollup/upkeep/methods.hpp"
 #include "rollup/upkeep/refresh.hpp"
 #include "server/identity.hpp"

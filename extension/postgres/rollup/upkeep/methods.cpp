@@ -4,7 +4,7 @@
 #include "rollup/catalog/triggers.hpp"
 #include "rollup/reading/view.hpp"
 #include "rollup/upkeep/parts.hpp"
-#include "rollup/wakeup/waking.hpp"
+#include "rollup/wakeup/wakeup.hpp"
 #include "server/identity.hpp"
 #include "server/locks.hpp"
 

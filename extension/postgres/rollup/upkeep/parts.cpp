@@ -3,13 +3,12 @@
 #include "rollup/catalog/checks.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/view.hpp"
-#include "server/grants.hpp"
+#include "server/identity.hpp"
 #include "server/spi.hpp"
 
 extern "C" {
 #include <commands/defrem.h>
 #include <commands/tablecmds.h>
-#include <utils/acl.h>
 }
 
 namespace ballpark::postgres {

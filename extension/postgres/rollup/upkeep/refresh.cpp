@@ -2,7 +2,7 @@
 
 #include "rollup/groups/group_scan.hpp"
 #include "rollup/groups/recount.hpp"
-#include "rollup/upkeep/group_writer.hpp"
+#include "rollup/groups/part_table.hpp"
 #include "rollup/upkeep/yielding_reader.hpp"
 #include "server/spi.hpp"
 #include "server/writes_in_progress.hpp"

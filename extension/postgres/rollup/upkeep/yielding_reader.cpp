@@ -5,8 +5,6 @@
 
 extern "C" {
 #include <access/heaptoast.h>
-#include <access/sysattr.h>
-#include <access/tableam.h>
 #include <catalog/pg_operator_d.h>
 #include <storage/bufmgr.h>
 }
@@ -63,7 +61,7 @@ void YieldingReader::count_range(Progress& progress, Count count) {
   if (progress.next_page > 0)
     range = lappend(range, compare_with_page(TIDGreaterEqOperator, progress.next_page));
   if (!progress.is_last_range) range = lappend(range, compare_with_page(TIDLessOperator, progress.end_page));
-  count(leaf, range, [&](Row row) { store_without_toast_pointers(rows_, slot_->tts_tupleDescriptor, row); });
+  count(leaf, range, [&](Row row) { store_without_toast_pointers(rows_, columns_, row); });
 }
 
 void YieldingReader::read_leaf(Oid leaf, Count count, RowTaker keep) {
@@ -77,7 +75,7 @@ void YieldingReader::read_leaf(Oid leaf, Count count, RowTaker keep) {
     ErrorData* const error = run_and_roll_back([&] { count_range(progress, count); });
     if (progress.is_rewritten) give_up(leaf, "has been rewritten");
     if (error == nullptr) {
-      hand_over_rows(keep);
+      for_each_stored_row(rows_, columns_, keep);
       if (progress.is_last_range) return;
       progress.next_page = progress.end_page;
       progress.pages_at_once += progress.pages_at_once / 4 + 1;
@@ -98,19 +96,12 @@ void YieldingReader::read_leaf(Oid leaf, Count count, RowTaker keep) {
   }
 }
 
-void YieldingReader::hand_over_rows(RowTaker keep) {
-  while (tuplestore_gettupleslot(rows_, true, false, slot_)) {
-    CHECK_FOR_INTERRUPTS();
-    slot_getallattrs(slot_);
-    keep(row_in(slot_));
-  }
-}
 
 void YieldingReader::read(List* leaves, TupleDesc columns, Count count, RowTaker keep) {
   // To look at a partition's bounds, the planner would lock its parent.
   set_for_now("constraint_exclusion", "off");
   rows_ = begin_row_store();
-  slot_ = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
+  columns_ = columns;
   // The newest files first: a table that is truncated often is then read before its next time.
   std::ranges::sort(std::span(leaves->elements, static_cast<size_t>(leaves->length)), std::greater{},
                     [&](const ListCell& leaf) { return tables_.table(leaf.oid_value).file; });
@@ -119,7 +110,6 @@ void YieldingReader::read(List* leaves, TupleDesc columns, Count count, RowTaker
   for (const Oid leaf : Each<Oid>(leaves)) read_leaf(leaf, count, keep);
   MemoryContextSwitchTo(callers_memory);
   MemoryContextDelete(range_memory);
-  ExecDropSingleTupleTableSlot(slot_);
   tuplestore_end(rows_);
 }
 

@@ -33,14 +33,13 @@ class YieldingReader final : public LeafReader {
 
   void count_range(Progress& progress, Count count);
   void read_leaf(Oid leaf, Count count, RowTaker keep);
-  void hand_over_rows(RowTaker keep);
 
   const Rollup& rollup_;
   const SourceTables& tables_;
   bool (*must_stop_)();
   // Those of one range, which count only if it gets to its end.
   Tuplestorestate* rows_ = nullptr;
-  TupleTableSlot* slot_ = nullptr;
+  TupleDesc columns_ = nullptr;
 };
 
 }  // namespace ballpark::postgres

@@ -1,15 +1,14 @@
 // The background worker, which refreshes and vacuums one database's roll-ups for a turn.
 
 #include "rollup/citus/citus.hpp"
-#include "rollup/wakeup/turns.hpp"
-#include "rollup/worker/transaction.hpp"
+#include "rollup/wakeup/wakeup.hpp"
+#include "rollup/worker/giving_way.hpp"
 #include "server/identity.hpp"
 #include "server/spi.hpp"
 
 extern "C" {
 #include <catalog/pg_database.h>
 #include <pgstat.h>
-#include <postmaster/bgworker.h>
 #include <storage/ipc.h>
 #include <storage/latch.h>
 #include <storage/proc.h>
@@ -231,7 +230,6 @@ void connect_to(Oid database) {
 void run_worker(Oid database) {
   pqsignal(SIGTERM, die);
   install_giving_way();
-  hold_cancels_outside_transactions();
   attach_turns();
   if (!begin_turn(database)) return;
   before_shmem_exit([](int /*status*/, Datum own) { end_turn(DatumGetObjectId(own), has_work_left); },

@@ -16,10 +16,7 @@ BackgroundWorker describe_process(const char* name, const char* function, Datum 
 
 // It may raise. The others need it first, and never raise.
 void attach_turns();
-bool are_turns_attached();
 
-// Starts a worker for the database, now or when its turn comes. One that is running goes on for longer.
-void ask_for_turn(Oid database);
 
 // The rest are for the worker. This one is false if its turn has been given away, as it took so long to
 // start.
@@ -29,5 +26,17 @@ void clear_request(Oid database);
 bool are_others_waiting();
 // Starts the next database's worker. This database queues again if `has_work` or someone has asked.
 void end_turn(Oid database, bool has_work);
+
+
+// Whoever leaves work asks for a background worker, which refreshes the database's roll-ups while there is
+// work and then exits. So no writer waits for a refresh, and nothing needs scheduling.
+
+void wake_worker_at_commit();
+// About once in so many rows. It is drawn, as a connection may write one row and end.
+void wake_worker_now_and_then(int64_t rows_written);
+
+// Defines ballpark.compact_rollups.
+void install_waking();
+
 
 }  // namespace ballpark::postgres

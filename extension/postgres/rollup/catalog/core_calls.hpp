@@ -1,15 +1,12 @@
 #pragma once
 
-#include <algorithm>
-#include <optional>
-#include <span>
-#include <utility>
-
-#include "ballpark/aggregates.hpp"
-#include "ballpark/format.hpp"
+#include "sql/rollup/info.hpp"
+#include "sql/rollup/outputs.hpp"
+#include "sql/rollup/parts.hpp"
+#include "sql/rollup/refusals.hpp"
 
 // After the C++ headers.
-#include "server/guard.hpp"
+#include "server/containers.hpp"
 
 // Calling the core, which throws, from code that the server may leave by longjmp.
 

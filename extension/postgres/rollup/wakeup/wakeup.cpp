@@ -1,6 +1,11 @@
-#include "rollup/wakeup/turns.hpp"
+#include "rollup/wakeup/wakeup.hpp"
+
+#include "server/subtransaction.hpp"
 
 extern "C" {
+#include <utils/guc.h>
+#include <access/xlog.h>
+#include <access/xact.h>
 #include <storage/lwlock.h>
 #include <storage/shmem.h>
 #include <storage/spin.h>
@@ -95,6 +100,32 @@ void start_waiting_workers() {
   }
 }
 
+
+constexpr uint64_t rows_between_wakings = 256;
+
+bool compacts_rollups = true;
+bool wakes_at_commit = false;
+
+
+
+// Starts a worker for the database, now or when its turn comes. One that is running goes on for longer.
+void ask_for_turn(Oid database) {
+  while_locked([&] {
+    if (Turn* const turn = turns->turn_of(database)) {
+      turn->has_request = true;
+    } else {
+      turns->enqueue(database);
+    }
+  });
+  start_waiting_workers();
+}
+
+// After the commit, so that the worker sees the work however long that took.
+void at_end_of_transaction(XactEvent event, void* /*unused*/) {
+  if (event != XACT_EVENT_COMMIT && event != XACT_EVENT_PREPARE && event != XACT_EVENT_ABORT) return;
+  if (std::exchange(wakes_at_commit, false) && event != XACT_EVENT_ABORT) ask_for_turn(MyDatabaseId);
+}
+
 }  // namespace
 
 BackgroundWorker describe_process(const char* name, const char* function, Datum argument) {
@@ -121,18 +152,7 @@ void attach_turns() {
   turns = shared;
 }
 
-bool are_turns_attached() { return turns != nullptr; }
 
-void ask_for_turn(Oid database) {
-  while_locked([&] {
-    if (Turn* const turn = turns->turn_of(database)) {
-      turn->has_request = true;
-    } else {
-      turns->enqueue(database);
-    }
-  });
-  start_waiting_workers();
-}
 
 bool begin_turn(Oid database) {
   bool is_ours = false;
@@ -160,5 +180,29 @@ void end_turn(Oid database, bool has_work) {
   });
   start_waiting_workers();
 }
+
+
+void wake_worker_at_commit() {
+  if (!compacts_rollups || wakes_at_commit || RecoveryInProgress() || IsInParallelMode() ||
+      !IsUnderPostmaster)
+    return;
+  // A server that has no shared memory to spare must not fail a writer.
+  wakes_at_commit =
+      turns != nullptr || try_in_subtransaction(ERRCODE_OUT_OF_MEMORY, [] { attach_turns(); });
+}
+
+void wake_worker_now_and_then(int64_t rows_written) {
+  if (pg_prng_uint64(&pg_global_prng_state) % rows_between_wakings < static_cast<uint64_t>(rows_written)) {
+    wake_worker_at_commit();
+  }
+}
+
+void install_waking() {
+  DefineCustomBoolVariable("ballpark.compact_rollups",
+                           "Starts a worker that refreshes roll-ups when they have work.", nullptr,
+                           &compacts_rollups, true, PGC_USERSET, 0, nullptr, nullptr, nullptr);
+  RegisterXactCallback(at_end_of_transaction, nullptr);
+}
+
 
 }  // namespace ballpark::postgres

@@ -1,10 +1,12 @@
-#include "rollup/worker/lock_watcher.hpp"
+#include "rollup/worker/giving_way.hpp"
 
 #include <csignal>
 
-#include "rollup/wakeup/turns.hpp"
+#include "rollup/wakeup/wakeup.hpp"
 
 extern "C" {
+#include <utils/portal.h>
+#include <pgstat.h>
 #include <postmaster/interrupt.h>
 #include <storage/latch.h>
 #include <storage/proc.h>
@@ -79,10 +81,26 @@ void cancel_for_transaction_waiter(int signal) {
   if (gives_way_to_transaction_waiters != 0) StatementCancelHandler(signal);
 }
 
-}  // namespace
 
-void install_giving_way() { pqsignal(SIGUSR2, cancel_for_transaction_waiter); }
+Outcome abort_after_error() {
+  // HOLD_INTERRUPTS() increments a volatile, which C++20 deprecates.
+  InterruptHoldoffCount = InterruptHoldoffCount + 1;
+  const ErrorData& error = *CopyErrorData();
+  const int sqlstate = error.sqlerrcode;
+  // An error inside a user's function has a context.
+  const bool has_met_a_drop = sqlstate == ERRCODE_UNDEFINED_TABLE && error.context == nullptr;
+  const bool gave_way = sqlstate == ERRCODE_QUERY_CANCELED || sqlstate == ERRCODE_LOCK_NOT_AVAILABLE ||
+                        sqlstate == ERRCODE_T_R_DEADLOCK_DETECTED || has_met_a_drop;
+  if (!gave_way) EmitErrorReport();
+  FlushErrorState();
+  AbortOutOfAnyTransaction();
+  InterruptHoldoffCount = InterruptHoldoffCount - 1;
+  return {.gave_way = gave_way, .failure = gave_way ? nullptr : error.message};
+}
 
+
+// Starts the watcher unless it is running, and has it cancel the worker for waiters of that kind or worse. If
+// the server has no slot for it, a timer cancels the worker soon, whether anyone waits or not.
 void begin_giving_way(Waiter least) {
   gives_way_to_transaction_waiters = least == Waiter::for_transaction ? 1 : 0;
   has_met_transaction_waiter = 0;
@@ -90,15 +108,66 @@ void begin_giving_way(Waiter least) {
   if (!is_watched) enable_timeout_after(STATEMENT_TIMEOUT, longest_unwatched_ms);
 }
 
+// Whether anyone has waited for its transaction meanwhile.
 bool end_giving_way() {
   disable_timeout(STATEMENT_TIMEOUT, false);
   return has_met_transaction_waiter != 0;
 }
 
+// The count is assigned, and not changed by HOLD_CANCEL_INTERRUPTS(), as raising an error sets it to 0.
+void hold_cancels_outside_transactions() { QueryCancelHoldoffCount = 1; }
+
+}  // namespace
+
+void install_giving_way() {
+pqsignal(SIGUSR2, cancel_for_transaction_waiter);
+hold_cancels_outside_transactions();
+}
+
+
+
 bool must_still_give_way() {
   const Waiter least = gives_way_to_transaction_waiters != 0 ? Waiter::for_transaction : Waiter::for_lock;
   return !is_watched || is_database_wanted(MyDatabaseId) || waiter_for(MyProcPid) >= least;
 }
+
+
+
+Outcome in_transaction(const char* activity, Callback<void()> step, Waiter least) {
+  if (is_database_wanted(MyDatabaseId)) return {.gave_way = true};
+  MemoryContext outside = CurrentMemoryContext;
+  auto* const outcome = new_object<Outcome>();
+  // As an idle session does. The watcher cancels again for whoever still waits.
+  QueryCancelPending = 0;
+  begin_giving_way(least);
+  PG_TRY();
+  {
+    QueryCancelHoldoffCount = 0;
+    SetCurrentStatementStartTimestamp();
+    pgstat_report_activity(STATE_RUNNING, activity);
+    StartTransactionCommand();
+    PushActiveSnapshot(GetTransactionSnapshot());
+    // VACUUM commits as it goes, and its statement must outlast that.
+    MemoryContextSwitchTo(PortalContext);
+    step();
+    if (ActiveSnapshotSet()) PopActiveSnapshot();
+    CommitTransactionCommand();
+    hold_cancels_outside_transactions();
+  }
+  PG_CATCH();
+  {
+    hold_cancels_outside_transactions();
+    MemoryContextSwitchTo(outside);
+    *outcome = abort_after_error();
+  }
+  PG_END_TRY();
+  outcome->has_met_transaction_waiter = end_giving_way();
+  MemoryContextSwitchTo(outside);
+  MemoryContextReset(PortalContext);
+  pgstat_report_activity(STATE_IDLE, nullptr);
+  return *outcome;
+}
+
 
 }  // namespace ballpark::postgres
 

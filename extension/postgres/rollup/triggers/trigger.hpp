@@ -1,17 +1,29 @@
 #pragma once
 
+#include "rollup/triggers/queue.hpp"
 #include "rollup/catalog/rollup.hpp"
 
-extern "C" {
-#include <commands/trigger.h>
-}
+namespace ballpark::postgres {
+
+// What a trigger's earlier firings in this session have worked out.
+struct PreparedTrigger {
+  enum class Duty { none, follow_source, guard_own_table };
+
+  Duty duty;
+  // Unless it has no duty.
+  Rollup rollup;
+  // For following the source.
+  QueuePlans* plans;
+};
+
+// Lasts until the end of the transaction. It is worked out anew after any change to what it rests on.
+const PreparedTrigger& prepare_trigger(const TriggerData& call);
+
 
 // With session_replication_role = replica, a row fires our row trigger. If a statement wrote it, our
 // statement trigger follows, and counts many rows faster. If logical replication or another applier did, none
 // follows. The server does not say which it is, so the row trigger guesses, and this keeps a wrong guess
 // harmless: no row is counted twice, and a row that neither trigger counts makes the roll-up stale at commit.
-
-namespace ballpark::postgres {
 
 // Whether the trigger seems to be fired by a process that applies another server's changes.
 bool is_fired_by_applier();
@@ -20,5 +32,6 @@ bool is_fired_by_applier();
 bool must_count_row(const TriggerData& call, const Rollup& rollup);
 // For the statement trigger, which must ask even if it has no rows.
 bool must_count_statement(const Rollup& rollup);
+
 
 }  // namespace ballpark::postgres
