@@ -1,10 +1,10 @@
 #include "planner/choice_node.hpp"
 
+#include "rollup/catalog/verdict.hpp"
 #include "server/custom_scan.hpp"
 #include "server/identity.hpp"
 #include "server/select.hpp"
 #include "server/writes_in_progress.hpp"
-#include "rollup/catalog/verdict.hpp"
 
 extern "C" {
 #include <commands/explain.h>
@@ -25,7 +25,7 @@ struct ChoiceState {
 
 const CustomScan& plan_in(const CustomScanState* node) { return *node_as<CustomScan>(node->ss.ps.plan); }
 
-// The private part is two lists, as Citus takes its first member for a node.
+// custom_private is a list of two lists, because Citus assumes that its first member is a Node.
 List* relations_of(const CustomScan& plan) { return node_as<List>(linitial(plan.custom_private)); }
 List* functions_of(const CustomScan& plan) { return node_as<List>(lsecond(plan.custom_private)); }
 
@@ -33,7 +33,7 @@ List* functions_of(const CustomScan& plan) { return node_as<List>(lsecond(plan.c
 Oid view_of(const CustomScan& plan) { return linitial_oid(relations_of(plan)); }
 Oid stored_of(const CustomScan& plan) { return lsecond_oid(relations_of(plan)); }
 
-// If not, the scan is chosen, and says which function is denied.
+// If not, the scan of the source is chosen, and raises the usual permission error.
 bool may_run_all(List* functions) {
   for (const Oid function : Each<Oid>(functions)) {
     if (!may_execute(function)) return false;
@@ -48,7 +48,7 @@ bool can_use_rollup(const CustomScan& plan) {
          !OidIsValid(table_being_written(table_and_partitions(rollup.source, NoLock)));
 }
 
-// Before the scan opens the source, which inside a statement that writes could look like a write to it.
+// It chooses before the scan opens the source, as table_being_written() could mistake that for a write.
 void begin_choice(CustomScanState* node, EState* executor, int flags) {
   List* const children = plan_in(node).custom_plans;
   const bool only_explains = (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0;
@@ -107,9 +107,7 @@ Plan* plan_choice(PlannerInfo* /*root*/, RelOptInfo* /*grouped*/, CustomPath* pa
 
 const CustomPathMethods path_methods{node_name, plan_choice, nullptr};
 
-
 constexpr const char* is_locked = "one of its tables is locked";
-
 
 }  // namespace
 
@@ -129,7 +127,6 @@ Path* make_choice_path(const Rollup& rollup, Path* from_rollup, Path* from_sourc
   choice->methods = &path_methods;
   return &choice->path;
 }
-
 
 const char* try_open_for_serving(Oid view, Rollup& rollup) {
   if (!ConditionalLockRelationOid(view, AccessShareLock) || get_rel_name(view) == nullptr) return is_locked;
@@ -154,6 +151,5 @@ const char* obstacle_to_serving(const Rollup& rollup) {
   if (verdict.state == RollupState::stale) return psprintf("it is stale: %s", verdict.problem);
   return verdict.must_count_source ? "its stored groups are not good for this snapshot" : nullptr;
 }
-
 
 }  // namespace ballpark::postgres

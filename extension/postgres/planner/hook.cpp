@@ -27,7 +27,8 @@ const char* obstacle_in_query(const Grouping& grouping, const RangeTblEntry& tab
   if (IS_DUMMY_REL(grouping.source) || (!table.inh && table.relkind == RELKIND_PARTITIONED_TABLE)) {
     return "the query reads no rows";
   }
-  // Its plan would put the index's answers in the place of our aggregates too.
+  // With a MinMaxAggPath, setrefs.c would replace the Aggrefs of our path too with the Params of its
+  // InitPlans.
   for (Path* const path : Each<Path*>(grouping.grouped->pathlist)) {
     if (IsA(path, MinMaxAggPath)) return "an index gives the query's minima and maxima";
   }
@@ -39,7 +40,7 @@ List* functions_of_scan(const Grouping& grouping) {
   return functions_called(node_as(list_concat(outputs, grouping.conditions())));
 }
 
-// In place of all the paths that scan, of which it keeps the cheapest.
+// Replaces the grouped rel's paths with one that chooses between the roll-up and the cheapest of them.
 void offer_rollup(const Grouping& grouping, const Match& match, ReadEstimate read) {
   RelOptInfo* const grouped = grouping.grouped;
   set_cheapest(grouped);
@@ -51,7 +52,7 @@ void offer_rollup(const Grouping& grouping, const Match& match, ReadEstimate rea
       lappend(NIL, make_choice_path(match.rollup, from_rollup, from_source, functions_of_scan(grouping)));
   grouped->partial_pathlist = NIL;
   grouped->consider_parallel = false;
-  // So that a cached plan goes when the roll-up changes.
+  // So that a change to the roll-up invalidates a cached plan.
   grouping.root->glob->relationOids = lappend_oid(grouping.root->glob->relationOids, match.rollup.view);
 }
 
@@ -68,7 +69,7 @@ void find_rollup(const Grouping& grouping, const RangeTblEntry& table) {
         reason == nullptr ? new_object<Match>(match_rollup(grouping, rollup)) : nullptr;
     if (match != nullptr) reason = match->reason != nullptr ? match->reason : obstacle_to_serving(rollup);
     if (watcher != nullptr) (*watcher)(view, reason);
-    // A lock or an old snapshot will pass, so a cached plan is made again in a later transaction.
+    // A lock or an old snapshot is temporary, so a cached plan is made again in a later transaction.
     const bool may_serve_later =
         match != nullptr ? match->reason == nullptr : obstacle == nullptr && rollup.query == nullptr;
     if (reason != nullptr && may_serve_later) grouping.root->glob->transientPlan = true;

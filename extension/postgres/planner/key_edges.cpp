@@ -41,7 +41,7 @@ std::optional<int64> number_in(Node* node) {
                                    : DatumGetInt64(constant->constvalue);
 }
 
-// The place of the argument that the function never falls with, its others being constants; or -1.
+// The index of the argument in which the function is non-decreasing, its others being constants; or -1.
 int rising_argument(Oid function, List* arguments) {
   switch (function) {
     case F_DATE_TIMESTAMP:

@@ -53,7 +53,8 @@ int KeyMatching::key_index(Node* expression) const {
   return -1;
 }
 
-// A key's own comparisons give one answer for all its variants. Null if the expression is none of those.
+// A key's btree operators and IS NULL treat equal values alike, such as 1.0 and 1.00. Null for any other
+// expression.
 Node* KeyMatching::as_comparison(Node* expression) const {
   if (IsA(expression, NullTest)) {
     const int index = key_index(node_as(node_as<NullTest>(expression)->arg));

@@ -7,16 +7,16 @@
 
 namespace ballpark::postgres {
 
-// The step of a query that groups one table.
+// The UPPERREL_GROUP_AGG stage of a query that reads one table.
 struct Grouping {
   PlannerInfo* root;
   RelOptInfo* source;
   RelOptInfo* grouped;
   List* having;
 
-  // Those on the source's rows.
+  // The clauses of the source's baserestrictinfo.
   List* conditions() const;
-  // Where the roll-up's groups would be in the range table.
+  // The range table index that the roll-up's groups would get.
   Index groups_place() const { return static_cast<Index>(list_length(root->parse->rtable)) + 1; }
 };
 

@@ -80,7 +80,7 @@ Path* groups_scan(const Grouping& grouping, const Match& match, ReadEstimate rea
   Path* const scan = create_functionscan_path(root, groups, NIL, nullptr);
   scan->startup_cost = read.cost;
   scan->total_cost = read.cost + read.groups * target->cost.per_tuple;
-  // A scan may choose to give all its columns as they are, unless it is under a projection.
+  // A scan may be given a physical tlist, unless it is under a projection.
   return &create_projection_path(root, groups, scan, target)->path;
 }
 

@@ -10,6 +10,6 @@ target_sources(ballpark_postgres_rollups PRIVATE
   upkeep/source_tables.cpp upkeep/yielding_reader.cpp
   triggers/changed_rows.cpp triggers/drops.cpp triggers/partitions.cpp triggers/queue.cpp triggers/replica_rows.cpp
   triggers/schema_changes.cpp triggers/trigger.cpp triggers/trigger_cache.cpp triggers/type_changes.cpp
-  citus/distributing.cpp citus/requirements.cpp citus/shard_scan.cpp citus/shard_step.cpp citus/steps.cpp
+  citus/coordinator.cpp citus/requirements.cpp citus/shard_scan.cpp citus/shard_step.cpp
   worker/giving_way.cpp worker/worker.cpp
   api/arguments.cpp api/defining.cpp api/functions.cpp api/layout_1.cpp api/monitoring.cpp)

@@ -120,7 +120,7 @@ const char* column_declaration(const char* name, Oid type, int32 modifier, Oid c
 
 List* table_and_partitions(Oid table, LOCKMODE lock) {
   if (lock != NoLock) LockRelationOid(table, lock);
-  // A change can be visible to a snapshot a moment before the server announces it.
+  // A change can be visible to a snapshot a moment before its invalidation message is sent.
   AcceptInvalidationMessages();
   InvalidateCatalogSnapshot();
   return has_subclass(table) ? find_all_inheritors(table, lock, nullptr) : lappend_oid(NIL, table);

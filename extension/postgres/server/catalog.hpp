@@ -3,20 +3,20 @@
 #include "server/containers.hpp"
 
 extern "C" {
-#include <commands/trigger.h>
-#include <catalog/pg_authid_d.h>
-#include <catalog/dependency.h>
-#include <access/xlog.h>
-#include <access/tableam.h>
-#include <access/genam.h>
 #include <access/detoast.h>
+#include <access/genam.h>
 #include <access/table.h>
+#include <access/tableam.h>
 #include <access/xact.h>
+#include <access/xlog.h>
+#include <catalog/dependency.h>
 #include <catalog/namespace.h>
+#include <catalog/pg_authid_d.h>
 #include <catalog/pg_class.h>
 #include <catalog/pg_depend.h>
 #include <catalog/pg_inherits.h>
 #include <catalog/pg_trigger.h>
+#include <commands/trigger.h>
 #include <storage/lmgr.h>
 #include <utils/fmgroids.h>
 #include <utils/rel.h>

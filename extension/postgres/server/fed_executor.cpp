@@ -34,7 +34,7 @@ const CustomExecMethods feed_execution = [] {
 
 const CustomScanMethods feed_planning{feed_node_name, new_scan_state<FeedState, feed_execution>};
 
-// A custom scan's own row goes by this number.
+// The Vars of a custom scan with no relation refer to its custom_scan_tlist as INDEX_VAR.
 List* over_fed_row(List* expressions) {
   return node_as<List>(replace_nodes(node_as(expressions), [](Node* node) -> Node* {
     if (!IsA(node, Var)) return nullptr;

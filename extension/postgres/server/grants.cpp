@@ -1,6 +1,6 @@
 
-#include "server/identity.hpp"
 #include "server/catalog.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <catalog/indexing.h>

@@ -1,19 +1,19 @@
 #pragma once
 
-#include "server/containers.hpp"
 #include "server/catalog.hpp"
+#include "server/containers.hpp"
 
 extern "C" {
 #include <utils/acl.h>
 #include <utils/guc.h>
 }
 
-// Whose rights and settings a roll-up's work runs under.
+// Roles, privileges and GUCs.
 
 namespace ballpark::postgres {
 
-// Runs `work` as the role. It cannot change the session, and a name that it does not qualify means only what
-// is in pg_catalog. An error restores the caller too.
+// Runs `work` as the role. It is a security-restricted operation, with a search_path of pg_catalog, pg_temp.
+// After an error, the abort restores the caller.
 void act_as(Oid role, Callback<void()> work);
 // Only for work that looks up no name and changes no setting.
 void act_as_with_callers_settings(Oid role, Callback<void()> work);
@@ -25,11 +25,10 @@ void require_owner(Oid relation, const char* name);
 bool has_schema_right(Oid schema, AclMode right);
 bool may_execute(Oid function);
 
-// Until the nearest act_as() ends.
+// Until the current GUC nest level ends, such as that of act_as().
 void set_for_now(const char* setting, const char* value);
-// For statements that group many of the source's rows.
+// Raises work_mem to maintenance_work_mem in the same way, for a statement that groups many rows.
 void allow_bulk_memory();
-
 
 // Takes away every role's rights on the relation but its owner's, such as ALTER DEFAULT PRIVILEGES gave.
 void remove_grants(Oid relation);
@@ -38,6 +37,5 @@ void remove_grants(Oid relation);
 List* save_grants(Oid relation);
 // Columns are matched by name.
 void restore_grants(Oid relation, List* saved);
-
 
 }  // namespace ballpark::postgres

@@ -4,8 +4,8 @@
 #include "server/subtransaction.hpp"
 
 extern "C" {
-#include <storage/lock.h>
 #include <catalog/pg_database_d.h>
+#include <storage/lock.h>
 #include <storage/proc.h>
 }
 
@@ -34,7 +34,6 @@ void wait_for_holders(const WantedLock& lock) {
   WaitForLockers(tag, lock.mode, false);
 }
 
-
 Waiter kind_of_wait(const LOCKTAG& tag) {
   switch (static_cast<LockTagType>(tag.locktag_type)) {
     // These are held for a moment, and not until the transaction ends.
@@ -54,7 +53,6 @@ bool holds_up(const LockInstanceData& holder, const LockInstanceData& waiter) {
   return std::memcmp(&holder.locktag, &waiter.locktag, sizeof(LOCKTAG)) == 0 &&
          (GetLockTagsMethodTable(&waiter.locktag)->conflictTab[waiter.waitLockMode] & holder.holdMask) != 0;
 }
-
 
 }  // namespace
 
@@ -99,7 +97,6 @@ void lock_without_deadlock(Callback<List*()> list_wanted) {
   }
 }
 
-
 Waiter waiter_for(int pid) {
   LockData* const all = GetLockStatusData();
   const std::span locks(all->locks, static_cast<size_t>(all->nelements));
@@ -125,6 +122,5 @@ bool is_database_wanted(Oid database) {
   LockRelease(&tag, RowExclusiveLock, true);
   return false;
 }
-
 
 }  // namespace ballpark::postgres

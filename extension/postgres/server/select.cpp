@@ -168,8 +168,8 @@ bool is_read_by_rollup(const RangeTblEntry& table) {
 
 Cursor::Cursor(PlannedStmt* plan) : query_(start_executor(plan, None_Receiver)) {}
 
-// One turn of ExecutorRun's loop, whose other work is for parallel plans and hidden columns. Ours come last.
-// Its row would have to be copied, which adds 13% to a read of every group.
+// One turn of ExecutorRun's loop, whose other work is for parallel plans and resjunk columns, and ours come
+// last. Through ExecutorRun each row would be copied, which adds 13% to a read of every group.
 TupleTableSlot* Cursor::next() {
   MemoryContext callers_memory = MemoryContextSwitchTo(query_->estate->es_query_cxt);
   ResetPerTupleExprContext(query_->estate);

@@ -27,8 +27,8 @@ inline TupleTableSlot* store_row(Row row, TupleTableSlot* slot) {
   return ExecStoreVirtualTuple(slot);
 }
 
-// For rows that are written once and read in order, which a file does nearly as fast. Several are open at
-// once.
+// For rows that are written once and read in order. It gets a quarter of work_mem: several are open at once,
+// and spilling costs little.
 inline Tuplestorestate* begin_row_store() {
   return tuplestore_begin_heap(false, false, std::max(work_mem / 4, 64));
 }
@@ -62,7 +62,7 @@ T*& lowest_node(T*& top) {
   return top->lefttree == nullptr ? top : lowest_node(top->lefttree);
 }
 
-// Whether the planner has this table from a Select.
+// Whether the RTE comes from a Select, and not from a user's query.
 bool is_read_by_rollup(const RangeTblEntry& table);
 
 // Gives a plan's rows one at a time. It is never parallel.

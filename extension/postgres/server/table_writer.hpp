@@ -6,7 +6,7 @@
 namespace ballpark::postgres {
 
 // Writes to a table and its indexes, and to nothing else. So no trigger that another role put on it runs with
-// our rights. Logical replication sends none of it unless `is_published`: a subscriber keeps its own roll-up.
+// our rights. Logical replication sends none of it unless `is_published`.
 class TableWriter {
  public:
   TableWriter(Oid table, bool is_published);
@@ -18,7 +18,8 @@ class TableWriter {
   void close();
 
  private:
-  // An index like those that a roll-up makes. It takes a row with no expression to prepare or run.
+  // A btree or hash index that needs no executor: it has no expression or constraint, and at most a boolean
+  // column as its predicate.
   struct PlainIndex {
     Relation relation;
     // Unless this is 0, it holds only the rows that have `flag` in that column.

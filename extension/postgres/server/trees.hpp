@@ -3,16 +3,15 @@
 #include "server/containers.hpp"
 
 extern "C" {
-#include <utils/ruleutils.h>
-#include <rewrite/rewriteManip.h>
-#include <nodes/pathnodes.h>
 #include <access/sysattr.h>
 #include <nodes/makefuncs.h>
+#include <nodes/pathnodes.h>
 #include <optimizer/optimizer.h>
+#include <rewrite/rewriteManip.h>
+#include <utils/ruleutils.h>
 }
 
-// Expression trees. A roll-up's definition never goes through text, where a name could come to mean another
-// role's function.
+// Expression trees. Unlike SQL text, a tree has no name that could come to mean another role's function.
 
 namespace ballpark::postgres {
 
@@ -21,7 +20,7 @@ Node* replace_nodes(Node* tree, Callback<Node*(Node*)> replacement);
 // Whether `is_wanted` holds for any node. It does not look into subqueries.
 bool has_node(Node* tree, Callback<bool(Node*)> is_wanted);
 
-// Of the first relation in the query.
+// A Var with varno 1.
 Node* column_reference(int number, Oid type, int32 modifier, Oid collation);
 Node* column_reference(TupleDesc columns, int number);
 Node* oid_constant(Oid value);
@@ -33,7 +32,7 @@ Node* call_aggregate(Oid aggregate, List* arguments, Expr* filter);
 // Whether its equal values can be told apart, as 1.0 and 1.00 can, or two spellings of a citext.
 bool has_variants(Node* expression);
 
-// Those behind its operators and casts too, and its aggregates.
+// Also the functions of its operators and casts, and its aggregates.
 List* functions_called(Node* tree);
 
 // The column numbers that the tree reads. 0 stands for the whole row and for every system column.

@@ -13,8 +13,8 @@ namespace {
 
 // A statement that writes always runs to its end once it has begun, so each is somewhere up the call stack.
 int writing_statement_count = 0;
-// The start of the client's statement that loaded the library, for as long as that lasts. The hooks have
-// missed whatever it had begun by then.
+// The start time of the statement that loaded the library, until it ends. The hooks have missed any write
+// that it had begun by then.
 TimestampTz start_of_loading_statement = 0;
 
 ExecutorRun_hook_type next_run_hook = nullptr;

@@ -2,12 +2,12 @@
 
 #include "server/containers.hpp"
 
-// A statement's rows are in the source before its triggers have queued them. A function that it calls
-// meanwhile cannot trust the stored groups, and must not store what it counts.
+// A statement's rows are in its table before its AFTER triggers have seen them. So a function that it calls
+// meanwhile cannot rely on anything that those triggers maintain.
 
 namespace ballpark::postgres {
 
-// Has the server tell when a statement that writes begins and ends.
+// Installs the executor and utility hooks that count the writing statements in progress.
 void install_write_tracking();
 
 // One of the tables that a statement of this session has written to, before our triggers have seen its rows.

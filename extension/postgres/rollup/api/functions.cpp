@@ -74,7 +74,7 @@ RollupName owned_rollup(FunctionCallInfo fcinfo) {
   return name;
 }
 
-// A replacement that it waited for has made another `about`.
+// It loops, as a replacement that it waited for will have made another `about` to lock.
 Rollup open_for_refresh(RollupName name) {
   for (Oid locked = InvalidOid; locked != name.find(parts::about);) {
     locked = name.find(parts::about);
@@ -85,7 +85,7 @@ Rollup open_for_refresh(RollupName name) {
   return rollup;
 }
 
-// Gives it the current layout and all its triggers. Returns whether it had work.
+// Gives it the current layout and all its triggers. Returns whether it was rewritten, and so refreshed too.
 bool repair(const char* function, Rollup& rollup) {
   if (try_upgrade_layout(function, rollup)) return true;
   restore_triggers(rollup, methods_of(rollup));

@@ -49,7 +49,7 @@ void describe_health(const Health& health, ListRow& row) {
   if (health.refreshed_at != 0) row.set(refreshed_column, TimestampTzGetDatum(health.refreshed_at));
 }
 
-// By their names, which finds what is left of a broken one too.
+// Every `about`, found by its name, so that what is left of a broken roll-up is listed too.
 List* every_about() {
   List* found = NIL;
   for_each_catalog_row({.catalog = RelationRelationId}, [&](HeapTuple row, TupleDesc /*columns*/) {

@@ -37,7 +37,7 @@ void check_immutable(const char* function, Node* expression, const char* name) {
   }
 }
 
-// A bad type or parameter must show now, or it would stop every writer.
+// Runs the aggregate on NULL inputs, so that a bad type or parameter fails now, and not in every later write.
 void try_on_nulls(const ViewColumn& column, List* null_arguments) {
   const Aggref& call = *node_as<Aggref>(column.expression);
   const auto aggregate = std::ranges::find(aggregates, column.rule->aggregate, &Aggregate::name);
@@ -86,7 +86,8 @@ void check_table(const char* function, Oid table, const Rollup& rollup) {
 }
 
 void check_with_partitions(const char* function, Oid table, const Rollup& rollup) {
-  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) check_table(function, partition, rollup);
+  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock)))
+    check_table(function, partition, rollup);
 }
 
 void check_definition(const char* function, const Definition& definition) {

@@ -8,7 +8,8 @@ namespace ballpark::postgres {
 
 // `table` is the source, or one of its partitions.
 void check_table(const char* function, Oid table, Oid source);
-// That, and that the table and the roll-up are both logged or both unlogged, as a crash empties only the latter kind.
+// That, and that the table and the roll-up are both logged or both unlogged, as a crash empties only the
+// latter kind.
 void check_table(const char* function, Oid table, const Rollup& rollup);
 // The same for the table and each of its partitions.
 void check_with_partitions(const char* function, Oid table, const Rollup& rollup);

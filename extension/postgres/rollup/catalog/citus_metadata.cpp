@@ -78,7 +78,7 @@ void for_each_shard_of(Oid table, Callback<void(const ShardEntry&)> take) {
   for_each_match(shards_by_table, ObjectIdGetDatum(table), [&](CatalogRow row) { take(shard_in(row)); });
 }
 
-// Each read of a shard does this for five tables, so only the match is taken apart.
+// Each read of a shard does this for five tables, so only the matching tuple is decoded.
 std::optional<ShardEntry> colocated_shard(Oid table, const ShardEntry& other) {
   const AttrNumber lowest_hash = get_attnum(catalog_named(shards_by_table.catalog), "shardminvalue");
   std::optional<ShardEntry> found;
@@ -95,7 +95,7 @@ std::optional<ShardEntry> shard_with_id(int64 id) {
   return found;
 }
 
-// Its name ends with its id.
+// A shard's relname ends with its shard id.
 std::optional<ShardEntry> shard_held_in(Oid relation) {
   const char* const name = get_rel_name(relation);
   const char* const ending = name == nullptr ? nullptr : strrchr(name, '_');

@@ -24,8 +24,8 @@ List* add_local_shards(List* names, RollupName name);
 // False if it cannot be opened. It is the roll-up of one shard if `table` is a shard.
 bool try_open_for_table(RollupName name, Oid table, Rollup& rollup);
 
-// A trigger cannot name its view, which a new node gets after the triggers. So the view is the one in the
-// schema of the table that the trigger is named after. InvalidOid if there is none.
+// A trigger cannot name its view, which a new node gets after the triggers. So the view is found by the start
+// of the trigger's name, in the schema of the table's topmost parent. InvalidOid if there is none.
 Oid view_of_trigger(Oid table, const char* trigger);
 // Without the id that Citus adds on a shard.
 std::string_view plain_trigger_name(std::string_view name);

@@ -25,7 +25,7 @@ const char* forbidden_clause(const Query& query) {
   return query.rowMarks != NIL ? "FOR UPDATE or FOR SHARE" : nullptr;
 }
 
-// The place of the source in the query's range table.
+// Returns the source's range table index.
 int check_clauses(const char* function, const Query& query) {
   if (const char* const clause = forbidden_clause(query)) refuse(function, rollup::refuse_clause, clause);
   const Oid source = source_of(query);
@@ -102,7 +102,8 @@ Bitmapset* Definition::columns_that_force_a_recount() const {
   return used;
 }
 
-// Where equal keys can differ, a group must not go on showing the key of a row that has gone.
+// Where equal keys can differ, as 1.0 and 1.00 do, a group must not go on showing the key of a row that has
+// gone.
 bool Definition::can_subtract_rows() const {
   return std::ranges::all_of(partials, &PartialAggregate::can_subtract) &&
          std::ranges::none_of(keys, has_variants, &GroupKey::expression);

@@ -23,7 +23,7 @@ struct PartialAggregate {
   // A sum of `numeric` shows as many decimals as its longest value. So it is followed by two more partials:
   // the count of its values, and the fewest decimals that any has had.
   bool is_numeric_sum = false;
-  // Whether rows that it takes one by one can fail together, as a sum that overflows does.
+  // Whether it can raise an error for several rows though it takes each alone, as a sum that overflows does.
   bool can_fail_to_merge = false;
 };
 
@@ -33,7 +33,7 @@ struct ViewColumn {
   Node* expression;  // as the user wrote it
   // Null for a key.
   const rollup::OutputRule* rule;
-  // The place of its key, or of its first partial.
+  // The index of its key, or of its first partial.
   int index;
   Node* answer_parameter;
 };

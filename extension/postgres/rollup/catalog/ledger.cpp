@@ -6,7 +6,7 @@
 namespace ballpark::postgres {
 namespace {
 
-// In the order of Event. Dumps hold these.
+// In the order of Event. They are stored in ledgers and in dumps, so they cannot change.
 constexpr auto event_names =
     std::to_array<std::string_view>({"watching", "emptied", "broken", "building", "built", "ahead", "carried",
                                      "refreshed", "keeping", "detached", "forgot", "failed"});

@@ -3,34 +3,35 @@
 #include "rollup/catalog/rollup.hpp"
 
 // A roll-up's ledger: a small table of what has happened to it. Anyone may add an entry, and so never waits.
-// Only a refresh removes one. As entries are rows, each snapshot sees those that go with its own groups.
+// Only a refresh removes one. As entries are rows, a snapshot sees those that match the stored groups that it
+// sees.
 
 namespace ballpark::postgres {
 
 enum class Event : uint8_t {
   // The groups include all the rows of `table`, whose triggers had that `stamp`.
   watching,
-  // TRUNCATE or a rewrite has changed `table` unseen.
+  // TRUNCATE or a rewrite has changed `table` with no trigger seeing the rows.
   emptied,
   // Rows may have been missed, for the reason in `detail`.
   broken,
-  // It has yet to count its source for the first time.
+  // The roll-up has yet to count its source for the first time.
   building,
-  // It has done that.
+  // The roll-up has counted its source.
   built,
-  // This entry's transaction has an old snapshot, and has worked with rows that the snapshot does not see.
+  // This entry's transaction is REPEATABLE READ or stricter, and has used a later snapshot than its own.
   ahead,
-  // In this entry's transaction it replaced a definition that had kept groups, or had ever had them.
+  // This entry's transaction replaced a definition that had kept groups, then or earlier.
   carried,
   // `stamp` is the time.
   refreshed,
-  // It has kept groups.
+  // The roll-up has kept groups.
   keeping,
   // Kept groups have counted `table`, which was then detached.
   detached,
-  // It has had kept groups, which an old snapshot may still expect.
+  // rollup_forget has removed the last kept groups, which an old snapshot may still see.
   forgot,
-  // The worker could not refresh it, for the reason in `detail`. The groups are none the worse.
+  // The worker could not refresh it, for the reason in `detail`. The stored groups are still right.
   failed,
 };
 
@@ -42,7 +43,7 @@ struct LedgerEntry {
   int64 stamp = 0;
   const char* detail = "";
 
-  // Of one that was read.
+  // Set only in an entry that was read from the table.
   ItemPointerData row_id = {};
   bool is_of_this_transaction = false;
 };
@@ -57,7 +58,7 @@ class Ledger {
   std::span<const LedgerEntry> entries(Event event) const;
   std::span<const LedgerEntry> entries(Event event, Oid table) const;
   bool has(Event event) const { return !entries(event).empty(); }
-  // Whether it has that very row.
+  // Whether it has the same tuple, by its TID.
   bool has(const LedgerEntry& entry) const;
 
  private:
@@ -72,8 +73,8 @@ void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entri
 void record_building(const Rollup& rollup, bool has_carried_groups);
 // Notes in the ledger that the groups include all the table's rows, as of that stamp_of_triggers().
 void record_watching(const Rollup& rollup, Oid table, std::optional<int64> stamp);
-// For before a transaction counts, moves or removes the latest rows. It matters only if it keeps one
-// snapshot.
+// Call it before counting, moving or removing rows in the latest snapshot. It does nothing under READ
+// COMMITTED.
 void record_working_ahead(const Rollup& rollup);
 // These add an entry, and wake the worker. `cause` is such as "its triggers were disabled".
 void record_breakage(const Rollup& rollup, const char* cause);

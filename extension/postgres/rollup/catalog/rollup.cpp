@@ -159,7 +159,7 @@ std::span<const Part> RollupName::relations() const {
 
 Oid Rollup::ledger() const {
   const Oid table = has_ledger() && traits.has_local_rows ? find(parts::ledger) : InvalidOid;
-  // Another role may have taken the name before the shard came.
+  // Another role may have made a table of that name before the shard was moved here.
   return shard == nullptr || (OidIsValid(table) && class_of(table).relowner == BOOTSTRAP_SUPERUSERID)
              ? table
              : InvalidOid;

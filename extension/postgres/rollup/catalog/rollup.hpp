@@ -1,7 +1,7 @@
 #pragma once
 
-#include "server/catalog.hpp"
 #include "rollup/catalog/core_calls.hpp"
+#include "server/catalog.hpp"
 
 // A roll-up as the catalogs have it. docs/rollup-design.md explains how its parts work together.
 
@@ -31,7 +31,7 @@ inline constexpr int current_layout = 2;
 
 // One shard of a distributed source, and the shards of its roll-up that go with it.
 struct Shard {
-  // That of the shard of parts::shards.
+  // The shard id of its shard of parts::shards.
   int64 id;
   Oid source;
   // In the order of parts::distributed_tables.
@@ -93,8 +93,8 @@ struct Rollup : RollupName {
   Oid view = InvalidOid;
   Oid owner = InvalidOid;
   Oid source = InvalidOid;
-  // Those of parts::tables that its layout has. A shard's ledger is not among them, as no role can write to
-  // it.
+  // The relids of those of parts::tables that its layout has. A shard's ledger is not among them, as no role
+  // can write to it.
   List* own_tables = NIL;
   int layout = 0;
   About about = {};
@@ -112,7 +112,7 @@ struct Rollup : RollupName {
 // Checks that all the parts are there, and belong to the owner of the source: only then may anything be done
 // with that owner's rights.
 Rollup open_rollup(RollupName name);
-// The same, with the fault as the result. Null if all is well.
+// The same, but it returns the error's message in place of raising it. Null if all is well.
 const char* try_open_rollup(RollupName name, Rollup& rollup);
 
 // Until the transaction ends. It is ShareUpdateExclusiveLock on `about`, or on a shard of `shards`, which
@@ -129,7 +129,8 @@ Query* definition_query(RollupName name);
 // The source that its definition names, whatever else is wrong with it; or InvalidOid.
 Oid find_source(RollupName name);
 
-// The RollupName of each view in this database that calls what a roll-up's view does. Some may be no roll-up.
+// The RollupName of each view in this database that calls one of the functions that roll-ups' views call.
+// Some may be users' own views.
 List* all_rollup_names();
 // The same, with this node's shards of each distributed roll-up in its place.
 List* rollup_names_with_rows();

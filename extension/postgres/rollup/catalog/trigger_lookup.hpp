@@ -10,7 +10,8 @@ namespace ballpark::postgres {
 struct RollupTrigger {
   Oid id;
   Oid view;
-  // In its WHEN clause. Those of a distributed roll-up have none, and are known by their names.
+  // Whether its WHEN clause names the view. Those of a distributed roll-up have none, and are known by their
+  // names.
   bool names_view;
   NameData name;
   char fires_when;
@@ -18,7 +19,7 @@ struct RollupTrigger {
   uint64 version;
 };
 
-// A copy. Every read asks this of every partition, so the answers are kept until a table changes.
+// Returns a copy. Every read asks this of every partition, so the answers are kept until a table changes.
 std::span<RollupTrigger> rollup_triggers_on(Oid table);
 
 Oid find_trigger_function();

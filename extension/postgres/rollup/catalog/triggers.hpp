@@ -10,18 +10,19 @@ namespace ballpark::postgres {
 inline constexpr const char* old_rows = "ballpark_old";
 inline constexpr const char* new_rows = "ballpark_new";
 
-// Nothing if one of the table's triggers is missing or does not fire when it should. Otherwise a number that
-// stays the same only while they do, and that no dump carries over.
+// A hash of the table's rows in pg_trigger, which changes with any change to them and after a restore.
+// Nothing if one of the triggers is missing or has the wrong tgenabled.
 std::optional<int64> stamp_of_triggers(const Rollup& rollup, Oid table);
 
-// Makes those of the table's triggers that are not as they should be. That waits for its writers.
+// Creates those of the table's triggers that are missing or have the wrong tgenabled. That takes
+// ShareRowExclusiveLock, and so waits for its writers.
 void watch(const Rollup& rollup, Oid table);
 // The same for a distributed table, its shards and its copies. It must run under act_as() as the caller.
 void watch_on_every_node(const Rollup& rollup, Oid table);
 // ENABLE TRIGGER forgets in which replication roles a trigger fires. This restores that for the enabled ones,
 // and returns whether any is disabled.
 bool correct_enabled_triggers(const Rollup& rollup, Oid table);
-// Waits for the table's readers too.
+// It takes AccessExclusiveLock, and so waits for the table's readers too.
 void stop_watching(Oid view, Oid table);
 
 // The tables that have a trigger of the roll-up, even if they are no longer its source's.

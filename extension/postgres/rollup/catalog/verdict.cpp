@@ -23,8 +23,8 @@ std::span<Oid> leaves_among(List* tables) {
   return sorted_oids(leaves);
 }
 
-// Sets has_triggers, and returns the ledger's entries for tables that are still watched as they were then.
-// `cause` is set if some table has none.
+// Sets has_triggers, and returns the ledger's `watching` entries whose stamps still match. `cause` is set if
+// some table has no such entry.
 List* check_triggers(const Rollup& rollup, Verdict& verdict, const char*& cause) {
   List* confirmed = NIL;
   for (const Oid table : Each<Oid>(list_concat_copy(rollup.own_tables, verdict.tables))) {

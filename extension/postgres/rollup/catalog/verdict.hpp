@@ -2,7 +2,7 @@
 
 #include "rollup/catalog/ledger.hpp"
 
-// The one question that comes before any use of the stored groups: are they good for the active snapshot?
+// Whether the stored groups are valid for the active snapshot. Every use of them asks this first.
 
 namespace ballpark::postgres {
 
@@ -16,11 +16,12 @@ struct Verdict {
   Ledger ledger;
 
   RollupState state = RollupState::ready;
-  // The cause and the cure, if it is stale.
+  // Why it is stale and how to mend that, or null.
   const char* problem = nullptr;
   // Whether every trigger is in place, so that a count made now would stay right.
   bool has_triggers = true;
-  // The tables that have lost rows unseen, sorted. A group that has had rows in one must be counted again.
+  // The tables that have lost rows with no trigger seeing them, sorted. A group that has had rows in one must
+  // be counted again.
   std::span<Oid> emptied_tables = {};
   // No stored group may be used, apart from the kept ones.
   bool must_count_source = false;
@@ -29,7 +30,7 @@ struct Verdict {
 
   // The snapshot does not see the last refresh, so the stored rows that it sees may have been replaced.
   bool has_missed_a_refresh = false;
-  // The snapshot is older than the rows that the kept groups are now in.
+  // The snapshot does not see the replacement that copied the kept groups into the present tables.
   bool has_missed_kept_groups = false;
   // Why a refresh does nothing in either case.
   const char* old_snapshot_problem = "it has been refreshed since this transaction began";

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "rollup/upkeep/methods.hpp"
 #include "rollup/catalog/definition.hpp"
+#include "rollup/upkeep/methods.hpp"
 
 // What the SQL functions and the worker call for a table that Citus distributes.
 
@@ -28,10 +28,9 @@ const char* lock_out_moves(const Rollup& rollup);
 // it hold up the shard's writers.
 void prepare_shard(const Rollup& rollup);
 
-
 // To Citus, the view of a distributed roll-up is a plain scan of `stored`, so it routes, joins and splits it
-// as any other. The scan has a call of ballpark_rollup_shard_rows as a condition. On a shard, the planner
-// takes that as the sign to give the merged groups in place of the stored rows.
+// as any other. The scan has a call of ballpark_rollup_shard_rows as a condition. On a shard, our planner
+// hook finds that qual, and replaces the scan with one that gives the merged groups.
 
 inline constexpr const char* shard_id_column = "ballpark_shard";
 
@@ -41,6 +40,5 @@ const char* merged_groups(RollupName name, const Definition& definition);
 const char* each_shard(RollupName name);
 
 void install_shard_scan();
-
 
 }  // namespace ballpark::postgres::citus

@@ -20,7 +20,7 @@ namespace {
 
 constexpr const char* scan_name = "Roll-up shard";
 
-// The column keeps the planner from working the call out once, apart from the scan.
+// The Var among the arguments keeps the call from being a pseudoconstant qual, which the scan would not see.
 const char* scan_of(RollupName name, Part part, const char* other_parts, int key_count, const char* column) {
   return psprintf("(SELECT * FROM %s WHERE %s.%s(ARRAY[%s]::regclass[], %d, %s IS NULL)) AS groups",
                   name.sql_name(part), quote_identifier(get_namespace_name(extension_schema())),

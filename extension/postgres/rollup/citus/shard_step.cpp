@@ -1,4 +1,5 @@
-// A shard's end of steps.hpp. Anyone can call the function, so it checks the caller's rights itself.
+// What a shard does for each of the steps in steps.hpp. Anyone can call the function, so it checks the
+// caller's rights itself.
 
 #include "rollup/catalog/citus_metadata.hpp"
 #include "rollup/catalog/citus_shards.hpp"

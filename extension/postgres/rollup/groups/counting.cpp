@@ -32,7 +32,7 @@ bool can_fail_to_merge(const Definition& definition, NeededPartials needed) {
 
 // The subtransaction writes nothing, so it takes no transaction id.
 bool try_counting(const RowLayout& layout, Callback<void(RowTaker)> count, RowTaker take) {
-  // Made outside it, so that its files outlast it.
+  // Made outside the subtransaction, so that its temporary files outlast that.
   Tuplestorestate* const groups = begin_row_store();
   const bool is_counted = try_on_data([&] {
     count([&](Row group) { tuplestore_putvalues(groups, layout.columns(), group.values, group.nulls); });

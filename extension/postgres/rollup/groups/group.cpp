@@ -3,7 +3,7 @@
 namespace ballpark::postgres {
 namespace {
 
-// What a queued row costs in the log beyond its sketches: its header, its index entry and its removal.
+// What a queued row costs in WAL beyond its sketches: its header, its index entry and its removal.
 constexpr size_t bytes_of_an_empty_row = 256;
 constexpr size_t bytes_always_worth_storing = 1024;
 

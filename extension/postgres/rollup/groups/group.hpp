@@ -46,7 +46,7 @@ class Group {
   bool has_lost_sketches() const;
   // After finish(): pieces that hold what its sums have no room for. With the merged row they are the group.
   void for_each_excess_piece(Callback<void(Row)> take) const;
-  // If the scan asked for them.
+  // The TIDs of its rows, if the scan asked for them.
   std::span<const RowLocation> locations() const;
 
  private:

@@ -6,8 +6,8 @@
 namespace ballpark::postgres {
 namespace {
 
-// Each is planned by itself. For more groups than this, it is quicker to read all the rows that have long
-// keys.
+// Each lookup is planned by itself. For more groups than this, it is quicker to read all the rows that have
+// long keys.
 constexpr int most_lookups_among_unindexed_rows = 100;
 
 // Until it has once freed a large block, glibc returns all but 128 kB of free memory to the kernel. Each
@@ -78,7 +78,7 @@ class GroupScan {
             .conditions = list_concat_copy(request_.key_filter, conditions)};
   }
 
-  // They are few, whatever the statistics say.
+  // Such rows are few, whatever the statistics say, so their index should be used.
   static PlannedStmt* plan_for_unindexed_rows(const PartTable& table, Select select) {
     select.conditions = lappend(select.conditions, table.index_condition(true));
     const int settings = NewGUCNestLevel();
@@ -120,7 +120,7 @@ class GroupScan {
     add_stream(origin, plan_of(select));
   }
 
-  // Short keys too are looked for there, as equal keys can differ in length.
+  // A group with short keys is looked up among the unindexed rows too, as equal keys can differ in length.
   void add_unindexed_stored_rows(Group& group) {
     if (--unindexed_lookups_left_ == 0) {
       MemoryContext group_memory = MemoryContextSwitchTo(scan_memory_);

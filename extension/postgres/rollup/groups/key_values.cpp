@@ -4,7 +4,7 @@ namespace ballpark::postgres {
 namespace {
 
 constexpr size_t most_hashed_values = 10'000;
-// Each row is compared with each of these.
+// Without hashing, each source row is compared with every value.
 constexpr size_t most_listed_values = 50;
 constexpr size_t most_value_bytes = size_t{1} << 20U;
 

@@ -79,7 +79,6 @@ void PartWriter::insert(Row row) {
   writer_.insert_new_row();
 }
 
-
 GroupWriter::GroupWriter(const Rollup& rollup, const RowLayout& layout) {
   size_t origin = 0;
   for (const Part part : {parts::stored, parts::marks, parts::pending}) {
@@ -98,6 +97,5 @@ void GroupWriter::remove_rows(const Group& group) {
 void GroupWriter::close() {
   for (PartWriter* const writer : writers_) writer->close();
 }
-
 
 }  // namespace ballpark::postgres

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "rollup/groups/group.hpp"
 #include "rollup/groups/row.hpp"
 #include "server/table_writer.hpp"
-#include "rollup/groups/group.hpp"
 
 // The tables `stored`, `pending` and `marks`, as holders of rows.
 
@@ -48,7 +48,6 @@ class PartWriter {
   TableWriter writer_;
 };
 
-
 // Replaces the rows that a group has in a roll-up's three tables.
 class GroupWriter {
  public:
@@ -65,6 +64,5 @@ class GroupWriter {
   // In the order of Origin.
   std::array<PartWriter*, 3> writers_{};
 };
-
 
 }  // namespace ballpark::postgres

@@ -47,7 +47,6 @@ class PartialMerge {
   const char* failure_ = nullptr;
 };
 
-
 // The arithmetic of partials that merge by adding. Each gives nothing where the server's operator would raise
 // an overflow, which cannot be caught without a subtransaction.
 
@@ -56,6 +55,5 @@ std::optional<Datum> try_add(Oid type, Datum left, Datum right);
 std::optional<Datum> try_add_intervals(std::span<const Datum> intervals);
 // Of a partial that can be subtracted.
 std::optional<Datum> try_negate(Oid type, Datum value);
-
 
 }  // namespace ballpark::postgres

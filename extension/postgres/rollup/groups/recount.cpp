@@ -13,7 +13,7 @@ namespace {
 constexpr size_t most_listed_bytes = size_t{4} << 20U;
 // About a fifth of a millisecond, in the planner's units.
 constexpr Cost cost_of_planning = 25;
-// The sketches of such a group are a small part of what the planner assumes.
+// The sketches of so small a group take far less memory than the planner assumes.
 constexpr int64 most_rows_of_a_small_group = 100;
 constexpr int most_leaves_in_one_query = 8;
 constexpr int64 most_rows_in_bulk_memory_at_once = 2'000'000;
@@ -226,7 +226,7 @@ void Recount::merge_sorted_rows(Callback<void(Group&)> take) {
 
     for (; has_row && layout_.compare_keys(row_in(slot), group.keys()) == 0; has_row = next()) {
       if (slot->tts_isnull[layout_.flag_column()]) {
-        // The listed keys may be spelled as only a deleted row was.
+        // Equal keys can differ, as 1.0 and 1.00 do, and the listed ones may be those of a deleted row.
         if (!std::exchange(has_keys_of_a_row, true)) group.start(row_in(slot));
         group.add(Origin::counted, row_in(slot));
       } else {

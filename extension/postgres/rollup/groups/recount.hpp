@@ -35,7 +35,7 @@ class Recount {
   void list(const Group& group);
   // For a caller that has seen every group which passes the filter: the rows of those that it did not list.
   void expect_other_rows(int64 count) { other_rows_ = count; }
-  // Once. A group that has no rows is left out. `take` runs in the group's memory.
+  // Call it once. A group that has no rows is left out. `take` runs in the group's memory.
   void run(Callback<void(Group&)> take, LeafReader* reader = nullptr);
 
  private:
@@ -75,14 +75,14 @@ class Recount {
   std::span<bool> is_leaf_wanted_;
   std::span<KeyValues*> key_values_;
   int64 listed_count_ = 0;
-  // As the groups last had them.
+  // The sum of the listed groups' row counts, as stored and queued.
   int64 listed_rows_ = 0;
   std::optional<int64> other_rows_;
-  // All of them, while they are few enough to count one by one.
+  // The listed groups, while they are few enough to count one by one.
   List* listed_ = NIL;
   size_t listed_bytes_ = 0;
 
-  // They hold for every listed group.
+  // Quals on the keys that every listed group passes.
   List* key_conditions_ = NIL;
   bool do_conditions_pass_other_groups_ = true;
   // Room for the leaves that one query may count, and how many are in it.

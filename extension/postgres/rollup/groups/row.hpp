@@ -9,7 +9,8 @@ extern "C" {
 #include <utils/tuplesort.h>
 }
 
-// A share of one group, whether it is stored, queued or just counted. All have the same columns.
+// A row holds the partials of some of one group's source rows. Stored, queued and newly counted rows all have
+// the same columns.
 
 namespace ballpark::postgres {
 
@@ -17,7 +18,7 @@ namespace ballpark::postgres {
 class NeededPartials {
  public:
   static NeededPartials all(const Definition& definition);
-  // Adds those that are needed to tell whether these are right.
+  // Adds the row count, and the partials that tell whether a numeric sum is exact.
   static NeededPartials at_least(const Definition& definition, const Bitmapset* indexes);
 
   bool has(int index) const { return bms_is_member(index, indexes_); }

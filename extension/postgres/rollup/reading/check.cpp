@@ -120,7 +120,7 @@ class Check {
     if (has_read_row_) slot_getallattrs(read_slot_);
   }
 
-  // One that the count lacks.
+  // Skips a group that the read has and the count of the source lacks.
   void pass_read_row() {
     CHECK_FOR_INTERRUPTS();
     if (!is_read_row_kept()) ++wrong_count_;

@@ -52,7 +52,7 @@ bool can_be_a_parameter(Node* node) {
          !contain_subplans(node);
 }
 
-// An index sorts any values of its type.
+// A btree operator raises no error, as an index must be able to sort any values of its type.
 bool is_btree_comparison(Oid comparison, List* arguments) {
   const Oid type = getBaseType(exprType(node_as(linitial(arguments))));
   const Oid family = lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY)->btree_opf;
@@ -73,7 +73,7 @@ bool may_raise(Node* node) {
     case T_FuncExpr:
       return !get_func_leakproof(node_as<FuncExpr>(node)->funcid);
     case T_ArrayExpr:
-      // Of arrays whose sizes differ.
+      // It raises if its sub-arrays' sizes differ.
       return node_as<ArrayExpr>(node)->multidims;
     default:
       return false;

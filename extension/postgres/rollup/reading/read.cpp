@@ -71,8 +71,9 @@ void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials n
       taker(finish_or_raise(rollup, layout, group));
     });
   };
-  // The three tables also have the keys of groups whose rows have all gone, which no error may come from.
-  // That is rare, and to test the keys there is much faster.
+  // The three tables also have the keys of groups whose rows have all gone, and a qual must not raise an
+  // error for those. Filtering those tables is much faster and such errors are rare, so that is tried first,
+  // in a subtransaction.
   List* const risky_filter = conditions_that_may_raise(key_filter);
   if (risky_filter == NIL || IsInParallelMode() ||
       !try_counting(
@@ -80,7 +81,7 @@ void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials n
     read(risky_filter, take);
   }
   if (!has_row && layout.definition().has_row_when_empty) take(row_of_no_rows(layout));
-  // After a restart or a restore, no writer may come to do it.
+  // After a restart or a restore, there may be no writer to wake the worker.
   if (has_recounted ||
       (verdict.has_triggers && (verdict.state != RollupState::ready || !verdict.emptied_tables.empty()))) {
     wake_worker_at_commit();

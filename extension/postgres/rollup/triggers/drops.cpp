@@ -24,7 +24,8 @@ void follow_dropped_trigger(const char* schema, const char* table_name) {
   }
 }
 
-// `trigger_names` are of the triggers that went with the tables, which is all that is left of their place.
+// `trigger_names` are of the triggers that were dropped with the tables. Nothing else now tells whose
+// partitions those were.
 void follow_dropped_tables(RollupName name, List* tables, List* trigger_names) {
   const bool has_lost_a_partition =
       list_member(trigger_names, makeString(pstrdup(name.with(parts::on_insert))));

@@ -14,7 +14,8 @@ namespace {
 // So that a large partition needs no large temporary file.
 constexpr int64 rows_between_flushes = 1'000'000;
 
-// The detail of a `detached` entry is this and the table's name. A dump keeps only the name's meaning.
+// The detail of a `detached` entry is this and the table's name. After a restore the label differs, and only
+// the name identifies the table.
 const char* database_label() { return psprintf(UINT64_FORMAT "/%u ", GetSystemIdentifier(), MyDatabaseId); }
 
 bool is_of_this_database(const LedgerEntry& entry) {
@@ -37,7 +38,7 @@ std::optional<LedgerEntry> take_detached_entry(const Rollup& rollup, const Ledge
   return {};
 }
 
-// The next transaction's id, and this one's next command.
+// The next xid in the high half, and the current command id in the low half.
 int64 current_moment() {
   return static_cast<int64>(uint64{ReadNextTransactionId()} << 32U | GetCurrentCommandId(true));
 }

@@ -7,7 +7,7 @@
 namespace ballpark::postgres {
 namespace {
 
-// A plan for more is worth making anew.
+// For more rows than this, a plan of their own repays the planning.
 constexpr int64 most_rows_for_a_kept_plan = 200;
 constexpr int64 rows_expected_by_a_kept_plan = 10;
 constexpr size_t most_bytes_of_an_idle_executor = size_t{1} << 20U;

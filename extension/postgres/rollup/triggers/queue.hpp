@@ -29,7 +29,7 @@ struct QueuePlans {
   // For a few rows. It is made at its first use.
   struct Counting {
     PlannedStmt* plan = nullptr;
-    // Starting one takes longer than running it. Null while in use, and unless `is_self_contained`.
+    // Starting an executor takes longer than running it. Null while in use, and unless `is_self_contained`.
     FedExecutor* idle_executor = nullptr;
   };
   Counting for_pieces;

@@ -77,7 +77,7 @@ Command read_command(Node* statement) {
   return command;
 }
 
-// A distributed roll-up is not, from its restore until its tables are distributed again.
+// Whether Citus manages its tables. After a restore it does not, until they are distributed again.
 bool is_in_citus(RollupName name) { return citus::distribution_of(name.find(parts::shards)).has_value(); }
 
 // While a dump is restored, a roll-up has no triggers until all its parts are there and have their owner.
@@ -110,13 +110,13 @@ void follow_switched_triggers(const Rollup& rollup, Oid table) {
   wake_worker_at_commit();
 }
 
-// Any but its view.
+// Whether it is a part other than the view that users read.
 bool is_hidden_part(RollupName name, Oid relation) {
   return std::ranges::any_of(name.relations().subspan(1),
                              [&](Part part) { return name.find(part) == relation; });
 }
 
-// To make it stale would not do: kept groups and histories cannot be counted again.
+// Making the roll-up stale would not be enough: kept groups and histories cannot be counted again.
 [[noreturn]] void refuse_for_part(const char* change, RollupName name, Oid part) {
   ereport(ERROR,
           (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
@@ -190,7 +190,7 @@ void after_table_command(const Command& command) {
         follow_repeated_command(name, table, command);
         continue;
       }
-      // It goes with its source, as an index does.
+      // A roll-up changes owner with its source, as an index does.
       if (command.changes_owner && find_source(name) == table)
         without_following_schema_changes([&] { give_parts(name, class_of(table).relowner); });
       const Rollup rollup = open_rollup(name);
@@ -199,7 +199,7 @@ void after_table_command(const Command& command) {
   }
 }
 
-// The stored groups were counted by the query that it had. Citus replaces the views of its own accord.
+// The stored groups were counted by the view's old query. Citus replaces the views of its own accord.
 void after_view_replaced(Oid view) {
   for (const Part part : {parts::source, parts::about}) {
     const RollupName name = rollup_name_of(view, part);
@@ -209,8 +209,8 @@ void after_view_replaced(Oid view) {
   }
 }
 
-// Its rows may be the same, but older snapshots no longer see them. VACUUM FULL and CLUSTER do not come here,
-// and keep what each snapshot sees.
+// A rewritten table's rows may be the same, but older snapshots no longer see them. VACUUM FULL and CLUSTER
+// do not come here, and keep what each snapshot sees.
 void before_rewrite() {
   const Oid table = DatumGetObjectId(OidFunctionCall0(F_PG_EVENT_TRIGGER_TABLE_REWRITE_OID));
   for (const Oid view : Each<Oid>(views_watching(table))) {

@@ -1,9 +1,9 @@
 // The one function that all of a roll-up's triggers call.
 
+#include "rollup/triggers/trigger.hpp"
 #include "rollup/catalog/ledger.hpp"
 #include "rollup/catalog/triggers.hpp"
 #include "rollup/triggers/ddl.hpp"
-#include "rollup/triggers/trigger.hpp"
 #include "server/identity.hpp"
 
 namespace ballpark::postgres {
@@ -109,7 +109,7 @@ Part part_for(TriggerEvent event) {
 void follow_source(const TriggerData& call, QueuePlans& plans) {
   const Rollup& rollup = plans.rollup;
   const Oid table = RelationGetRelid(call.tg_relation);
-  // A copy of one of ours would count its rows twice, and ours may have been renamed.
+  // Under another name it is either a copy of our trigger, which would count the rows twice, or ours renamed.
   if (!is_name_of_trigger(call.tg_trigger->tgname, rollup, part_for(call.tg_event))) {
     if (!stamp_of_triggers(rollup, table)) record_breakage(rollup, "one of its triggers was renamed");
   } else if (TRIGGER_FIRED_FOR_ROW(call.tg_event)) {
@@ -158,7 +158,8 @@ void fire_after(const TriggerData& call) {
   const bool is_for_row = TRIGGER_FIRED_FOR_ROW(call.tg_event);
   const bool is_truncate = TRIGGER_FIRED_BY_TRUNCATE(call.tg_event);
   const PreparedTrigger& prepared = prepare_trigger(call);
-  // That of a distributed roll-up which cannot be opened. It may be a guard, with no transition table.
+  // A trigger of a distributed roll-up that cannot be opened. It may be one on the roll-up's own tables, with
+  // no transition table.
   if (prepared.duty == PreparedTrigger::Duty::none && call.tg_trigger->tgqual == nullptr) return;
   if (prepared.duty == PreparedTrigger::Duty::guard_own_table) {
     if (is_truncate || !is_fired_by_applier()) {
@@ -179,14 +180,15 @@ BALLPARK_FUNCTION(ballpark_rollup_trigger) {
   if (!CALLED_AS_TRIGGER(fcinfo)) refuse_as_forged();
   const TriggerData& call = *reinterpret_cast<TriggerData*>(fcinfo->context);
   if (TRIGGER_FIRED_AFTER(call.tg_event)) {
-    // pglogical has none when it ends a batch of inserts. Writing a row that may be toasted needs one.
+    // pglogical has no active snapshot when it ends a batch of inserts, and toasting a row needs one.
     const bool lacks_snapshot = !ActiveSnapshotSet();
     if (lacks_snapshot) PushActiveSnapshot(GetTransactionSnapshot());
     fire_after(call);
     if (lacks_snapshot) PopActiveSnapshot();
     return PointerGetDatum(nullptr);
   }
-  // On a subscriber's own tables. It follows its source, and would count twice with the publisher's groups.
+  // The BEFORE trigger on the roll-up's own tables skips replicated rows. A subscriber's roll-up follows its
+  // own source, and with the publisher's groups would count each row twice.
   if (!TRIGGER_FIRED_FOR_ROW(call.tg_event) || is_fired_by_applier()) return PointerGetDatum(nullptr);
   return PointerGetDatum(TRIGGER_FIRED_BY_UPDATE(call.tg_event) ? call.tg_newtuple : call.tg_trigtuple);
 }

@@ -1,11 +1,10 @@
 #pragma once
 
 #include "rollup/triggers/queue.hpp"
-#include "rollup/catalog/rollup.hpp"
 
 namespace ballpark::postgres {
 
-// What a trigger's earlier firings in this session have worked out.
+// What a session caches for each trigger.
 struct PreparedTrigger {
   enum class Duty { none, follow_source, guard_own_table };
 
@@ -16,9 +15,9 @@ struct PreparedTrigger {
   QueuePlans* plans;
 };
 
-// Lasts until the end of the transaction. It is worked out anew after any change to what it rests on.
+// Lasts until the end of the transaction. It is made anew after an invalidation of anything that it depends
+// on.
 const PreparedTrigger& prepare_trigger(const TriggerData& call);
-
 
 // With session_replication_role = replica, a row fires our row trigger. If a statement wrote it, our
 // statement trigger follows, and counts many rows faster. If logical replication or another applier did, none
@@ -32,6 +31,5 @@ bool is_fired_by_applier();
 bool must_count_row(const TriggerData& call, const Rollup& rollup);
 // For the statement trigger, which must ask even if it has no rows.
 bool must_count_statement(const Rollup& rollup);
-
 
 }  // namespace ballpark::postgres

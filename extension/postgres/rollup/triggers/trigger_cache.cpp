@@ -34,7 +34,7 @@ void note_other_change(Datum unused, int /*cache*/, uint32 /*hash*/) {
   note_relation_change(unused, InvalidOid);
 }
 
-// A trigger further up the stack may still be using one, so they go with the transaction.
+// A trigger further up the stack may still be using one, so they are freed with the transaction.
 void release_outdated_triggers() {
   for (int place = list_length(cached_triggers) - 1; place >= 0; --place) {
     const CachedTrigger& cached = *static_cast<CachedTrigger*>(list_nth(cached_triggers, place));

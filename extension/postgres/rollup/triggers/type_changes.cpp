@@ -33,7 +33,7 @@ bool reads_type(void* tree, Oid type) {
   });
 }
 
-// By a column, a view, a domain or a range; or its array type is.
+// Whether a column, a view, a domain or a range uses the type or its array type.
 bool is_type_in_use(Oid type) {
   List* const derived =
       list_delete_oid(dependents_of(TypeRelationId, type, TypeRelationId), get_array_type(type));

@@ -2,6 +2,7 @@
 
 #include "rollup/catalog/verdict.hpp"
 #include "rollup/groups/group_scan.hpp"
+#include "rollup/groups/part_table.hpp"
 #include "rollup/reading/read.hpp"
 #include "sql/rollup/replacement.hpp"
 

@@ -1,8 +1,8 @@
 // rollup_keep and rollup_forget.
 
 #include "rollup/groups/group_scan.hpp"
-#include "rollup/reading/read.hpp"
 #include "rollup/groups/part_table.hpp"
+#include "rollup/reading/read.hpp"
 #include "rollup/upkeep/methods.hpp"
 #include "rollup/upkeep/refresh.hpp"
 #include "server/identity.hpp"
@@ -69,7 +69,7 @@ int64 change_matching_groups(const char* function, const Rollup& rollup, const c
 }  // namespace
 
 Node* read_condition(const char* function, const Rollup& rollup, const char* text) {
-  // Alone first, so that it cannot close the parenthesis.
+  // The text is first parsed alone, so that it cannot close the parenthesis that is put around it.
   if (!is_one_expression(text)) refuse(function, rollup::refuse_as_no_condition);
   const char* const sql = psprintf("SELECT FROM %s AS %s WHERE (%s\n)", rollup.sql_name(parts::stored),
                                    quote_identifier(rollup.name), text);

@@ -14,7 +14,7 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-// Each makes storing a group dearer.
+// Each index makes storing a group slower.
 constexpr int most_keys_with_an_index_of_their_own = 4;
 
 bool is_change_ours = false;

@@ -1,8 +1,8 @@
 #include "rollup/upkeep/refresh.hpp"
 
 #include "rollup/groups/group_scan.hpp"
-#include "rollup/groups/recount.hpp"
 #include "rollup/groups/part_table.hpp"
+#include "rollup/groups/recount.hpp"
 #include "rollup/upkeep/yielding_reader.hpp"
 #include "server/spi.hpp"
 #include "server/writes_in_progress.hpp"
@@ -83,7 +83,7 @@ class Refresh {
  private:
   // The transaction's later reads see the rows that it stores, so those should hold just what its snapshot
   // does. A build needs the latest rows, and so does a table that has been emptied, whose last pieces it must
-  // remove. Then it leaves an `ahead` entry, and those reads count the source.
+  // remove. Then it calls record_working_ahead(), and those reads count the source.
   void prefer_transaction_snapshot() {
     PushActiveSnapshot(GetTransactionSnapshot());
     const Verdict own = judge(rollup_, verdict_.tables);
@@ -170,7 +170,8 @@ class Refresh {
       if (builds_ || std::ranges::binary_search(verdict_.emptied_tables, table))
         record_watching(rollup_, table, tables_.table(table).stamp);
     }
-    // An entry that no table matches cancels the rows that writers still put there.
+    // Writers can still reach a half-detached partition. An entry with no valid stamp has reads count its
+    // groups again.
     for (const Oid table : Each<Oid>(tables_.half_detached())) {
       if (ledger.entries(Event::watching, table).empty()) record_watching(rollup_, table, 0);
     }

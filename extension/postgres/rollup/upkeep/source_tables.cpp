@@ -29,8 +29,8 @@ void add_partitions(Oid parent, bool is_half_detached, Partitions& found) {
 }  // namespace
 
 SourceTables::SourceTables(const Rollup& rollup, LOCKMODE lock) {
-  // The server's list trusts a cached flag, and so misses a table's first partition in the moment between
-  // that commit and its announcement.
+  // table_and_partitions() trusts a cached relhassubclass, and so misses a table's first partition between
+  // that commit and its invalidation message.
   Partitions partitions;
   do {
     CHECK_FOR_INTERRUPTS();

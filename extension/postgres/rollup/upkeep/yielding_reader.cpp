@@ -43,7 +43,7 @@ void store_without_toast_pointers(Tuplestorestate* rows, TupleDesc columns, Row 
 // A row that the snapshot sees stays on its page for as long as the leaf keeps its file.
 void YieldingReader::count_range(Progress& progress, Count count) {
   const Oid leaf = progress.leaf;
-  // It does not queue, and so can be in no deadlock.
+  // It never waits in the lock's queue, and so cannot deadlock.
   if (!ConditionalLockRelationOid(leaf, AccessShareLock)) give_up(leaf, "is locked");
   progress.is_last_range = topmost_parent(leaf) != rollup_.source;
   if (progress.is_last_range) return;
@@ -96,13 +96,12 @@ void YieldingReader::read_leaf(Oid leaf, Count count, RowTaker keep) {
   }
 }
 
-
 void YieldingReader::read(List* leaves, TupleDesc columns, Count count, RowTaker keep) {
   // To look at a partition's bounds, the planner would lock its parent.
   set_for_now("constraint_exclusion", "off");
   rows_ = begin_row_store();
   columns_ = columns;
-  // The newest files first: a table that is truncated often is then read before its next time.
+  // The newest files first: a table that is truncated often is then read before its next TRUNCATE.
   std::ranges::sort(std::span(leaves->elements, static_cast<size_t>(leaves->length)), std::greater{},
                     [&](const ListCell& leaf) { return tables_.table(leaf.oid_value).file; });
   MemoryContext range_memory = new_memory_context();

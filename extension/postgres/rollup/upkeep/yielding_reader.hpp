@@ -7,7 +7,7 @@ namespace ballpark::postgres {
 
 // How the worker reads the source. It locks one leaf, and only while it counts that. A cancel releases the
 // lock, but the snapshot and the counts so far are kept, and the rest of the leaf is counted in shorter
-// ranges of pages. So it gets on however often it must give way.
+// ranges of pages. So it makes progress however often it is cancelled.
 //
 // A change that commits meanwhile comes after the refresh, and leaves its own entry in the ledger. So a leaf
 // that has left the source is passed over. One that has been rewritten ends the refresh, with the error of a
@@ -37,7 +37,7 @@ class YieldingReader final : public LeafReader {
   const Rollup& rollup_;
   const SourceTables& tables_;
   bool (*must_stop_)();
-  // Those of one range, which count only if it gets to its end.
+  // The results of one range, which are used only if the whole range gets counted.
   Tuplestorestate* rows_ = nullptr;
   TupleDesc columns_ = nullptr;
 };

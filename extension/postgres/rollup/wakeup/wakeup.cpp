@@ -3,12 +3,12 @@
 #include "server/subtransaction.hpp"
 
 extern "C" {
-#include <utils/guc.h>
-#include <access/xlog.h>
 #include <access/xact.h>
+#include <access/xlog.h>
 #include <storage/lwlock.h>
 #include <storage/shmem.h>
 #include <storage/spin.h>
+#include <utils/guc.h>
 }
 
 namespace ballpark::postgres {
@@ -100,13 +100,10 @@ void start_waiting_workers() {
   }
 }
 
-
 constexpr uint64_t rows_between_wakings = 256;
 
 bool compacts_rollups = true;
 bool wakes_at_commit = false;
-
-
 
 // Starts a worker for the database, now or when its turn comes. One that is running goes on for longer.
 void ask_for_turn(Oid database) {
@@ -152,8 +149,6 @@ void attach_turns() {
   turns = shared;
 }
 
-
-
 bool begin_turn(Oid database) {
   bool is_ours = false;
   while_locked([&] {
@@ -181,14 +176,12 @@ void end_turn(Oid database, bool has_work) {
   start_waiting_workers();
 }
 
-
 void wake_worker_at_commit() {
   if (!compacts_rollups || wakes_at_commit || RecoveryInProgress() || IsInParallelMode() ||
       !IsUnderPostmaster)
     return;
   // A server that has no shared memory to spare must not fail a writer.
-  wakes_at_commit =
-      turns != nullptr || try_in_subtransaction(ERRCODE_OUT_OF_MEMORY, [] { attach_turns(); });
+  wakes_at_commit = turns != nullptr || try_in_subtransaction(ERRCODE_OUT_OF_MEMORY, [] { attach_turns(); });
 }
 
 void wake_worker_now_and_then(int64_t rows_written) {
@@ -203,6 +196,5 @@ void install_waking() {
                            &compacts_rollups, true, PGC_USERSET, 0, nullptr, nullptr, nullptr);
   RegisterXactCallback(at_end_of_transaction, nullptr);
 }
-
 
 }  // namespace ballpark::postgres

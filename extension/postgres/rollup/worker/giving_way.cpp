@@ -5,13 +5,13 @@
 #include "rollup/wakeup/wakeup.hpp"
 
 extern "C" {
-#include <utils/portal.h>
 #include <pgstat.h>
 #include <postmaster/interrupt.h>
 #include <storage/latch.h>
 #include <storage/proc.h>
 #include <storage/procarray.h>
 #include <tcop/tcopprot.h>
+#include <utils/portal.h>
 #include <utils/timeout.h>
 #include <utils/wait_event.h>
 
@@ -57,7 +57,7 @@ void watch_worker(int pid) {
               PG_WAIT_EXTENSION);
     ResetLatch(MyLatch);
   }
-  // It must not go on unwatched.
+  // The worker must not go on with no watcher.
   if (BackendPidGetProc(pid) != nullptr) kill(pid, SIGTERM);
 }
 
@@ -81,7 +81,6 @@ void cancel_for_transaction_waiter(int signal) {
   if (gives_way_to_transaction_waiters != 0) StatementCancelHandler(signal);
 }
 
-
 Outcome abort_after_error() {
   // HOLD_INTERRUPTS() increments a volatile, which C++20 deprecates.
   InterruptHoldoffCount = InterruptHoldoffCount + 1;
@@ -97,7 +96,6 @@ Outcome abort_after_error() {
   InterruptHoldoffCount = InterruptHoldoffCount - 1;
   return {.gave_way = gave_way, .failure = gave_way ? nullptr : error.message};
 }
-
 
 // Starts the watcher unless it is running, and has it cancel the worker for waiters of that kind or worse. If
 // the server has no slot for it, a timer cancels the worker soon, whether anyone waits or not.
@@ -120,24 +118,20 @@ void hold_cancels_outside_transactions() { QueryCancelHoldoffCount = 1; }
 }  // namespace
 
 void install_giving_way() {
-pqsignal(SIGUSR2, cancel_for_transaction_waiter);
-hold_cancels_outside_transactions();
+  pqsignal(SIGUSR2, cancel_for_transaction_waiter);
+  hold_cancels_outside_transactions();
 }
-
-
 
 bool must_still_give_way() {
   const Waiter least = gives_way_to_transaction_waiters != 0 ? Waiter::for_transaction : Waiter::for_lock;
   return !is_watched || is_database_wanted(MyDatabaseId) || waiter_for(MyProcPid) >= least;
 }
 
-
-
 Outcome in_transaction(const char* activity, Callback<void()> step, Waiter least) {
   if (is_database_wanted(MyDatabaseId)) return {.gave_way = true};
   MemoryContext outside = CurrentMemoryContext;
   auto* const outcome = new_object<Outcome>();
-  // As an idle session does. The watcher cancels again for whoever still waits.
+  // Drops a pending cancel, as an idle session does. The watcher cancels again for whoever still waits.
   QueryCancelPending = 0;
   begin_giving_way(least);
   PG_TRY();
@@ -167,7 +161,6 @@ Outcome in_transaction(const char* activity, Callback<void()> step, Waiter least
   pgstat_report_activity(STATE_IDLE, nullptr);
   return *outcome;
 }
-
 
 }  // namespace ballpark::postgres
 

@@ -10,10 +10,8 @@ namespace ballpark::postgres {
 // Before the worker unblocks its signals.
 void install_giving_way();
 
-
 // For after a cancel that has released only some locks.
 bool must_still_give_way();
-
 
 // The worker's transactions. Only inside one can it be cancelled, and an error ends only that one.
 
@@ -26,9 +24,7 @@ struct Outcome {
   bool is_done() const { return !gave_way && failure == nullptr; }
 };
 
-
 // `activity` is for pg_stat_activity. It gives way to waiters of the kind `least`, or worse.
 Outcome in_transaction(const char* activity, Callback<void()> step, Waiter least = Waiter::for_transaction);
-
 
 }  // namespace ballpark::postgres

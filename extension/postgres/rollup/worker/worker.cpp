@@ -21,7 +21,7 @@ PGDLLEXPORT void ballpark_rollup_worker(Datum database);
 namespace ballpark::postgres {
 namespace {
 
-// A change seldom comes alone.
+// Changes come in bursts, so it waits for the rest of one.
 constexpr long shortest_rest_ms = 200;
 constexpr long longest_rest_ms = 5000;
 constexpr long rest_for_each_ms_of_work = 5;
@@ -82,14 +82,14 @@ class Tended {
            tables_of(name.shard) == tables_of(name_.shard);
   }
 
-  // Returns whether it should be tended again.
+  // Refreshes and vacuums it. Returns whether it needs another round.
   bool tend() {
     const Effort effort =
         queued_rows_left_ > most_rows_left_queued ? Effort::everything : Effort::what_is_worth_it;
     RefreshResult result;
     bool must_come_back = false;
     const auto step = [&](const Rollup& rollup) {
-      // That holds up writers, so the count has a transaction of its own.
+      // Preparing a shard blocks its writers, so the refresh is left to another transaction.
       must_come_back = rollup.shard != nullptr && !OidIsValid(rollup.ledger());
       must_come_back ? citus::prepare_shard(rollup)
                      : void(result = refresh_giving_way(rollup, effort, must_still_give_way));
@@ -145,7 +145,7 @@ class Tended {
   void vacuum_part(Part part) {
     in_transaction(psprintf("vacuuming the roll-up %s", name_.name), [&] {
       const Oid table = name_.find(part);
-      // It reads every index whole, so the stored groups wait until a tenth of them are dead.
+      // VACUUM reads every index whole, so the stored groups wait until a tenth of them are dead.
       if (OidIsValid(table) &&
           (part != parts::stored || static_cast<float>(dead_groups_) * 10 >= class_of(table).reltuples)) {
         vacuum_table(table);
@@ -163,7 +163,7 @@ class Tended {
 
   RollupName name_;
 
-  // Of refreshes that gave way.
+  // The refreshes in a row that were cancelled for another session.
   Streak losses_;
   Streak losses_to_transaction_waiters_;
   int64 queued_rows_left_ = 0;
@@ -171,7 +171,7 @@ class Tended {
   int64 dead_groups_ = 0;
 };
 
-// Its work appears when someone commits it, who will not wake us.
+// COMMIT PREPARED makes its pieces visible, and does not wake the worker.
 bool has_prepared_transaction() {
   return gives_a_row(psprintf("SELECT FROM pg_prepared_xact() WHERE dbid = %u::oid", MyDatabaseId));
 }
@@ -207,7 +207,8 @@ void let_database_owner_signal() {
 
 void connect_to(Oid database) {
   BackgroundWorkerInitializeConnectionByOid(database, InvalidOid, 0);
-  // A lost refresh loses nothing. The timeout ends a wait long before it could be called a deadlock.
+  // A refresh that a crash loses is simply done again, so it commits asynchronously. lock_timeout ends a wait
+  // long before deadlock_timeout.
   for (const auto& [setting, value] : {
          std::pair{"search_path", "pg_catalog, pg_temp"}, {"default_transaction_isolation", "read committed"},
              {"default_transaction_read_only", "off"}, {"synchronous_commit", "off"},
