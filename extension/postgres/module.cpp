@@ -38,9 +38,9 @@ void refuse_older_server() {
 
 void _PG_init() {
   refuse_older_server();
-  ballpark::postgres::install_waking();
+  ballpark::postgres::install_wakeup();
   ballpark::postgres::install_write_tracking();
-  ballpark::postgres::install_view_planning();
-  ballpark::postgres::install_rollup_finding();
+  ballpark::postgres::install_groups_function_hook();
+  ballpark::postgres::install_grouping_hook();
   ballpark::postgres::citus::install_shard_scan();
 }

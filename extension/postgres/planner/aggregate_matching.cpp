@@ -16,8 +16,8 @@ bool is_constant(void* expression) {
 int64 integer_in(void* constant) { return DatumGetInt64(node_as<Const>(constant)->constvalue); }
 
 // With none of the planner's numbering, which belongs to the plan that it came from.
-Aggref* fresh_copy(Node* aggregate_call) {
-  Aggref* const call = copy_of(node_as<Aggref>(aggregate_call));
+Aggref* fresh_copy(Node* aggref) {
+  Aggref* const call = copy_of(node_as<Aggref>(aggref));
   call->aggno = call->aggtransno = -1;
 #if PG_VERSION_NUM >= 160000
   call->aggpresorted = false;
@@ -26,8 +26,8 @@ Aggref* fresh_copy(Node* aggregate_call) {
 }
 
 // Whether a roll-up's partials could give what the scan would.
-bool can_be_served(const rollup::OutputRule& rule, const Aggref& call, List* arguments) {
-  if (call.aggdistinct != NIL || call.aggorder != NIL) return false;
+bool can_be_served(const rollup::OutputRule& rule, const Aggref& aggref, List* arguments) {
+  if (aggref.aggdistinct != NIL || aggref.aggorder != NIL) return false;
   // A seed promises the same answer as the last scan.
   if (rule.partial_aggregate == "morris_state" && list_length(arguments) > 2) return false;
   if (rule.answer_parameter < 0) return true;
@@ -38,25 +38,25 @@ bool can_be_served(const rollup::OutputRule& rule, const Aggref& call, List* arg
          integer_in(parameter) <= integer_in(llast(arguments));
 }
 
-Node* cast_to(Oid type, Node* expression) {
-  return coerce_to_target_type(nullptr, expression, exprType(expression), type, -1, COERCION_EXPLICIT,
+Node* cast_to(Oid type, Node* expr) {
+  return coerce_to_target_type(nullptr, expr, exprType(expr), type, -1, COERCION_EXPLICIT,
                                COERCE_EXPLICIT_CAST, -1);
 }
 
 // `second` is null for a function of one argument.
-Node* call_with_casts(Oid function, Node* first, Node* second) {
+Node* call_with_casts(Oid funcid, Node* first, Node* second) {
   Oid* declared = nullptr;
   int declared_count = 0;
-  const Oid result = get_func_signature(function, &declared, &declared_count);
+  const Oid result = get_func_signature(funcid, &declared, &declared_count);
   List* arguments = lappend(NIL, cast_to(declared[0], first));
   if (second != nullptr) arguments = lappend(arguments, cast_to(declared[1], copy_of(second)));
-  return node_as(makeFuncExpr(function, result, arguments, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
+  return node_as(makeFuncExpr(funcid, result, arguments, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
 }
 
 Node* coalesce_to_zero(Node* count) {
   CoalesceExpr* const coalesce = makeNode(CoalesceExpr);
   coalesce->coalescetype = INT8OID;
-  coalesce->args = lappend(lappend(NIL, cast_to(INT8OID, count)), bigint_constant(0));
+  coalesce->args = lappend(lappend(NIL, cast_to(INT8OID, count)), make_int8_const(0));
   coalesce->location = -1;
   return node_as(coalesce);
 }
@@ -64,13 +64,13 @@ Node* coalesce_to_zero(Node* count) {
 // CASE WHEN count > 0 THEN result END
 Node* null_unless_counted(Node* count, Node* result) {
   CaseWhen* const when = makeNode(CaseWhen);
-  when->expr = node_as<Expr>(call_with_casts(F_NUMERIC_GT, count, bigint_constant(0)));
+  when->expr = node_as<Expr>(call_with_casts(F_NUMERIC_GT, count, make_int8_const(0)));
   when->result = node_as<Expr>(result);
   when->location = -1;
   CaseExpr* const expression = makeNode(CaseExpr);
   expression->casetype = exprType(result);
   expression->args = lappend(NIL, when);
-  expression->defresult = node_as<Expr>(null_like(result));
+  expression->defresult = node_as<Expr>(make_null_const(result));
   expression->location = -1;
   return node_as(expression);
 }
@@ -110,29 +110,29 @@ Node* answer_from(const ViewColumn& column, Node* value, Node* count) {
 }  // namespace
 
 // These do not care how many rows have a value.
-Node* AggregateMatching::over_keys(Node* aggregate_call) const {
-  Aggref* const call = fresh_copy(aggregate_call);
+Node* AggregateMatching::over_keys(Node* aggref) const {
+  Aggref* const call = fresh_copy(aggref);
   if (call->aggdistinct == NIL && !OidIsValid(sort_function_of(call->aggfnoid))) return nullptr;
   for (TargetEntry* const argument : Each<TargetEntry*>(call->args)) {
-    argument->expr = node_as<Expr>(keys_.as_condition(node_as(argument->expr)));
+    argument->expr = node_as<Expr>(keys_.as_qual(node_as(argument->expr)));
     if (argument->expr == nullptr) return nullptr;
   }
   if (call->aggfilter == nullptr) return node_as(call);
-  call->aggfilter = node_as<Expr>(keys_.as_condition(node_as(call->aggfilter)));
+  call->aggfilter = node_as<Expr>(keys_.as_qual(node_as(call->aggfilter)));
   return call->aggfilter == nullptr ? nullptr : node_as(call);
 }
 
 // -1 if the roll-up has no such partial with that filter.
 int AggregateMatching::find_partial(Node* wanted, Expr* filter, bool is_top_k) const {
-  const Aggref& call = *node_as<Aggref>(wanted);
+  const Aggref& aggref = *node_as<Aggref>(wanted);
   List* const arguments = arguments_of(wanted);
   // count(1) is count(*).
-  const bool counts_rows = call.aggfnoid == F_COUNT_ANY && is_constant(linitial(arguments));
+  const bool counts_rows = aggref.aggfnoid == F_COUNT_ANY && is_constant(linitial(arguments));
   for (int index = 0; index < keys_.definition().partial_count(); ++index) {
     const Aggref& kept = *node_as<Aggref>(keys_.partial(index));
     if (!equal(kept.aggfilter, filter)) continue;
     if (counts_rows && kept.aggfnoid == F_COUNT_) return index;
-    if (kept.aggfnoid != call.aggfnoid || kept.inputcollid != call.inputcollid) continue;
+    if (kept.aggfnoid != aggref.aggfnoid || kept.inputcollid != aggref.inputcollid) continue;
     List* const kept_arguments = arguments_of(keys_.partial(index));
     if (is_top_k && is_constant(llast(kept_arguments)) &&
         integer_in(llast(kept_arguments)) >= integer_in(llast(arguments))) {
@@ -148,7 +148,7 @@ Node* AggregateMatching::merge_of(const PartialAggregate& wanted, bool is_top_k)
   Node* filter = nullptr;
   int index = find_partial(wanted.call, wanted_filter, is_top_k);
   if (index < 0 && wanted_filter != nullptr) {
-    filter = keys_.as_condition(node_as(wanted_filter));
+    filter = keys_.as_qual(node_as(wanted_filter));
     if (filter != nullptr) index = find_partial(wanted.call, nullptr, is_top_k);
   }
   if (index < 0) return nullptr;
@@ -164,8 +164,7 @@ Node* AggregateMatching::merge_of(const PartialAggregate& wanted, bool is_top_k)
                         : wanted.merge == rollup::Merge::sketch_merge
                             ? find_function(extension_schema(), "sketch_merge", type)
                             : node_as<Aggref>(wanted.call)->aggfnoid;
-  Aggref* const merge =
-      node_as<Aggref>(call_aggregate(aggregate, lappend(NIL, column), node_as<Expr>(filter)));
+  Aggref* const merge = node_as<Aggref>(make_aggref(aggregate, lappend(NIL, column), node_as<Expr>(filter)));
   if (aggregate == node_as<Aggref>(wanted.call)->aggfnoid) {
     merge->aggtype = type[0];
     merge->aggcollid = exprCollation(wanted.call);
@@ -173,24 +172,23 @@ Node* AggregateMatching::merge_of(const PartialAggregate& wanted, bool is_top_k)
   return node_as(merge);
 }
 
-Node* AggregateMatching::replace(Node* aggregate_call) {
-  if (Node* const call = over_keys(aggregate_call)) return call;
-  const rollup::OutputRule* const rule = output_rule_of(aggregate_call);
-  if (rule == nullptr ||
-      !can_be_served(*rule, *node_as<Aggref>(aggregate_call), arguments_of(aggregate_call)))
+Node* AggregateMatching::replace(Node* aggref) {
+  if (Node* const call = over_keys(aggref)) return call;
+  const rollup::OutputRule* const rule = output_rule_of(aggref);
+  if (rule == nullptr || !can_be_served(*rule, *node_as<Aggref>(aggref), arguments_of(aggref)))
     return nullptr;
   ViewColumn column{
-      .name = "", .expression = aggregate_call, .rule = nullptr, .index = 0, .answer_parameter = nullptr};
+      .name = "", .expression = aggref, .rule = nullptr, .index = 0, .answer_parameter = nullptr};
   const auto partials = read_output("ballpark", column, 0);
   Node* const value = merge_of(partials[0], rule->is_top_k());
   Node* const count = rule->counts_values() && value != nullptr ? merge_of(partials[1], false) : nullptr;
   if (value == nullptr || (rule->counts_values() && count == nullptr)) return nullptr;
-  return cast_to(exprType(aggregate_call), answer_from(column, value, count));
+  return cast_to(exprType(aggref), answer_from(column, value, count));
 }
 
 bool AggregateMatching::can_merging_fail() const {
-  for (int place = 0; place < list_length(needed_); ++place) {
-    const PartialAggregate& partial = keys_.definition().partial(list_nth_int(needed_, place));
+  for (int index = 0; index < list_length(needed_); ++index) {
+    const PartialAggregate& partial = keys_.definition().partial(list_nth_int(needed_, index));
     const std::string_view aggregate = get_func_name(node_as<Aggref>(partial.call)->aggfnoid);
     const Oid type = exprType(partial.call);
     if (aggregate == "sketch_merge" || aggregate.ends_with("_weighted") ||

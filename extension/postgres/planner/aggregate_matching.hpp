@@ -10,7 +10,7 @@ class AggregateMatching {
   explicit AggregateMatching(const KeyMatching& keys) : keys_(keys) {}
 
   // An expression of the same type over the roll-up's columns, or null.
-  Node* replace(Node* aggregate_call);
+  Node* replace(Node* aggref);
 
   // The indexes of the partials that the replacements read, as a list of integers.
   List* needed_partials() const { return needed_; }
@@ -18,7 +18,7 @@ class AggregateMatching {
   bool can_merging_fail() const;
 
  private:
-  Node* over_keys(Node* aggregate_call) const;
+  Node* over_keys(Node* aggref) const;
   int find_partial(Node* wanted, Expr* filter, bool is_top_k) const;
   Node* merge_of(const PartialAggregate& wanted, bool is_top_k);
 

@@ -35,8 +35,8 @@ Oid stored_of(const CustomScan& plan) { return lsecond_oid(relations_of(plan)); 
 
 // If not, the scan of the source is chosen, and raises the usual permission error.
 bool may_run_all(List* functions) {
-  for (const Oid function : Each<Oid>(functions)) {
-    if (!may_execute(function)) return false;
+  for (const Oid funcid : Each<Oid>(functions)) {
+    if (!has_execute_priv(funcid)) return false;
   }
   return true;
 }
@@ -49,14 +49,14 @@ bool can_use_rollup(const CustomScan& plan) {
 }
 
 // It chooses before the scan opens the source, as table_being_written() could mistake that for a write.
-void begin_choice(CustomScanState* node, EState* executor, int flags) {
+void begin_choice(CustomScanState* node, EState* estate, int flags) {
   List* const children = plan_in(node).custom_plans;
   const bool only_explains = (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0;
   const void* const chosen =
       only_explains || can_use_rollup(plan_in(node)) ? linitial(children) : lsecond(children);
   for (Plan* const child : Each<Plan*>(children)) {
-    if (child != chosen && !only_explains && executor->es_instrument == 0) continue;
-    node->custom_ps = lappend(node->custom_ps, ExecInitNode(child, executor, flags));
+    if (child != chosen && !only_explains && estate->es_instrument == 0) continue;
+    node->custom_ps = lappend(node->custom_ps, ExecInitNode(child, estate, flags));
     if (child == chosen)
       reinterpret_cast<ChoiceState*>(node)->chosen = node_as<PlanState>(llast(node->custom_ps));
   }
@@ -64,10 +64,10 @@ void begin_choice(CustomScanState* node, EState* executor, int flags) {
 
 TupleTableSlot* next_chosen_row(ScanState* scan) {
   ChoiceState& state = *reinterpret_cast<ChoiceState*>(scan);
-  TupleTableSlot* const row = ExecProcNode(state.chosen);
-  if (TupIsNull(row)) return ExecClearTuple(scan->ss_ScanTupleSlot);
-  slot_getallattrs(row);
-  return store_row(row_in(row), scan->ss_ScanTupleSlot);
+  TupleTableSlot* const slot = ExecProcNode(state.chosen);
+  if (TupIsNull(slot)) return ExecClearTuple(scan->ss_ScanTupleSlot);
+  slot_getallattrs(slot);
+  return store_row(row_in(slot), scan->ss_ScanTupleSlot);
 }
 
 const CustomExecMethods execution_methods = [] {
@@ -84,20 +84,20 @@ const CustomExecMethods execution_methods = [] {
       if (child->chgParam == nullptr) ExecReScan(child);
     }
   };
-  methods.ExplainCustomScan = [](CustomScanState* node, List* /*ancestors*/, ExplainState* explanation) {
+  methods.ExplainCustomScan = [](CustomScanState* node, List* /*ancestors*/, ExplainState* es) {
     if (const char* const name = get_rel_name(view_of(plan_in(node))))
-      ExplainPropertyText(node_name, name, explanation);
+      ExplainPropertyText(node_name, name, es);
   };
   return methods;
 }();
 
 const CustomScanMethods plan_methods{node_name, new_scan_state<ChoiceState, execution_methods>};
 
-Plan* plan_choice(PlannerInfo* /*root*/, RelOptInfo* /*grouped*/, CustomPath* path, List* targets,
-                  List* /*conditions*/, List* children) {
+Plan* plan_choice(PlannerInfo* /*root*/, RelOptInfo* /*grouped*/, CustomPath* path, List* tlist,
+                  List* /*quals*/, List* children) {
   CustomScan* const plan = makeNode(CustomScan);
   plan->methods = &plan_methods;
-  plan->scan.plan.targetlist = targets;
+  plan->scan.plan.targetlist = tlist;
   // The nodes above find the query's own aggregates here, whichever child has worked them out.
   plan->custom_scan_tlist = make_tlist_from_pathtarget(path->path.pathtarget);
   plan->custom_plans = children;
@@ -132,8 +132,8 @@ const char* try_open_for_serving(Oid view, Rollup& rollup) {
   if (!ConditionalLockRelationOid(view, AccessShareLock) || get_rel_name(view) == nullptr) return is_locked;
   const RollupName name = rollup_name_of(view, parts::view);
   for (const Part part : parts::relations) {
-    const Oid relation = name.find(part);
-    if (OidIsValid(relation) && !ConditionalLockRelationOid(relation, AccessShareLock)) return is_locked;
+    const Oid relid = name.find(part);
+    if (OidIsValid(relid) && !ConditionalLockRelationOid(relid, AccessShareLock)) return is_locked;
   }
   if (const char* const fault = try_open_rollup(name, rollup)) return fault;
   return rollup.traits.obstacle_to_planning;
@@ -142,11 +142,12 @@ const char* try_open_for_serving(Oid view, Rollup& rollup) {
 const char* obstacle_to_serving(const Rollup& rollup) {
   if (!ActiveSnapshotSet()) return "there is no snapshot to judge it by";
   List* const tables = table_and_partitions(rollup.source, NoLock);
-  for (const Oid table : Each<Oid>(tables)) {
-    if (!ConditionalLockRelationOid(table, AccessShareLock)) return is_locked;
+  for (const Oid relid : Each<Oid>(tables)) {
+    if (!ConditionalLockRelationOid(relid, AccessShareLock)) return is_locked;
   }
-  const Verdict verdict = judge(rollup, tables);
-  if (verdict.ledger.has(Event::keeping) || verdict.has_missed_kept_groups) return "it has kept groups";
+  const Verdict verdict = judge_stored_groups(rollup, tables);
+  if (verdict.ledger.has(Event::has_kept_groups) || verdict.has_missed_kept_groups)
+    return "it has kept groups";
   if (verdict.state == RollupState::building) return "it is still building";
   if (verdict.state == RollupState::stale) return psprintf("it is stale: %s", verdict.problem);
   return verdict.must_count_source ? "its stored groups are not good for this snapshot" : nullptr;

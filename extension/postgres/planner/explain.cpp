@@ -28,7 +28,7 @@ void note_finding(List*& findings, Finding finding) {
   findings = lappend(findings, new_object<Finding>(finding));
 }
 
-void require_rights(PlannedStmt* plan) {
+void check_permissions(PlannedStmt* plan) {
 #if PG_VERSION_NUM >= 160000
   ExecCheckPermissions(plan->rtable, plan->permInfos, true);
 #else
@@ -48,22 +48,22 @@ BALLPARK_FUNCTION(ballpark_rollup_explain) {
   MemoryContext memory = CurrentMemoryContext;
   List* findings = NIL;
   PlannedStmt* plan = nullptr;
-  watch_rollup_finding(
+  plan_and_report(
       [&] { plan = pg_plan_query(node_as<Query>(linitial(QueryRewrite(query))), sql, 0, nullptr); },
       [&](Oid view, const char* reason) {
         MemoryContext planners_memory = MemoryContextSwitchTo(memory);
         note_finding(findings, {view, reason == nullptr ? nullptr : pstrdup(reason)});
         MemoryContextSwitchTo(planners_memory);
       });
-  require_rights(plan);
-  for (const RangeTblEntry* const table : Each<RangeTblEntry*>(plan->rtable)) {
-    for (const Oid view : Each<Oid>(table->rtekind == RTE_RELATION ? views_watching(table->relid) : NIL)) {
+  check_permissions(plan);
+  for (const RangeTblEntry* const rte : Each<RangeTblEntry*>(plan->rtable)) {
+    for (const Oid view : Each<Oid>(rte->rtekind == RTE_RELATION ? rollup_views_on(rte->relid) : NIL)) {
       note_finding(findings, {view, "the query does not group its source alone, with no join"});
     }
   }
   for (const Finding* const finding : Each<Finding*>(findings)) {
     const bool is_usable = finding->reason == nullptr;
-    std::array values{CStringGetTextDatum(name_for_caller(finding->view)), BoolGetDatum(is_usable),
+    std::array values{CStringGetTextDatum(name_for_search_path(finding->view)), BoolGetDatum(is_usable),
                       CStringGetTextDatum(is_usable ? "" : finding->reason)};
     std::array nulls{false, false, is_usable};
     result.add({values.data(), nulls.data()});

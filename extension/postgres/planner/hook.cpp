@@ -20,11 +20,11 @@ create_upper_paths_hook_type next_upper_paths_hook = nullptr;
 const Callback<void(Oid, const char*)>* watcher = nullptr;
 
 // Null if the query's shape is no obstacle.
-const char* obstacle_in_query(const Grouping& grouping, const RangeTblEntry& table) {
+const char* obstacle_in_query(const Grouping& grouping, const RangeTblEntry& rte) {
   if (!uses_rollups) return "ballpark.use_rollups is off";
   if (grouping.root->parse->groupingSets != NIL) return "the query has GROUPING SETS, ROLLUP or CUBE";
-  if (table.tablesample != nullptr) return "the query has TABLESAMPLE";
-  if (IS_DUMMY_REL(grouping.source) || (!table.inh && table.relkind == RELKIND_PARTITIONED_TABLE)) {
+  if (rte.tablesample != nullptr) return "the query has TABLESAMPLE";
+  if (IS_DUMMY_REL(grouping.source) || (!rte.inh && rte.relkind == RELKIND_PARTITIONED_TABLE)) {
     return "the query reads no rows";
   }
   // With a MinMaxAggPath, setrefs.c would replace the Aggrefs of our path too with the Params of its
@@ -37,7 +37,7 @@ const char* obstacle_in_query(const Grouping& grouping, const RangeTblEntry& tab
 
 List* functions_of_scan(const Grouping& grouping) {
   List* const outputs = list_concat_copy(grouping.root->processed_tlist, grouping.having);
-  return functions_called(node_as(list_concat(outputs, grouping.conditions())));
+  return pull_funcids(node_as(list_concat(outputs, grouping.quals())));
 }
 
 // Replaces the grouped rel's paths with one that chooses between the roll-up and the cheapest of them.
@@ -56,15 +56,14 @@ void offer_rollup(const Grouping& grouping, const Match& match, ReadEstimate rea
   grouping.root->glob->relationOids = lappend_oid(grouping.root->glob->relationOids, match.rollup.view);
 }
 
-void find_rollup(const Grouping& grouping, const RangeTblEntry& table) {
+void find_rollup(const Grouping& grouping, const RangeTblEntry& rte) {
   const Match* best = nullptr;
   ReadEstimate best_read{};
-  for (const Oid view : Each<Oid>(views_watching(table.relid))) {
+  for (const Oid view : Each<Oid>(rollup_views_on(rte.relid))) {
     Rollup rollup{};
-    const char* const obstacle = obstacle_in_query(grouping, table);
+    const char* const obstacle = obstacle_in_query(grouping, rte);
     const char* reason = obstacle != nullptr ? obstacle : try_open_for_serving(view, rollup);
-    if (reason == nullptr && rollup.source != table.relid)
-      reason = "the query reads only a part of its source";
+    if (reason == nullptr && rollup.source != rte.relid) reason = "the query reads only a part of its source";
     const Match* const match =
         reason == nullptr ? new_object<Match>(match_rollup(grouping, rollup)) : nullptr;
     if (match != nullptr) reason = match->reason != nullptr ? match->reason : obstacle_to_serving(rollup);
@@ -85,19 +84,19 @@ void add_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* inp
   if (next_upper_paths_hook != nullptr) next_upper_paths_hook(root, stage, input, output, extra);
   if (stage != UPPERREL_GROUP_AGG || input->reloptkind != RELOPT_BASEREL || input->rtekind != RTE_RELATION)
     return;
-  const RangeTblEntry& table = *planner_rt_fetch(input->relid, root);
+  const RangeTblEntry& rte = *planner_rt_fetch(input->relid, root);
   // A recount must read the source.
-  if (is_read_by_rollup(table) || output->pathlist == NIL) return;
+  if (is_rte_of_select(rte) || output->pathlist == NIL) return;
   const Grouping grouping{.root = root,
                           .source = input,
                           .grouped = output,
                           .having = node_as<List>(static_cast<GroupPathExtraData*>(extra)->havingQual)};
-  find_rollup(grouping, table);
+  find_rollup(grouping, rte);
 }
 
 }  // namespace
 
-void install_rollup_finding() {
+void install_grouping_hook() {
   const auto forget_plans = [](bool value, void* /*extra*/) {
     if (value != uses_rollups) ResetPlanCache();
   };
@@ -108,7 +107,7 @@ void install_rollup_finding() {
   next_upper_paths_hook = std::exchange(create_upper_paths_hook, add_upper_paths);
 }
 
-void watch_rollup_finding(Callback<void()> plan, Callback<void(Oid, const char*)> report) {
+void plan_and_report(Callback<void()> plan, Callback<void(Oid, const char*)> report) {
   const auto* const outer_watcher = std::exchange(watcher, &report);
   PG_TRY();
   { plan(); }

@@ -7,10 +7,10 @@
 namespace ballpark::postgres {
 
 // Defines ballpark.use_rollups too.
-void install_rollup_finding();
+void install_grouping_hook();
 
 // Runs `plan`, and tells `report` of each roll-up that was considered: its view, and why it cannot serve or
 // null.
-void watch_rollup_finding(Callback<void()> plan, Callback<void(Oid, const char*)> report);
+void plan_and_report(Callback<void()> plan, Callback<void(Oid, const char*)> report);
 
 }  // namespace ballpark::postgres

@@ -42,8 +42,8 @@ std::optional<int64> number_in(Node* node) {
 }
 
 // The index of the argument in which the function is non-decreasing, its others being constants; or -1.
-int rising_argument(Oid function, List* arguments) {
-  switch (function) {
+int monotonic_argument(Oid funcid, List* arguments) {
+  switch (funcid) {
     case F_DATE_TIMESTAMP:
     case F_TIMESTAMP_DATE:
       return 0;
@@ -73,17 +73,17 @@ class SteppedKey {
     SteppedKey stepped(key, column);
     for (Node* inner = key; !equal(inner, column);) {
       if (!IsA(inner, FuncExpr) && !IsA(inner, OpExpr)) return {};
-      const Oid function =
+      const Oid funcid =
           IsA(inner, FuncExpr) ? node_as<FuncExpr>(inner)->funcid : node_as<OpExpr>(inner)->opfuncid;
       List* const arguments =
           IsA(inner, FuncExpr) ? node_as<FuncExpr>(inner)->args : node_as<OpExpr>(inner)->args;
-      const int rising = rising_argument(function, arguments);
+      const int rising = monotonic_argument(funcid, arguments);
       if (rising < 0) return {};
       inner = node_as(list_nth(arguments, rising));
       for (Node* const argument : Each<Node*>(arguments)) {
         if (argument != inner && (!IsA(argument, Const) || node_as<Const>(argument)->constisnull)) return {};
       }
-      if (function != F_TIMEZONE_TEXT_TIMESTAMPTZ) continue;
+      if (funcid != F_TIMEZONE_TEXT_TIMESTAMPTZ) continue;
       stepped.zone_ = pg_tzset(TextDatumGetCString(node_as<Const>(linitial(arguments))->constvalue));
       if (stepped.zone_ == nullptr || !equal(inner, column)) return {};
     }
@@ -96,7 +96,7 @@ class SteppedKey {
         get_typlen(type) == 8 ? Int64GetDatum(number) : Int32GetDatum(static_cast<int32>(number));
     Node* const constant = node_as(makeConst(type, -1, InvalidOid, get_typlen(type), value, false, true));
     return eval_const_expressions(
-        nullptr, replace_nodes(key_, [&](Node* node) { return IsA(node, Var) ? constant : nullptr; }));
+        nullptr, mutate_tree(key_, [&](Node* node) { return IsA(node, Var) ? constant : nullptr; }));
   }
 
   // Whether the key is less for every value before `edge` than for every value from there on.
@@ -138,9 +138,9 @@ struct Bound {
   bool is_lower;
 };
 
-std::optional<Bound> read_bound(Node* condition) {
-  if (!is_opclause(condition) || list_length(node_as<OpExpr>(condition)->args) != 2) return {};
-  const OpExpr& comparison = *node_as<OpExpr>(condition);
+std::optional<Bound> read_bound(Node* qual) {
+  if (!is_opclause(qual) || list_length(node_as<OpExpr>(qual)->args) != 2) return {};
+  const OpExpr& comparison = *node_as<OpExpr>(qual);
   const bool is_column_first = IsA(linitial(comparison.args), Var);
   Node* const column = node_as(is_column_first ? linitial(comparison.args) : lsecond(comparison.args));
   Node* const constant = node_as(is_column_first ? lsecond(comparison.args) : linitial(comparison.args));
@@ -167,16 +167,16 @@ std::optional<Bound> read_bound(Node* condition) {
 
 }  // namespace
 
-Node* as_bound_on_a_key(const KeyMatching& keys, Node* condition) {
-  const std::optional<Bound> bound = read_bound(condition);
+Node* as_bound_on_a_key(const KeyMatching& keys, Node* qual) {
+  const std::optional<Bound> bound = read_bound(qual);
   for (int index = 0; bound && index < keys.definition().key_count(); ++index) {
     const std::optional<SteppedKey> key = SteppedKey::of(keys.key(index), bound->column);
     if (!key || !key->steps_at(bound->edge)) continue;
     const Oid type = exprType(keys.key(index));
-    const Oid comparison =
+    const Oid opno =
         get_opfamily_member(lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY)->btree_opf, type, type,
                             bound->is_lower ? BTGreaterEqualStrategyNumber : BTLessStrategyNumber);
-    Expr* const on_key = make_opclause(comparison, BOOLOID, false, node_as<Expr>(keys.key_column(index)),
+    Expr* const on_key = make_opclause(opno, BOOLOID, false, node_as<Expr>(keys.key_column(index)),
                                        node_as<Expr>(key->value_at(bound->edge)), InvalidOid, InvalidOid);
     set_opfuncid(node_as<OpExpr>(on_key));
     return node_as(on_key);

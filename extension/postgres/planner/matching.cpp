@@ -13,7 +13,7 @@ namespace {
 
 // It would be called once for each group, and not for each row.
 bool calls_volatile_function(PlannerInfo* root, Node* tree) {
-  return contain_volatile_functions(tree) || has_node(tree, [&](Node* node) {
+  return contain_volatile_functions(tree) || contain_node(tree, [&](Node* node) {
            if (!IsA(node, SubPlan)) return false;
            Query* const subquery =
                node_as<PlannerInfo>(list_nth(root->glob->subroots, node_as<SubPlan>(node)->plan_id - 1))
@@ -29,7 +29,7 @@ class Matcher {
 
   // Null if it can serve.
   const char* run() {
-    for (const auto step : {&Matcher::match_conditions, &Matcher::match_groups, &Matcher::match_outputs}) {
+    for (const auto step : {&Matcher::match_quals, &Matcher::match_groups, &Matcher::match_outputs}) {
       if (const char* const reason = (this->*step)()) return reason;
     }
     // The roll-up would merge other tenants' groups before the policy leaves them out.
@@ -48,57 +48,57 @@ class Matcher {
   }
 
  private:
-  RestrictInfo* add_restriction(Node* condition) {
+  RestrictInfo* add_restriction(Node* qual) {
     // With just what a scan needs to cost its conditions, and to test a policy before the rest.
-    RestrictInfo* const restriction = makeNode(RestrictInfo);
-    restriction->clause = node_as<Expr>(condition);
-    restriction->leakproof = !contain_leaked_vars(condition);
-    restriction->eval_cost.startup = -1;
-    match_.conditions = lappend(match_.conditions, restriction);
-    return restriction;
+    RestrictInfo* const rinfo = makeNode(RestrictInfo);
+    rinfo->clause = node_as<Expr>(qual);
+    rinfo->leakproof = !contain_leaked_vars(qual);
+    rinfo->eval_cost.startup = -1;
+    match_.quals = lappend(match_.quals, rinfo);
+    return rinfo;
   }
 
-  void add_condition(const RestrictInfo& original, Node* condition) {
-    RestrictInfo* const restriction = add_restriction(condition);
-    restriction->pseudoconstant = original.pseudoconstant;
-    restriction->security_level = original.security_level;
+  void add_qual(const RestrictInfo& original, Node* qual) {
+    RestrictInfo* const rinfo = add_restriction(qual);
+    rinfo->pseudoconstant = original.pseudoconstant;
+    rinfo->security_level = original.security_level;
 
     // The roll-up tests its filter in any order, so a condition that could leak must wait for the policy.
     const bool is_first_or_safe =
-        restriction->leakproof || original.security_level <= grouping_.source->baserestrict_min_security;
-    const bool is_handed_over = is_first_or_safe && match_.key_filter.try_add(condition, [](Node* node) {
+        rinfo->leakproof || original.security_level <= grouping_.source->baserestrict_min_security;
+    const bool is_handed_over = is_first_or_safe && match_.key_filter.try_add(qual, [](Node* node) {
       return IsA(node, Var) ? int{node_as<Var>(node)->varattno} : 0;
     });
-    const RangeTblEntry& table = *planner_rt_fetch(grouping_.source->relid, grouping_.root);
-    if (!is_handed_over && original.security_level < static_cast<Index>(list_length(table.securityQuals))) {
+    const RangeTblEntry& rte = *planner_rt_fetch(grouping_.source->relid, grouping_.root);
+    if (!is_handed_over && original.security_level < static_cast<Index>(list_length(rte.securityQuals))) {
       has_policy_left_over_ = true;
     }
   }
 
-  const char* match_conditions() {
-    List* const conditions = grouping_.conditions();
-    if (!predicate_implied_by(keys_.conditions(), conditions, false))
+  const char* match_quals() {
+    List* const quals = grouping_.quals();
+    if (!predicate_implied_by(keys_.quals(), quals, false))
       return "the query's WHERE does not imply the roll-up's";
-    if (calls_volatile_function(grouping_.root, node_as(conditions)))
+    if (calls_volatile_function(grouping_.root, node_as(quals)))
       return "the query's WHERE calls a volatile function";
     for (const RestrictInfo* const original : Each<RestrictInfo*>(grouping_.source->baserestrictinfo)) {
-      if (predicate_implied_by(lappend(NIL, original->clause), keys_.conditions(), false)) continue;
-      Node* condition = keys_.as_condition(node_as(original->clause));
-      if (condition == nullptr) condition = as_bound_on_a_key(keys_, node_as(original->clause));
-      if (condition == nullptr) return not_from_keys("a condition", node_as(original->clause));
-      add_condition(*original, condition);
+      if (predicate_implied_by(lappend(NIL, original->clause), keys_.quals(), false)) continue;
+      Node* qual = keys_.as_qual(node_as(original->clause));
+      if (qual == nullptr) qual = as_bound_on_a_key(keys_, node_as(original->clause));
+      if (qual == nullptr) return not_from_keys("a condition", node_as(original->clause));
+      add_qual(*original, qual);
     }
     // With no keys, it has a group even when the source has no rows.
     if (keys_.definition().has_row_when_empty) add_restriction(keys_.count_is_positive(0));
     return nullptr;
   }
 
-  const char* not_from_keys(const char* clause, Node* expression) const {
+  const char* not_from_keys(const char* clause, Node* expr) const {
     const char* columns = "";
-    const Bitmapset* const numbers = columns_read(expression);
-    for (int number = 0; (number = bms_next_member(numbers, number)) > 0;) {
+    const Bitmapset* const numbers = pull_attnums(expr);
+    for (int attnum = 0; (attnum = bms_next_member(numbers, attnum)) > 0;) {
       columns =
-          after_comma(columns, get_attname(match_.rollup.source, static_cast<AttrNumber>(number), false));
+          after_comma(columns, get_attname(match_.rollup.source, static_cast<AttrNumber>(attnum), false));
     }
     return psprintf("%s on %s cannot be told from the keys", clause, *columns != '\0' ? columns : "the row");
   }
@@ -142,10 +142,10 @@ class Matcher {
 
 }  // namespace
 
-List* Grouping::conditions() const {
+List* Grouping::quals() const {
   List* clauses = NIL;
-  for (const RestrictInfo* const restriction : Each<RestrictInfo*>(source->baserestrictinfo)) {
-    clauses = lappend(clauses, restriction->clause);
+  for (const RestrictInfo* const rinfo : Each<RestrictInfo*>(source->baserestrictinfo)) {
+    clauses = lappend(clauses, rinfo->clause);
   }
   return clauses;
 }
@@ -154,8 +154,9 @@ Match match_rollup(const Grouping& grouping, const Rollup& rollup) {
   Match match{.rollup = rollup};
   const KeyMatching* keys = nullptr;
   // Simplifying its definition runs its owner's functions.
-  act_as(rollup.owner, [&] {
-    keys = new_object<KeyMatching>(read_definition(rollup), grouping.source->relid, grouping.groups_place());
+  run_as(rollup.owner, [&] {
+    keys =
+        new_object<KeyMatching>(read_definition(rollup), grouping.source->relid, grouping.groups_rtindex());
   });
   match.reason = Matcher(grouping, *keys, match).run();
   return match;

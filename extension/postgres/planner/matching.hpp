@@ -15,9 +15,9 @@ struct Grouping {
   List* having;
 
   // The clauses of the source's baserestrictinfo.
-  List* conditions() const;
+  List* quals() const;
   // The range table index that the roll-up's groups would get.
-  Index groups_place() const { return static_cast<Index>(list_length(root->parse->rtable)) + 1; }
+  Index groups_rtindex() const { return static_cast<Index>(list_length(root->parse->rtable)) + 1; }
 };
 
 // The query's parts, over the roll-up's groups.
@@ -29,7 +29,7 @@ struct Match {
   List* group_columns = NIL;  // of the roll-up: its keys and then its partials
   int key_count = 0;
   List* needed_partials = NIL;
-  List* conditions = NIL;  // of RestrictInfo
+  List* quals = NIL;  // of RestrictInfo
   KeyFilter key_filter = {};
   List* group_expressions = NIL;  // for each of the query's GROUP BY
   List* outputs = NIL;            // for each of the grouped relation's

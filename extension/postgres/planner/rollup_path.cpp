@@ -19,19 +19,19 @@ constexpr Cost cost_of_a_group = 0.2;
 constexpr Cost cost_of_a_sketch = 0.16;
 constexpr Cost cost_of_a_page_of_large_sketches = 2;
 
-double pages_of_large_values(Oid table) {
-  const Oid toast = class_of(table).reltoastrelid;
-  Relation relation = OidIsValid(toast) ? table_open(toast, AccessShareLock) : nullptr;
-  if (relation == nullptr) return 0;
-  const BlockNumber pages = RelationGetNumberOfBlocks(relation);
-  table_close(relation, AccessShareLock);
+double toast_pages_of(Oid relid) {
+  const Oid toast = pg_class_of(relid).reltoastrelid;
+  Relation rel = OidIsValid(toast) ? table_open(toast, AccessShareLock) : nullptr;
+  if (rel == nullptr) return 0;
+  const BlockNumber pages = RelationGetNumberOfBlocks(rel);
+  table_close(rel, AccessShareLock);
   return pages;
 }
 
 RangeTblEntry* groups_entry(const Match& match) {
   const auto null_of = [](Oid type) { return makeNullConst(type, -1, InvalidOid); };
   List* arguments = lappend(NIL, null_of(REGCLASSARRAYOID));
-  arguments = lappend(arguments, integer_constant(match.key_count));
+  arguments = lappend(arguments, make_int4_const(match.key_count));
   arguments = lappend(lappend(arguments, null_of(BOOLOID)), null_of(BOOLOID));
   FuncExpr* const call = makeFuncExpr(find_groups_function(), RECORDOID, arguments, InvalidOid, InvalidOid,
                                       COERCE_EXPLICIT_CALL);
@@ -49,22 +49,22 @@ RangeTblEntry* groups_entry(const Match& match) {
     function->funccoltypmods = lappend_int(function->funccoltypmods, exprTypmod(column));
     function->funccolcollations = lappend_oid(function->funccolcollations, exprCollation(column));
   }
-  RangeTblEntry* const entry = makeNode(RangeTblEntry);
-  entry->rtekind = RTE_FUNCTION;
-  entry->functions = lappend(NIL, function);
-  entry->eref = makeAlias(match.rollup.name, copy_of(function->funccolnames));
-  return entry;
+  RangeTblEntry* const rte = makeNode(RangeTblEntry);
+  rte->rtekind = RTE_FUNCTION;
+  rte->functions = lappend(NIL, function);
+  rte->eref = makeAlias(match.rollup.name, copy_of(function->funccolnames));
+  return rte;
 }
 
 // It gives the query's group expressions, and the columns that its outputs read.
 Path* groups_scan(const Grouping& grouping, const Match& match, ReadEstimate read) {
   PlannerInfo* const root = grouping.root;
-  const Index place = grouping.groups_place();
+  const Index rtindex = grouping.groups_rtindex();
   root->parse->rtable = lappend(root->parse->rtable, groups_entry(match));
-  expand_planner_arrays(root, static_cast<int>(place) + 1 - root->simple_rel_array_size);
-  root->simple_rte_array[place] = rt_fetch(place, root->parse->rtable);
-  RelOptInfo* const groups = build_simple_rel(root, static_cast<int>(place), nullptr);
-  groups->baserestrictinfo = match.conditions;
+  expand_planner_arrays(root, static_cast<int>(rtindex) + 1 - root->simple_rel_array_size);
+  root->simple_rte_array[rtindex] = rt_fetch(rtindex, root->parse->rtable);
+  RelOptInfo* const groups = build_simple_rel(root, static_cast<int>(rtindex), nullptr);
+  groups->baserestrictinfo = match.quals;
   groups->rows = groups->tuples = read.groups;
 
   PathTarget* const target = groups->reltarget;
@@ -93,21 +93,21 @@ ReadEstimate estimate_read(const Grouping& grouping, const Match& match) {
   double source_rows = grouping.source->tuples;
   if (planner_rt_fetch(grouping.source->relid, grouping.root)->inh) {
     source_rows = 0;
-    for (const Oid table : Each<Oid>(table_and_partitions(match.rollup.source, NoLock))) {
-      if (get_rel_relkind(table) == RELKIND_RELATION) source_rows += estimated_rows_of(table);
+    for (const Oid relid : Each<Oid>(table_and_partitions(match.rollup.source, NoLock))) {
+      if (get_rel_relkind(relid) == RELKIND_RELATION) source_rows += estimated_rows_of(relid);
     }
   }
-  const bool is_filtered = match.key_filter.conditions != NIL;
+  const bool is_filtered = match.key_filter.quals != NIL;
   const double share = is_filtered ? std::min(grouping.source->rows / std::max(source_rows, 1.0), 1.0) : 1;
 
   int sketches = 0;
-  for (int place = 0; place < list_length(match.needed_partials); ++place) {
-    const int column = match.key_count + list_nth_int(match.needed_partials, place);
+  for (int index = 0; index < list_length(match.needed_partials); ++index) {
+    const int column = match.key_count + list_nth_int(match.needed_partials, index);
     if (exprType(node_as(list_nth(match.group_columns, column))) >= FirstNormalObjectId) ++sketches;
   }
   const double rows = stored_groups + estimated_rows_of(match.rollup.find(parts::pending));
   const Cost of_all = rows * (cost_of_a_group + sketches * cost_of_a_sketch) +
-                      (sketches > 0 ? pages_of_large_values(stored) * cost_of_a_page_of_large_sketches : 0);
+                      (sketches > 0 ? toast_pages_of(stored) * cost_of_a_page_of_large_sketches : 0);
   return {.groups = clamp_row_est(stored_groups * share), .cost = cost_of_opening + of_all * share};
 }
 

@@ -28,56 +28,56 @@ extern "C" {
 namespace ballpark::postgres {
 
 // The rows whose column `column` is `value`. `index` starts with that column, or is InvalidOid.
-struct CatalogRows {
+struct CatalogScan {
   Oid catalog;
   Oid index = InvalidOid;
   AttrNumber column = InvalidAttrNumber;  // none for all rows
   Datum value = 0;
   Oid equality = F_OIDEQ;
 };
-void for_each_catalog_row(const CatalogRows& rows, Callback<void(HeapTuple, TupleDesc)> take);
-void for_each_trigger_row(Oid table, Callback<void(HeapTuple, TupleDesc)> take);
+void for_each_catalog_tuple(const CatalogScan& rows, Callback<void(HeapTuple, TupleDesc)> take);
+void for_each_trigger_tuple(Oid relid, Callback<void(HeapTuple, TupleDesc)> take);
 
 // One for each of its parents.
-void for_each_inheritance_row(Oid table, Callback<void(HeapTuple)> take);
+void for_each_inherits_tuple(Oid relid, Callback<void(HeapTuple)> take);
 
 template <class Form>
-const Form& fields_of(HeapTuple row) {
-  return *reinterpret_cast<const Form*>(GETSTRUCT(row));
+const Form& form_of(HeapTuple tuple) {
+  return *reinterpret_cast<const Form*>(GETSTRUCT(tuple));
 }
 
 // The objects in the catalog `dependent_class` that depend on this one, each once.
 List* dependents_of(Oid object_class, Oid object, Oid dependent_class);
 // The views that call the function.
-List* views_calling(Oid function);
-List* views_reading(Oid relation);
+List* views_calling(Oid funcid);
+List* views_reading(Oid relid);
 
 // Raises if the relation is gone.
-FormData_pg_class class_of(Oid relation);
-const char* qualified_name(Oid relation);
+FormData_pg_class pg_class_of(Oid relid);
+const char* qualified_name(Oid relid);
 // With its schema only if the search path would not find it. `name` may stand for its own.
-const char* name_for_caller(Oid relation, const char* name = nullptr);
+const char* name_for_search_path(Oid relid, const char* name = nullptr);
 // As the planner would guess, from the table's size. It must be locked.
-double estimated_rows_of(Oid table);
+double estimated_rows_of(Oid relid);
 // As in CREATE TABLE.
-const char* column_declaration(const char* name, Oid type, int32 modifier, Oid collation);
+const char* column_declaration(const char* name, Oid type, int32 typmod, Oid collation);
 
 // The table and its partitions at every level, parents first. One that is being detached is left out if the
 // active snapshot has it so.
-List* table_and_partitions(Oid table, LOCKMODE lock);
+List* table_and_partitions(Oid relid, LOCKMODE lockmode);
 // Its parents, whether by partitioning or by inheritance.
-List* parents_of(Oid table);
+List* parents_of(Oid relid);
 // The table itself if it has none.
-Oid topmost_parent(Oid table);
-// The number in `table` of a column of `source`, which it is a partition of.
-AttrNumber column_in_partition(Oid table, Oid source, AttrNumber column);
-bool has_trigger(Oid table, const char* name);
+Oid topmost_parent(Oid relid);
+// The number in `relid` of a column of `source`, which it is a partition of.
+AttrNumber column_in_partition(Oid relid, Oid source, AttrNumber attnum);
+bool has_trigger(Oid relid, const char* name);
 
 Oid extension_schema();
 // By its exact argument types, so that no overload can stand in. InvalidOid if there is none.
 Oid find_function(Oid schema, const char* name, std::span<const Oid> argument_types);
-bool is_extension_member(Oid function);
+bool is_extension_member(Oid funcid);
 // Only a superuser can make one.
-bool is_written_in_c(Oid function);
+bool is_written_in_c(Oid funcid);
 
 }  // namespace ballpark::postgres

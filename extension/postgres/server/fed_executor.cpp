@@ -11,13 +11,13 @@ struct FeedState {
   CustomScanState node;
   // For the run that is under way.
   const RowFeed* feed;
-  MemoryContext callers_memory;
+  MemoryContext old_context;
 };
 
 TupleTableSlot* next_fed_row(ScanState* node) {
   const FeedState& state = *node_as<FeedState>(node);
   TupleTableSlot* const slot = ExecClearTuple(node->ss_ScanTupleSlot);
-  MemoryContext executors_memory = MemoryContextSwitchTo(state.callers_memory);
+  MemoryContext executors_memory = MemoryContextSwitchTo(state.old_context);
   const bool has_row = (*state.feed)(row_in(slot));
   MemoryContextSwitchTo(executors_memory);
   return has_row ? ExecStoreVirtualTuple(slot) : slot;
@@ -26,7 +26,7 @@ TupleTableSlot* next_fed_row(ScanState* node) {
 const CustomExecMethods feed_execution = [] {
   CustomExecMethods methods{};
   methods.CustomName = feed_node_name;
-  methods.BeginCustomScan = [](CustomScanState* /*node*/, EState* /*executor*/, int /*flags*/) {};
+  methods.BeginCustomScan = [](CustomScanState* /*node*/, EState* /*estate*/, int /*flags*/) {};
   methods.ExecCustomScan = scan_with<next_fed_row>;
   methods.EndCustomScan = methods.ReScanCustomScan = [](CustomScanState* /*node*/) {};
   return methods;
@@ -35,24 +35,24 @@ const CustomExecMethods feed_execution = [] {
 const CustomScanMethods feed_planning{feed_node_name, new_scan_state<FeedState, feed_execution>};
 
 // The Vars of a custom scan with no relation refer to its custom_scan_tlist as INDEX_VAR.
-List* over_fed_row(List* expressions) {
-  return node_as<List>(replace_nodes(node_as(expressions), [](Node* node) -> Node* {
+List* with_index_vars(List* expressions) {
+  return node_as<List>(mutate_tree(node_as(expressions), [](Node* node) -> Node* {
     if (!IsA(node, Var)) return nullptr;
-    Var* const column = copy_of(node_as<Var>(node));
-    column->varno = INDEX_VAR;
-    return node_as(column);
+    Var* const var = copy_of(node_as<Var>(node));
+    var->varno = INDEX_VAR;
+    return node_as(var);
   }));
 }
 
-Plan* feed_in_place_of(const Plan& scan, TupleDesc columns) {
+Plan* feed_in_place_of(const Plan& scan, TupleDesc tupdesc) {
   CustomScan* const feed = makeNode(CustomScan);
   feed->methods = &feed_planning;
-  feed->scan.plan.targetlist = over_fed_row(scan.targetlist);
-  feed->scan.plan.qual = over_fed_row(scan.qual);
-  for (int number = 1; number <= columns->natts; ++number) {
+  feed->scan.plan.targetlist = with_index_vars(scan.targetlist);
+  feed->scan.plan.qual = with_index_vars(scan.qual);
+  for (int attnum = 1; attnum <= tupdesc->natts; ++attnum) {
     feed->custom_scan_tlist =
-        lappend(feed->custom_scan_tlist, makeTargetEntry(node_as<Expr>(column_reference(columns, number)),
-                                                         static_cast<AttrNumber>(number), nullptr, false));
+        lappend(feed->custom_scan_tlist, makeTargetEntry(node_as<Expr>(make_var(tupdesc, attnum)),
+                                                         static_cast<AttrNumber>(attnum), nullptr, false));
   }
   return &feed->scan.plan;
 }
@@ -71,13 +71,13 @@ PlannedStmt* fed_plan_of(const Select& select) {
 // subplans, parameters and triggers, and the plan has none: it is Agg, Sort and Result nodes over our scan.
 // ExecInitNode checks the rights to its functions. Starting anew would add 44% to a one-row INSERT.
 FedExecutor* FedExecutor::start(PlannedStmt* plan) {
-  EState* const state = CreateExecutorState();
-  state->es_plannedstmt = plan;
-  MemoryContext callers_memory = MemoryContextSwitchTo(state->es_query_cxt);
+  EState* const estate = CreateExecutorState();
+  estate->es_plannedstmt = plan;
+  MemoryContext old_context = MemoryContextSwitchTo(estate->es_query_cxt);
   auto* const executor = new_object<FedExecutor>();
-  executor->state_ = state;
-  executor->root_ = ExecInitNode(plan->planTree, state, 0);
-  MemoryContextSwitchTo(callers_memory);
+  executor->state_ = estate;
+  executor->root_ = ExecInitNode(plan->planTree, estate, 0);
+  MemoryContextSwitchTo(old_context);
   return executor;
 }
 
@@ -92,27 +92,27 @@ void FedExecutor::rewind() {
 }
 
 void FedExecutor::run(RowFeed feed, Callback<void(Row)> take) {
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory());
+  MemoryContext old_context = MemoryContextSwitchTo(memory());
   if (PlanState* const lowest = lowest_node(root_); IsA(lowest, CustomScanState)) {
     node_as<FeedState>(lowest)->feed = &feed;
-    node_as<FeedState>(lowest)->callers_memory = callers_memory;
+    node_as<FeedState>(lowest)->old_context = old_context;
   }
-  for (TupleTableSlot* row = ExecProcNode(root_); !TupIsNull(row); row = ExecProcNode(root_)) {
-    slot_getallattrs(row);
-    MemoryContextSwitchTo(callers_memory);
-    take(row_in(row));
+  for (TupleTableSlot* slot = ExecProcNode(root_); !TupIsNull(slot); slot = ExecProcNode(root_)) {
+    slot_getallattrs(slot);
+    MemoryContextSwitchTo(old_context);
+    take(row_in(slot));
     MemoryContextSwitchTo(memory());
   }
   // Now, as that closes the files of a sort or a hash table that has outgrown work_mem.
   rewind();
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
 }
 
 void FedExecutor::end() {
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory());
+  MemoryContext old_context = MemoryContextSwitchTo(memory());
   ExecEndNode(root_);
   ExecResetTupleTable(state_->es_tupleTable, false);
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   FreeExecutorState(state_);
 }
 

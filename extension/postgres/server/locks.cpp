@@ -21,10 +21,10 @@ void lock_by_deadline(const WantedLock& lock, TimestampTz deadline) {
   if (ConditionalLockRelationOid(lock.relation, lock.mode)) return;
   const long milliseconds = TimestampDifferenceMilliseconds(GetCurrentTimestamp(), deadline);
   if (milliseconds == 0) ereport(ERROR, (errcode(ERRCODE_LOCK_NOT_AVAILABLE), errmsg("the lock is taken")));
-  const int settings = NewGUCNestLevel();
-  set_for_now("lock_timeout", psprintf("%ld", milliseconds));
+  const int nest_level = NewGUCNestLevel();
+  override_guc("lock_timeout", psprintf("%ld", milliseconds));
   LockRelationOid(lock.relation, lock.mode);
-  AtEOXact_GUC(false, settings);
+  AtEOXact_GUC(false, nest_level);
 }
 
 // Waits for the transactions that hold a conflicting lock now. Nobody queues behind that.
@@ -49,7 +49,7 @@ Waiter kind_of_wait(const LOCKTAG& tag) {
   }
 }
 
-bool holds_up(const LockInstanceData& holder, const LockInstanceData& waiter) {
+bool blocks(const LockInstanceData& holder, const LockInstanceData& waiter) {
   return std::memcmp(&holder.locktag, &waiter.locktag, sizeof(LOCKTAG)) == 0 &&
          (GetLockTagsMethodTable(&waiter.locktag)->conflictTab[waiter.waitLockMode] & holder.holdMask) != 0;
 }
@@ -57,8 +57,8 @@ bool holds_up(const LockInstanceData& holder, const LockInstanceData& waiter) {
 }  // namespace
 
 List* want_locks(List* wanted, List* relations, LOCKMODE mode) {
-  for (const Oid relation : Each<Oid>(relations)) {
-    if (OidIsValid(relation)) wanted = lappend(wanted, new_object<WantedLock>(WantedLock{relation, mode}));
+  for (const Oid relid : Each<Oid>(relations)) {
+    if (OidIsValid(relid)) wanted = lappend(wanted, new_object<WantedLock>(WantedLock{relid, mode}));
   }
   return wanted;
 }
@@ -74,13 +74,13 @@ void lock_without_deadlock(Callback<List*()> list_wanted) {
   const int64 longest_ms = LockTimeout > 0 ? LockTimeout : longest_wait_in_queue_ms;
   // Writers whose transactions always overlap leave no gap, so each try stays in the queue for longer.
   for (int64 wanted_ms = shortest_ms;; wanted_ms = 2 * std::min(wanted_ms, longest_ms)) {
-    const int64 patience_ms = std::min(wanted_ms, longest_ms);
+    const int64 timeout_ms = std::min(wanted_ms, longest_ms);
     const TimestampTz start = GetCurrentTimestamp();
     // Whoever queues behind us looks for a deadlock only once, deadlock_timeout after that.
     const TimestampTz deadline =
-        TimestampTzPlusMilliseconds(start, std::min<int64>(patience_ms, DeadlockTimeout / 2));
+        TimestampTzPlusMilliseconds(start, std::min<int64>(timeout_ms, DeadlockTimeout / 2));
     const bool has_all = try_in_subtransaction(ERRCODE_LOCK_NOT_AVAILABLE, [&] {
-      lock_by_deadline(awaited, TimestampTzPlusMilliseconds(start, patience_ms));
+      lock_by_deadline(awaited, TimestampTzPlusMilliseconds(start, timeout_ms));
       // Twice, as a partition may have come before its parent was locked.
       for (int pass = 0; pass < 2; ++pass) {
         for (const WantedLock* const lock : Each<WantedLock*>(list_wanted())) {
@@ -89,7 +89,7 @@ void lock_without_deadlock(Callback<List*()> list_wanted) {
       }
     });
     if (has_all) return;
-    if (LockTimeout > 0 && patience_ms >= LockTimeout) {
+    if (LockTimeout > 0 && timeout_ms >= LockTimeout) {
       ereport(ERROR,
               (errcode(ERRCODE_LOCK_NOT_AVAILABLE), errmsg("canceling statement due to lock timeout")));
     }
@@ -105,7 +105,7 @@ Waiter waiter_for(int pid) {
   Waiter worst = Waiter::none;
   for (const LockInstanceData& other : locks.subspan(held.size())) {
     if (other.waitLockMode != NoLock &&
-        std::ranges::any_of(held, [&](const LockInstanceData& own) { return holds_up(own, other); })) {
+        std::ranges::any_of(held, [&](const LockInstanceData& own) { return blocks(own, other); })) {
       worst = std::max(worst, kind_of_wait(other.locktag));
     }
   }
@@ -115,7 +115,7 @@ Waiter waiter_for(int pid) {
 }
 
 // It tries the lock that a session takes to connect.
-bool is_database_wanted(Oid database) {
+bool is_database_locked(Oid database) {
   LOCKTAG tag;
   SET_LOCKTAG_OBJECT(tag, InvalidOid, DatabaseRelationId, database, 0);
   if (LockAcquire(&tag, RowExclusiveLock, true, true) == LOCKACQUIRE_NOT_AVAIL) return true;

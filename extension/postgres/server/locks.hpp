@@ -34,6 +34,6 @@ enum class Waiter {
 Waiter waiter_for(int pid);
 
 // Whether someone has locked the database to drop, rename, move or copy it, and so needs all others to leave.
-bool is_database_wanted(Oid database);
+bool is_database_locked(Oid database);
 
 }  // namespace ballpark::postgres

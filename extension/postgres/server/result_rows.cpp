@@ -14,12 +14,12 @@ ResultRows::ResultRows(FunctionCallInfo fcinfo, std::span<const Oid> types)
                     errmsg("%s does not have the columns that its caller expects",
                            get_func_name(fcinfo->flinfo->fn_oid))));
   }
-  MemoryContext callers_memory = MemoryContextSwitchTo(result_->econtext->ecxt_per_query_memory);
+  MemoryContext old_context = MemoryContextSwitchTo(result_->econtext->ecxt_per_query_memory);
   result_->returnMode = SFRM_Materialize;
   result_->setDesc = CreateTupleDescCopy(expected);
   result_->setResult =
       tuplestore_begin_heap((result_->allowedModes & SFRM_Materialize_Random) != 0, false, work_mem);
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
 }
 
 }  // namespace ballpark::postgres

@@ -32,7 +32,7 @@ inline TupleTableSlot* store_row(Row row, TupleTableSlot* slot) {
 inline Tuplestorestate* begin_row_store() {
   return tuplestore_begin_heap(false, false, std::max(work_mem / 4, 64));
 }
-void for_each_stored_row(Tuplestorestate* store, TupleDesc columns, Callback<void(Row)> take);
+void for_each_stored_row(Tuplestorestate* store, TupleDesc tupdesc, Callback<void(Row)> take);
 
 // Rows that a FedExecutor will be given, in place of a table.
 struct FedRows {
@@ -47,7 +47,7 @@ struct Select {
 
   // Each is a list of expressions.
   List* columns = NIL;
-  List* conditions = NIL;
+  List* quals = NIL;
   List* group_by = NIL;
   List* order_by = NIL;
   bool may_be_parallel = false;
@@ -63,7 +63,7 @@ T*& lowest_node(T*& top) {
 }
 
 // Whether the RTE comes from a Select, and not from a user's query.
-bool is_read_by_rollup(const RangeTblEntry& table);
+bool is_rte_of_select(const RangeTblEntry& rte);
 
 // Gives a plan's rows one at a time. It is never parallel.
 class Cursor {

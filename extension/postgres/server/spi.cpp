@@ -9,7 +9,7 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-void run_vacuum_statement(bool is_vacuum, Oid table, List* columns) {
+void run_vacuum_statement(bool is_vacuum, Oid relid, List* columns) {
   VacuumStmt* const statement = makeNode(VacuumStmt);
   statement->is_vacuumcmd = is_vacuum;
   statement->options = lappend(NIL, makeDefElem(pstrdup("skip_locked"), nullptr, -1));
@@ -18,7 +18,7 @@ void run_vacuum_statement(bool is_vacuum, Oid table, List* columns) {
     statement->options =
         lappend(statement->options, makeDefElem(pstrdup("truncate"), node_as(makeInteger(0)), -1));
   }
-  statement->rels = lappend(NIL, makeVacuumRelation(nullptr, table, columns));
+  statement->rels = lappend(NIL, makeVacuumRelation(nullptr, relid, columns));
   ExecVacuum(make_parsestate(nullptr), statement, is_vacuum);
 }
 
@@ -35,11 +35,11 @@ bool gives_a_row(const char* query) {
 }
 
 void for_each_row_of(const char* query, Callback<void(std::span<const char*>)> take) {
-  MemoryContext callers_memory = CurrentMemoryContext;
+  MemoryContext old_context = CurrentMemoryContext;
   SPI_connect();
   const int status = SPI_execute(query, false, 0);
   if (status < 0) elog(ERROR, "a roll-up's statement failed: %s", SPI_result_code_string(status));
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   const SPITupleTable* const rows = SPI_tuptable;
   for (uint64 row = 0; rows != nullptr && row < rows->numvals; ++row) {
     const auto texts = new_array<const char*>(rows->tupdesc->natts);
@@ -50,7 +50,7 @@ void for_each_row_of(const char* query, Callback<void(std::span<const char*>)> t
   SPI_finish();
 }
 
-void vacuum_table(Oid table) { run_vacuum_statement(true, table, NIL); }
+void vacuum_table(Oid relid) { run_vacuum_statement(true, relid, NIL); }
 
 void analyze_columns(Oid table, List* names) { run_vacuum_statement(false, table, names); }
 

@@ -13,7 +13,7 @@ bool gives_a_row(const char* query);
 void for_each_row_of(const char* query, Callback<void(std::span<const char*>)> take);
 
 // Both skip a table that is locked. VACUUM commits as it goes, so only a background worker can call it.
-void vacuum_table(Oid table);
-void analyze_columns(Oid table, List* names);
+void vacuum_table(Oid relid);
+void analyze_columns(Oid relid, List* names);
 
 }  // namespace ballpark::postgres

@@ -9,16 +9,16 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-bool has_usual_operators(Oid family, Oid type) {
-  if (family < FirstNormalObjectId) return true;
+bool has_usual_operators(Oid opfamily, Oid type) {
+  if (opfamily < FirstNormalObjectId) return true;
   const TypeCacheEntry& usual = *lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY | TYPECACHE_HASH_OPFAMILY);
-  return family == usual.btree_opf || family == usual.hash_opf;
+  return opfamily == usual.btree_opf || opfamily == usual.hash_opf;
 }
 
 }  // namespace
 
-TableWriter::TableWriter(Oid table, bool is_published)
-    : table_(table_open(table, RowExclusiveLock)),
+TableWriter::TableWriter(Oid relid, bool is_published)
+    : table_(table_open(relid, RowExclusiveLock)),
       is_published_(is_published),
       row_memory_(new_memory_context()),
       slot_(MakeSingleTupleTableSlot(RelationGetDescr(table_), &TTSOpsVirtual)) {
@@ -41,13 +41,13 @@ bool TableWriter::describe(Relation index, PlainIndex& plain) {
   }
   if (heap_attisnull(index->rd_indextuple, Anum_pg_index_indpred, nullptr)) return true;
   // The first reading folds its constants, which can run any function. Later ones only copy `rd_indpred`.
-  if (index->rd_indpred == NIL) act_as(index->rd_rel->relowner, [&] { RelationGetIndexPredicate(index); });
+  if (index->rd_indpred == NIL) run_as(index->rd_rel->relowner, [&] { RelationGetIndexPredicate(index); });
   const List* const predicate = index->rd_indpred;
   if (predicate == NIL || predicate->length != 1) return false;
-  void* condition = linitial(predicate);
-  plain.flag = !is_notclause(condition);
-  if (!plain.flag) condition = get_notclausearg(condition);
-  plain.flag_column = IsA(condition, Var) ? node_as<Var>(condition)->varattno : AttrNumber{0};
+  void* qual = linitial(predicate);
+  plain.flag = !is_notclause(qual);
+  if (!plain.flag) qual = get_notclausearg(qual);
+  plain.flag_column = IsA(qual, Var) ? node_as<Var>(qual)->varattno : AttrNumber{0};
   return plain.flag_column > 0;
 }
 
@@ -57,9 +57,9 @@ bool TableWriter::describe(Relation index, PlainIndex& plain) {
 void TableWriter::open_indexes() {
   List* const ids = RelationGetIndexList(table_);
   indexes_ = new_array<PlainIndex>(list_length(ids));
-  size_t place = 0;
+  size_t index = 0;
   for (const Oid id : Each<Oid>(ids)) {
-    if (!describe(index_open(id, RowExclusiveLock), indexes_[place++])) are_all_indexes_plain_ = false;
+    if (!describe(index_open(id, RowExclusiveLock), indexes_[index++])) are_all_indexes_plain_ = false;
   }
   list_free(ids);
 }
@@ -89,7 +89,7 @@ void TableWriter::add_to_plain_index(const PlainIndex& index) {
 
 // The functions of a user's index get neither the caller's rights nor its search path.
 void TableWriter::add_to_indexes_by_executor() {
-  act_as(table_->rd_rel->relowner, [&] {
+  run_as(table_->rd_rel->relowner, [&] {
     if (executor_ == nullptr) {
       MemoryContextSwitchTo(memory_);
       executor_ = CreateExecutorState();
@@ -109,7 +109,7 @@ void TableWriter::add_to_indexes_by_executor() {
 }
 
 void TableWriter::insert_new_row() {
-  MemoryContext callers_memory = MemoryContextSwitchTo(row_memory_);
+  MemoryContext old_context = MemoryContextSwitchTo(row_memory_);
   table_tuple_insert(table_, slot_, GetCurrentCommandId(true), is_published_ ? 0 : TABLE_INSERT_NO_LOGICAL,
                      nullptr);
   if (are_all_indexes_plain_) {
@@ -117,15 +117,15 @@ void TableWriter::insert_new_row() {
   } else {
     add_to_indexes_by_executor();
   }
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   MemoryContextReset(row_memory_);
 }
 
 // A delete is published only if the table has a replica identity, which only a shard is given.
-void TableWriter::remove(ItemPointerData row_id) {
-  MemoryContext callers_memory = MemoryContextSwitchTo(row_memory_);
-  simple_table_tuple_delete(table_, &row_id, GetActiveSnapshot());
-  MemoryContextSwitchTo(callers_memory);
+void TableWriter::remove(ItemPointerData tid) {
+  MemoryContext old_context = MemoryContextSwitchTo(row_memory_);
+  simple_table_tuple_delete(table_, &tid, GetActiveSnapshot());
+  MemoryContextSwitchTo(old_context);
   MemoryContextReset(row_memory_);
 }
 

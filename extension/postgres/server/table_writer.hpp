@@ -9,12 +9,12 @@ namespace ballpark::postgres {
 // our rights. Logical replication sends none of it unless `is_published`.
 class TableWriter {
  public:
-  TableWriter(Oid table, bool is_published);
+  TableWriter(Oid relid, bool is_published);
 
   // Its columns are NULL at first.
   Row new_row();
   void insert_new_row();
-  void remove(ItemPointerData row_id);
+  void remove(ItemPointerData tid);
   void close();
 
  private:

@@ -22,94 +22,90 @@ auto as_walker(Result (*function)(Node*, void*)) {
 #endif
 }
 
-Node* replace_below(Node* node, void* replacement) {
+Node* tree_mutator(Node* node, void* replacement) {
   if (node == nullptr) return nullptr;
   Node* const replaced = (*static_cast<Callback<Node*(Node*)>*>(replacement))(node);
-  return replaced != nullptr ? replaced
-                             : expression_tree_mutator(node, as_walker(replace_below), replacement);
+  return replaced != nullptr ? replaced : expression_tree_mutator(node, as_walker(tree_mutator), replacement);
 }
 
-bool search_below(Node* node, void* is_wanted) {
+bool node_walker(Node* node, void* is_wanted) {
   return node != nullptr && ((*static_cast<Callback<bool(Node*)>*>(is_wanted))(node) ||
-                             expression_tree_walker(node, as_walker(search_below), is_wanted));
+                             expression_tree_walker(node, as_walker(node_walker), is_wanted));
 }
 
 }  // namespace
 
-Node* replace_nodes(Node* tree, Callback<Node*(Node*)> replacement) {
-  return replace_below(tree, &replacement);
+Node* mutate_tree(Node* tree, Callback<Node*(Node*)> replacement) { return tree_mutator(tree, &replacement); }
+
+bool contain_node(Node* tree, Callback<bool(Node*)> is_wanted) { return node_walker(tree, &is_wanted); }
+
+Node* make_var(int attnum, Oid type, int32 typmod, Oid collation) {
+  return node_as(makeVar(1, static_cast<AttrNumber>(attnum), type, typmod, collation, 0));
 }
 
-bool has_node(Node* tree, Callback<bool(Node*)> is_wanted) { return search_below(tree, &is_wanted); }
-
-Node* column_reference(int number, Oid type, int32 modifier, Oid collation) {
-  return node_as(makeVar(1, static_cast<AttrNumber>(number), type, modifier, collation, 0));
+Node* make_var(TupleDesc tupdesc, int attnum) {
+  const FormData_pg_attribute& attr = *TupleDescAttr(tupdesc, attnum - 1);
+  return make_var(attnum, attr.atttypid, attr.atttypmod, attr.attcollation);
 }
 
-Node* column_reference(TupleDesc columns, int number) {
-  const FormData_pg_attribute& column = *TupleDescAttr(columns, number - 1);
-  return column_reference(number, column.atttypid, column.atttypmod, column.attcollation);
-}
-
-Node* oid_constant(Oid value) {
+Node* make_oid_const(Oid value) {
   return node_as(makeConst(OIDOID, -1, InvalidOid, sizeof value, ObjectIdGetDatum(value), false, true));
 }
 
-Node* integer_constant(int32 value) {
+Node* make_int4_const(int32 value) {
   return node_as(makeConst(INT4OID, -1, InvalidOid, sizeof value, Int32GetDatum(value), false, true));
 }
 
-Node* bigint_constant(int64 value) {
+Node* make_int8_const(int64 value) {
   return node_as(makeConst(INT8OID, -1, InvalidOid, sizeof value, Int64GetDatum(value), false, true));
 }
 
-Node* null_like(Node* expression) {
-  return node_as(makeNullConst(exprType(expression), exprTypmod(expression), exprCollation(expression)));
+Node* make_null_const(Node* expr) {
+  return node_as(makeNullConst(exprType(expr), exprTypmod(expr), exprCollation(expr)));
 }
 
-Node* call_aggregate(Oid aggregate, List* arguments, Expr* filter) {
-  Aggref* const call = makeNode(Aggref);
-  call->aggfnoid = aggregate;
-  call->aggtype = get_func_rettype(aggregate);
-  call->aggfilter = copy_of(filter);
-  call->aggstar = arguments == NIL;
-  call->aggkind = AGGKIND_NORMAL;
-  call->aggno = call->aggtransno = call->location = -1;
+Node* make_aggref(Oid aggregate, List* arguments, Expr* filter) {
+  Aggref* const aggref = makeNode(Aggref);
+  aggref->aggfnoid = aggregate;
+  aggref->aggtype = get_func_rettype(aggregate);
+  aggref->aggfilter = copy_of(filter);
+  aggref->aggstar = arguments == NIL;
+  aggref->aggkind = AGGKIND_NORMAL;
+  aggref->aggno = aggref->aggtransno = aggref->location = -1;
   for (Node* const argument : Each<Node*>(copy_of(arguments))) {
-    const auto place = static_cast<AttrNumber>(list_length(call->args) + 1);
-    call->args = lappend(call->args, makeTargetEntry(node_as<Expr>(argument), place, nullptr, false));
-    call->aggargtypes = lappend_oid(call->aggargtypes, exprType(argument));
-    if (place == 1) call->inputcollid = exprCollation(argument);
+    const auto resno = static_cast<AttrNumber>(list_length(aggref->args) + 1);
+    aggref->args = lappend(aggref->args, makeTargetEntry(node_as<Expr>(argument), resno, nullptr, false));
+    aggref->aggargtypes = lappend_oid(aggref->aggargtypes, exprType(argument));
+    if (resno == 1) aggref->inputcollid = exprCollation(argument);
   }
-  return node_as(call);
+  return node_as(aggref);
 }
 
 // A btree asks the same before it stores equal values as one. It overlooks that bpchar ignores trailing
 // spaces.
-bool has_variants(Node* expression) {
-  const TypeCacheEntry& type = *lookup_type_cache(exprType(expression), TYPECACHE_BTREE_OPFAMILY);
-  if (!OidIsValid(type.btree_opf) || (type.btree_opintype == BPCHAROID && exprTypmod(expression) < 0))
-    return true;
+bool lacks_equalimage(Node* expr) {
+  const TypeCacheEntry& type = *lookup_type_cache(exprType(expr), TYPECACHE_BTREE_OPFAMILY);
+  if (!OidIsValid(type.btree_opf) || (type.btree_opintype == BPCHAROID && exprTypmod(expr) < 0)) return true;
   const Oid test =
       get_opfamily_proc(type.btree_opf, type.btree_opintype, type.btree_opintype, BTEQUALIMAGE_PROC);
-  return !OidIsValid(test) || !DatumGetBool(OidFunctionCall1Coll(test, exprCollation(expression),
+  return !OidIsValid(test) || !DatumGetBool(OidFunctionCall1Coll(test, exprCollation(expr),
                                                                  ObjectIdGetDatum(type.btree_opintype)));
 }
 
-List* functions_called(Node* tree) {
+List* pull_funcids(Node* tree) {
   List* functions = NIL;
-  const auto note = [](Oid function, void* context) {
+  const auto note = [](Oid funcid, void* context) {
     List*& noted = *static_cast<List**>(context);
-    noted = list_append_unique_oid(noted, function);
+    noted = list_append_unique_oid(noted, funcid);
     return false;
   };
-  has_node(tree, [&](Node* node) { return check_functions_in_node(node, note, &functions); });
+  contain_node(tree, [&](Node* node) { return check_functions_in_node(node, note, &functions); });
   return functions;
 }
 
-Bitmapset* columns_read(Node* tree) {
+Bitmapset* pull_attnums(Node* tree) {
   Bitmapset* columns = nullptr;
-  has_node(tree, [&](Node* node) {
+  contain_node(tree, [&](Node* node) {
     if (IsA(node, Var)) columns = bms_add_member(columns, std::max<int>(node_as<Var>(node)->varattno, 0));
     return false;
   });
@@ -129,13 +125,13 @@ Node* parse_own_statement(const char* sql) {
   return node_as<RawStmt>(linitial(raw_parser(sql, RAW_PARSE_DEFAULT)))->stmt;
 }
 
-const char* to_sql(Node* expression, Oid table) {
-  const int settings = NewGUCNestLevel();
-  set_for_now("datestyle", "ISO");
-  set_for_now("intervalstyle", "postgres");
-  set_for_now("extra_float_digits", "3");
-  const char* const sql = deparse_expression(expression, deparse_context_for("source", table), false, false);
-  AtEOXact_GUC(true, settings);
+const char* deparse(Node* expr, Oid relid) {
+  const int nest_level = NewGUCNestLevel();
+  override_guc("datestyle", "ISO");
+  override_guc("intervalstyle", "postgres");
+  override_guc("extra_float_digits", "3");
+  const char* const sql = deparse_expression(expr, deparse_context_for("source", relid), false, false);
+  AtEOXact_GUC(true, nest_level);
   return sql;
 }
 

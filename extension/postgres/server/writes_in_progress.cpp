@@ -31,20 +31,22 @@ void run_statement(bool writes, Callback<void()> run) {
   PG_END_TRY();
 }
 
-bool writes_rows(const QueryDesc& query) {
-  return query.operation != CMD_SELECT || query.plannedstmt->hasModifyingCTE;
+bool writes_rows(const QueryDesc& query_desc) {
+  return query_desc.operation != CMD_SELECT || query_desc.plannedstmt->hasModifyingCTE;
 }
 
 // The hooks' other arguments differ between versions.
 template <class... Rest>
-void track_executor_run(QueryDesc* query, Rest... rest) {
-  run_statement(writes_rows(*query),
-                [&] { (next_run_hook != nullptr ? next_run_hook : standard_ExecutorRun)(query, rest...); });
+void track_executor_run(QueryDesc* query_desc, Rest... rest) {
+  run_statement(writes_rows(*query_desc), [&] {
+    (next_run_hook != nullptr ? next_run_hook : standard_ExecutorRun)(query_desc, rest...);
+  });
 }
 
-void track_executor_finish(QueryDesc* query) {
-  run_statement(writes_rows(*query),
-                [&] { (next_finish_hook != nullptr ? next_finish_hook : standard_ExecutorFinish)(query); });
+void track_executor_finish(QueryDesc* query_desc) {
+  run_statement(writes_rows(*query_desc), [&] {
+    (next_finish_hook != nullptr ? next_finish_hook : standard_ExecutorFinish)(query_desc);
+  });
 }
 
 template <class... Rest>
@@ -69,9 +71,9 @@ bool may_be_inside_write() {
          start_of_loading_statement == GetCurrentStatementStartTimestamp();
 }
 
-bool has_locked(Oid table, LOCKMODE mode) {
+bool has_locked(Oid relid, LOCKMODE mode) {
   LOCKTAG tag;
-  SET_LOCKTAG_RELATION(tag, MyDatabaseId, table);
+  SET_LOCKTAG_RELATION(tag, MyDatabaseId, relid);
 #if PG_VERSION_NUM >= 170000
   return LockHeldByMe(&tag, mode, false);
 #else
@@ -80,10 +82,10 @@ bool has_locked(Oid table, LOCKMODE mode) {
 }
 
 // By the test of the server's CheckTableNotInUse.
-bool is_open_elsewhere(Oid table) {
-  Relation relation = table_open(table, NoLock);
-  const bool is_open = relation->rd_refcnt > 1;
-  table_close(relation, NoLock);
+bool is_open_elsewhere(Oid relid) {
+  Relation rel = table_open(relid, NoLock);
+  const bool is_open = rel->rd_refcnt > 1;
+  table_close(rel, NoLock);
   return is_open;
 }
 
@@ -101,24 +103,24 @@ void install_write_tracking() {
 Oid table_being_written(List* tables) {
   const bool is_in_trigger = DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH)) > 0;
   if (!is_in_trigger && !may_be_inside_write()) return InvalidOid;
-  for (const Oid table : Each<Oid>(tables)) {
-    const bool has_written = has_locked(table, RowExclusiveLock);
-    if (has_written && is_open_elsewhere(table)) return table;
+  for (const Oid relid : Each<Oid>(tables)) {
+    const bool has_written = has_locked(relid, RowExclusiveLock);
+    if (has_written && is_open_elsewhere(relid)) return relid;
     // A foreign key's action has ended before its triggers fire, among those of the statement that caused it.
     // The stronger lock is TRUNCATE's.
-    if (is_in_trigger && (has_written || has_locked(table, AccessExclusiveLock)) &&
-        AfterTriggerPendingOnRel(table)) {
-      return table;
+    if (is_in_trigger && (has_written || has_locked(relid, AccessExclusiveLock)) &&
+        AfterTriggerPendingOnRel(relid)) {
+      return relid;
     }
   }
   return InvalidOid;
 }
 
-void require_no_write_under_way(const char* function, List* tables) {
-  if (const Oid table = table_being_written(tables); OidIsValid(table)) {
+void require_no_write_in_progress(const char* function, List* tables) {
+  if (const Oid relid = table_being_written(tables); OidIsValid(relid)) {
     ereport(ERROR,
             (errcode(ERRCODE_OBJECT_IN_USE),
-             errmsg("%s: cannot run inside a statement that writes to %s", function, get_rel_name(table))));
+             errmsg("%s: cannot run inside a statement that writes to %s", function, get_rel_name(relid))));
   }
 }
 

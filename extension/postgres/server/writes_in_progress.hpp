@@ -14,6 +14,6 @@ void install_write_tracking();
 // InvalidOid if there is none.
 Oid table_being_written(List* tables);
 // Its rows would be counted now, and again when its trigger fires.
-void require_no_write_under_way(const char* function, List* tables);
+void require_no_write_in_progress(const char* function, List* tables);
 
 }  // namespace ballpark::postgres

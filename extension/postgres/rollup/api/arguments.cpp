@@ -7,23 +7,23 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-Datum required_argument(FunctionCallInfo fcinfo, int place, const char* name) {
-  if (PG_ARGISNULL(place)) {
+Datum required_argument(FunctionCallInfo fcinfo, int argno, const char* name) {
+  if (PG_ARGISNULL(argno)) {
     raise_if_thrown(function_name(fcinfo), [&] { fail(Fault::bad_parameter, name, " must not be NULL"); });
   }
-  return PG_GETARG_DATUM(place);
+  return PG_GETARG_DATUM(argno);
 }
 
 }  // namespace
 
 const char* function_name(FunctionCallInfo fcinfo) { return get_func_name(fcinfo->flinfo->fn_oid); }
 
-char* text_argument(FunctionCallInfo fcinfo, int place, const char* name) {
-  return TextDatumGetCString(required_argument(fcinfo, place, name));
+char* text_argument(FunctionCallInfo fcinfo, int argno, const char* name) {
+  return TextDatumGetCString(required_argument(fcinfo, argno, name));
 }
 
-bool boolean_argument(FunctionCallInfo fcinfo, int place, const char* name) {
-  return DatumGetBool(required_argument(fcinfo, place, name));
+bool boolean_argument(FunctionCallInfo fcinfo, int argno, const char* name) {
+  return DatumGetBool(required_argument(fcinfo, argno, name));
 }
 
 RangeVar* relation_named(const char* text, Part part) {

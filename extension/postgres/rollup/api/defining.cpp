@@ -23,7 +23,7 @@ Definition check_request(DefinitionRequest& request, const Rollup* old) {
   Query* const query = request.keeps_definition() ? old->query : parse_one_select(request.select);
   if (query == nullptr) refuse(request.function, rollup::refuse_as_no_query);
   Definition definition{};
-  act_as(request.keeps_definition() ? old->owner : GetUserId(), [&] {
+  run_as(request.keeps_definition() ? old->owner : GetUserId(), [&] {
     definition = read_definition(request.function, query, request.about.is_from_query());
     require_owner(definition.source, get_rel_name(definition.source));
     check_table(request.function, definition.source, definition.source);
@@ -45,16 +45,16 @@ Definition define_rollup(const DefinitionRequest& request, RollupName draft, Oid
     elog(ERROR, "%s: its source was renamed meanwhile", request.function);
   Definition definition{};
   // Reading it can run its functions, so that is done as whoever wrote it.
-  act_as(request.keeps_definition() ? class_of(source).relowner : GetUserId(),
+  run_as(request.keeps_definition() ? pg_class_of(source).relowner : GetUserId(),
          [&] { definition = read_definition(request.function, query, request.about.is_from_query()); });
-  act_as(GetUserId(), [&] {
+  run_as(GetUserId(), [&] {
     methods_for(request.about.is_distributed)
         .create_parts(draft, request.name, *query, definition, request.about, old);
   });
   return definition;
 }
 
-// The one that users read. It must run under act_as().
+// The one that users read. It must run under run_as().
 void create_view(const DefinitionRequest& request, const Definition& definition, bool replaces) {
   const char* const groups =
       methods_for(request.about.is_distributed).groups_from_item(request.name, definition);
@@ -69,27 +69,28 @@ List* locks_against_writers(Oid source) {
 
 // CREATE OR REPLACE VIEW can only add columns at the end.
 bool can_keep_view(Oid view, const Definition& definition) {
-  const auto count = static_cast<size_t>(class_of(view).relnatts);
+  const auto count = static_cast<size_t>(pg_class_of(view).relnatts);
   if (count > definition.columns.size()) return false;
-  AttrNumber number = 0;
+  AttrNumber attnum = 0;
   return std::ranges::all_of(definition.columns.first(count), [&](const ViewColumn& column) {
     Oid type = InvalidOid;
-    int32 modifier = -1;
+    int32 typmod = -1;
     Oid collation = InvalidOid;
-    get_atttypetypmodcoll(view, ++number, &type, &modifier, &collation);
-    return get_attname(view, number, false) == std::string_view(column.name) &&
-           type == exprType(column.expression) && modifier == exprTypmod(column.expression) &&
+    get_atttypetypmodcoll(view, ++attnum, &type, &typmod, &collation);
+    return get_attname(view, attnum, false) == std::string_view(column.name) &&
+           type == exprType(column.expression) && typmod == exprTypmod(column.expression) &&
            collation == exprCollation(column.expression);
   });
 }
 
 // In the order that a writer takes them, so that one which is under way seldom has to wait.
-List* tables_with_triggers(RollupName name, Oid view) {
+List* tables_to_lock(RollupName name, Oid view) {
   const Oid source = find_source(name);
-  return list_concat(OidIsValid(source) ? table_and_partitions(source, NoLock) : NIL, watched_tables(view));
+  return list_concat(OidIsValid(source) ? table_and_partitions(source, NoLock) : NIL,
+                     tables_with_triggers_of(view));
 }
 
-// Drops the parts of `old`, and gives their names to those of `draft`. It must run under act_as().
+// Drops the parts of `old`, and gives their names to those of `draft`. It must run under run_as().
 void swap_parts(const DefinitionRequest& request, const Definition& definition, const Rollup& old,
                 RollupName draft, bool keeps_view) {
   List* const grants = keeps_view ? NIL : save_grants(old.view);
@@ -102,10 +103,10 @@ void swap_parts(const DefinitionRequest& request, const Definition& definition, 
   if (request.keeps_definition()) remove_grants(old.find(parts::source));
   create_view(request, definition, keeps_view);
   if (!keeps_view) {
-    give_parts(old, old.owner);
+    change_owner_of_parts(old, old.owner);
     restore_grants(old.find(parts::view), grants);
   }
-  give_parts(old, class_of(definition.source).relowner);
+  change_owner_of_parts(old, pg_class_of(definition.source).relowner);
 }
 
 }  // namespace
@@ -116,17 +117,17 @@ void create_rollup(DefinitionRequest request) {
   const Oid source = check_request(request, nullptr).source;
   const RollupMethods& methods = methods_for(request.about.is_distributed);
   const int nest_level = citus::begin_defining(request.about.is_distributed);
-  without_following_schema_changes([&] {
+  run_own_ddl([&] {
     const Definition definition = define_rollup(request, request.name, source, nullptr);
-    act_as(GetUserId(), [&] {
+    run_as(GetUserId(), [&] {
       create_view(request, definition, false);
-      give_parts(request.name, class_of(source).relowner);
+      change_owner_of_parts(request.name, pg_class_of(source).relowner);
     });
     const Rollup unseen = open_rollup(request.name);
-    for (const Oid table : Each<Oid>(unseen.own_tables)) methods.create_triggers(unseen, table);
+    for (const Oid relid : Each<Oid>(unseen.own_tables)) methods.create_triggers(unseen, relid);
   });
   lock_without_deadlock([&] { return locks_against_writers(source); });
-  require_no_write_under_way(request.function, table_and_partitions(source, NoLock));
+  require_no_write_in_progress(request.function, table_and_partitions(source, NoLock));
 
   const Rollup rollup = open_rollup(request.name);
   create_all_triggers(request.function, rollup, methods);
@@ -145,20 +146,20 @@ void replace_rollup(DefinitionRequest request, const Rollup& old) {
   const bool keeps_triggers = keeps_view && old.source == source;
   // The new parts are made under this name, so that nobody waits for that.
   const RollupName draft{old.schema, psprintf("ballpark_new_%u", old.view)};
-  without_following_schema_changes([&] { definition = define_rollup(request, draft, source, &old); });
+  run_own_ddl([&] { definition = define_rollup(request, draft, source, &old); });
 
   lock_without_deadlock([&] {
     List* locks = locks_against_writers(source);
-    if (!keeps_triggers) locks = want_locks(locks, tables_with_triggers(old, old.view), AccessExclusiveLock);
+    if (!keeps_triggers) locks = want_locks(locks, tables_to_lock(old, old.view), AccessExclusiveLock);
     return want_locks(locks, existing_relations(old), AccessExclusiveLock);
   });
-  for (const Oid table : {source, old.source}) {
-    require_no_write_under_way(request.function, table_and_partitions(table, NoLock));
+  for (const Oid relid : {source, old.source}) {
+    require_no_write_in_progress(request.function, table_and_partitions(relid, NoLock));
   }
   CarriedGroups carried;
   const bool had_kept_groups = methods.take_kept_groups(request.function, old, draft, definition, carried);
-  without_following_schema_changes([&] {
-    act_as(GetUserId(), [&] {
+  run_own_ddl([&] {
+    run_as(GetUserId(), [&] {
       if (!keeps_triggers) methods.drop_triggers(old, old.view);
       swap_parts(request, definition, old, draft, keeps_view);
     });
@@ -174,11 +175,11 @@ void drop_rollup(RollupName name) {
   citus::begin_dropping(name);
   const Oid view = has_own_view(name) ? name.find(parts::view) : InvalidOid;
   lock_without_deadlock([&] {
-    List* const tables = OidIsValid(view) ? tables_with_triggers(name, view) : NIL;
+    List* const tables = OidIsValid(view) ? tables_to_lock(name, view) : NIL;
     return want_locks(NIL, list_concat(tables, existing_relations(name)), AccessExclusiveLock);
   });
-  without_following_schema_changes([&] {
-    act_as(GetUserId(), [&] {
+  run_own_ddl([&] {
+    run_as(GetUserId(), [&] {
       methods_for(name.is_distributed()).drop_triggers(name, view);
       if (OidIsValid(view)) run_sql(psprintf("DROP VIEW %s", name.sql_name(parts::view)));
       drop_parts(name, false);

@@ -35,7 +35,7 @@ int length_of_select_list(const char* list, Oid source) {
 const char* select_of_lists(const About& about, Oid source) {
   const int key_count = length_of_select_list(about.keys, source);
   const char* places = "1";
-  for (int place = 2; place <= key_count; ++place) places = psprintf("%s, %d", places, place);
+  for (int index = 2; index <= key_count; ++index) places = psprintf("%s, %d", places, index);
   const char* const keys =
       key_count > 0 ? about.keys : psprintf("CAST(0 AS integer) AS %s", rollup::whole_table_key.data());
   return psprintf("SELECT %s\n, pg_catalog.count(*) AS row_count%s %s\nFROM %s GROUP BY %s", keys,
@@ -92,19 +92,19 @@ bool repair(const char* function, Rollup& rollup) {
   return false;
 }
 
-RefreshResult repair_and_refresh(const char* function, RollupName name, Effort effort) {
+RefreshResult repair_and_refresh(const char* function, RollupName name, RefreshMode mode) {
   Rollup rollup = open_for_refresh(name);
   if (repair(function, rollup)) return {.had_work = true};
-  const RefreshResult result = methods_of(rollup).refresh(rollup, effort);
+  const RefreshResult result = methods_of(rollup).refresh(rollup, mode);
   if (result.obstacle != nullptr) {
     ereport(NOTICE, (errmsg("%s is left as it is: %s", name.name, result.obstacle)));
   }
   return result;
 }
 
-Datum refresh_named(FunctionCallInfo fcinfo, Effort effort) {
+Datum refresh_named(FunctionCallInfo fcinfo, RefreshMode mode) {
   const RollupName name = owned_rollup(fcinfo);
-  repair_and_refresh(function_name(fcinfo), name, effort);
+  repair_and_refresh(function_name(fcinfo), name, mode);
   PG_RETURN_TEXT_P(cstring_to_text(name.name));
 }
 
@@ -157,20 +157,20 @@ BALLPARK_FUNCTION(ballpark_rollup_replace) {
   PG_RETURN_TEXT_P(cstring_to_text(old.name));
 }
 
-BALLPARK_FUNCTION(ballpark_rollup_refresh) { return refresh_named(fcinfo, Effort::everything); }
+BALLPARK_FUNCTION(ballpark_rollup_refresh) { return refresh_named(fcinfo, RefreshMode::all_queues); }
 
-BALLPARK_FUNCTION(ballpark_rollup_rebuild) { return refresh_named(fcinfo, Effort::rebuild); }
+BALLPARK_FUNCTION(ballpark_rollup_rebuild) { return refresh_named(fcinfo, RefreshMode::rebuild); }
 
 BALLPARK_FUNCTION(ballpark_rollup_refresh_all) {
   PreventCommandIfReadOnly(function_name(fcinfo));
   int64 count = 0;
   for (const RollupName* const name : Each<RollupName*>(all_rollup_names())) {
     const Oid about = name->find(parts::about);
-    if (!OidIsValid(about) || !has_privs_of_role(GetUserId(), class_of(about).relowner)) continue;
+    if (!OidIsValid(about) || !has_privs_of_role(GetUserId(), pg_class_of(about).relowner)) continue;
     Rollup rollup{};
     if (const char* const fault = try_open_rollup(*name, rollup)) {
       ereport(WARNING, (errmsg("%s", fault)));
-    } else if (repair_and_refresh("rollup_refresh", *name, Effort::everything).had_work) {
+    } else if (repair_and_refresh("rollup_refresh", *name, RefreshMode::all_queues).had_work) {
       ++count;
     }
   }

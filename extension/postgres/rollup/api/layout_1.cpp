@@ -13,16 +13,15 @@ namespace ballpark::postgres {
 namespace {
 
 // Anyone can call the function, so the view proves itself with a secret from `about`, which only it can read.
-bool is_own_pass(const Rollup& rollup, Datum pass) {
+bool is_secret_of_view(const Rollup& rollup, Datum pass) {
   const Oid about = rollup.find(parts::about);
-  const AttrNumber column = get_attnum(about, "pass");
-  if (rollup.has_ledger() || get_atttype(about, column) != UUIDOID) return false;
+  const AttrNumber attnum = get_attnum(about, "pass");
+  if (rollup.has_ledger() || get_atttype(about, attnum) != UUIDOID) return false;
   bool is_equal = false;
-  run_to_end(
-      plan_of({.table = about, .columns = lappend(NIL, column_reference(column, UUIDOID, -1, InvalidOid))}),
-      [&](TupleTableSlot* row) {
-        is_equal = !row->tts_isnull[0] && datumIsEqual(row->tts_values[0], pass, false, UUID_LEN);
-      });
+  run_to_end(plan_of({.table = about, .columns = lappend(NIL, make_var(attnum, UUIDOID, -1, InvalidOid))}),
+             [&](TupleTableSlot* slot) {
+               is_equal = !slot->tts_isnull[0] && datumIsEqual(slot->tts_values[0], pass, false, UUID_LEN);
+             });
   return is_equal;
 }
 
@@ -30,7 +29,7 @@ bool is_own_pass(const Rollup& rollup, Datum pass) {
 
 bool try_upgrade_layout(const char* function, Rollup& rollup) {
   if (rollup.layout == current_layout || !OidIsValid(find_groups_function()) ||
-      !has_schema_right(rollup.schema, ACL_CREATE)) {
+      !has_schema_priv(rollup.schema, ACL_CREATE)) {
     return false;
   }
   replace_rollup(
@@ -50,11 +49,11 @@ BALLPARK_FUNCTION(ballpark_rollup_recount) {
   const Oid stored = get_typ_typrelid(get_fn_expr_argtype(fcinfo->flinfo, 0));
   if (!OidIsValid(stored) || PG_ARGISNULL(1)) refuse_as_not_from_view(fcinfo);
   const Rollup rollup = rollup_with_stored(fcinfo, stored);
-  act_as(rollup.owner, [&] {
-    if (!is_own_pass(rollup, PG_GETARG_DATUM(1))) refuse_as_not_from_view(fcinfo);
+  run_as(rollup.owner, [&] {
+    if (!is_secret_of_view(rollup, PG_GETARG_DATUM(1))) refuse_as_not_from_view(fcinfo);
     const RowLayout layout(read_definition(rollup));
     ResultRows result(fcinfo, layout.types(layout.leaves_column()));
-    const Verdict verdict = judge(rollup, table_and_partitions(rollup.source, AccessShareLock));
+    const Verdict verdict = judge_stored_groups(rollup, table_and_partitions(rollup.source, AccessShareLock));
     Recount recount(layout, NeededPartials::all(layout.definition()), verdict.leaves, NIL,
                     Recount::Wanted::listed_groups);
     scan_groups(

@@ -52,8 +52,8 @@ void describe_health(const Health& health, ListRow& row) {
 // Every `about`, found by its name, so that what is left of a broken roll-up is listed too.
 List* every_about() {
   List* found = NIL;
-  for_each_catalog_row({.catalog = RelationRelationId}, [&](HeapTuple row, TupleDesc /*columns*/) {
-    const auto& relation = fields_of<FormData_pg_class>(row);
+  for_each_catalog_tuple({.catalog = RelationRelationId}, [&](HeapTuple tuple, TupleDesc /*tupdesc*/) {
+    const auto& relation = form_of<FormData_pg_class>(tuple);
     if (std::string_view(NameStr(relation.relname)).ends_with(parts::about))
       found = lappend_oid(found, relation.oid);
   });
@@ -102,9 +102,9 @@ BALLPARK_FUNCTION(ballpark_rollup_list) {
     Rollup rollup{};
     const char* const fault = try_open_rollup(name, rollup);
     ListRow row;
-    row.set_text(name_column, name_for_caller(about, name.name));
+    row.set_text(name_column, name_for_search_path(about, name.name));
     if (OidIsValid(rollup.source)) {
-      row.set_text(source_column, name_for_caller(rollup.source));
+      row.set_text(source_column, name_for_search_path(rollup.source));
     }
     if (fault == nullptr) {
       describe_health(methods_of(rollup).health(rollup), row);

@@ -11,8 +11,8 @@ namespace ballpark::postgres {
 namespace {
 
 // Null if there is nothing wrong.
-const char* fault_of(Oid table, bool is_source) {
-  const FormData_pg_class found = class_of(table);
+const char* problem_with_table(Oid relid, bool is_source) {
+  const FormData_pg_class found = pg_class_of(relid);
   if (found.relkind == RELKIND_VIEW) return "is a view";
   if (found.relkind == RELKIND_MATVIEW) return "is a materialized view";
   if (found.relkind == RELKIND_FOREIGN_TABLE) return "is a foreign table";
@@ -21,35 +21,35 @@ const char* fault_of(Oid table, bool is_source) {
   }
   if (found.relpersistence == RELPERSISTENCE_TEMP) return "is a temporary table";
   // Its rows are written with no trigger firing.
-  if (is_part_of_a_rollup(table)) return "is a part of another roll-up; roll up that one's source";
+  if (is_part_of_a_rollup(relid)) return "is a part of another roll-up; roll up that one's source";
   if (!is_source) return found.relispartition ? nullptr : "inherits from its source and is no partition";
   // Its owner would see in the view the rows that the policies hide.
   if (found.relrowsecurity && found.relforcerowsecurity) return "has forced row security";
-  return has_superclass(table) ? "is a partition or a child of another table; roll up the one at the top"
+  return has_superclass(relid) ? "is a partition or a child of another table; roll up the one at the top"
                                : nullptr;
 }
 
 // System columns change under VACUUM, and a whole row changes with every new column.
-void check_immutable(const char* function, Node* expression, const char* name) {
-  if (checkExprHasSubLink(expression) || bms_is_member(0, columns_read(expression)) ||
-      contain_mutable_functions(node_as(expression_planner(node_as<Expr>(expression))))) {
+void check_immutable(const char* function, Node* expr, const char* name) {
+  if (checkExprHasSubLink(expr) || bms_is_member(0, pull_attnums(expr)) ||
+      contain_mutable_functions(node_as(expression_planner(node_as<Expr>(expr))))) {
     refuse(function, rollup::refuse_as_mutable, name);
   }
 }
 
 // Runs the aggregate on NULL inputs, so that a bad type or parameter fails now, and not in every later write.
 void try_on_nulls(const ViewColumn& column, List* null_arguments) {
-  const Aggref& call = *node_as<Aggref>(column.expression);
+  const Aggref& aggref = *node_as<Aggref>(column.expression);
   const auto aggregate = std::ranges::find(aggregates, column.rule->aggregate, &Aggregate::name);
   if (aggregate->takes_numbers_only()) {
-    require_number_type(aggregate->name, linitial_oid(call.aggargtypes));
+    require_number_type(aggregate->name, linitial_oid(aggref.aggargtypes));
   } else if (aggregate->input != Input::sketch && !aggregate->is_random()) {
-    const Oid type = linitial_oid(call.aggargtypes);
+    const Oid type = linitial_oid(aggref.aggargtypes);
     const Oid element = get_base_element_type(type);
-    reader_of(aggregate->name, OidIsValid(element) ? element : type, call.inputcollid);
+    reader_of(aggregate->name, OidIsValid(element) ? element : type, aggref.inputcollid);
   }
-  run_to_end(plan_of({.columns = lappend(NIL, call_aggregate(call.aggfnoid, null_arguments, nullptr))}),
-             [](TupleTableSlot* /*row*/) {});
+  run_to_end(plan_of({.columns = lappend(NIL, make_aggref(aggref.aggfnoid, null_arguments, nullptr))}),
+             [](TupleTableSlot* /*slot*/) {});
 }
 
 void check_output(const char* function, const ViewColumn& column) {
@@ -59,7 +59,7 @@ void check_output(const char* function, const ViewColumn& column) {
     const bool is_parameter = list_length(null_arguments) >= rollup::input_count(*column.rule);
     if (is_parameter && contain_var_clause(argument))
       refuse(function, rollup::refuse_as_unmergeable, column.name);
-    null_arguments = lappend(null_arguments, is_parameter ? argument : null_like(argument));
+    null_arguments = lappend(null_arguments, is_parameter ? argument : make_null_const(argument));
   }
   check_immutable(function, node_as(node_as<Aggref>(column.expression)->aggfilter), column.name);
   if (column.rule->is_sketch()) try_on_nulls(column, null_arguments);
@@ -67,26 +67,26 @@ void check_output(const char* function, const ViewColumn& column) {
 
 }  // namespace
 
-void check_table(const char* function, Oid table, Oid source) {
-  if (const char* const fault = fault_of(table, table == source)) {
-    refuse(function, rollup::refuse_source, get_rel_name(table), fault);
+void check_table(const char* function, Oid relid, Oid source) {
+  if (const char* const fault = problem_with_table(relid, relid == source)) {
+    refuse(function, rollup::refuse_source, get_rel_name(relid), fault);
   }
 }
 
-void check_table(const char* function, Oid table, const Rollup& rollup) {
-  check_table(function, table, rollup.source);
+void check_table(const char* function, Oid relid, const Rollup& rollup) {
+  check_table(function, relid, rollup.source);
   const char wanted = get_rel_persistence(rollup.find(parts::stored));
-  if (rollup.keeps_history() || get_rel_relkind(table) != RELKIND_RELATION ||
-      get_rel_persistence(table) == wanted) {
+  if (rollup.keeps_history() || get_rel_relkind(relid) != RELKIND_RELATION ||
+      get_rel_persistence(relid) == wanted) {
     return;
   }
-  refuse(function, rollup::refuse_source, get_rel_name(table),
+  refuse(function, rollup::refuse_source, get_rel_name(relid),
          wanted == RELPERSISTENCE_PERMANENT ? "is unlogged while the roll-up is logged"
                                             : "is logged while the roll-up is unlogged");
 }
 
-void check_with_partitions(const char* function, Oid table, const Rollup& rollup) {
-  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock)))
+void check_with_partitions(const char* function, Oid relid, const Rollup& rollup) {
+  for (const Oid partition : Each<Oid>(table_and_partitions(relid, NoLock)))
     check_table(function, partition, rollup);
 }
 
@@ -101,7 +101,7 @@ void check_definition(const char* function, const Definition& definition) {
       check_output(function, column);
     }
   }
-  check_immutable(function, node_as(definition.conditions), "the WHERE clause");
+  check_immutable(function, node_as(definition.quals), "the WHERE clause");
 }
 
 // A history could not be counted again after a crash.

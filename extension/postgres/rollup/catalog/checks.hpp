@@ -6,13 +6,13 @@
 
 namespace ballpark::postgres {
 
-// `table` is the source, or one of its partitions.
-void check_table(const char* function, Oid table, Oid source);
+// `relid` is the source, or one of its partitions.
+void check_table(const char* function, Oid relid, Oid source);
 // That, and that the table and the roll-up are both logged or both unlogged, as a crash empties only the
 // latter kind.
-void check_table(const char* function, Oid table, const Rollup& rollup);
+void check_table(const char* function, Oid relid, const Rollup& rollup);
 // The same for the table and each of its partitions.
-void check_with_partitions(const char* function, Oid table, const Rollup& rollup);
+void check_with_partitions(const char* function, Oid relid, const Rollup& rollup);
 void check_definition(const char* function, const Definition& definition);
 
 bool needs_unlogged_parts(const About& about, Oid source);

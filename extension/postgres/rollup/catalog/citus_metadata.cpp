@@ -13,12 +13,12 @@ Oid catalog_named(const char* name) { return get_relname_relid(name, PG_CATALOG_
 
 class CatalogRow {
  public:
-  CatalogRow(HeapTuple row, TupleDesc columns) : row_(row), columns_(columns) {}
+  CatalogRow(HeapTuple tuple, TupleDesc tupdesc) : row_(tuple), columns_(tupdesc) {}
 
   // 0 for NULL.
-  Datum operator[](AttrNumber column) const {
+  Datum operator[](AttrNumber attnum) const {
     bool is_null = false;
-    const Datum value = heap_getattr(row_, column, columns_, &is_null);
+    const Datum value = heap_getattr(row_, attnum, columns_, &is_null);
     return is_null ? 0 : value;
   }
   Datum operator[](const char* column) const { return (*this)[get_attnum(row_->t_tableOid, column)]; }
@@ -41,14 +41,14 @@ constexpr Lookup shards_by_table{"pg_dist_shard", "pg_dist_shard_logical_relid_i
 void for_each_match(const Lookup& lookup, Datum value, Callback<void(CatalogRow)> take) {
   const Oid catalog = catalog_named(lookup.catalog);
   if (!OidIsValid(catalog)) return;
-  for_each_catalog_row({.catalog = catalog,
-                        .index = catalog_named(lookup.index),
-                        .column = get_attnum(catalog, lookup.column),
-                        .value = value,
-                        .equality = lookup.equality},
-                       [&](HeapTuple row, TupleDesc columns) {
-                         take({row, columns});
-                       });
+  for_each_catalog_tuple({.catalog = catalog,
+                          .index = catalog_named(lookup.index),
+                          .column = get_attnum(catalog, lookup.column),
+                          .value = value,
+                          .equality = lookup.equality},
+                         [&](HeapTuple tuple, TupleDesc tupdesc) {
+                           take({tuple, tupdesc});
+                         });
 }
 
 ShardEntry shard_in(CatalogRow row) {
@@ -60,10 +60,10 @@ ShardEntry shard_in(CatalogRow row) {
 
 }  // namespace
 
-std::optional<Distribution> distribution_of(Oid table) {
+std::optional<Distribution> distribution_of(Oid relid) {
   std::optional<Distribution> found;
   for_each_match({"pg_dist_partition", "pg_dist_partition_logical_relid_index", "logicalrelid", F_OIDEQ},
-                 ObjectIdGetDatum(table), [&](CatalogRow row) {
+                 ObjectIdGetDatum(relid), [&](CatalogRow row) {
                    found = Distribution{};
                    if (DatumGetChar(row["partmethod"]) != 'h' || DatumGetChar(row["repmodel"]) != 's') return;
                    found = {
@@ -74,15 +74,15 @@ std::optional<Distribution> distribution_of(Oid table) {
   return found;
 }
 
-void for_each_shard_of(Oid table, Callback<void(const ShardEntry&)> take) {
-  for_each_match(shards_by_table, ObjectIdGetDatum(table), [&](CatalogRow row) { take(shard_in(row)); });
+void for_each_shard_of(Oid relid, Callback<void(const ShardEntry&)> take) {
+  for_each_match(shards_by_table, ObjectIdGetDatum(relid), [&](CatalogRow row) { take(shard_in(row)); });
 }
 
 // Each read of a shard does this for five tables, so only the matching tuple is decoded.
-std::optional<ShardEntry> colocated_shard(Oid table, const ShardEntry& other) {
+std::optional<ShardEntry> colocated_shard(Oid relid, const ShardEntry& other) {
   const AttrNumber lowest_hash = get_attnum(catalog_named(shards_by_table.catalog), "shardminvalue");
   std::optional<ShardEntry> found;
-  for_each_match(shards_by_table, ObjectIdGetDatum(table), [&](CatalogRow row) {
+  for_each_match(shards_by_table, ObjectIdGetDatum(relid), [&](CatalogRow row) {
     if (row[lowest_hash] != 0 && bytes_of(row[lowest_hash]) == other.lowest_hash) found = shard_in(row);
   });
   return found;
@@ -96,11 +96,11 @@ std::optional<ShardEntry> shard_with_id(int64 id) {
 }
 
 // A shard's relname ends with its shard id.
-std::optional<ShardEntry> shard_held_in(Oid relation) {
-  const char* const name = get_rel_name(relation);
+std::optional<ShardEntry> shard_held_in(Oid relid) {
+  const char* const name = get_rel_name(relid);
   const char* const ending = name == nullptr ? nullptr : strrchr(name, '_');
   const auto shard = ending == nullptr ? std::nullopt : shard_with_id(strtoll(ending + 1, nullptr, 10));
-  return shard && relation_holding(*shard) == relation ? shard : std::nullopt;
+  return shard && relation_holding(*shard) == relid ? shard : std::nullopt;
 }
 
 Oid relation_holding(const ShardEntry& shard) {
@@ -109,11 +109,11 @@ Oid relation_holding(const ShardEntry& shard) {
   const char* name = psprintf("%s_" INT64_FORMAT, table, shard.id);
   if (strlen(name) >= NAMEDATALEN) {
     // Newer versions have a third parameter, which the older ones do not look at.
-    Oid function = function_of_citus("shard_name", std::array<Oid, 3>{REGCLASSOID, INT8OID, BOOLOID});
-    if (!OidIsValid(function))
-      function = function_of_citus("shard_name", std::array<Oid, 2>{REGCLASSOID, INT8OID});
-    const Datum shortened = OidFunctionCall3(function, ObjectIdGetDatum(shard.table), Int64GetDatum(shard.id),
-                                             BoolGetDatum(true));
+    Oid funcid = function_of_citus("shard_name", std::array<Oid, 3>{REGCLASSOID, INT8OID, BOOLOID});
+    if (!OidIsValid(funcid))
+      funcid = function_of_citus("shard_name", std::array<Oid, 2>{REGCLASSOID, INT8OID});
+    const Datum shortened =
+        OidFunctionCall3(funcid, ObjectIdGetDatum(shard.table), Int64GetDatum(shard.id), BoolGetDatum(true));
     name = strVal(llast(textToQualifiedNameList(DatumGetTextPP(shortened))));
   }
   return get_relname_relid(name, get_rel_namespace(shard.table));
@@ -121,10 +121,10 @@ Oid relation_holding(const ShardEntry& shard) {
 
 bool is_placed_here(int64 shard) {
   int32 own_group = -1;
-  for_each_catalog_row({.catalog = catalog_named("pg_dist_local_group")},
-                       [&](HeapTuple row, TupleDesc columns) {
-                         own_group = DatumGetInt32(CatalogRow(row, columns)["groupid"]);
-                       });
+  for_each_catalog_tuple({.catalog = catalog_named("pg_dist_local_group")},
+                         [&](HeapTuple tuple, TupleDesc tupdesc) {
+                           own_group = DatumGetInt32(CatalogRow(tuple, tupdesc)["groupid"]);
+                         });
   bool is_here = false;
   for_each_match({"pg_dist_placement", "pg_dist_placement_shardid_index", "shardid", F_INT8EQ},
                  Int64GetDatum(shard),
@@ -135,8 +135,8 @@ bool is_placed_here(int64 shard) {
 bool is_installed() { return OidIsValid(catalog_named("pg_dist_partition")); }
 
 bool is_coordinator() {
-  const Oid function = function_of_citus("citus_is_coordinator", {});
-  return !OidIsValid(function) || DatumGetBool(OidFunctionCall0(function));
+  const Oid funcid = function_of_citus("citus_is_coordinator", {});
+  return !OidIsValid(funcid) || DatumGetBool(OidFunctionCall0(funcid));
 }
 
 Oid function_of_citus(const char* name, std::span<const Oid> argument_types) {

@@ -15,7 +15,7 @@ struct Distribution {
 };
 
 // Nothing unless Citus is installed and manages the table. A shard is no such table.
-std::optional<Distribution> distribution_of(Oid table);
+std::optional<Distribution> distribution_of(Oid relid);
 
 struct ShardEntry {
   int64 id;
@@ -24,11 +24,11 @@ struct ShardEntry {
   const char* lowest_hash;
 };
 
-void for_each_shard_of(Oid table, Callback<void(const ShardEntry&)> take);
-std::optional<ShardEntry> colocated_shard(Oid table, const ShardEntry& other);
+void for_each_shard_of(Oid relid, Callback<void(const ShardEntry&)> take);
+std::optional<ShardEntry> colocated_shard(Oid relid, const ShardEntry& other);
 std::optional<ShardEntry> shard_with_id(int64 id);
 // Nothing unless the relation is a shard on this node.
-std::optional<ShardEntry> shard_held_in(Oid relation);
+std::optional<ShardEntry> shard_held_in(Oid relid);
 // InvalidOid unless this node has a copy of the shard, if only one that is being filled or was left behind.
 Oid relation_holding(const ShardEntry& shard);
 // Whether Citus sends the shard's queries to this node.

@@ -5,10 +5,10 @@
 namespace ballpark::postgres::citus {
 namespace {
 
-const char* key_showing(const Query& query, const std::optional<Distribution>& distribution) {
+const char* key_for_distribution_column(const Query& query, const std::optional<Distribution>& distribution) {
   if (!distribution || !distribution->is_by_hash) return nullptr;
-  for (const TargetEntry* const target : Each<TargetEntry*>(query.targetList)) {
-    if (!target->resjunk && target->resorigcol == distribution->column) return target->resname;
+  for (const TargetEntry* const tle : Each<TargetEntry*>(query.targetList)) {
+    if (!tle->resjunk && tle->resorigcol == distribution->column) return tle->resname;
   }
   return nullptr;
 }
@@ -16,10 +16,10 @@ const char* key_showing(const Query& query, const std::optional<Distribution>& d
 }  // namespace
 
 const char* distribution_key(const Query& query) {
-  return key_showing(query, distribution_of(source_of(query)));
+  return key_for_distribution_column(query, distribution_of(source_of(query)));
 }
 
-const char* distribution_fault(const Rollup& rollup) {
+const char* distribution_problem(const Rollup& rollup) {
   const auto of_source = distribution_of(rollup.source);
   if (!rollup.about.is_distributed) {
     return of_source ? psprintf("the roll-up %s was made before Citus took over its source", rollup.name)
@@ -28,12 +28,12 @@ const char* distribution_fault(const Rollup& rollup) {
   if (get_rel_namespace(rollup.source) != rollup.schema) {
     return psprintf("the distributed roll-up %s needs its source to be in its own schema", rollup.name);
   }
-  const char* const key = key_showing(*rollup.query, of_source);
+  const char* const key = key_for_distribution_column(*rollup.query, of_source);
   for (const Part part : parts::distributed_tables) {
-    const Oid table = rollup.find(part);
-    const auto own = distribution_of(table);
+    const Oid relid = rollup.find(part);
+    const auto own = distribution_of(relid);
     if (key != nullptr && own && own->is_by_hash && own->colocation == of_source->colocation &&
-        own->column == get_attnum(table, key))
+        own->column == get_attnum(relid, key))
       continue;
     return psprintf("the roll-up %s needs %s to be distributed as its source is, and colocated with it",
                     rollup.name, rollup.sql_name(part));
@@ -45,10 +45,10 @@ std::optional<RollupName> name_on_shard(RollupName name, int64 shard_id) {
   const auto given = shard_with_id(shard_id);
   if (!given) return {};
   Shard* const shard = new_object<Shard>();
-  size_t place = 0;
+  size_t index = 0;
   for (const Part part : parts::distributed_tables) {
     const auto entry = colocated_shard(name.find(part), *given);
-    if (!entry || !OidIsValid(shard->tables[place++] = relation_holding(*entry))) return {};
+    if (!entry || !OidIsValid(shard->tables[index++] = relation_holding(*entry))) return {};
     if (part == parts::shards) shard->id = entry->id;
   }
   const auto source = colocated_shard(find_source(name), *given);
@@ -73,16 +73,16 @@ List* add_local_shards(List* names, RollupName name) {
   return names;
 }
 
-bool try_open_for_table(RollupName name, Oid table, Rollup& rollup) {
-  const auto shard = shard_held_in(table);
+bool try_open_for_table(RollupName name, Oid relid, Rollup& rollup) {
+  const auto shard = shard_held_in(relid);
   const auto wanted = shard ? name_on_shard(name, shard->id) : name;
   return wanted && try_open_rollup(*wanted, rollup) == nullptr;
 }
 
-Oid view_of_trigger(Oid table, const char* trigger) {
+Oid view_of_trigger(Oid relid, const char* trigger) {
   const size_t name_length = std::string_view(trigger).rfind("_ballpark_");
   if (name_length == std::string_view::npos) return InvalidOid;
-  const RollupName name{get_rel_namespace(topmost_parent(table)), pnstrdup(trigger, name_length)};
+  const RollupName name{get_rel_namespace(topmost_parent(relid)), pnstrdup(trigger, name_length)};
   return name.is_distributed() ? name.find(parts::view) : InvalidOid;
 }
 
@@ -92,8 +92,8 @@ std::string_view plain_trigger_name(std::string_view name) {
 }
 
 // Not from the metadata, which a new partition may get through another connection.
-const char* trigger_name_on_shard(Oid table, const char* plain_name) {
-  const char* const ending = strrchr(get_rel_name(table), '_');
+const char* trigger_name_on_shard(Oid relid, const char* plain_name) {
+  const char* const ending = strrchr(get_rel_name(relid), '_');
   return psprintf("%s%s", plain_name, ending == nullptr ? "" : ending);
 }
 

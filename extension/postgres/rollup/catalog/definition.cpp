@@ -30,47 +30,47 @@ int check_clauses(const char* function, const Query& query) {
   if (const char* const clause = forbidden_clause(query)) refuse(function, rollup::refuse_clause, clause);
   const Oid source = source_of(query);
   if (!OidIsValid(source)) refuse(function, rollup::refuse_as_no_query);
-  const int place = node_as<RangeTblRef>(linitial(query.jointree->fromlist))->rtindex;
-  const RangeTblEntry& entry = *rt_fetch(place, query.rtable);
-  if (entry.tablesample != nullptr) refuse(function, rollup::refuse_clause, "TABLESAMPLE");
-  if (!entry.inh && get_rel_relkind(source) == RELKIND_PARTITIONED_TABLE) {
+  const int rtindex = node_as<RangeTblRef>(linitial(query.jointree->fromlist))->rtindex;
+  const RangeTblEntry& rte = *rt_fetch(rtindex, query.rtable);
+  if (rte.tablesample != nullptr) refuse(function, rollup::refuse_clause, "TABLESAMPLE");
+  if (!rte.inh && get_rel_relkind(source) == RELKIND_PARTITIONED_TABLE) {
     refuse(function, rollup::refuse_clause, "ONLY");
   }
-  return place;
+  return rtindex;
 }
 
-Node* generation_expression(Oid table, AttrNumber column) {
-  Node* expression = nullptr;
-  for_each_catalog_row({.catalog = AttrDefaultRelationId,
-                        .index = AttrDefaultIndexId,
-                        .column = Anum_pg_attrdef_adrelid,
-                        .value = table},
-                       [&](HeapTuple row, TupleDesc columns) {
-                         if (fields_of<FormData_pg_attrdef>(row).adnum != column) return;
-                         bool is_null = false;
-                         const Datum stored = heap_getattr(row, Anum_pg_attrdef_adbin, columns, &is_null);
-                         expression = node_as(stringToNode(TextDatumGetCString(stored)));
-                       });
-  return expression;
+Node* generation_expression(Oid relid, AttrNumber attnum) {
+  Node* expr = nullptr;
+  for_each_catalog_tuple({.catalog = AttrDefaultRelationId,
+                          .index = AttrDefaultIndexId,
+                          .column = Anum_pg_attrdef_adrelid,
+                          .value = relid},
+                         [&](HeapTuple tuple, TupleDesc tupdesc) {
+                           if (form_of<FormData_pg_attrdef>(tuple).adnum != attnum) return;
+                           bool is_null = false;
+                           const Datum stored = heap_getattr(tuple, Anum_pg_attrdef_adbin, tupdesc, &is_null);
+                           expr = node_as(stringToNode(TextDatumGetCString(stored)));
+                         });
+  return expr;
 }
 
 // A trigger's rows hold NULL for a virtual generated column, so its expression takes its place.
-Node* without_virtual_columns(Node* tree, Oid table) {
-  return replace_nodes(tree, [&](Node* node) -> Node* {
+Node* without_virtual_columns(Node* tree, Oid relid) {
+  return mutate_tree(tree, [&](Node* node) -> Node* {
     if (!IsA(node, Var)) return nullptr;
-    const Var& column = *node_as<Var>(node);
-    if (column.varattno <= 0 || get_attgenerated(table, column.varattno) != 'v') return nullptr;
-    return applyRelabelType(generation_expression(table, column.varattno), column.vartype, column.vartypmod,
-                            column.varcollid, COERCE_IMPLICIT_CAST, -1, false);
+    const Var& var = *node_as<Var>(node);
+    if (var.varattno <= 0 || get_attgenerated(relid, var.varattno) != 'v') return nullptr;
+    return applyRelabelType(generation_expression(relid, var.varattno), var.vartype, var.vartypmod,
+                            var.varcollid, COERCE_IMPLICIT_CAST, -1, false);
   });
 }
 
-Node* with_columns_of(Oid table, Oid source, Node* tree) {
-  return replace_nodes(tree, [&](Node* node) -> Node* {
+Node* with_columns_of(Oid relid, Oid source, Node* tree) {
+  return mutate_tree(tree, [&](Node* node) -> Node* {
     if (!IsA(node, Var)) return nullptr;
-    const Var& column = *node_as<Var>(node);
-    return column_reference(column_in_partition(table, source, column.varattno), column.vartype,
-                            column.vartypmod, column.varcollid);
+    const Var& var = *node_as<Var>(node);
+    return make_var(column_in_partition(relid, source, var.varattno), var.vartype, var.vartypmod,
+                    var.varcollid);
   });
 }
 
@@ -90,14 +90,14 @@ List* Definition::key_expressions() const {
 
 Bitmapset* Definition::columns_used() const {
   Bitmapset* used = columns_that_force_a_recount();
-  for (const PartialAggregate& partial : partials) used = bms_join(used, columns_read(partial.call));
+  for (const PartialAggregate& partial : partials) used = bms_join(used, pull_attnums(partial.call));
   return used;
 }
 
 Bitmapset* Definition::columns_that_force_a_recount() const {
-  Bitmapset* used = columns_read(node_as(list_concat(key_expressions(), conditions)));
+  Bitmapset* used = pull_attnums(node_as(list_concat(key_expressions(), quals)));
   for (const PartialAggregate& partial : partials) {
-    if (!partial.can_subtract) used = bms_join(used, columns_read(partial.call));
+    if (!partial.can_subtract) used = bms_join(used, pull_attnums(partial.call));
   }
   return used;
 }
@@ -106,40 +106,40 @@ Bitmapset* Definition::columns_that_force_a_recount() const {
 // gone.
 bool Definition::can_subtract_rows() const {
   return std::ranges::all_of(partials, &PartialAggregate::can_subtract) &&
-         std::ranges::none_of(keys, has_variants, &GroupKey::expression);
+         std::ranges::none_of(keys, lacks_equalimage, &GroupKey::expression);
 }
 
-Definition read_definition(const char* function, Query* query, bool is_from_query, Oid table) {
-  const int source_place = check_clauses(function, *query);
+Definition read_definition(const char* function, Query* query, bool is_from_query, Oid relid) {
+  const int source_rtindex = check_clauses(function, *query);
   const Oid source = source_of(*query);
-  if (!OidIsValid(table)) table = source;
+  if (!OidIsValid(relid)) relid = source;
   const auto over_source = [&](void* tree) {
     Node* copy = copy_of(node_as(tree));
 #if PG_VERSION_NUM >= 180000
     if (query->hasGroupRTE) copy = flatten_group_exprs(nullptr, query, copy);
 #endif
-    ChangeVarNodes(copy, source_place, 1, 0);
+    ChangeVarNodes(copy, source_rtindex, 1, 0);
     copy = without_virtual_columns(copy, source);
-    return table == source ? copy : with_columns_of(table, source, copy);
+    return relid == source ? copy : with_columns_of(relid, source, copy);
   };
   const int target_count = list_length(query->targetList);
   Definition definition{
-      .source = table,
+      .source = relid,
       .keys = new_array<GroupKey>(target_count + 1).first(0),
       .partials = new_array<PartialAggregate>(most_partials_of_an_output * target_count + 1).first(0),
       .columns = new_array<ViewColumn>(target_count).first(0),
-      .conditions = make_ands_implicit(node_as<Expr>(over_source(query->jointree->quals))),
+      .quals = make_ands_implicit(node_as<Expr>(over_source(query->jointree->quals))),
       .has_row_when_empty = query->groupClause == NIL};
   append_to(definition.partials, row_count_partial(rollup::row_count_column(is_from_query)));
 
-  for (const TargetEntry* const target : Each<TargetEntry*>(query->targetList)) {
-    if (target->resjunk) refuse(function, rollup::refuse_as_hidden_key);
-    ViewColumn column{.name = target->resname,
-                      .expression = over_source(target->expr),
+  for (const TargetEntry* const tle : Each<TargetEntry*>(query->targetList)) {
+    if (tle->resjunk) refuse(function, rollup::refuse_as_hidden_key);
+    ViewColumn column{.name = tle->resname,
+                      .expression = over_source(tle->expr),
                       .rule = nullptr,
                       .index = definition.key_count(),
                       .answer_parameter = nullptr};
-    if (get_sortgroupref_clause_noerr(target->ressortgroupref, query->groupClause) != nullptr) {
+    if (get_sortgroupref_clause_noerr(tle->ressortgroupref, query->groupClause) != nullptr) {
       append_to(definition.keys, {column.name, column.expression});
       if (!is_from_query && column.name == rollup::whole_table_key) continue;
     } else {
@@ -153,7 +153,7 @@ Definition read_definition(const char* function, Query* query, bool is_from_quer
     append_to(definition.columns, column);
   }
   if (definition.keys.empty())
-    append_to(definition.keys, {rollup::whole_table_key.data(), integer_constant(0)});
+    append_to(definition.keys, {rollup::whole_table_key.data(), make_int4_const(0)});
   return definition;
 }
 

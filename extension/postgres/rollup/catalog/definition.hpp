@@ -45,7 +45,7 @@ struct Definition {
   // The first is count(*).
   std::span<PartialAggregate> partials;
   std::span<ViewColumn> columns;
-  List* conditions;
+  List* quals;
   // With no GROUP BY, a query has one row even if the table has none.
   bool has_row_when_empty;
 
@@ -63,8 +63,8 @@ struct Definition {
 };
 
 // Refuses what is no GROUP BY of keys and outputs, as an error of `function`. The columns are those of
-// `table`, if it is given: the query's table or a shard of it.
-Definition read_definition(const char* function, Query* query, bool is_from_query, Oid table = InvalidOid);
+// `relid`, if it is given: the query's table or a shard of it.
+Definition read_definition(const char* function, Query* query, bool is_from_query, Oid relid = InvalidOid);
 Definition read_definition(const Rollup& rollup);
 
 }  // namespace ballpark::postgres

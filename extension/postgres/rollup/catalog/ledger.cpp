@@ -12,12 +12,12 @@ constexpr auto event_names =
                                      "refreshed", "keeping", "detached", "forgot", "failed"});
 constexpr auto ledger_types = std::to_array<Oid>({TEXTOID, OIDOID, INT8OID, TEXTOID});
 
-Oid checked_ledger(const Rollup& rollup, LOCKMODE lock) {
+Oid checked_ledger(const Rollup& rollup, LOCKMODE lockmode) {
   const Oid ledger = rollup.ledger();
-  LockRelationOid(ledger, lock);
-  AttrNumber number = 0;
+  LockRelationOid(ledger, lockmode);
+  AttrNumber attnum = 0;
   for (const Oid type : ledger_types) {
-    if (get_atttype(ledger, ++number) == type) continue;
+    if (get_atttype(ledger, ++attnum) == type) continue;
     elog(ERROR, "the columns of %s are not those of a ledger", rollup.sql_name(parts::ledger));
   }
   return ledger;
@@ -30,13 +30,13 @@ LedgerEntry entry_in(TupleTableSlot* slot) {
       std::find(row.nulls, row.nulls + ledger_types.size(), true) == row.nulls + ledger_types.size();
   const auto name = is_whole ? std::ranges::find(event_names, bytes_of(row.values[0])) : event_names.end();
   if (name == event_names.end()) {
-    return {.event = Event::broken, .detail = "its ledger has an unknown entry", .row_id = slot->tts_tid};
+    return {.event = Event::broken, .detail = "its ledger has an unknown entry", .tid = slot->tts_tid};
   }
   return {.event = static_cast<Event>(name - event_names.begin()),
           .table = DatumGetObjectId(row.values[1]),
           .stamp = DatumGetInt64(row.values[2]),
           .detail = TextDatumGetCString(row.values[3]),
-          .row_id = slot->tts_tid,
+          .tid = slot->tts_tid,
           .is_of_this_transaction = TransactionIdIsCurrentTransactionId(
               HeapTupleHeaderGetXmin(ExecFetchSlotHeapTuple(slot, false, nullptr)->t_data))};
 }
@@ -45,16 +45,16 @@ LedgerEntry entry_in(TupleTableSlot* slot) {
 
 Ledger::Ledger(const Rollup& rollup, Snapshot snapshot) {
   if (!OidIsValid(rollup.ledger())) return;
-  Relation table = table_open(checked_ledger(rollup, AccessShareLock), NoLock);
-  TupleTableSlot* const slot = table_slot_create(table, nullptr);
-  TableScanDesc scan = table_beginscan(table, snapshot, 0, nullptr);
+  Relation rel = table_open(checked_ledger(rollup, AccessShareLock), NoLock);
+  TupleTableSlot* const slot = table_slot_create(rel, nullptr);
+  TableScanDesc scan = table_beginscan(rel, snapshot, 0, nullptr);
   List* found = NIL;
   while (table_scan_getnextslot(scan, ForwardScanDirection, slot)) {
     found = lappend(found, new_object<LedgerEntry>(entry_in(slot)));
   }
   table_endscan(scan);
   ExecDropSingleTupleTableSlot(slot);
-  table_close(table, NoLock);
+  table_close(rel, NoLock);
 
   entries_ = new_array<LedgerEntry>(list_length(found));
   size_t count = 0;
@@ -68,15 +68,15 @@ std::span<const LedgerEntry> Ledger::entries(Event event) const {
           std::ranges::upper_bound(entries_, event, {}, &LedgerEntry::event)};
 }
 
-std::span<const LedgerEntry> Ledger::entries(Event event, Oid table) const {
+std::span<const LedgerEntry> Ledger::entries(Event event, Oid relid) const {
   const auto of_event = entries(event);
-  return {std::ranges::lower_bound(of_event, table, {}, &LedgerEntry::table),
-          std::ranges::upper_bound(of_event, table, {}, &LedgerEntry::table)};
+  return {std::ranges::lower_bound(of_event, relid, {}, &LedgerEntry::table),
+          std::ranges::upper_bound(of_event, relid, {}, &LedgerEntry::table)};
 }
 
 bool Ledger::has(const LedgerEntry& entry) const {
   return std::ranges::any_of(entries(entry.event, entry.table), [&](const LedgerEntry& own) {
-    return std::memcmp(&own.row_id, &entry.row_id, sizeof entry.row_id) == 0;
+    return std::memcmp(&own.tid, &entry.tid, sizeof entry.tid) == 0;
   });
 }
 
@@ -96,15 +96,16 @@ void add_to_ledger(const Rollup& rollup, const LedgerEntry& entry) {
 void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entries) {
   if (entries.empty()) return;
   TableWriter writer(checked_ledger(rollup, RowExclusiveLock), false);
-  for (const LedgerEntry& entry : entries) writer.remove(entry.row_id);
+  for (const LedgerEntry& entry : entries) writer.remove(entry.tid);
   writer.close();
 }
 
-void record_working_ahead(const Rollup& rollup) {
-  if (IsolationUsesXactSnapshot() && !rollup.keeps_history()) add_to_ledger(rollup, {.event = Event::ahead});
+void record_use_of_latest_snapshot(const Rollup& rollup) {
+  if (IsolationUsesXactSnapshot() && !rollup.keeps_history())
+    add_to_ledger(rollup, {.event = Event::used_latest_snapshot});
 }
 
-void record_breakage(const Rollup& rollup, const char* cause) {
+void make_stale(const Rollup& rollup, const char* cause) {
   add_to_ledger(rollup, {.event = Event::broken, .detail = cause});
   wake_worker_at_commit();
 }
@@ -116,20 +117,20 @@ void record_failure(const Rollup& rollup, const char* cause) {
   if (cause != nullptr) add_to_ledger(rollup, {.event = Event::failed, .detail = cause});
 }
 
-void record_emptying(const Rollup& rollup, Oid table) {
-  if (rollup.keeps_history() || get_rel_relkind(table) != RELKIND_RELATION) return;
-  add_to_ledger(rollup, {.event = Event::emptied, .table = table});
-  record_working_ahead(rollup);
+void record_table_emptied(const Rollup& rollup, Oid relid) {
+  if (rollup.keeps_history() || get_rel_relkind(relid) != RELKIND_RELATION) return;
+  add_to_ledger(rollup, {.event = Event::table_emptied, .table = relid});
+  record_use_of_latest_snapshot(rollup);
   wake_worker_at_commit();
 }
 
-void record_watching(const Rollup& rollup, Oid table, std::optional<int64> stamp) {
+void record_table_counted(const Rollup& rollup, Oid relid, std::optional<int64> stamp) {
   if (stamp && !rollup.keeps_history())
-    add_to_ledger(rollup, {.event = Event::watching, .table = table, .stamp = *stamp});
+    add_to_ledger(rollup, {.event = Event::table_counted, .table = relid, .stamp = *stamp});
 }
 
 void record_changed_values(const Rollup& rollup, const char* cause) {
-  if (!rollup.keeps_history()) record_breakage(rollup, cause);
+  if (!rollup.keeps_history()) make_stale(rollup, cause);
 }
 
 void record_building(const Rollup& rollup, bool has_carried_groups) {

@@ -10,9 +10,9 @@ namespace ballpark::postgres {
 
 enum class Event : uint8_t {
   // The groups include all the rows of `table`, whose triggers had that `stamp`.
-  watching,
+  table_counted,  // stored as "watching"
   // TRUNCATE or a rewrite has changed `table` with no trigger seeing the rows.
-  emptied,
+  table_emptied,  // stored as "emptied"
   // Rows may have been missed, for the reason in `detail`.
   broken,
   // The roll-up has yet to count its source for the first time.
@@ -20,17 +20,17 @@ enum class Event : uint8_t {
   // The roll-up has counted its source.
   built,
   // This entry's transaction is REPEATABLE READ or stricter, and has used a later snapshot than its own.
-  ahead,
+  used_latest_snapshot,  // stored as "ahead"
   // This entry's transaction replaced a definition that had kept groups, then or earlier.
-  carried,
+  replaced_with_kept_groups,  // stored as "carried"
   // `stamp` is the time.
   refreshed,
   // The roll-up has kept groups.
-  keeping,
+  has_kept_groups,  // stored as "keeping"
   // Kept groups have counted `table`, which was then detached.
-  detached,
+  table_detached,  // stored as "detached"
   // rollup_forget has removed the last kept groups, which an old snapshot may still see.
-  forgot,
+  had_kept_groups,  // stored as "forgot"
   // The worker could not refresh it, for the reason in `detail`. The stored groups are still right.
   failed,
 };
@@ -44,7 +44,7 @@ struct LedgerEntry {
   const char* detail = "";
 
   // Set only in an entry that was read from the table.
-  ItemPointerData row_id = {};
+  ItemPointerData tid = {};
   bool is_of_this_transaction = false;
 };
 
@@ -56,7 +56,7 @@ class Ledger {
   Ledger(const Rollup& rollup, Snapshot snapshot);
 
   std::span<const LedgerEntry> entries(Event event) const;
-  std::span<const LedgerEntry> entries(Event event, Oid table) const;
+  std::span<const LedgerEntry> entries(Event event, Oid relid) const;
   bool has(Event event) const { return !entries(event).empty(); }
   // Whether it has the same tuple, by its TID.
   bool has(const LedgerEntry& entry) const;
@@ -72,13 +72,13 @@ void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entri
 // For a roll-up that has just been made. A history that took over another's groups has nothing to count.
 void record_building(const Rollup& rollup, bool has_carried_groups);
 // Notes in the ledger that the groups include all the table's rows, as of that stamp_of_triggers().
-void record_watching(const Rollup& rollup, Oid table, std::optional<int64> stamp);
+void record_table_counted(const Rollup& rollup, Oid relid, std::optional<int64> stamp);
 // Call it before counting, moving or removing rows in the latest snapshot. It does nothing under READ
 // COMMITTED.
-void record_working_ahead(const Rollup& rollup);
+void record_use_of_latest_snapshot(const Rollup& rollup);
 // These add an entry, and wake the worker. `cause` is such as "its triggers were disabled".
-void record_breakage(const Rollup& rollup, const char* cause);
-void record_emptying(const Rollup& rollup, Oid table);
+void make_stale(const Rollup& rollup, const char* cause);
+void record_table_emptied(const Rollup& rollup, Oid relid);
 // A breakage, for DDL that changes the source's values as an UPDATE would. A history ignores both.
 void record_changed_values(const Rollup& rollup, const char* cause);
 // Replaces the `failed` entry, or removes it if `cause` is null. It needs lock_out_refreshes().

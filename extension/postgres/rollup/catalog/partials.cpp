@@ -21,69 +21,65 @@ bool can_fail_to_merge(const rollup::OutputRule& rule, Node* value) {
   return summed != INT2OID && summed != INT4OID && summed != INT8OID;
 }
 
-Node* call_function(Oid function, Node* argument) {
-  return node_as(makeFuncExpr(function, get_func_rettype(function), lappend(NIL, argument), InvalidOid,
+Node* call_function(Oid funcid, Node* argument) {
+  return node_as(makeFuncExpr(funcid, get_func_rettype(funcid), lappend(NIL, argument), InvalidOid,
                               InvalidOid, COERCE_EXPLICIT_CALL));
 }
 
 Node* default_counters(Node* k) {
   // A k that is no constant is refused by the checks.
   const bool is_number = IsA(k, Const) && !node_as<Const>(k)->constisnull;
-  return bigint_constant(
+  return make_int8_const(
       rollup::default_counters_for(is_number ? DatumGetInt64(node_as<Const>(k)->constvalue) : 1));
 }
 
 // The call of the aggregate that `column` is worked out from.
 Node* value_call(const ViewColumn& column) {
   const rollup::OutputRule& rule = *column.rule;
-  const Aggref& call = *node_as<Aggref>(column.expression);
+  const Aggref& aggref = *node_as<Aggref>(column.expression);
   if (rule.partial_aggregate == rule.aggregate) return column.expression;
 
   Oid* declared = nullptr;
   int declared_count = 0;
-  get_func_signature(call.aggfnoid, &declared, &declared_count);
+  get_func_signature(aggref.aggfnoid, &declared, &declared_count);
   const auto types = new_array<Oid>(declared_count);
   size_t count = 0;
   List* arguments = NIL;
-  for (int place = 0; place < declared_count; ++place) {
-    if (place == rule.answer_parameter) continue;
-    types[count++] = declared[place];
-    arguments = lappend(arguments, list_nth(arguments_of(column.expression), place));
+  for (int argno = 0; argno < declared_count; ++argno) {
+    if (argno == rule.answer_parameter) continue;
+    types[count++] = declared[argno];
+    arguments = lappend(arguments, list_nth(arguments_of(column.expression), argno));
   }
   if (rule.is_top_k() && list_length(arguments) == rollup::input_count(rule)) {
     types[count++] = INT8OID;
     arguments = lappend(arguments, default_counters(column.answer_parameter));
   }
   // The mean of single floats is summed in double ones.
-  if (call.aggfnoid == F_AVG_FLOAT4) {
+  if (aggref.aggfnoid == F_AVG_FLOAT4) {
     types[0] = FLOAT8OID;
     arguments =
         lappend(NIL, call_function(F_FLOAT8_FLOAT4, node_as(linitial(arguments_of(column.expression)))));
   }
   const Oid aggregate =
-      find_function(get_func_namespace(call.aggfnoid), rule.partial_aggregate.data(), types.first(count));
+      find_function(get_func_namespace(aggref.aggfnoid), rule.partial_aggregate.data(), types.first(count));
   if (aggregate >= FirstNormalObjectId ? !is_extension_member(aggregate) : !OidIsValid(aggregate)) {
     elog(ERROR, "%s has no %s for its types", rule.aggregate.data(), rule.partial_aggregate.data());
   }
-  return call_aggregate(aggregate, arguments, call.aggfilter);
+  return make_aggref(aggregate, arguments, aggref.aggfilter);
 }
 
 }  // namespace
 
 PartialAggregate row_count_partial(const char* name) {
-  return {.name = name,
-          .call = call_aggregate(F_COUNT_, NIL, nullptr),
-          .merge = Merge::add,
-          .can_subtract = true};
+  return {
+      .name = name, .call = make_aggref(F_COUNT_, NIL, nullptr), .merge = Merge::add, .can_subtract = true};
 }
 
-List* arguments_of(Node* aggregate_call) {
-  return get_tlist_exprs(node_as<Aggref>(aggregate_call)->args, true);
-}
+List* arguments_of(Node* aggref) { return get_tlist_exprs(node_as<Aggref>(aggref)->args, true); }
 
-const rollup::OutputRule* output_rule_of(Node* expression) {
-  if (!IsA(expression, Aggref)) return nullptr;
-  const Oid aggregate = node_as<Aggref>(expression)->aggfnoid;
+const rollup::OutputRule* output_rule_of(Node* expr) {
+  if (!IsA(expr, Aggref)) return nullptr;
+  const Oid aggregate = node_as<Aggref>(expr)->aggfnoid;
   const rollup::OutputRule* const rule =
       rollup::find_output_rule(rollup::Engine::postgres, get_func_name(aggregate));
   if (rule == nullptr) return nullptr;
@@ -95,11 +91,11 @@ const rollup::OutputRule* output_rule_of(Node* expression) {
 }
 
 Oid sort_function_of(Oid aggregate) {
-  HeapTuple row = SearchSysCache1(AGGFNOID, ObjectIdGetDatum(aggregate));
-  if (row == nullptr) return InvalidOid;
-  const Oid transition = fields_of<FormData_pg_aggregate>(row).aggtransfn;
-  const Oid sort_operator = fields_of<FormData_pg_aggregate>(row).aggsortop;
-  ReleaseSysCache(row);
+  HeapTuple tuple = SearchSysCache1(AGGFNOID, ObjectIdGetDatum(aggregate));
+  if (tuple == nullptr) return InvalidOid;
+  const Oid transition = form_of<FormData_pg_aggregate>(tuple).aggtransfn;
+  const Oid sort_operator = form_of<FormData_pg_aggregate>(tuple).aggsortop;
+  ReleaseSysCache(tuple);
   return is_written_in_c(transition) ? get_opcode(sort_operator) : InvalidOid;
 }
 
@@ -107,9 +103,10 @@ std::span<PartialAggregate> read_output(const char* function, ViewColumn& column
   column.rule = output_rule_of(column.expression);
   if (column.rule == nullptr)
     refuse(function, rollup::refuse_as_no_output, rollup::Engine::postgres, column.name);
-  const Aggref& call = *node_as<Aggref>(column.expression);
-  if (call.aggdistinct != NIL) refuse(function, rollup::refuse_distinct, column.rule->aggregate, column.name);
-  if (call.aggorder != NIL) refuse(function, rollup::refuse_as_unmergeable, column.name);
+  const Aggref& aggref = *node_as<Aggref>(column.expression);
+  if (aggref.aggdistinct != NIL)
+    refuse(function, rollup::refuse_distinct, column.rule->aggregate, column.name);
+  if (aggref.aggorder != NIL) refuse(function, rollup::refuse_as_unmergeable, column.name);
 
   List* const arguments = arguments_of(column.expression);
   if (column.rule->answer_parameter >= 0) {
@@ -130,14 +127,14 @@ std::span<PartialAggregate> read_output(const char* function, ViewColumn& column
                  .can_fail_to_merge = can_fail_to_merge(*column.rule, value)};
   if (!column.rule->counts_values()) return partials.first(1);
   partials[1] = {.name = psprintf("ballpark_count_%d", first_index),
-                 .call = call_aggregate(F_COUNT_ANY, arguments, call.aggfilter),
+                 .call = make_aggref(F_COUNT_ANY, arguments, aggref.aggfilter),
                  .merge = Merge::add,
                  .can_subtract = true};
   if (!is_numeric_sum) return partials.first(2);
   // A value that is taken out leaves this as it is, which at worst costs a recount.
   List* const decimals = lappend(NIL, call_function(F_SCALE, node_as(linitial(arguments))));
   partials[2] = {.name = psprintf("ballpark_scale_%d", first_index),
-                 .call = call_aggregate(F_MIN_INT4, decimals, call.aggfilter),
+                 .call = make_aggref(F_MIN_INT4, decimals, aggref.aggfilter),
                  .merge = Merge::same_aggregate,
                  .can_subtract = true};
   return partials;

@@ -16,9 +16,9 @@ std::span<PartialAggregate> read_output(const char* function, ViewColumn& column
 
 // Null unless it is one of PostgreSQL's aggregates or ours that a roll-up can keep. An overload of the same
 // name by another role is neither.
-const rollup::OutputRule* output_rule_of(Node* expression);
+const rollup::OutputRule* output_rule_of(Node* expr);
 
-List* arguments_of(Node* aggregate_call);
+List* arguments_of(Node* aggref);
 // The function of the aggregate's sort operator, which tells whether the aggregate would choose its first
 // argument over its second: "less than" for min. InvalidOid if it has none.
 Oid sort_function_of(Oid aggregate);

@@ -12,19 +12,18 @@ namespace {
 
 // Null if it is no view.
 Query* query_of_view(Oid view) {
-  Relation relation = OidIsValid(view) ? try_table_open(view, AccessShareLock) : nullptr;
-  if (relation == nullptr) return nullptr;
-  Query* const query =
-      relation->rd_rel->relkind == RELKIND_VIEW ? copy_of(get_view_query(relation)) : nullptr;
-  table_close(relation, AccessShareLock);
+  Relation rel = OidIsValid(view) ? try_table_open(view, AccessShareLock) : nullptr;
+  if (rel == nullptr) return nullptr;
+  Query* const query = rel->rd_rel->relkind == RELKIND_VIEW ? copy_of(get_view_query(rel)) : nullptr;
+  table_close(rel, AccessShareLock);
   return query;
 }
 
 // Null unless the view's column of that name is a constant of that type.
 const Const* constant_in(const Query& query, std::string_view name, Oid type) {
-  for (const TargetEntry* const target : Each<TargetEntry*>(query.targetList)) {
-    if (target->resname == nullptr || target->resname != name || !IsA(target->expr, Const)) continue;
-    const Const* const constant = node_as<Const>(target->expr);
+  for (const TargetEntry* const tle : Each<TargetEntry*>(query.targetList)) {
+    if (tle->resname == nullptr || tle->resname != name || !IsA(tle->expr, Const)) continue;
+    const Const* const constant = node_as<Const>(tle->expr);
     if (constant->consttype == type && !constant->constisnull) return constant;
   }
   return nullptr;
@@ -52,26 +51,26 @@ bool read_about_view(const Query& query, Rollup& rollup) {
 }
 
 // A schema-only dump of layout 1 leaves the table empty. Then a history is known by its triggers.
-bool read_about_table(Oid table, Rollup& rollup) {
-  if (get_rel_relkind(table) != RELKIND_RELATION || get_atttype(table, 1) != TEXTOID ||
-      get_atttype(table, 2) != TEXTOID || get_atttype(table, 3) != BOOLOID) {
+bool read_about_table(Oid relid, Rollup& rollup) {
+  if (get_rel_relkind(relid) != RELKIND_RELATION || get_atttype(relid, 1) != TEXTOID ||
+      get_atttype(relid, 2) != TEXTOID || get_atttype(relid, 3) != BOOLOID) {
     return false;
   }
   rollup.layout = 1;
   rollup.about = {};
   rollup.about.keeps_history = !has_trigger(rollup.source, rollup.with(parts::on_delete));
-  Relation relation = table_open(table, AccessShareLock);
-  TupleTableSlot* const row = table_slot_create(relation, nullptr);
-  TableScanDesc scan = table_beginscan(relation, SnapshotSelf, 0, nullptr);
-  if (table_scan_getnextslot(scan, ForwardScanDirection, row)) {
-    slot_getallattrs(row);
-    if (!row->tts_isnull[0]) rollup.about.keys = TextDatumGetCString(row->tts_values[0]);
-    if (!row->tts_isnull[1]) rollup.about.sketches = TextDatumGetCString(row->tts_values[1]);
-    rollup.about.keeps_history = DatumGetBool(row->tts_values[2]);
+  Relation rel = table_open(relid, AccessShareLock);
+  TupleTableSlot* const slot = table_slot_create(rel, nullptr);
+  TableScanDesc scan = table_beginscan(rel, SnapshotSelf, 0, nullptr);
+  if (table_scan_getnextslot(scan, ForwardScanDirection, slot)) {
+    slot_getallattrs(slot);
+    if (!slot->tts_isnull[0]) rollup.about.keys = TextDatumGetCString(slot->tts_values[0]);
+    if (!slot->tts_isnull[1]) rollup.about.sketches = TextDatumGetCString(slot->tts_values[1]);
+    rollup.about.keeps_history = DatumGetBool(slot->tts_values[2]);
   }
   table_endscan(scan);
-  ExecDropSingleTupleTableSlot(row);
-  table_close(relation, AccessShareLock);
+  ExecDropSingleTupleTableSlot(slot);
+  table_close(rel, AccessShareLock);
   return true;
 }
 
@@ -84,15 +83,15 @@ const char* find_parts(Rollup& rollup) {
   rollup.own_tables = NIL;
   for (const Part part : rollup.about.is_distributed ? parts::distributed_relations : parts::relations) {
     if (part == parts::ledger && !rollup.has_ledger()) continue;
-    const Oid relation = rollup.find(part);
+    const Oid relid = rollup.find(part);
     const bool is_table = std::ranges::find(parts::tables, part) != parts::tables.end();
-    if (!OidIsValid(relation) || (is_table && get_rel_relkind(relation) != RELKIND_RELATION)) {
+    if (!OidIsValid(relid) || (is_table && get_rel_relkind(relid) != RELKIND_RELATION)) {
       return part_needs(rollup, part, "to exist");
     }
-    if (class_of(relation).relowner != rollup.owner) {
+    if (pg_class_of(relid).relowner != rollup.owner) {
       return part_needs(rollup, part, "to have the owner of its source");
     }
-    if (is_table) rollup.own_tables = lappend_oid(rollup.own_tables, relation);
+    if (is_table) rollup.own_tables = lappend_oid(rollup.own_tables, relid);
   }
   return nullptr;
 }
@@ -158,15 +157,15 @@ std::span<const Part> RollupName::relations() const {
 }
 
 Oid Rollup::ledger() const {
-  const Oid table = has_ledger() && traits.has_local_rows ? find(parts::ledger) : InvalidOid;
+  const Oid relid = has_ledger() && traits.has_local_rows ? find(parts::ledger) : InvalidOid;
   // Another role may have made a table of that name before the shard was moved here.
-  return shard == nullptr || (OidIsValid(table) && class_of(table).relowner == BOOTSTRAP_SUPERUSERID)
-             ? table
+  return shard == nullptr || (OidIsValid(relid) && pg_class_of(relid).relowner == BOOTSTRAP_SUPERUSERID)
+             ? relid
              : InvalidOid;
 }
 
-RollupName rollup_name_of(Oid relation, Part part) {
-  const FormData_pg_class found = class_of(relation);
+RollupName rollup_name_of(Oid relid, Part part) {
+  const FormData_pg_class found = pg_class_of(relid);
   std::string_view name = NameStr(found.relname);
   if (name.ends_with(part)) name.remove_suffix(part.size());
   return {found.relnamespace, pnstrdup(name.data(), name.size())};
@@ -176,8 +175,8 @@ Oid source_of(const Query& query) {
   if (query.jointree == nullptr || list_length(query.jointree->fromlist) != 1) return InvalidOid;
   void* const from = linitial(query.jointree->fromlist);
   if (!IsA(from, RangeTblRef)) return InvalidOid;
-  const RangeTblEntry& entry = *rt_fetch(node_as<RangeTblRef>(from)->rtindex, query.rtable);
-  return entry.rtekind == RTE_RELATION ? entry.relid : InvalidOid;
+  const RangeTblEntry& rte = *rt_fetch(node_as<RangeTblRef>(from)->rtindex, query.rtable);
+  return rte.rtekind == RTE_RELATION ? rte.relid : InvalidOid;
 }
 
 Query* definition_query(RollupName name) { return query_of_view(name.find(parts::source)); }
@@ -194,7 +193,7 @@ const char* try_open_rollup(RollupName name, Rollup& rollup) {
   if (rollup.query == nullptr) return part_needs(name, parts::source, "to exist");
   rollup.source = source_of(*rollup.query);
   if (!OidIsValid(rollup.source)) return part_needs(name, parts::source, "to read one table");
-  rollup.owner = class_of(rollup.source).relowner;
+  rollup.owner = pg_class_of(rollup.source).relowner;
 
   const Oid about = name.find(parts::about);
   const Query* const constants = query_of_view(about);
@@ -205,7 +204,7 @@ const char* try_open_rollup(RollupName name, Rollup& rollup) {
     return psprintf("the roll-up %s has layout %d, which needs a later ballpark", name.name, rollup.layout);
   }
   if (const char* const fault = find_parts(rollup)) return fault;
-  if (const char* const fault = citus::distribution_fault(rollup)) return fault;
+  if (const char* const fault = citus::distribution_problem(rollup)) return fault;
   rollup.shard = name.shard;
   rollup.traits = traits_of(rollup);
   if (name.shard == nullptr) return nullptr;
@@ -230,27 +229,27 @@ bool try_lock_out_refreshes(RollupName name) {
   return ConditionalLockRelationOid(refresh_lock_of(name), ShareUpdateExclusiveLock);
 }
 
-bool is_part_of_a_rollup(Oid table) {
+bool is_part_of_a_rollup(Oid relid) {
   return std::ranges::any_of(
       std::array{parts::stored, parts::pending, parts::marks, parts::ledger, parts::shards, parts::about},
       [&](Part part) {
-        const RollupName name = rollup_name_of(table, part);
-        return name.find(part) == table && OidIsValid(name.find(parts::source));
+        const RollupName name = rollup_name_of(relid, part);
+        return name.find(part) == relid && OidIsValid(name.find(parts::source));
       });
 }
 
 Oid find_groups_function() {
-  const Oid function = find_function(extension_schema(), "ballpark_rollup_groups",
-                                     std::array<Oid, 4>{REGCLASSARRAYOID, INT4OID, BOOLOID, BOOLOID});
-  return is_written_in_c(function) ? function : InvalidOid;
+  const Oid funcid = find_function(extension_schema(), "ballpark_rollup_groups",
+                                   std::array<Oid, 4>{REGCLASSARRAYOID, INT4OID, BOOLOID, BOOLOID});
+  return is_written_in_c(funcid) ? funcid : InvalidOid;
 }
 
 List* all_rollup_names() {
   const Oid of_layout_1 = find_function(extension_schema(), "ballpark_rollup_recount",
                                         std::array<Oid, 2>{ANYELEMENTOID, UUIDOID});
   List* views = NIL;
-  for (const Oid function : {find_groups_function(), citus::find_shard_rows_function(), of_layout_1}) {
-    views = list_concat(views, views_calling(function));
+  for (const Oid funcid : {find_groups_function(), citus::find_shard_rows_function(), of_layout_1}) {
+    views = list_concat(views, views_calling(funcid));
   }
   list_sort(views, list_oid_cmp);
   List* names = NIL;

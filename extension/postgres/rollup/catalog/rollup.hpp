@@ -57,7 +57,7 @@ struct RollupName {
 };
 
 // The name of the roll-up that has the relation as this part.
-RollupName rollup_name_of(Oid relation, Part part);
+RollupName rollup_name_of(Oid relid, Part part);
 
 // How it was made. rollup_create was given either `query`, or `keys` and `sketches`; the rest is empty.
 struct About {
@@ -121,7 +121,7 @@ void lock_out_refreshes(RollupName name);
 bool try_lock_out_refreshes(RollupName name);
 
 // Whether it is one of the tables of any roll-up.
-bool is_part_of_a_rollup(Oid table);
+bool is_part_of_a_rollup(Oid relid);
 // InvalidOid unless the query reads just one table.
 Oid source_of(const Query& query);
 // The query of its view `source`, whatever else is wrong with it; or null.

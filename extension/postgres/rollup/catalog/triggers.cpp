@@ -23,12 +23,12 @@ struct TriggerKind {
   // For CREATE TRIGGER, between the table and WHEN.
   const char* rows;
   // Bulk loads often switch the usual triggers off, with session_replication_role.
-  char fires_when = TRIGGER_FIRES_ALWAYS;
+  char tgenabled = TRIGGER_FIRES_ALWAYS;
 
   bool is_wanted(const Rollup& rollup, TableRole role) const {
     // Citus puts no TRUNCATE trigger on a shard, so each shard makes its own.
     if (part == parts::on_truncate && rollup.about.is_distributed) return rollup.shard != nullptr;
-    if (fires_when == TRIGGER_FIRES_ON_REPLICA && !rollup.traits.follows_replication) return false;
+    if (tgenabled == TRIGGER_FIRES_ON_REPLICA && !rollup.traits.follows_replication) return false;
     if (part == parts::on_foreign_write || part == parts::on_replicated_part) {
       return role == TableRole::own_table && rollup.traits.guards_own_tables;
     }
@@ -50,12 +50,12 @@ constexpr auto trigger_kinds = std::to_array<TriggerKind>({
 });
 
 // Calls `take` with each kind of trigger that the table should have, and the one that it has or null.
-void for_each_wanted_trigger(const Rollup& rollup, Oid table,
+void for_each_wanted_trigger(const Rollup& rollup, Oid relid,
                              Callback<void(const TriggerKind&, const RollupTrigger*)> take) {
-  const TableRole role = list_member_oid(rollup.own_tables, table)    ? TableRole::own_table
-                         : get_rel_relkind(table) == RELKIND_RELATION ? TableRole::source_with_rows
+  const TableRole role = list_member_oid(rollup.own_tables, relid)    ? TableRole::own_table
+                         : get_rel_relkind(relid) == RELKIND_RELATION ? TableRole::source_with_rows
                                                                       : TableRole::partitioned_source;
-  const auto triggers = rollup_triggers_on(table);
+  const auto triggers = rollup_triggers_on(relid);
   for (const TriggerKind& kind : trigger_kinds) {
     if (!kind.is_wanted(rollup, role)) continue;
     const auto found = std::ranges::find_if(triggers, [&](const RollupTrigger& trigger) {
@@ -66,7 +66,7 @@ void for_each_wanted_trigger(const Rollup& rollup, Oid table,
   pfree(triggers.data());
 }
 
-const char* trigger_sql(const Rollup& rollup, Oid table, const TriggerKind& kind) {
+const char* trigger_sql(const Rollup& rollup, Oid relid, const TriggerKind& kind) {
   const char* const name = rollup.with(kind.part);
   const bool is_distributed = rollup.about.is_distributed;
   const char* const events = is_distributed && kind.part == parts::on_foreign_write
@@ -76,8 +76,8 @@ const char* trigger_sql(const Rollup& rollup, Oid table, const TriggerKind& kind
   const char* const when = is_distributed ? "" : psprintf("WHEN ('%u'::regclass IS NOT NULL)", rollup.view);
   return psprintf(
       "CREATE OR REPLACE TRIGGER %s %s ON %s %s %s EXECUTE FUNCTION %s()",
-      quote_identifier(rollup.shard != nullptr ? citus::trigger_name_on_shard(table, name) : name), events,
-      qualified_name(table), kind.rows, when,
+      quote_identifier(rollup.shard != nullptr ? citus::trigger_name_on_shard(relid, name) : name), events,
+      qualified_name(relid), kind.rows, when,
       quote_qualified_identifier(get_namespace_name(extension_schema()), "ballpark_rollup_trigger"));
 }
 
@@ -95,69 +95,69 @@ void record_trigger_dependencies(const Rollup& rollup, const TriggerKind& kind,
 }
 
 // Not through SQL, which would look the table and the function up by name, and fire event triggers.
-void create_trigger(const Rollup& rollup, Oid table, const TriggerKind& kind) {
-  const char* const sql = trigger_sql(rollup, table, kind);
+void create_trigger(const Rollup& rollup, Oid relid, const TriggerKind& kind) {
+  const char* const sql = trigger_sql(rollup, relid, kind);
   auto* const statement = node_as<CreateTrigStmt>(parse_own_statement(sql));
-  act_as(class_of(table).relowner, [&] {
+  run_as(pg_class_of(relid).relowner, [&] {
     record_trigger_dependencies(
         rollup, kind,
-        CreateTriggerFiringOn(statement, sql, table, InvalidOid, InvalidOid, InvalidOid,
-                              find_trigger_function(), InvalidOid, nullptr, false, false, kind.fires_when));
+        CreateTriggerFiringOn(statement, sql, relid, InvalidOid, InvalidOid, InvalidOid,
+                              find_trigger_function(), InvalidOid, nullptr, false, false, kind.tgenabled));
   });
   CommandCounterIncrement();
 }
 
 }  // namespace
 
-std::optional<int64> stamp_of_triggers(const Rollup& rollup, Oid table) {
+std::optional<int64> stamp_of_triggers(const Rollup& rollup, Oid relid) {
   // Another cluster could give the same numbers to its triggers.
   uint64 stamp = GetSystemIdentifier();
   // A worker gets a new view whenever it gets its metadata anew, and follows no write in between.
   if (rollup.shard != nullptr) stamp = hash_combine64(stamp, rollup.view);
   bool are_in_place = true;
-  for_each_wanted_trigger(rollup, table, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
-    are_in_place = are_in_place && trigger != nullptr && trigger->fires_when == kind.fires_when;
+  for_each_wanted_trigger(rollup, relid, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
+    are_in_place = are_in_place && trigger != nullptr && trigger->tgenabled == kind.tgenabled;
     if (are_in_place) stamp = hash_combine64(stamp, trigger->version);
   });
   return are_in_place ? std::optional(static_cast<int64>(stamp)) : std::nullopt;
 }
 
-void watch(const Rollup& rollup, Oid table) {
-  for_each_wanted_trigger(rollup, table, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
-    if (trigger == nullptr || trigger->fires_when != kind.fires_when) create_trigger(rollup, table, kind);
+void create_missing_triggers(const Rollup& rollup, Oid relid) {
+  for_each_wanted_trigger(rollup, relid, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
+    if (trigger == nullptr || trigger->tgenabled != kind.tgenabled) create_trigger(rollup, relid, kind);
   });
 }
 
-void watch_on_every_node(const Rollup& rollup, Oid table) {
-  for_each_wanted_trigger(rollup, table, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
-    if (trigger != nullptr && trigger->fires_when == kind.fires_when) return;
-    run_sql(trigger_sql(rollup, table, kind));
-    run_sql(psprintf("ALTER TABLE ONLY %s ENABLE ALWAYS TRIGGER %s", qualified_name(table),
+void create_triggers_on_every_node(const Rollup& rollup, Oid relid) {
+  for_each_wanted_trigger(rollup, relid, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
+    if (trigger != nullptr && trigger->tgenabled == kind.tgenabled) return;
+    run_sql(trigger_sql(rollup, relid, kind));
+    run_sql(psprintf("ALTER TABLE ONLY %s ENABLE ALWAYS TRIGGER %s", qualified_name(relid),
                      quote_identifier(rollup.with(kind.part))));
   });
 }
 
-bool correct_enabled_triggers(const Rollup& rollup, Oid table) {
+bool correct_enabled_triggers(const Rollup& rollup, Oid relid) {
   bool is_any_disabled = false;
-  for_each_wanted_trigger(rollup, table, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
-    if (trigger == nullptr || trigger->fires_when == kind.fires_when) return;
-    if (trigger->fires_when == TRIGGER_DISABLED) {
+  for_each_wanted_trigger(rollup, relid, [&](const TriggerKind& kind, const RollupTrigger* trigger) {
+    if (trigger == nullptr || trigger->tgenabled == kind.tgenabled) return;
+    if (trigger->tgenabled == TRIGGER_DISABLED) {
       is_any_disabled = true;
     } else {
-      create_trigger(rollup, table, kind);
+      create_trigger(rollup, relid, kind);
     }
   });
   return is_any_disabled;
 }
 
-void stop_watching(Oid view, Oid table) {
-  for (const RollupTrigger& trigger : rollup_triggers_on(table)) {
+void drop_triggers_on(Oid view, Oid relid) {
+  for (const RollupTrigger& trigger : rollup_triggers_on(relid)) {
     const ObjectAddress address{TriggerRelationId, trigger.id, 0};
     if (trigger.view == view) performDeletion(&address, DROP_RESTRICT, PERFORM_DELETION_INTERNAL);
   }
 }
 
-List* watched_tables(Oid view) {
+List* tables_with_triggers_of(Oid view) {
   List* tables = NIL;
   for (const Oid trigger : Each<Oid>(triggers_naming(view)))
     tables = lappend_oid(tables, table_of_trigger(trigger));

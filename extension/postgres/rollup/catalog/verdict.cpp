@@ -17,8 +17,8 @@ std::span<Oid> sorted_oids(List* oids) {
 
 std::span<Oid> leaves_among(List* tables) {
   List* leaves = NIL;
-  for (const Oid table : Each<Oid>(tables)) {
-    if (get_rel_relkind(table) == RELKIND_RELATION) leaves = lappend_oid(leaves, table);
+  for (const Oid relid : Each<Oid>(tables)) {
+    if (get_rel_relkind(relid) == RELKIND_RELATION) leaves = lappend_oid(leaves, relid);
   }
   return sorted_oids(leaves);
 }
@@ -27,39 +27,39 @@ std::span<Oid> leaves_among(List* tables) {
 // some table has no such entry.
 List* check_triggers(const Rollup& rollup, Verdict& verdict, const char*& cause) {
   List* confirmed = NIL;
-  for (const Oid table : Each<Oid>(list_concat_copy(rollup.own_tables, verdict.tables))) {
-    const std::optional<int64> stamp = stamp_of_triggers(rollup, table);
+  for (const Oid relid : Each<Oid>(list_concat_copy(rollup.own_tables, verdict.tables))) {
+    const std::optional<int64> stamp = stamp_of_triggers(rollup, relid);
     if (!stamp) {
       verdict.has_triggers = false;
-      cause = psprintf("a trigger of it on %s is missing or disabled", get_rel_name(table));
+      cause = psprintf("a trigger of it on %s is missing or disabled", get_rel_name(relid));
       continue;
     }
     const int known_count = list_length(confirmed);
-    for (const LedgerEntry& entry : verdict.ledger.entries(Event::watching, table)) {
+    for (const LedgerEntry& entry : verdict.ledger.entries(Event::table_counted, relid)) {
       if (entry.stamp == *stamp) confirmed = lappend(confirmed, const_cast<LedgerEntry*>(&entry));
     }
     // A history has no such entries: they would not outlive a dump, and it could not be counted again.
     if (list_length(confirmed) == known_count && cause == nullptr && !rollup.keeps_history()) {
-      cause = psprintf("it has been restored, or %s has changed unseen", get_rel_name(table));
+      cause = psprintf("it has been restored, or %s has changed unseen", get_rel_name(relid));
     }
   }
   return confirmed;
 }
 
 void find_emptied_tables(Verdict& verdict, const Ledger& latest, List* confirmed) {
-  const auto watching = verdict.ledger.entries(Event::watching);
+  const auto watching = verdict.ledger.entries(Event::table_counted);
   const auto is_confirmed = new_array<bool>(static_cast<int>(watching.size()));
   for (const LedgerEntry* const entry : Each<LedgerEntry*>(confirmed)) {
     is_confirmed[static_cast<size_t>(entry - watching.data())] = true;
   }
   List* emptied = NIL;
-  for (size_t place = 0; place < watching.size(); ++place) {
+  for (size_t index = 0; index < watching.size(); ++index) {
     // A refresh that deals with an emptied table replaces its entry, which tells older snapshots.
-    if (!is_confirmed[place] || !latest.has(watching[place]))
-      emptied = lappend_oid(emptied, watching[place].table);
+    if (!is_confirmed[index] || !latest.has(watching[index]))
+      emptied = lappend_oid(emptied, watching[index].table);
   }
   for (const Ledger* const ledger : {&std::as_const(verdict.ledger), &latest}) {
-    for (const LedgerEntry& entry : ledger->entries(Event::emptied))
+    for (const LedgerEntry& entry : ledger->entries(Event::table_emptied))
       emptied = lappend_oid(emptied, entry.table);
   }
   verdict.emptied_tables = sorted_oids(emptied);
@@ -73,7 +73,7 @@ bool have_same_entries(const Ledger& first, const Ledger& second, Event event) {
 
 }  // namespace
 
-Verdict judge(const Rollup& rollup, List* tables) {
+Verdict judge_stored_groups(const Rollup& rollup, List* tables) {
   Verdict verdict{
       .tables = tables, .leaves = leaves_among(tables), .ledger = Ledger(rollup, GetActiveSnapshot())};
   if (!rollup.has_ledger()) {
@@ -99,9 +99,10 @@ Verdict judge(const Rollup& rollup, List* tables) {
   const bool is_building = seen.has(Event::building) || (has_begun(latest) && !has_begun(seen));
 
   verdict.has_missed_a_refresh = !have_same_entries(seen, latest, Event::refreshed);
-  verdict.has_missed_kept_groups = latest.has(Event::carried) && !seen.has(Event::carried);
-  verdict.is_ahead_of_snapshot =
-      std::ranges::any_of(seen.entries(Event::ahead), &LedgerEntry::is_of_this_transaction);
+  verdict.has_missed_kept_groups =
+      latest.has(Event::replaced_with_kept_groups) && !seen.has(Event::replaced_with_kept_groups);
+  verdict.has_used_latest_snapshot =
+      std::ranges::any_of(seen.entries(Event::used_latest_snapshot), &LedgerEntry::is_of_this_transaction);
   if (is_building && verdict.has_triggers) {
     verdict.state = RollupState::building;
   } else if (cause != nullptr) {
@@ -118,7 +119,7 @@ Verdict judge(const Rollup& rollup, List* tables) {
       !is_partitioned && std::ranges::binary_search(verdict.emptied_tables, rollup.source);
   if (!is_partitioned && !is_emptied) verdict.emptied_tables = {};
   verdict.must_count_source =
-      verdict.state != RollupState::ready || verdict.is_ahead_of_snapshot || is_emptied;
+      verdict.state != RollupState::ready || verdict.has_used_latest_snapshot || is_emptied;
   return verdict;
 }
 
@@ -135,7 +136,7 @@ void require_readable(const Rollup& rollup, const Verdict& verdict) {
 }
 
 Verdict judge_for_reading(const Rollup& rollup) {
-  Verdict verdict = judge(rollup, table_and_partitions(rollup.source, AccessShareLock));
+  Verdict verdict = judge_stored_groups(rollup, table_and_partitions(rollup.source, AccessShareLock));
   require_readable(rollup, verdict);
   if (!rollup.keeps_history() && OidIsValid(table_being_written(verdict.tables)))
     verdict.must_count_source = true;

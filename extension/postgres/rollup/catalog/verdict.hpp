@@ -35,12 +35,12 @@ struct Verdict {
   // Why a refresh does nothing in either case.
   const char* old_snapshot_problem = "it has been refreshed since this transaction began";
   // This transaction has worked with rows that its own snapshot may not see.
-  bool is_ahead_of_snapshot = false;
+  bool has_used_latest_snapshot = false;
 };
 
 // `tables` is the result of table_and_partitions(). The verdict holds for the snapshot while they do not
 // change.
-Verdict judge(const Rollup& rollup, List* tables);
+Verdict judge_stored_groups(const Rollup& rollup, List* tables);
 
 // Raises if the verdict leaves no way to read the roll-up.
 void require_readable(const Rollup& rollup, const Verdict& verdict);

@@ -15,7 +15,7 @@ extern const RollupMethods distributed_methods;
 bool check_distribution(const char* function, RollupName name, const Query& query, const About& about,
                         const Rollup* old);
 
-// Both change Citus's settings for the DDL that follows, so they must not run under act_as(), which would
+// Both change Citus's settings for the DDL that follows, so they must not run under run_as(), which would
 // undo that. The first returns a nest level for AtEOXact_GUC().
 int begin_defining(bool is_distributed);
 void begin_dropping(RollupName name);

@@ -1,4 +1,4 @@
-// The methods of a distributed roll-up. Their SQL runs under act_as() as the caller, as Citus has other
+// The methods of a distributed roll-up. Their SQL runs under run_as() as the caller, as Citus has other
 // connections for another role.
 
 #include "rollup/catalog/citus_metadata.hpp"
@@ -30,11 +30,11 @@ class Answer {
   }
 
   // Null for an empty field.
-  const char* field(int place) const {
-    const char* const value = place < count_ ? TextDatumGetCString(fields_[place]) : "";
+  const char* field(int index) const {
+    const char* const value = index < count_ ? TextDatumGetCString(fields_[index]) : "";
     return *value == '\0' ? nullptr : value;
   }
-  int64 number(int place) const { return field(place) == nullptr ? 0 : pg_strtoint64(field(place)); }
+  int64 number(int i) const { return field(i) == nullptr ? 0 : pg_strtoint64(field(i)); }
 
  private:
   Datum* fields_ = nullptr;
@@ -43,7 +43,7 @@ class Answer {
 
 void run_step(const Rollup& rollup, std::string_view step, const char* argument,
               Callback<void(const Answer&)> take) {
-  act_as(GetUserId(), [&] {
+  run_as(GetUserId(), [&] {
     for_each_row_of(
         psprintf("SELECT %s.ballpark_rollup_shard_step('%u'::regclass, %s, '%s'::text, %s::text) FROM %s",
                  quote_identifier(get_namespace_name(extension_schema())), rollup.view, shard_id_column,
@@ -61,22 +61,23 @@ void add_health(Health& health, const Answer& shard) {
   health.refreshed_at = std::max(health.refreshed_at, shard.number(5));
 }
 
-int64 change_kept_groups(const Rollup& rollup, std::string_view step, Node* condition) {
+int64 change_kept_groups(const Rollup& rollup, std::string_view step, Node* qual) {
   const char* sql = nullptr;
   // The workers have another search path, so each name is given in full.
-  act_as(GetUserId(), [&] { sql = to_sql(condition, rollup.find(parts::stored)); });
+  run_as(GetUserId(), [&] { sql = deparse(qual, rollup.find(parts::stored)); });
   int64 count = 0;
   run_step(rollup, step, sql, [&](const Answer& shard) { count += shard.number(0); });
   return count;
 }
 
 // Only `had_work` and `obstacle` are set.
-RefreshResult refresh_shards(const Rollup& rollup, Effort effort) {
+RefreshResult refresh_shards(const Rollup& rollup, RefreshMode mode) {
   RefreshResult result;
-  run_step(rollup, effort == Effort::rebuild ? steps::rebuild : steps::refresh, "", [&](const Answer& shard) {
-    result.had_work = result.had_work || shard.number(0) != 0;
-    if (result.obstacle == nullptr) result.obstacle = shard.field(1);
-  });
+  run_step(rollup, mode == RefreshMode::rebuild ? steps::rebuild : steps::refresh, "",
+           [&](const Answer& shard) {
+             result.had_work = result.had_work || shard.number(0) != 0;
+             if (result.obstacle == nullptr) result.obstacle = shard.field(1);
+           });
   return result;
 }
 
@@ -94,7 +95,7 @@ Health health_of_shards(const Rollup& rollup) {
   const auto ask = [&] {
     run_step(rollup, steps::health, "", [&](const Answer& shard) { add_health(health, shard); });
   };
-  if (!has_schema_right(rollup.schema, ACL_USAGE)) {
+  if (!has_schema_priv(rollup.schema, ACL_USAGE)) {
     return {.state = RollupState::stale, .problem = "its shards can be asked only with USAGE on its schema"};
   }
   if (try_in_subtransaction(ERRCODE_CONNECTION_FAILURE, ask)) return health;
@@ -122,7 +123,7 @@ void start_counting_shards(const Rollup& rollup, CarriedGroups& /*carried*/, boo
                            bool waits) {
   run_step(rollup, had_kept_groups ? steps::prepare_carried : steps::prepare, "",
            [](const Answer& /*shard*/) {});
-  if (waits) refresh_shards(rollup, Effort::everything);
+  if (waits) refresh_shards(rollup, RefreshMode::all_queues);
 }
 
 bool has_row_where(const Rollup& rollup, Part part, const char* condition) {
@@ -167,7 +168,7 @@ void create_distributed_parts(RollupName draft, RollupName name, const Query& qu
                               const Definition& definition, const About& about, const Rollup* old) {
   create_parts(draft, name, definition, about, parts::shards, shard_columns(query, definition));
   const Oid source = source_of(query);
-  if (old != nullptr && old->owner == class_of(source).relowner) {
+  if (old != nullptr && old->owner == pg_class_of(source).relowner) {
     restore_grants(draft.find(parts::stored), save_grants(old->find(parts::stored)));
   }
   // It holds nothing, and whoever may list the roll-up reaches the shards through it.
@@ -190,10 +191,10 @@ bool copy_kept_groups(const char* function, const Rollup& old, RollupName succes
   }
   if (!has_row_where(old, parts::stored, hidden_columns::is_kept)) return false;
   Definition old_definition{};
-  act_as(old.owner, [&] { old_definition = read_definition(old); });
+  run_as(old.owner, [&] { old_definition = read_definition(old); });
   auto [old_columns, obstacle] = match_columns(old_definition, definition);
   if (obstacle == nullptr) {
-    refresh_shards(old, Effort::everything);
+    refresh_shards(old, RefreshMode::all_queues);
     if (has_row_where(old, parts::pending, "true")) obstacle = "a refresh could not store all that is queued";
   }
   if (obstacle != nullptr) refuse(function, rollup::refuse_to_lose_kept_groups, obstacle);
@@ -207,12 +208,12 @@ bool copy_kept_groups(const char* function, const Rollup& old, RollupName succes
 bool take_groups_of_shards(const char* function, const Rollup& old, RollupName draft,
                            const Definition& definition, CarriedGroups& /*carried*/) {
   bool had_groups = false;
-  act_as(GetUserId(), [&] { had_groups = copy_kept_groups(function, old, draft, definition); });
+  run_as(GetUserId(), [&] { had_groups = copy_kept_groups(function, old, draft, definition); });
   return had_groups;
 }
 
-void create_distributed_triggers(const Rollup& rollup, Oid table) {
-  without_following_schema_changes([&] { act_as(GetUserId(), [&] { watch_on_every_node(rollup, table); }); });
+void create_distributed_triggers(const Rollup& rollup, Oid relid) {
+  run_own_ddl([&] { run_as(GetUserId(), [&] { create_triggers_on_every_node(rollup, relid); }); });
 }
 
 // They do not depend on the view, so they are found by their function and their names.
@@ -220,18 +221,18 @@ void drop_distributed_triggers(RollupName name, Oid /*view*/) {
   List* tables = NIL;
   for (const Oid trigger :
        Each<Oid>(dependents_of(ProcedureRelationId, find_trigger_function(), TriggerRelationId))) {
-    const Oid table = table_of_trigger(trigger);
-    if (get_rel_namespace(topmost_parent(table)) == name.schema)
-      tables = list_append_unique_oid(tables, table);
+    const Oid relid = table_of_trigger(trigger);
+    if (get_rel_namespace(topmost_parent(relid)) == name.schema)
+      tables = list_append_unique_oid(tables, relid);
   }
-  for (const Oid table : Each<Oid>(tables)) {
-    for (const RollupTrigger& trigger : rollup_triggers_on(table)) {
-      const auto is_called = [&](Part part) { return strcmp(NameStr(trigger.name), name.with(part)) == 0; };
+  for (const Oid relid : Each<Oid>(tables)) {
+    for (const RollupTrigger& trigger : rollup_triggers_on(relid)) {
+      const auto is_named = [&](Part part) { return strcmp(NameStr(trigger.name), name.with(part)) == 0; };
       if (trigger.names_view ||
-          std::ranges::none_of(std::array{parts::on_insert, parts::on_update, parts::on_delete}, is_called))
+          std::ranges::none_of(std::array{parts::on_insert, parts::on_update, parts::on_delete}, is_named))
         continue;
       run_sql(psprintf("DROP TRIGGER IF EXISTS %s ON %s", quote_identifier(NameStr(trigger.name)),
-                       qualified_name(table)));
+                       qualified_name(relid)));
     }
   }
 }
@@ -258,7 +259,7 @@ int begin_defining(bool is_distributed) {
   const int nest_level = NewGUCNestLevel();
   // Citus would copy each view that reads no table to its workers, and then refuse to let it read a local
   // one.
-  if (!is_distributed && is_installed()) set_for_now("citus.enable_ddl_propagation", "off");
+  if (!is_distributed && is_installed()) override_guc("citus.enable_ddl_propagation", "off");
   return nest_level;
 }
 

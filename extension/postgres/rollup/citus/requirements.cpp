@@ -10,8 +10,8 @@ namespace ballpark::postgres::citus {
 namespace {
 
 // Null if there is nothing wrong.
-const char* fault_of_source(RollupName name, const Query& query, const About& about,
-                            const Distribution& distribution) {
+const char* problem_with_source(RollupName name, const Query& query, const About& about,
+                                const Distribution& distribution) {
   const Oid source = source_of(query);
   if (!distribution.is_by_hash) {
     return "Citus does not distribute by a column's hash, with one copy of each shard";
@@ -67,7 +67,7 @@ bool check_distribution(const char* function, RollupName name, const Query& quer
                         const Rollup* old) {
   const Oid source = source_of(query);
   const auto distribution = distribution_of(source);
-  const char* fault = distribution ? fault_of_source(name, query, about, *distribution) : nullptr;
+  const char* fault = distribution ? problem_with_source(name, query, about, *distribution) : nullptr;
   if (shard_held_in(source)) fault = "is one shard; roll up the distributed table";
   if (old != nullptr && old->about.is_distributed != distribution.has_value()) {
     fault = "is not distributed as the present source is; use rollup_drop and rollup_create";
@@ -78,7 +78,7 @@ bool check_distribution(const char* function, RollupName name, const Query& quer
   if (old != nullptr && IsolationUsesXactSnapshot()) {
     refuse_cluster(function, "a distributed roll-up is replaced only under READ COMMITTED");
   }
-  act_as(GetUserId(), [&] { check_nodes(function); });
+  run_as(GetUserId(), [&] { check_nodes(function); });
   return true;
 }
 

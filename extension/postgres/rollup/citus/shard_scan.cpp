@@ -27,23 +27,22 @@ const char* scan_of(RollupName name, Part part, const char* other_parts, int key
                   shard_rows_function, other_parts, key_count, column);
 }
 
-bool is_sign(const RestrictInfo& condition) {
-  if (!IsA(condition.clause, FuncExpr)) return false;
-  const Oid function = node_as<FuncExpr>(condition.clause)->funcid;
-  return function >= FirstNormalObjectId &&
-         get_func_name(function) == std::string_view(shard_rows_function) &&
-         function == find_shard_rows_function();
+bool is_shard_rows_qual(const RestrictInfo& rinfo) {
+  if (!IsA(rinfo.clause, FuncExpr)) return false;
+  const Oid funcid = node_as<FuncExpr>(rinfo.clause)->funcid;
+  return funcid >= FirstNormalObjectId && get_func_name(funcid) == std::string_view(shard_rows_function) &&
+         funcid == find_shard_rows_function();
 }
 
-List* without_signs(List* conditions) {
+List* without_shard_rows_qual(List* quals) {
   List* others = NIL;
-  for (RestrictInfo* const condition : Each<RestrictInfo*>(conditions)) {
-    if (!is_sign(*condition)) others = lappend(others, condition);
+  for (RestrictInfo* const rinfo : Each<RestrictInfo*>(quals)) {
+    if (!is_shard_rows_qual(*rinfo)) others = lappend(others, rinfo);
   }
   return others;
 }
 
-[[noreturn]] void refuse_as_no_shard(const char* table) {
+[[noreturn]] void refuse_non_shard(const char* table) {
   ereport(ERROR, (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
                   errmsg("%s is not a shard of a distributed roll-up, as far as this node knows", table),
                   errhint("After a restore, distribute the roll-up's tables as their source is. "
@@ -52,14 +51,14 @@ List* without_signs(List* conditions) {
 }
 
 // The roll-up of which the relation is a shard of `stored` or of `shards`.
-Rollup rollup_scanned_in(Oid relation) {
-  if (const auto shard = shard_held_in(relation)) {
+Rollup rollup_scanned_in(Oid relid) {
+  if (const auto shard = shard_held_in(relid)) {
     for (const Part part : {parts::stored, parts::shards}) {
       const RollupName name = rollup_name_of(shard->table, part);
       if (name.find(part) == shard->table) return open_shard(name, shard->id);
     }
   }
-  refuse_as_no_shard(get_rel_name(relation));
+  refuse_non_shard(get_rel_name(relid));
 }
 
 struct ShardScanState {
@@ -79,12 +78,12 @@ void store_groups(const Rollup& rollup, ShardScanState& state, Row row) {
   }
   // The description of the request, and the number of keys that it assumes.
   List* const request = node_as<CustomScan>(state.node.ss.ps.plan)->custom_private;
-  act_as(rollup.owner, [&] {
+  run_as(rollup.owner, [&] {
     const RowLayout layout(read_definition(rollup));
-    if (intVal(lsecond(request)) != layout.definition().key_count()) refuse_as_no_shard(rollup.name);
+    if (intVal(lsecond(request)) != layout.definition().key_count()) refuse_non_shard(rollup.name);
     const PartTable stored(rollup, parts::stored, layout, AccessShareLock);
     read_requested_groups(rollup, layout, node_as<List>(linitial(request)), values, [&](Row group) {
-      stored.place(group, row);
+      stored.copy_into(group, row);
       tuplestore_putvalues(state.rows, RelationGetDescr(state.node.ss.ss_currentRelation), row.values,
                            row.nulls);
     });
@@ -92,27 +91,26 @@ void store_groups(const Rollup& rollup, ShardScanState& state, Row row) {
 }
 
 void store_rows(ShardScanState& state) {
-  Relation table = state.node.ss.ss_currentRelation;
+  Relation rel = state.node.ss.ss_currentRelation;
   MemoryContext query_memory = state.node.ss.ps.state->es_query_cxt;
-  MemoryContext callers_memory = MemoryContextSwitchTo(query_memory);
+  MemoryContext old_context = MemoryContextSwitchTo(query_memory);
   state.rows = tuplestore_begin_heap(false, false, work_mem);
   MemoryContext reading_memory = new_memory_context(query_memory);
   MemoryContextSwitchTo(reading_memory);
 
-  const Rollup rollup = rollup_scanned_in(RelationGetRelid(table));
+  const Rollup rollup = rollup_scanned_in(RelationGetRelid(rel));
   const Row row = row_in(ExecStoreAllNullTuple(
-      MakeSingleTupleTableSlot(CreateTupleDescCopy(RelationGetDescr(table)), &TTSOpsVirtual)));
-  if (RelationGetRelid(table) == rollup.find(parts::stored)) {
+      MakeSingleTupleTableSlot(CreateTupleDescCopy(RelationGetDescr(rel)), &TTSOpsVirtual)));
+  if (RelationGetRelid(rel) == rollup.find(parts::stored)) {
     store_groups(rollup, state, row);
   } else {
-    const AttrNumber column = get_attnum(RelationGetRelid(table), shard_id_column);
-    if (get_atttype(RelationGetRelid(table), column) != INT8OID)
-      refuse_as_no_shard(RelationGetRelationName(table));
-    row.values[column - 1] = Int64GetDatum(rollup.shard->id);
-    row.nulls[column - 1] = false;
-    tuplestore_putvalues(state.rows, RelationGetDescr(table), row.values, row.nulls);
+    const AttrNumber attnum = get_attnum(RelationGetRelid(rel), shard_id_column);
+    if (get_atttype(RelationGetRelid(rel), attnum) != INT8OID) refuse_non_shard(RelationGetRelationName(rel));
+    row.values[attnum - 1] = Int64GetDatum(rollup.shard->id);
+    row.nulls[attnum - 1] = false;
+    tuplestore_putvalues(state.rows, RelationGetDescr(rel), row.values, row.nulls);
   }
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   MemoryContextDelete(reading_memory);
 }
 
@@ -133,11 +131,11 @@ void forget_rows(CustomScanState* node) {
 const CustomExecMethods scan_execution_methods = [] {
   CustomExecMethods methods{};
   methods.CustomName = scan_name;
-  methods.BeginCustomScan = [](CustomScanState* node, EState* executor, int /*flags*/) {
+  methods.BeginCustomScan = [](CustomScanState* node, EState* estate, int /*flags*/) {
     ShardScanState& state = *reinterpret_cast<ShardScanState*>(node);
     state.parameters = ExecInitExprList(node_as<CustomScan>(node->ss.ps.plan)->custom_exprs, &node->ss.ps);
     state.stored_row =
-        ExecInitExtraTupleSlot(executor, RelationGetDescr(node->ss.ss_currentRelation), &TTSOpsMinimalTuple);
+        ExecInitExtraTupleSlot(estate, RelationGetDescr(node->ss.ss_currentRelation), &TTSOpsMinimalTuple);
   };
   methods.ExecCustomScan = scan_with<next_shard_row>;
   methods.EndCustomScan = forget_rows;
@@ -150,13 +148,13 @@ const CustomExecMethods scan_execution_methods = [] {
 
 const CustomScanMethods scan_plan_methods{scan_name, new_scan_state<ShardScanState, scan_execution_methods>};
 
-Plan* plan_scan(PlannerInfo* /*root*/, RelOptInfo* relation, CustomPath* path, List* targets,
-                List* conditions, List* /*children*/) {
+Plan* plan_scan(PlannerInfo* /*root*/, RelOptInfo* rel, CustomPath* path, List* tlist, List* quals,
+                List* /*children*/) {
   CustomScan* const plan = makeNode(CustomScan);
   plan->methods = &scan_plan_methods;
-  plan->scan.scanrelid = relation->relid;
-  plan->scan.plan.targetlist = targets;
-  plan->scan.plan.qual = extract_actual_clauses(without_signs(conditions), false);
+  plan->scan.scanrelid = rel->relid;
+  plan->scan.plan.targetlist = tlist;
+  plan->scan.plan.qual = extract_actual_clauses(without_shard_rows_qual(quals), false);
   plan->custom_private = list_truncate(list_copy(path->custom_private), 2);
   plan->custom_exprs = node_as<List>(lthird(path->custom_private));
   return &plan->scan.plan;
@@ -165,36 +163,35 @@ Plan* plan_scan(PlannerInfo* /*root*/, RelOptInfo* relation, CustomPath* path, L
 const CustomPathMethods scan_path_methods{scan_name, plan_scan, nullptr};
 
 // If the relation has that condition, makes such a scan its only path.
-void plan_shard_scan(PlannerInfo* root, RelOptInfo* relation, const RangeTblEntry& table) {
+void plan_shard_scan(PlannerInfo* root, RelOptInfo* rel, const RangeTblEntry& rte) {
   void* key_count = nullptr;
-  for (const RestrictInfo* const condition : Each<RestrictInfo*>(relation->baserestrictinfo)) {
-    if (is_sign(*condition)) key_count = lsecond(node_as<FuncExpr>(condition->clause)->args);
+  for (const RestrictInfo* const rinfo : Each<RestrictInfo*>(rel->baserestrictinfo)) {
+    if (is_shard_rows_qual(*rinfo)) key_count = lsecond(node_as<FuncExpr>(rinfo->clause)->args);
   }
   // Citus makes its own plan for the distributed table.
-  if (key_count == nullptr || !IsA(key_count, Const) || distribution_of(table.relid)) return;
-  const int keys =
-      std::clamp(DatumGetInt32(node_as<Const>(key_count)->constvalue), 0, int{relation->max_attr});
-  const GroupRequest request = request_of(*relation, keys);
+  if (key_count == nullptr || !IsA(key_count, Const) || distribution_of(rte.relid)) return;
+  const int keys = std::clamp(DatumGetInt32(node_as<Const>(key_count)->constvalue), 0, int{rel->max_attr});
+  const GroupRequest request = request_of(*rel, keys);
 
   CustomPath* const scan = makeNode(CustomPath);
   scan->path.pathtype = T_CustomScan;
-  scan->path.parent = relation;
-  scan->path.pathtarget = relation->reltarget;
-  scan->path.param_info = get_baserel_parampathinfo(root, relation, relation->lateral_relids);
-  scan->path.rows = relation->rows;
-  scan->path.startup_cost = scan->path.total_cost = relation->rows * (cpu_tuple_cost + cpu_index_tuple_cost);
+  scan->path.parent = rel;
+  scan->path.pathtarget = rel->reltarget;
+  scan->path.param_info = get_baserel_parampathinfo(root, rel, rel->lateral_relids);
+  scan->path.rows = rel->rows;
+  scan->path.startup_cost = scan->path.total_cost = rel->rows * (cpu_tuple_cost + cpu_index_tuple_cost);
   scan->custom_private =
       lappend(lappend(lappend(NIL, request.description), makeInteger(keys)), request.parameters);
   scan->methods = &scan_path_methods;
-  relation->pathlist = lappend(NIL, scan);
-  relation->partial_pathlist = NIL;
+  rel->pathlist = lappend(NIL, scan);
+  rel->partial_pathlist = NIL;
 }
 
 set_rel_pathlist_hook_type next_shard_scan_hook = nullptr;
 
-void plan_if_shard(PlannerInfo* root, RelOptInfo* relation, Index rtindex, RangeTblEntry* rte) {
-  if (rte->rtekind == RTE_RELATION && !IS_DUMMY_REL(relation)) plan_shard_scan(root, relation, *rte);
-  if (next_shard_scan_hook != nullptr) next_shard_scan_hook(root, relation, rtindex, rte);
+void plan_if_shard(PlannerInfo* root, RelOptInfo* rel, Index rtindex, RangeTblEntry* rte) {
+  if (rte->rtekind == RTE_RELATION && !IS_DUMMY_REL(rel)) plan_shard_scan(root, rel, *rte);
+  if (next_shard_scan_hook != nullptr) next_shard_scan_hook(root, rel, rtindex, rte);
 }
 
 }  // namespace
@@ -214,7 +211,7 @@ void install_shard_scan() {
 
 BALLPARK_FUNCTION(ballpark_rollup_shard_rows) {
   (void)fcinfo;
-  refuse_as_no_shard("the table of this query");
+  refuse_non_shard("the table of this query");
 }
 
 }  // namespace ballpark::postgres::citus

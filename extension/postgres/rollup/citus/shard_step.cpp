@@ -35,7 +35,7 @@ void create_ledger(const Rollup& rollup) {
                is_unlogged ? "UNLOGGED" : "", rollup.sql_name(parts::ledger), ledger_columns);
   auto* const statement = node_as<CreateStmt>(parse_own_statement(sql));
   ObjectAddress ledger{};
-  act_as(BOOTSTRAP_SUPERUSERID,
+  run_as(BOOTSTRAP_SUPERUSERID,
          [&] { ledger = DefineRelation(statement, RELKIND_RELATION, InvalidOid, nullptr, sql); });
   const ObjectAddress stored{RelationRelationId, rollup.find(parts::stored), 0};
   recordDependencyOn(&ledger, &stored, DEPENDENCY_AUTO);
@@ -74,13 +74,13 @@ Datum change_shard(const Rollup& rollup, std::string_view step, const char* argu
   require_owner(rollup.view, rollup.name);
   lock_out_refreshes(rollup);
   RefreshResult result;
-  act_as(rollup.owner, [&] {
+  run_as(rollup.owner, [&] {
     result.obstacle = lock_out_moves(rollup);
     if (result.obstacle == nullptr) prepare_shard(rollup);
   });
   if (step == steps::refresh || step == steps::rebuild) {
-    const Effort effort = step == steps::rebuild ? Effort::rebuild : Effort::everything;
-    if (result.obstacle == nullptr) result = local_methods.refresh(rollup, effort);
+    const RefreshMode mode = step == steps::rebuild ? RefreshMode::rebuild : RefreshMode::all_queues;
+    if (result.obstacle == nullptr) result = local_methods.refresh(rollup, mode);
     return answer_with(int64{result.had_work}, result.obstacle);
   }
   if (result.obstacle != nullptr) {
@@ -90,7 +90,7 @@ Datum change_shard(const Rollup& rollup, std::string_view step, const char* argu
   if (step == steps::keep) return answer_with(keep_groups(rollup, argument));
   if (step == steps::forget) return answer_with(forget_groups(rollup, argument));
   if (step == steps::prepare_carried) {
-    add_to_ledger(rollup, {.event = Event::carried});
+    add_to_ledger(rollup, {.event = Event::replaced_with_kept_groups});
   } else if (step != steps::prepare) {
     elog(ERROR, "a shard has no step called %s", step.data());
   }

@@ -6,7 +6,7 @@ namespace ballpark::postgres {
 
 Select counting_select(const RowLayout& layout, NeededPartials needed, Node* leaf) {
   const Definition& definition = layout.definition();
-  Select select{.conditions = list_copy(definition.conditions), .group_by = definition.key_expressions()};
+  Select select{.quals = list_copy(definition.quals), .group_by = definition.key_expressions()};
   select.columns = layout.blank_columns(select.group_by);
   for (int index = 0; index < definition.partial_count(); ++index) {
     if (!needed.has(index)) continue;
@@ -31,7 +31,7 @@ bool can_fail_to_merge(const Definition& definition, NeededPartials needed) {
 }
 
 // The subtransaction writes nothing, so it takes no transaction id.
-bool try_counting(const RowLayout& layout, Callback<void(RowTaker)> count, RowTaker take) {
+bool try_counting(const RowLayout& layout, Callback<void(RowCallback)> count, RowCallback take) {
   // Made outside the subtransaction, so that its temporary files outlast that.
   Tuplestorestate* const groups = begin_row_store();
   const bool is_counted = try_on_data([&] {
@@ -43,12 +43,11 @@ bool try_counting(const RowLayout& layout, Callback<void(RowTaker)> count, RowTa
 }
 
 void renumber_columns(Select& select, Callback<int(AttrNumber)> new_number) {
-  for (List** const expressions : {&select.columns, &select.conditions, &select.group_by}) {
-    *expressions = node_as<List>(replace_nodes(node_as(*expressions), [&](Node* node) -> Node* {
+  for (List** const expressions : {&select.columns, &select.quals, &select.group_by}) {
+    *expressions = node_as<List>(mutate_tree(node_as(*expressions), [&](Node* node) -> Node* {
       if (!IsA(node, Var)) return nullptr;
-      const Var& column = *node_as<Var>(node);
-      return column_reference(new_number(column.varattno), column.vartype, column.vartypmod,
-                              column.varcollid);
+      const Var& var = *node_as<Var>(node);
+      return make_var(new_number(var.varattno), var.vartype, var.vartypmod, var.varcollid);
     }));
   }
 }

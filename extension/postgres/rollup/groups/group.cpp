@@ -23,9 +23,9 @@ Group::Group(const RowLayout& layout, NeededPartials needed)
 
 void Group::start(Row keys) {
   MemoryContextReset(memory_);
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  MemoryContext old_context = MemoryContextSwitchTo(memory_);
   layout_.copy_keys(keys, row_);
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   for (PartialMerge* const partial : partials_) partial->start(memory_);
   resetStringInfo(&locations_);
   is_kept_ = is_marked_ = has_changed_rows_ = has_unknown_leaves_ = false;
@@ -49,8 +49,8 @@ void Group::note_leaves(Row row) {
 }
 
 void Group::add(Origin origin, Row row) {
-  MemoryContext callers_memory = MemoryContextSwitchTo(scratch_);
-  if (const int column = layout_.row_id_column(); !row.nulls[column]) {
+  MemoryContext old_context = MemoryContextSwitchTo(scratch_);
+  if (const int column = layout_.tid_column(); !row.nulls[column]) {
     const RowLocation location{origin, *reinterpret_cast<ItemPointer>(row.values[column])};
     appendBinaryStringInfo(&locations_, reinterpret_cast<const char*>(&location), sizeof location);
   }
@@ -83,7 +83,7 @@ void Group::add(Origin origin, Row row) {
       }
     }
   }
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   MemoryContextReset(scratch_);
 }
 
@@ -103,12 +103,12 @@ bool Group::has_inexact_subtraction() {
     const NullableDatum sum = partials_[index]->finish();
     if (sum.isnull) continue;
     const NullableDatum fewest_decimals = partials_[index + 2]->finish();
-    MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+    MemoryContext old_context = MemoryContextSwitchTo(memory_);
     Numeric number = DatumGetNumeric(sum.value);
     const bool is_exact =
         !numeric_is_nan(number) && !numeric_is_inf(number) && !fewest_decimals.isnull &&
         DatumGetInt32(DirectFunctionCall1(numeric_scale, sum.value)) == DatumGetInt32(fewest_decimals.value);
-    MemoryContextSwitchTo(callers_memory);
+    MemoryContextSwitchTo(old_context);
     if (!is_exact) return true;
   }
   return false;
@@ -124,7 +124,7 @@ bool Group::needs_recount(std::span<const Oid> emptied_tables) {
 }
 
 Row Group::finish() {
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  MemoryContext old_context = MemoryContextSwitchTo(memory_);
   const auto set = [&](int column, NullableDatum value) {
     row_.values[column] = value.value;
     row_.nulls[column] = value.isnull;
@@ -138,7 +138,7 @@ Row Group::finish() {
     if (oids != NIL) set(column, {to_oid_array(oids), false});
   }
   set(layout_.flag_column(), {BoolGetDatum(is_kept_), false});
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   return row_;
 }
 

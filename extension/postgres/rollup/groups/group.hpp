@@ -9,7 +9,7 @@ enum class Origin : uint8_t { stored, marks, pending, counted };
 
 struct RowLocation {
   Origin origin;
-  ItemPointerData row_id;
+  ItemPointerData tid;
 };
 
 // All the rows that have one key, merged as they are added.

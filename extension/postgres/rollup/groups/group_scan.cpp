@@ -40,12 +40,12 @@ class GroupScan {
     while (const RowStream* const first = stream_with_least_key()) {
       CHECK_FOR_INTERRUPTS();
       group.start(row_in(first->row));
-      MemoryContext callers_memory = MemoryContextSwitchTo(group.memory());
+      MemoryContext old_context = MemoryContextSwitchTo(group.memory());
       if (stored_lookup_ != nullptr) add_stored_rows(group);
       if (unindexed_lookups_left_ > 0) add_unindexed_stored_rows(group);
       for (RowStream* const stream : Each<RowStream*>(streams_)) add_rows(*stream, group);
       take(group);
-      MemoryContextSwitchTo(callers_memory);
+      MemoryContextSwitchTo(old_context);
     }
     for (RowStream* const stream : Each<RowStream*>(streams_)) stream->cursor.close();
     if (stored_lookup_ != nullptr) stored_lookup_->close();
@@ -54,17 +54,16 @@ class GroupScan {
  private:
   List* columns_of(const PartTable& table) const {
     const auto reference = [&](int column) {
-      const FormData_pg_attribute& like = *TupleDescAttr(layout_.columns(), column);
-      const int number = column == layout_.row_id_column() ? SelfItemPointerAttributeNumber
-                                                           : table.attributes[static_cast<size_t>(column)];
-      return number == 0 ? nullptr
-                         : column_reference(number, like.atttypid, like.atttypmod, like.attcollation);
+      const FormData_pg_attribute& attr = *TupleDescAttr(layout_.columns(), column);
+      const int attnum = column == layout_.tid_column() ? SelfItemPointerAttributeNumber
+                                                        : table.attributes[static_cast<size_t>(column)];
+      return attnum == 0 ? nullptr : make_var(attnum, attr.atttypid, attr.atttypmod, attr.attcollation);
     };
     const int key_count = layout_.definition().key_count();
     List* keys = NIL;
     for (int column = 0; column < key_count; ++column) keys = lappend(keys, reference(column));
     List* const columns = layout_.blank_columns(keys);
-    const int end = layout_.row_id_column() + (request_.wants_locations ? 1 : 0);
+    const int end = layout_.tid_column() + (request_.wants_locations ? 1 : 0);
     for (int column = key_count; column < end; ++column) {
       if (column < layout_.leaves_column() && !request_.needed.has(column - key_count)) continue;
       if (Node* const found = reference(column)) lfirst(list_nth_cell(columns, column)) = found;
@@ -72,28 +71,28 @@ class GroupScan {
     return columns;
   }
 
-  Select select_from(const PartTable& table, List* conditions) const {
+  Select select_from(const PartTable& table, List* quals) const {
     return {.table = table.id,
             .columns = columns_of(table),
-            .conditions = list_concat_copy(request_.key_filter, conditions)};
+            .quals = list_concat_copy(request_.key_filter, quals)};
   }
 
   // Such rows are few, whatever the statistics say, so their index should be used.
   static PlannedStmt* plan_for_unindexed_rows(const PartTable& table, Select select) {
-    select.conditions = lappend(select.conditions, table.index_condition(true));
-    const int settings = NewGUCNestLevel();
-    set_for_now("enable_seqscan", "off");
+    select.quals = lappend(select.quals, table.index_predicate(true));
+    const int nest_level = NewGUCNestLevel();
+    override_guc("enable_seqscan", "off");
     PlannedStmt* const plan = plan_of(select);
-    AtEOXact_GUC(true, settings);
+    AtEOXact_GUC(true, nest_level);
     return plan;
   }
 
   void add_stream(Origin origin, PlannedStmt* plan) {
     Cursor cursor(plan);
-    TupleTableSlot* const row = cursor.next();
-    if (row == nullptr) return cursor.close();
+    TupleTableSlot* const slot = cursor.next();
+    if (slot == nullptr) return cursor.close();
     const bool follows_others = origin == Origin::stored && request_.wants_only_queued_groups;
-    streams_ = lcons(new_object<RowStream>(RowStream{origin, cursor, row, follows_others}), streams_);
+    streams_ = lcons(new_object<RowStream>(RowStream{origin, cursor, slot, follows_others}), streams_);
   }
 
   void add_stream_of_unindexed_rows(Origin origin, const PartTable& table) {
@@ -114,7 +113,7 @@ class GroupScan {
       if (has_unindexed_rows) add_stream_of_unindexed_rows(origin, table);
       if (!has_rows_in_index(table, indexes.of_keys)) return;
     }
-    Select select = select_from(table, indexes.exist() ? lappend(NIL, table.index_condition(false)) : NIL);
+    Select select = select_from(table, indexes.exist() ? lappend(NIL, table.index_predicate(false)) : NIL);
     // With nothing else to merge, each stored row is a whole group.
     if (origin != Origin::stored || streams_ != NIL) select.order_by = layout_.order_by(select.columns);
     add_stream(origin, plan_of(select));
@@ -129,9 +128,8 @@ class GroupScan {
       return;
     }
     List* const keys = list_truncate(columns_of(stored_), layout_.definition().key_count());
-    run_to_end(
-        plan_for_unindexed_rows(stored_, select_from(stored_, conditions_for_group(keys, group.keys()))),
-        [&](TupleTableSlot* row) { group.add(Origin::stored, row_in(row)); });
+    run_to_end(plan_for_unindexed_rows(stored_, select_from(stored_, quals_for_group(keys, group.keys()))),
+               [&](TupleTableSlot* slot) { group.add(Origin::stored, row_in(slot)); });
   }
 
   const RowStream* stream_with_least_key() const {
@@ -162,12 +160,12 @@ class GroupScan {
     stored_lookup_->find(group.keys());
     while (TupleTableSlot* const found = stored_lookup_->next()) {
       for (size_t column = 0; column < stored_.attributes.size(); ++column) {
-        const AttrNumber number = stored_.attributes[column];
-        row.nulls[column] = number == 0 || found->tts_isnull[number - 1];
-        if (!row.nulls[column]) row.values[column] = found->tts_values[number - 1];
+        const AttrNumber attnum = stored_.attributes[column];
+        row.nulls[column] = attnum == 0 || found->tts_isnull[attnum - 1];
+        if (!row.nulls[column]) row.values[column] = found->tts_values[attnum - 1];
       }
-      row.values[layout_.row_id_column()] = PointerGetDatum(&found->tts_tid);
-      row.nulls[layout_.row_id_column()] = false;
+      row.values[layout_.tid_column()] = PointerGetDatum(&found->tts_tid);
+      row.nulls[layout_.tid_column()] = false;
       group.add(Origin::stored, row);
     }
     MemoryContextSwitchTo(group_memory);

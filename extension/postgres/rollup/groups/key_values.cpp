@@ -15,12 +15,12 @@ struct Comparison {
   Oid collation;
   Node* key;
 
-  explicit Comparison(Node* expression)
-      : equality(lookup_type_cache(exprType(expression), TYPECACHE_EQ_OPR)->eq_opr),
-        collation(exprCollation(expression)) {
+  explicit Comparison(Node* expr)
+      : equality(lookup_type_cache(exprType(expr), TYPECACHE_EQ_OPR)->eq_opr),
+        collation(exprCollation(expr)) {
     op_input_types(equality, &type, &type);
-    if (get_typtype(type) == TYPTYPE_PSEUDO) type = getBaseType(exprType(expression));
-    key = applyRelabelType(copy_of(expression), type, -1, collation, COERCE_IMPLICIT_CAST, -1, false);
+    if (get_typtype(type) == TYPTYPE_PSEUDO) type = getBaseType(exprType(expr));
+    key = applyRelabelType(copy_of(expr), type, -1, collation, COERCE_IMPLICIT_CAST, -1, false);
   }
 
   bool can_take_an_array() const { return OidIsValid(get_array_type(type)) && !type_is_array(type); }
@@ -78,23 +78,23 @@ void KeyValues::add(Row keys) {
   }
   Datum value = keys.values[key_index_];
   Datum* const end = values_ + count_;
-  Datum* const place = std::partition_point(
+  Datum* const position = std::partition_point(
       values_, end, [&](Datum known) { return layout_.compare_key(key_index_, known, value) < 0; });
-  if (place != end && layout_.compare_key(key_index_, *place, value) == 0) return;
+  if (position != end && layout_.compare_key(key_index_, *position, value) == 0) return;
 
-  const FormData_pg_attribute& column = *TupleDescAttr(layout_.columns(), key_index_);
-  if (column.attlen == -1) value = PointerGetDatum(PG_DETOAST_DATUM(value));
-  bytes_ += datumGetSize(value, column.attbyval, column.attlen);
+  const FormData_pg_attribute& attr = *TupleDescAttr(layout_.columns(), key_index_);
+  if (attr.attlen == -1) value = PointerGetDatum(PG_DETOAST_DATUM(value));
+  bytes_ += datumGetSize(value, attr.attbyval, attr.attlen);
   has_too_many_ = count_ == most_values_ || bytes_ > most_value_bytes;
   if (has_too_many_) return;
-  std::move_backward(place, end, end + 1);
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
-  *place = layout_.copy_value(key_index_, value);
-  MemoryContextSwitchTo(callers_memory);
+  std::move_backward(position, end, end + 1);
+  MemoryContext old_context = MemoryContextSwitchTo(memory_);
+  *position = layout_.copy_value(key_index_, value);
+  MemoryContextSwitchTo(old_context);
   ++count_;
 }
 
-Node* KeyValues::condition() const {
+Node* KeyValues::qual() const {
   if (has_too_many_) return nullptr;
   const Comparison comparison(layout_.definition().key(key_index_).expression);
   List* alternatives = NIL;
@@ -110,15 +110,14 @@ Node* KeyValues::condition() const {
                                         : node_as(make_orclause(alternatives));
 }
 
-List* conditions_for_group(List* key_expressions, Row keys) {
-  List* conditions = NIL;
-  for (Node* const expression : Each<Node*>(key_expressions)) {
-    const int index = list_length(conditions);
-    const Comparison comparison(expression);
-    conditions =
-        lappend(conditions, keys.nulls[index] ? comparison.is_null() : comparison.equals(keys.values[index]));
+List* quals_for_group(List* key_expressions, Row keys) {
+  List* quals = NIL;
+  for (Node* const expr : Each<Node*>(key_expressions)) {
+    const int index = list_length(quals);
+    const Comparison comparison(expr);
+    quals = lappend(quals, keys.nulls[index] ? comparison.is_null() : comparison.equals(keys.values[index]));
   }
-  return conditions;
+  return quals;
 }
 
 }  // namespace ballpark::postgres

@@ -11,7 +11,7 @@ class KeyValues {
 
   void add(Row keys);
   // Holds for every group that was added. Null if they had too many values to list.
-  Node* condition() const;
+  Node* qual() const;
   // NULL counts as one.
   double count() const { return static_cast<double>(count_) + (has_null_ ? 1 : 0); }
 
@@ -28,6 +28,6 @@ class KeyValues {
 };
 
 // That each of the expressions is that group's key.
-List* conditions_for_group(List* key_expressions, Row keys);
+List* quals_for_group(List* key_expressions, Row keys);
 
 }  // namespace ballpark::postgres

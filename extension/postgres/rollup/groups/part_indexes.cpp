@@ -7,19 +7,18 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-bool has_condition(Relation index, Node* condition) {
+bool has_predicate(Relation index, Node* qual) {
   return index->rd_index->indisvalid && index->rd_rel->relam == BTREE_AM_OID &&
-         equal(RelationGetIndexPredicate(index), lappend(NIL, condition));
+         equal(RelationGetIndexPredicate(index), lappend(NIL, qual));
 }
 
 // With the equality that GROUP BY uses.
 bool has_all_keys(Relation index, const RowLayout& layout) {
   if (IndexRelationGetNumberOfKeyAttributes(index) != layout.definition().key_count()) return false;
   for (int key = 0; key < layout.definition().key_count(); ++key) {
-    const FormData_pg_attribute& column = *TupleDescAttr(layout.columns(), key);
-    if (index->rd_index->indkey.values[key] != key + 1 ||
-        index->rd_indcollation[key] != column.attcollation ||
-        index->rd_opfamily[key] != lookup_type_cache(column.atttypid, TYPECACHE_BTREE_OPFAMILY)->btree_opf) {
+    const FormData_pg_attribute& attr = *TupleDescAttr(layout.columns(), key);
+    if (index->rd_index->indkey.values[key] != key + 1 || index->rd_indcollation[key] != attr.attcollation ||
+        index->rd_opfamily[key] != lookup_type_cache(attr.atttypid, TYPECACHE_BTREE_OPFAMILY)->btree_opf) {
       return false;
     }
   }
@@ -31,15 +30,15 @@ bool has_all_keys(Relation index, const RowLayout& layout) {
 PartIndexes find_indexes(const PartTable& table, const RowLayout& layout) {
   if (table.is_unindexed == 0 || !layout.can_index_keys()) return {};
   PartIndexes found;
-  Relation relation = table_open(table.id, NoLock);
-  for (const Oid id : Each<Oid>(RelationGetIndexList(relation))) {
+  Relation rel = table_open(table.id, NoLock);
+  for (const Oid id : Each<Oid>(RelationGetIndexList(rel))) {
     Relation index = index_open(id, AccessShareLock);
-    if (has_all_keys(index, layout) && has_condition(index, table.index_condition(false))) found.of_keys = id;
-    if (has_condition(index, table.index_condition(true))) found.of_unindexed_rows = id;
+    if (has_all_keys(index, layout) && has_predicate(index, table.index_predicate(false))) found.of_keys = id;
+    if (has_predicate(index, table.index_predicate(true))) found.of_unindexed_rows = id;
     index_close(index, NoLock);
     if (OidIsValid(found.of_keys) && found.exist()) break;
   }
-  table_close(relation, NoLock);
+  table_close(rel, NoLock);
   return OidIsValid(found.of_keys) && found.exist() ? found : PartIndexes{};
 }
 

@@ -8,21 +8,21 @@ constexpr size_t most_key_bytes_in_an_index = 2000;
 
 }  // namespace
 
-PartTable::PartTable(const Rollup& rollup, Part part, const RowLayout& layout, LOCKMODE lock)
-    : id(rollup.find(part)), attributes(new_array<AttrNumber>(layout.row_id_column())) {
-  Relation table = table_open(id, lock);
-  TupleDesc columns = RelationGetDescr(table);
-  const auto checked = [&](int number, Oid type) {
-    if (number > columns->natts || (number > 0 && TupleDescAttr(columns, number - 1)->atttypid != type)) {
+PartTable::PartTable(const Rollup& rollup, Part part, const RowLayout& layout, LOCKMODE lockmode)
+    : id(rollup.find(part)), attributes(new_array<AttrNumber>(layout.tid_column())) {
+  Relation rel = table_open(id, lockmode);
+  TupleDesc tupdesc = RelationGetDescr(rel);
+  const auto checked = [&](int attnum, Oid type) {
+    if (attnum > tupdesc->natts || (attnum > 0 && TupleDescAttr(tupdesc, attnum - 1)->atttypid != type)) {
       ereport(ERROR, (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
                       errmsg("the columns of %s are not those of its roll-up", rollup.sql_name(part)),
                       errhint("Use rollup_drop and rollup_create.")));
     }
-    return static_cast<AttrNumber>(number);
+    return static_cast<AttrNumber>(attnum);
   };
-  const auto map = [&](int column, int number) {
+  const auto map = [&](int column, int attnum) {
     attributes[static_cast<size_t>(column)] =
-        checked(number, TupleDescAttr(layout.columns(), column)->atttypid);
+        checked(attnum, TupleDescAttr(layout.columns(), column)->atttypid);
   };
   const int visible_count = part == parts::marks ? layout.definition().key_count() : layout.leaves_column();
   for (int column = 0; column < visible_count; ++column) map(column, column + 1);
@@ -39,20 +39,20 @@ PartTable::PartTable(const Rollup& rollup, Part part, const RowLayout& layout, L
         hidden(part == parts::stored ? hidden_columns::is_kept : hidden_columns::is_insert));
   }
   is_unindexed = checked(hidden(hidden_columns::is_unindexed), BOOLOID);
-  table_close(table, NoLock);
+  table_close(rel, NoLock);
 }
 
-void PartTable::place(Row row, Row in_table) const {
+void PartTable::copy_into(Row row, Row in_table) const {
   for (size_t column = 0; column < attributes.size(); ++column) {
-    if (const AttrNumber number = attributes[column]) {
-      in_table.values[number - 1] = row.values[column];
-      in_table.nulls[number - 1] = row.nulls[column];
+    if (const AttrNumber attnum = attributes[column]) {
+      in_table.values[attnum - 1] = row.values[column];
+      in_table.nulls[attnum - 1] = row.nulls[column];
     }
   }
 }
 
-Node* PartTable::index_condition(bool is_for_unindexed) const {
-  Node* const column = column_reference(is_unindexed, BOOLOID, -1, InvalidOid);
+Node* PartTable::index_predicate(bool is_for_unindexed) const {
+  Node* const column = make_var(is_unindexed, BOOLOID, -1, InvalidOid);
   return is_for_unindexed ? column : node_as(make_notclause(node_as<Expr>(column)));
 }
 
@@ -71,7 +71,7 @@ bool PartWriter::are_keys_short(Row row) const {
 
 void PartWriter::insert(Row row) {
   const Row stored = writer_.new_row();
-  table_.place(row, stored);
+  table_.copy_into(row, stored);
   if (table_.is_unindexed != 0) {
     stored.values[table_.is_unindexed - 1] = BoolGetDatum(!layout_.can_index_keys() || !are_keys_short(row));
     stored.nulls[table_.is_unindexed - 1] = false;
@@ -90,7 +90,7 @@ GroupWriter::GroupWriter(const Rollup& rollup, const RowLayout& layout) {
 void GroupWriter::remove_rows(const Group& group) {
   for (const RowLocation& location : group.locations()) {
     CHECK_FOR_INTERRUPTS();
-    writers_[static_cast<size_t>(location.origin)]->remove(location.row_id);
+    writers_[static_cast<size_t>(location.origin)]->remove(location.tid);
   }
 }
 

@@ -19,7 +19,7 @@ inline constexpr const char* is_unindexed = "ballpark_is_unindexed";
 
 struct PartTable {
   // Locks it until the transaction ends. Raises if its columns are not those of the layout.
-  PartTable(const Rollup& rollup, Part part, const RowLayout& layout, LOCKMODE lock);
+  PartTable(const Rollup& rollup, Part part, const RowLayout& layout, LOCKMODE lockmode);
 
   Oid id;
   // The number of the table's column for each column of a row before its id; 0 where it has none.
@@ -27,9 +27,9 @@ struct PartTable {
   AttrNumber is_unindexed;
 
   // Puts each value of a row into its column of one of the table's rows.
-  void place(Row row, Row in_table) const;
+  void copy_into(Row row, Row in_table) const;
   // The condition for the rows that one of the two indexes holds.
-  Node* index_condition(bool is_for_unindexed) const;
+  Node* index_predicate(bool is_for_unindexed) const;
 };
 
 class PartWriter {
@@ -37,7 +37,7 @@ class PartWriter {
   PartWriter(const Rollup& rollup, const PartTable& table, const RowLayout& layout);
 
   void insert(Row row);
-  void remove(ItemPointerData row_id) { writer_.remove(row_id); }
+  void remove(ItemPointerData tid) { writer_.remove(tid); }
   void close() { writer_.close(); }
 
  private:

@@ -13,10 +13,10 @@ PartialMerge::PartialMerge(const RowLayout& layout, int index)
     : layout_(layout),
       column_(layout.partial_column(index)),
       merge_(layout.definition().partial(index).merge) {
-  const Aggref& call = *node_as<Aggref>(layout.definition().partial(index).call);
-  collation_ = call.inputcollid;
-  type_ = call.aggtype;
-  if (merge_ == rollup::Merge::same_aggregate) fmgr_info(sort_function_of(call.aggfnoid), &is_better_);
+  const Aggref& aggref = *node_as<Aggref>(layout.definition().partial(index).call);
+  collation_ = aggref.inputcollid;
+  type_ = aggref.aggtype;
+  if (merge_ == rollup::Merge::same_aggregate) fmgr_info(sort_function_of(aggref.aggfnoid), &is_better_);
 }
 
 void PartialMerge::start(MemoryContext memory) {
@@ -30,9 +30,9 @@ void PartialMerge::start(MemoryContext memory) {
 }
 
 Datum PartialMerge::copy(Datum value) const {
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  MemoryContext old_context = MemoryContextSwitchTo(memory_);
   value = layout_.copy_value(column_, value);
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   return value;
 }
 
@@ -47,9 +47,9 @@ void PartialMerge::add_to_sum(Datum value) {
   if (const std::optional<Datum> sum = try_add(type_, value_.value, value)) {
     replace_value(*sum);
   } else {
-    MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+    MemoryContext old_context = MemoryContextSwitchTo(memory_);
     if (excess_.data == nullptr) initStringInfo(&excess_);
-    MemoryContextSwitchTo(callers_memory);
+    MemoryContextSwitchTo(old_context);
     appendBinaryStringInfo(&excess_, reinterpret_cast<const char*>(&value_.value), sizeof(Datum));
     value_.value = copy(value);
     return;
@@ -63,9 +63,9 @@ void PartialMerge::add_to_sum(Datum value) {
 
 void PartialMerge::add(Datum value) {
   if (merge_ == rollup::Merge::sketch_merge) {
-    MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+    MemoryContext old_context = MemoryContextSwitchTo(memory_);
     waiting_ = lappend(waiting_, DatumGetPointer(copy(value)));
-    MemoryContextSwitchTo(callers_memory);
+    MemoryContextSwitchTo(old_context);
     waiting_bytes_ += VARSIZE_ANY(DatumGetPointer(value));
     if (waiting_bytes_ > most_waiting_bytes) merge_waiting_sketches();
     return;
@@ -80,7 +80,7 @@ void PartialMerge::add(Datum value) {
 }
 
 void PartialMerge::merge_waiting_sketches() {
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  MemoryContext old_context = MemoryContextSwitchTo(memory_);
   for (varlena* const stored : Each<varlena*>(waiting_)) {
     CHECK_FOR_INTERRUPTS();
     varlena* const fetched = failure_ == nullptr ? pg_detoast_datum_packed(stored) : nullptr;
@@ -104,11 +104,11 @@ void PartialMerge::merge_waiting_sketches() {
   }
   list_free(std::exchange(waiting_, NIL));
   waiting_bytes_ = 0;
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
 }
 
 void PartialMerge::finish_excess() {
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  MemoryContext old_context = MemoryContextSwitchTo(memory_);
   std::optional<Datum> sum;
   if (type_ == INTERVALOID) {
     const auto intervals = new_array<Datum>(static_cast<int>(excess().size()) + 1);
@@ -121,7 +121,7 @@ void PartialMerge::finish_excess() {
   } else {
     failure_ = psprintf("a sum overflows the type %s", format_type_be(type_));
   }
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
 }
 
 NullableDatum PartialMerge::finish() {
@@ -131,10 +131,10 @@ NullableDatum PartialMerge::finish() {
   }
   merge_waiting_sketches();
   if (merged_ == nullptr) return value_;
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  MemoryContext old_context = MemoryContextSwitchTo(memory_);
   varlena* const stored =
       guarded("sketch_merge", [&](Host& host) { return to_varlena(host, to_bytes(host, *merged_)); });
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   return {PointerGetDatum(stored), false};
 }
 

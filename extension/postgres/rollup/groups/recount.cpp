@@ -35,10 +35,10 @@ Recount::Recount(const RowLayout& layout, NeededPartials needed, std::span<const
 
 void Recount::sort_row(Row row) {
   if (sorted_ == nullptr) {
-    MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+    MemoryContext old_context = MemoryContextSwitchTo(memory_);
     sorted_ = layout_.begin_sort();
     slot_ = MakeSingleTupleTableSlot(layout_.columns(), &TTSOpsVirtual);
-    MemoryContextSwitchTo(callers_memory);
+    MemoryContextSwitchTo(old_context);
   }
   tuplesort_puttupleslot(sorted_, store_row(row, slot_));
 }
@@ -80,28 +80,31 @@ void Recount::list(const Group& group) {
 
 bool Recount::are_most_rows_wanted() const { return other_rows_ && *other_rows_ <= listed_rows_ / 8; }
 
-Select Recount::select_for(Oid leaf, List* key_conditions) const {
+Select Recount::select_for(Oid leaf, List* key_quals) const {
   const Definition& definition = layout_.definition();
-  Select select = counting_select(layout_, needed_, leaf == definition.source ? nullptr : oid_constant(leaf));
-  Node* const filter = replace_nodes(node_as(key_filter_), [&](Node* node) {
+  Select select =
+      counting_select(layout_, needed_, leaf == definition.source ? nullptr : make_oid_const(leaf));
+  Node* const filter = mutate_tree(node_as(key_filter_), [&](Node* node) {
     return IsA(node, Var) ? copy_of(definition.key(node_as<Var>(node)->varattno - 1).expression) : nullptr;
   });
-  select.conditions = list_concat(list_concat(select.conditions, key_conditions), node_as<List>(filter));
-  select.conditions = list_concat(select.conditions, readers_conditions_);
+  select.quals = list_concat(list_concat(select.quals, key_quals), node_as<List>(filter));
+  select.quals = list_concat(select.quals, readers_quals_);
   renumber_columns(select,
-                   [&](AttrNumber column) { return column_in_partition(leaf, definition.source, column); });
+                   [&](AttrNumber attnum) { return column_in_partition(leaf, definition.source, attnum); });
   select.table = leaf;
   select.may_be_parallel = true;
   return select;
 }
 
-PlannedStmt* Recount::plan_for(Oid leaf, List* key_conditions) const {
-  return plan_of(select_for(leaf, key_conditions));
+PlannedStmt* Recount::plan_for(Oid leaf, List* key_quals) const {
+  return plan_of(select_for(leaf, key_quals));
 }
 
 // False if the plan fails on its data, which may be the fault of only one group.
 bool Recount::try_count(PlannedStmt* plan) {
-  const auto run = [&](RowTaker take) { run_to_end(plan, [&](TupleTableSlot* row) { take(row_in(row)); }); };
+  const auto run = [&](RowCallback take) {
+    run_to_end(plan, [&](TupleTableSlot* slot) { take(row_in(slot)); });
+  };
   const auto sort = [&](Row row) { take_counted(row); };
   // In parallel mode the error is the server's own.
   if (can_fail_to_merge(layout_.definition(), needed_) && !IsInParallelMode())
@@ -111,22 +114,21 @@ bool Recount::try_count(PlannedStmt* plan) {
 }
 
 void Recount::count_each_row_alone(Select select) {
-  select.group_by = lappend(list_copy(select.group_by),
-                            column_reference(SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid));
-  run_to_end(plan_of(select), [&](TupleTableSlot* row) { take_counted(row_in(row)); });
+  select.group_by =
+      lappend(list_copy(select.group_by), make_var(SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid));
+  run_to_end(plan_of(select), [&](TupleTableSlot* slot) { take_counted(row_in(slot)); });
 }
 
-void Recount::count(Oid leaf, List* key_conditions, PlannedStmt* plan) {
-  if (!try_count(plan)) count_each_row_alone(select_for(leaf, key_conditions));
+void Recount::count(Oid leaf, List* key_quals, PlannedStmt* plan) {
+  if (!try_count(plan)) count_each_row_alone(select_for(leaf, key_quals));
 }
 
 // Leaves that take long are counted side by side, by workers that start once for them all.
-void Recount::count_now_or_later(Oid leaf, List* key_conditions, PlannedStmt* plan) {
+void Recount::count_now_or_later(Oid leaf, List* key_quals, PlannedStmt* plan) {
   const bool is_long = plan->parallelModeNeeded || plan->planTree->total_cost > 10 * parallel_setup_cost;
-  if (!is_long || postponed_.size() <= 1 || readers_take_ != nullptr)
-    return count(leaf, key_conditions, plan);
+  if (!is_long || postponed_.size() <= 1 || readers_take_ != nullptr) return count(leaf, key_quals, plan);
   MemoryContext leaf_memory = MemoryContextSwitchTo(memory_);
-  postponed_[postponed_count_++] = select_for(leaf, key_conditions);
+  postponed_[postponed_count_++] = select_for(leaf, key_quals);
   MemoryContextSwitchTo(leaf_memory);
   if (postponed_count_ == postponed_.size()) count_postponed_leaves();
 }
@@ -136,11 +138,11 @@ void Recount::count_postponed_leaves() {
   if (selects.empty()) return;
   PlannedStmt* const usual = plan_of_all(selects);
   // Once the planner has shared a leaf among workers, it no longer tries giving each worker whole leaves.
-  const int settings = NewGUCNestLevel();
+  const int nest_level = NewGUCNestLevel();
   for (const char* const least_size : {"min_parallel_table_scan_size", "min_parallel_index_scan_size"})
-    set_for_now(least_size, "1TB");
+    override_guc(least_size, "1TB");
   PlannedStmt* const by_whole_leaves = plan_of_all(selects);
-  AtEOXact_GUC(true, settings);
+  AtEOXact_GUC(true, nest_level);
   if (try_count(by_whole_leaves->planTree->total_cost < usual->planTree->total_cost ? by_whole_leaves
                                                                                     : usual))
     return;
@@ -154,8 +156,8 @@ void Recount::count_postponed_leaves() {
 void Recount::count_most_rows(Oid leaf) {
   PlannedStmt* const by_filter = plan_for(leaf, NIL);
   if (key_filter_ != NIL && reads_whole_table(*by_filter)) {
-    PlannedStmt* const by_keys = plan_for(leaf, key_conditions_);
-    if (!reads_whole_table(*by_keys)) return count_now_or_later(leaf, key_conditions_, by_keys);
+    PlannedStmt* const by_keys = plan_for(leaf, key_quals_);
+    if (!reads_whole_table(*by_keys)) return count_now_or_later(leaf, key_quals_, by_keys);
   }
   count_now_or_later(leaf, NIL, by_filter);
 }
@@ -164,42 +166,42 @@ void Recount::count_most_rows(Oid leaf) {
 // can read the table many times. The planner's costs decide.
 void Recount::count_listed_groups(Oid leaf) {
   if (are_most_rows_wanted()) return count_most_rows(leaf);
-  PlannedStmt* const all_at_once = plan_for(leaf, key_conditions_);
-  const auto count_all_at_once = [&] { count_now_or_later(leaf, key_conditions_, all_at_once); };
-  if (!do_conditions_pass_other_groups_ || list_length(listed_) < listed_count_) return count_all_at_once();
+  PlannedStmt* const all_at_once = plan_for(leaf, key_quals_);
+  const auto count_all_at_once = [&] { count_now_or_later(leaf, key_quals_, all_at_once); };
+  if (!do_quals_pass_other_groups_ || list_length(listed_) < listed_count_) return count_all_at_once();
 
   List* groups = NIL;
   for (ListedGroup* const group : Each<ListedGroup*>(listed_)) {
     if (group->leaves == NIL || list_member_oid(group->leaves, leaf)) groups = lappend(groups, group);
   }
   if (groups == NIL) return count_all_at_once();
-  const auto conditions_for = [&](const ListedGroup* group) {
-    return conditions_for_group(layout_.definition().key_expressions(), group->keys);
+  const auto quals_for = [&](const ListedGroup* group) {
+    return quals_for_group(layout_.definition().key_expressions(), group->keys);
   };
   const Cost cost_of_one =
-      plan_for(leaf, conditions_for(static_cast<ListedGroup*>(linitial(groups))))->planTree->total_cost;
+      plan_for(leaf, quals_for(static_cast<ListedGroup*>(linitial(groups))))->planTree->total_cost;
   if ((cost_of_one + cost_of_planning) * list_length(groups) >= all_at_once->planTree->total_cost) {
     return count_all_at_once();
   }
   MemoryContext plan_memory = new_memory_context();
-  MemoryContext callers_memory = MemoryContextSwitchTo(plan_memory);
+  MemoryContext old_context = MemoryContextSwitchTo(plan_memory);
   for (const ListedGroup* const group : Each<ListedGroup*>(groups)) {
-    List* const conditions = conditions_for(group);
-    count(leaf, conditions, plan_for(leaf, conditions));
+    List* const quals = quals_for(group);
+    count(leaf, quals, plan_for(leaf, quals));
     MemoryContextReset(plan_memory);
   }
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
 }
 
 void Recount::prepare_for_listed_groups() {
   double combinations = 1;
   for (const KeyValues* const values : key_values_) {
-    if (Node* const condition = values->condition()) key_conditions_ = lappend(key_conditions_, condition);
+    if (Node* const qual = values->qual()) key_quals_ = lappend(key_quals_, qual);
     combinations *= values->count();
   }
-  do_conditions_pass_other_groups_ = list_length(key_conditions_) < layout_.definition().key_count() ||
-                                     combinations != static_cast<double>(listed_count_);
-  const bool has_only_small_groups = (are_most_rows_wanted() || !do_conditions_pass_other_groups_) &&
+  do_quals_pass_other_groups_ = list_length(key_quals_) < layout_.definition().key_count() ||
+                                combinations != static_cast<double>(listed_count_);
+  const bool has_only_small_groups = (are_most_rows_wanted() || !do_quals_pass_other_groups_) &&
                                      listed_rows_ <= most_rows_of_a_small_group * listed_count_;
   if (has_only_small_groups) allow_bulk_memory();
   if (max_parallel_workers_per_gather > 0 && leaves_.size() > 1 &&
@@ -220,7 +222,7 @@ void Recount::merge_sorted_rows(Callback<void(Group&)> take) {
   for (bool has_row = next(); has_row;) {
     CHECK_FOR_INTERRUPTS();
     group.start(row_in(slot));
-    MemoryContext callers_memory = MemoryContextSwitchTo(group.memory());
+    MemoryContext old_context = MemoryContextSwitchTo(group.memory());
     bool is_listed = false;
     bool has_keys_of_a_row = slot->tts_isnull[layout_.flag_column()];
 
@@ -234,7 +236,7 @@ void Recount::merge_sorted_rows(Callback<void(Group&)> take) {
       }
     }
     if (is_listed == (wanted_ == Wanted::listed_groups) && group.row_count() > 0) take(group);
-    MemoryContextSwitchTo(callers_memory);
+    MemoryContextSwitchTo(old_context);
   }
   ExecDropSingleTupleTableSlot(slot);
   ExecDropSingleTupleTableSlot(slot_);
@@ -247,27 +249,27 @@ void Recount::count_leaf(Oid leaf) {
 
 void Recount::count_locked_leaves(List* leaves) {
   // So that a partition whose bounds rule out the wanted keys is not read.
-  if (leaves_.front() != layout_.definition().source) set_for_now("constraint_exclusion", "on");
+  if (leaves_.front() != layout_.definition().source) override_guc("constraint_exclusion", "on");
   MemoryContext leaf_memory = new_memory_context();
-  MemoryContext callers_memory = MemoryContextSwitchTo(leaf_memory);
+  MemoryContext old_context = MemoryContextSwitchTo(leaf_memory);
   for (const Oid leaf : Each<Oid>(leaves)) {
     count_leaf(leaf);
     MemoryContextReset(leaf_memory);
   }
   count_postponed_leaves();
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
 }
 
 void Recount::run(Callback<void(Group&)> take, LeafReader* reader) {
   List* leaves = NIL;
-  for (size_t place = 0; place < leaves_.size(); ++place) {
-    if (is_leaf_wanted_[place]) leaves = lappend_oid(leaves, leaves_[place]);
+  for (size_t index = 0; index < leaves_.size(); ++index) {
+    if (is_leaf_wanted_[index]) leaves = lappend_oid(leaves, leaves_[index]);
   }
   if (leaves != NIL) {
-    const int settings = NewGUCNestLevel();
+    const int nest_level = NewGUCNestLevel();
     wanted_ == Wanted::listed_groups ? prepare_for_listed_groups() : allow_bulk_memory();
-    const auto count_for_reader = [&](Oid leaf, List* conditions, RowTaker readers_take) {
-      readers_conditions_ = conditions;
+    const auto count_for_reader = [&](Oid leaf, List* quals, RowCallback readers_take) {
+      readers_quals_ = quals;
       readers_take_ = &readers_take;
       count_leaf(leaf);
       readers_take_ = nullptr;
@@ -275,7 +277,7 @@ void Recount::run(Callback<void(Group&)> take, LeafReader* reader) {
     const auto keep = [&](Row row) { sort_row(row); };
     reader == nullptr ? count_locked_leaves(leaves)
                       : reader->read(leaves, layout_.columns(), count_for_reader, keep);
-    AtEOXact_GUC(true, settings);
+    AtEOXact_GUC(true, nest_level);
   }
   if (sorted_ != nullptr) merge_sorted_rows(take);
 }

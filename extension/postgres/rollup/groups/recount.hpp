@@ -12,10 +12,10 @@ namespace ballpark::postgres {
 class LeafReader {
  public:
   // Counts the rows of a locked leaf that also pass the conditions.
-  using Count = Callback<void(Oid leaf, List* conditions, RowTaker take)>;
+  using Count = Callback<void(Oid leaf, List* quals, RowCallback take)>;
 
   // Has each row of the leaves counted once, and gives `keep` the results, which have those columns.
-  virtual void read(List* leaves, TupleDesc columns, Count count, RowTaker keep) = 0;
+  virtual void read(List* leaves, TupleDesc tupdesc, Count count, RowCallback keep) = 0;
 
  protected:
   ~LeafReader() = default;
@@ -47,12 +47,12 @@ class Recount {
   void sort_row(Row row);
   void take_counted(Row row);
   bool are_most_rows_wanted() const;
-  Select select_for(Oid leaf, List* key_conditions) const;
-  PlannedStmt* plan_for(Oid leaf, List* key_conditions) const;
+  Select select_for(Oid leaf, List* key_quals) const;
+  PlannedStmt* plan_for(Oid leaf, List* key_quals) const;
   bool try_count(PlannedStmt* plan);
   void count_each_row_alone(Select select);
-  void count(Oid leaf, List* key_conditions, PlannedStmt* plan);
-  void count_now_or_later(Oid leaf, List* key_conditions, PlannedStmt* plan);
+  void count(Oid leaf, List* key_quals, PlannedStmt* plan);
+  void count_now_or_later(Oid leaf, List* key_quals, PlannedStmt* plan);
   void count_postponed_leaves();
   void count_most_rows(Oid leaf);
   void count_listed_groups(Oid leaf);
@@ -83,15 +83,15 @@ class Recount {
   size_t listed_bytes_ = 0;
 
   // Quals on the keys that every listed group passes.
-  List* key_conditions_ = NIL;
-  bool do_conditions_pass_other_groups_ = true;
+  List* key_quals_ = NIL;
+  bool do_quals_pass_other_groups_ = true;
   // Room for the leaves that one query may count, and how many are in it.
   std::span<Select> postponed_;
   size_t postponed_count_ = 0;
 
   // What a LeafReader asks of the count that is under way.
-  List* readers_conditions_ = NIL;
-  const RowTaker* readers_take_ = nullptr;
+  List* readers_quals_ = NIL;
+  const RowCallback* readers_take_ = nullptr;
 };
 
 }  // namespace ballpark::postgres

@@ -7,14 +7,12 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-Oid less_than_of(Node* expression) {
-  return lookup_type_cache(exprType(expression), TYPECACHE_LT_OPR)->lt_opr;
-}
+Oid less_than_of(Node* expr) { return lookup_type_cache(exprType(expr), TYPECACHE_LT_OPR)->lt_opr; }
 
 // The few types that can be grouped and not sorted, such as xid, are equal just when their text is.
-Node* as_text(Node* expression) {
+Node* as_text(Node* expr) {
   CoerceViaIO* const text = makeNode(CoerceViaIO);
-  text->arg = node_as<Expr>(expression);
+  text->arg = node_as<Expr>(expr);
   text->resulttype = TEXTOID;
   text->resultcollid = C_COLLATION_OID;
   text->location = -1;
@@ -44,7 +42,7 @@ RowLayout::RowLayout(const Definition& definition)
       less_than_(new_array<Oid>(definition.key_count())) {
   List* const columns = blank_columns(definition.key_expressions());
   columns_ = ExecTypeFromExprList(columns);
-  const int first_text_column = row_id_column() + 1;
+  const int first_text_column = tid_column() + 1;
   can_index_keys_ = list_length(columns) == first_text_column && definition.key_count() <= INDEX_MAX_KEYS;
 
   int text_column = first_text_column;
@@ -63,7 +61,7 @@ RowLayout::RowLayout(const Definition& definition)
 List* RowLayout::blank_columns(List* keys) const {
   List* columns = list_copy(keys);
   for (const PartialAggregate& partial : definition_.partials)
-    columns = lappend(columns, null_like(partial.call));
+    columns = lappend(columns, make_null_const(partial.call));
   for (const Oid type : std::array<Oid, 4>{OIDARRAYOID, OIDARRAYOID, BOOLOID, TIDOID}) {
     columns = lappend(columns, makeNullConst(type, -1, InvalidOid));
   }
@@ -95,13 +93,13 @@ Row RowLayout::new_row() const {
 }
 
 Datum RowLayout::copy_value(int column, Datum value) const {
-  const FormData_pg_attribute& attribute = *TupleDescAttr(columns_, column);
-  return datumCopy(value, attribute.attbyval, attribute.attlen);
+  const FormData_pg_attribute& attr = *TupleDescAttr(columns_, column);
+  return datumCopy(value, attr.attbyval, attr.attlen);
 }
 
 void RowLayout::copy_keys(Row from, Row to) const {
   for (int column = 0; column < columns_->natts; ++column) {
-    const bool is_key = column < definition_.key_count() || column > row_id_column();
+    const bool is_key = column < definition_.key_count() || column > tid_column();
     to.nulls[column] = !is_key || from.nulls[column];
     if (!to.nulls[column]) to.values[column] = copy_value(column, from.values[column]);
   }

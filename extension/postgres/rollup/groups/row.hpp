@@ -40,7 +40,7 @@ class RowLayout {
   int unknown_column() const { return leaves_column() + 1; }
   // In `stored`, whether the group is kept. In `pending`, whether the piece is of an INSERT.
   int flag_column() const { return leaves_column() + 2; }
-  int row_id_column() const { return leaves_column() + 3; }
+  int tid_column() const { return leaves_column() + 3; }
 
   TupleDesc columns() const { return columns_; }
   // Of the first `count` columns.

@@ -25,8 +25,8 @@ PartialAggregate largest_term_of(const PartialAggregate& sum) {
       makeFuncExpr(is_single ? F_ABS_FLOAT4 : F_ABS_FLOAT8, exprType(sum.call), arguments_of(sum.call),
                    InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL);
   return {.name = sum.name,
-          .call = call_aggregate(is_single ? F_MAX_FLOAT4 : F_MAX_FLOAT8, lappend(NIL, magnitude),
-                                 node_as<Aggref>(sum.call)->aggfilter),
+          .call = make_aggref(is_single ? F_MAX_FLOAT4 : F_MAX_FLOAT8, lappend(NIL, magnitude),
+                              node_as<Aggref>(sum.call)->aggfilter),
           .merge = rollup::Merge::same_aggregate,
           .can_subtract = false};
 }
@@ -54,7 +54,7 @@ bool are_float_sums_close(Oid type, Datum read, Datum counted, Datum largest_ter
 }
 
 bool are_values_alike(const PartialAggregate& partial, Datum read, Datum counted) {
-  const Aggref& call = *node_as<Aggref>(partial.call);
+  const Aggref& aggref = *node_as<Aggref>(partial.call);
   if (partial.merge == rollup::Merge::sketch_merge) {
     const std::string_view read_bytes = bytes_of(read);
     const std::string_view counted_bytes = bytes_of(counted);
@@ -62,13 +62,13 @@ bool are_values_alike(const PartialAggregate& partial, Datum read, Datum counted
                    [&](Host& host) { return rollup::sketches_agree(host, read_bytes, counted_bytes); });
   }
   if (partial.merge == rollup::Merge::add) {
-    TypeCacheEntry* const type = lookup_type_cache(call.aggtype, TYPECACHE_EQ_OPR_FINFO);
+    TypeCacheEntry* const type = lookup_type_cache(aggref.aggtype, TYPECACHE_EQ_OPR_FINFO);
     return DatumGetBool(FunctionCall2(&type->eq_opr_finfo, read, counted));
   }
   // Of equal values, such as 1.0 and 1.00, either may be the least.
-  const Oid comes_first = sort_function_of(call.aggfnoid);
-  return !DatumGetBool(OidFunctionCall2Coll(comes_first, call.inputcollid, read, counted)) &&
-         !DatumGetBool(OidFunctionCall2Coll(comes_first, call.inputcollid, counted, read));
+  const Oid comes_first = sort_function_of(aggref.aggfnoid);
+  return !DatumGetBool(OidFunctionCall2Coll(comes_first, aggref.inputcollid, read, counted)) &&
+         !DatumGetBool(OidFunctionCall2Coll(comes_first, aggref.inputcollid, counted, read));
 }
 
 // Sorts the groups of a read, and passes over them beside those of a count. So it needs little memory.
@@ -101,9 +101,9 @@ class Check {
                    const Row own = group.finish();
                    const Row row = row_in(ExecStoreAllNullTuple(slot));
                    for (int column = 0; column < own_layout_.columns()->natts; ++column) {
-                     const int place = column < own_layout_.leaves_column() ? column : column + added_count;
-                     row.values[place] = own.values[column];
-                     row.nulls[place] = own.nulls[column];
+                     const int index = column < own_layout_.leaves_column() ? column : column + added_count;
+                     row.values[index] = own.values[column];
+                     row.nulls[index] = own.nulls[column];
                    }
                    row.nulls[layout_.partial_column(0)] = group.failure() != nullptr;
                    tuplesort_puttupleslot(read_rows_, slot);
@@ -184,7 +184,7 @@ class Check {
 int64 count_wrong_groups(const Rollup& rollup) {
   require_owner(rollup.view, rollup.name);
   int64 count = 0;
-  act_as(rollup.owner, [&] {
+  run_as(rollup.owner, [&] {
     const Verdict verdict = judge_for_reading(rollup);
     // Otherwise a read is itself such a count.
     if (!verdict.must_count_source) count = Check(rollup).run(verdict);

@@ -17,10 +17,9 @@ namespace {
 set_rel_pathlist_hook_type next_pathlist_hook = nullptr;
 
 // Null unless the entry is a call of ballpark_rollup_groups that has not been planned yet.
-FuncExpr* groups_call_in(const RangeTblEntry& entry) {
-  if (entry.rtekind != RTE_FUNCTION || list_length(entry.functions) != 1 || entry.funcordinality)
-    return nullptr;
-  Node* const function = node_as<RangeTblFunction>(linitial(entry.functions))->funcexpr;
+FuncExpr* groups_call_in(const RangeTblEntry& rte) {
+  if (rte.rtekind != RTE_FUNCTION || list_length(rte.functions) != 1 || rte.funcordinality) return nullptr;
+  Node* const function = node_as<RangeTblFunction>(linitial(rte.functions))->funcexpr;
   if (!IsA(function, FuncExpr)) return nullptr;
   FuncExpr* const call = node_as<FuncExpr>(function);
   const bool is_ours = list_length(call->args) == stored_id_argument &&
@@ -35,55 +34,54 @@ Oid table_read_by(PlannerInfo* root, Node* argument) {
   for (const SubPlan* const subplan : Each<SubPlan*>(root->init_plans)) {
     if (!list_member_int(subplan->setParam, node_as<Param>(argument)->paramid)) continue;
     const Query& query = *node_as<PlannerInfo>(list_nth(root->glob->subroots, subplan->plan_id - 1))->parse;
-    const bool reads_whole_rows = has_node(node_as(query.targetList), [](Node* node) {
+    const bool reads_whole_rows = contain_node(node_as(query.targetList), [](Node* node) {
       return IsA(node, Var) && node_as<Var>(node)->varattno == 0;
     });
     if (list_length(query.rtable) != 1 || !reads_whole_rows) break;
-    const RangeTblEntry& table = *rt_fetch(1, query.rtable);
-    if (table.rtekind == RTE_RELATION && table.securityQuals == NIL) return table.relid;
+    const RangeTblEntry& rte = *rt_fetch(1, query.rtable);
+    if (rte.rtekind == RTE_RELATION && rte.securityQuals == NIL) return rte.relid;
   }
   return InvalidOid;
 }
 
-void estimate_groups(PlannerInfo* root, RelOptInfo* relation, Oid stored) {
-  relation->tuples = estimated_rows_of(stored);
-  set_baserel_size_estimates(root, relation);
-  for (Path* const path : Each<Path*>(relation->pathlist))
-    cost_functionscan(path, root, relation, path->param_info);
+void estimate_groups(PlannerInfo* root, RelOptInfo* rel, Oid stored) {
+  rel->tuples = estimated_rows_of(stored);
+  set_baserel_size_estimates(root, rel);
+  for (Path* const path : Each<Path*>(rel->pathlist)) cost_functionscan(path, root, rel, path->param_info);
 }
 
-void complete_groups_call(PlannerInfo* root, RelOptInfo* relation, FuncExpr* call) {
+void complete_groups_call(PlannerInfo* root, RelOptInfo* rel, FuncExpr* call) {
   const Oid stored = table_read_by(root, node_as(list_nth(call->args, stored_argument)));
   if (!OidIsValid(stored) || !IsA(list_nth(call->args, key_count_argument), Const)) return;
   const Const* const given_key_count = node_as<Const>(list_nth(call->args, key_count_argument));
-  const int key_count = std::clamp(DatumGetInt32(given_key_count->constvalue), 0, int{relation->max_attr});
+  const int key_count = std::clamp(DatumGetInt32(given_key_count->constvalue), 0, int{rel->max_attr});
 
-  add_planned_arguments(call, stored, request_of(*relation, key_count));
-  estimate_groups(root, relation, stored);
+  add_planned_arguments(call, stored, request_of(*rel, key_count));
+  estimate_groups(root, rel, stored);
 
   // Now, and not only when it runs: a statement takes its snapshot after planning.
   const Oid source = find_source(rollup_name_of(stored, parts::stored));
   if (OidIsValid(source)) table_and_partitions(source, AccessShareLock);
 }
 
-void plan_view(PlannerInfo* root, RelOptInfo* relation, Index place, RangeTblEntry* entry) {
-  if (FuncExpr* const call = IS_DUMMY_REL(relation) ? nullptr : groups_call_in(*entry)) {
-    complete_groups_call(root, relation, call);
+void plan_view(PlannerInfo* root, RelOptInfo* rel, Index rtindex, RangeTblEntry* rte) {
+  if (FuncExpr* const call = IS_DUMMY_REL(rel) ? nullptr : groups_call_in(*rte)) {
+    complete_groups_call(root, rel, call);
   }
-  if (next_pathlist_hook != nullptr) next_pathlist_hook(root, relation, place, entry);
+  if (next_pathlist_hook != nullptr) next_pathlist_hook(root, rel, rtindex, rte);
 }
 
 }  // namespace
 
 void add_planned_arguments(FuncExpr* call, Oid stored, const GroupRequest& request) {
   const char* const description = nodeToString(request.description);
-  call->args = lappend(call->args, oid_constant(stored));
+  call->args = lappend(call->args, make_oid_const(stored));
   call->args = lappend(call->args, makeConst(TEXTOID, -1, C_COLLATION_OID, -1,
                                              CStringGetTextDatum(description), false, false));
   call->args = list_concat(call->args, request.parameters);
 }
 
-void install_view_planning() { next_pathlist_hook = std::exchange(set_rel_pathlist_hook, plan_view); }
+void install_groups_function_hook() { next_pathlist_hook = std::exchange(set_rel_pathlist_hook, plan_view); }
 
 // The planner calls it early, and so loads the library in time for the hook in a session's first query.
 BALLPARK_FUNCTION(ballpark_planner_support) {
@@ -108,7 +106,7 @@ Rollup rollup_with_stored(FunctionCallInfo fcinfo, Oid stored) {
 BALLPARK_FUNCTION(ballpark_rollup_groups) {
   if (PG_NARGS() < first_parameter_argument) refuse_as_not_from_view(fcinfo);
   const Rollup rollup = rollup_with_stored(fcinfo, PG_GETARG_OID(stored_id_argument));
-  act_as(rollup.owner, [&] {
+  run_as(rollup.owner, [&] {
     const RowLayout layout(read_definition(rollup));
     if (PG_GETARG_INT32(key_count_argument) != layout.definition().key_count())
       refuse_as_not_from_view(fcinfo);

@@ -13,16 +13,16 @@ namespace {
 // They are passed among a function's arguments, of which there can be 100.
 constexpr int most_parameters = 90;
 
-bool is_unsafe_function(Oid function, void* /*context*/) {
-  return !is_written_in_c(function) || func_volatile(function) != PROVOLATILE_IMMUTABLE;
+bool is_unsafe_function(Oid funcid, void* /*context*/) {
+  return !is_written_in_c(funcid) || func_volatile(funcid) != PROVOLATILE_IMMUTABLE;
 }
 
 // Comparing a date with a timestamptz reads the time zone, and nothing else.
 bool compares_dates(Node* node) {
   if (!IsA(node, OpExpr)) return false;
-  const Oid comparison = node_as<OpExpr>(node)->opno;
-  return comparison < FirstNormalObjectId &&
-         op_in_opfamily(comparison, lookup_type_cache(DATEOID, TYPECACHE_BTREE_OPFAMILY)->btree_opf);
+  const Oid opno = node_as<OpExpr>(node)->opno;
+  return opno < FirstNormalObjectId &&
+         op_in_opfamily(opno, lookup_type_cache(DATEOID, TYPECACHE_BTREE_OPFAMILY)->btree_opf);
 }
 
 bool is_safe_node(Node* node) {
@@ -53,14 +53,14 @@ bool can_be_a_parameter(Node* node) {
 }
 
 // A btree operator raises no error, as an index must be able to sort any values of its type.
-bool is_btree_comparison(Oid comparison, List* arguments) {
+bool is_btree_comparison(Oid opno, List* arguments) {
   const Oid type = getBaseType(exprType(node_as(linitial(arguments))));
-  const Oid family = lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY)->btree_opf;
-  return op_in_opfamily(comparison, family) || op_in_opfamily(get_negator(comparison), family);
+  const Oid opfamily = lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY)->btree_opf;
+  return op_in_opfamily(opno, opfamily) || op_in_opfamily(get_negator(opno), opfamily);
 }
 
-bool never_raises(Oid comparison, List* arguments) {
-  return get_func_leakproof(get_opcode(comparison)) || is_btree_comparison(comparison, arguments);
+bool never_raises(Oid opno, List* arguments) {
+  return get_func_leakproof(get_opcode(opno)) || is_btree_comparison(opno, arguments);
 }
 
 bool may_raise(Node* node) {
@@ -82,65 +82,65 @@ bool may_raise(Node* node) {
 
 }  // namespace
 
-bool KeyFilter::try_add(Node* condition, Callback<int(Node*)> key_number) {
+bool KeyFilter::try_add(Node* qual, Callback<int(Node*)> key_number) {
   List* all_parameters = list_copy(parameters);
   bool is_usable = true;
-  Node* const rewritten = replace_nodes(condition, [&](Node* node) -> Node* {
+  Node* const rewritten = mutate_tree(qual, [&](Node* node) -> Node* {
     if (const int key = IsA(node, List) ? 0 : key_number(node)) {
-      return column_reference(key, exprType(node), exprTypmod(node), exprCollation(node));
+      return make_var(key, exprType(node), exprTypmod(node), exprCollation(node));
     }
     if (!IsA(node, Const) && can_be_a_parameter(node)) {
       all_parameters = lappend(all_parameters, copy_of(node));
-      Param* const parameter = makeNode(Param);
-      parameter->paramkind = PARAM_EXTERN;
-      parameter->paramid = list_length(all_parameters);
-      parameter->paramtype = exprType(node);
-      parameter->paramtypmod = exprTypmod(node);
-      parameter->paramcollid = exprCollation(node);
-      return node_as(parameter);
+      Param* const param = makeNode(Param);
+      param->paramkind = PARAM_EXTERN;
+      param->paramid = list_length(all_parameters);
+      param->paramtype = exprType(node);
+      param->paramtypmod = exprTypmod(node);
+      param->paramcollid = exprCollation(node);
+      return node_as(param);
     }
     if (is_safe_node(node)) return nullptr;
     is_usable = false;
     return node;
   });
   if (!is_usable || list_length(all_parameters) > most_parameters) return false;
-  conditions = lappend(conditions, rewritten);
+  quals = lappend(quals, rewritten);
   parameters = all_parameters;
   return true;
 }
 
-List* bind_key_filter(List* conditions, std::span<const NullableDatum> values) {
-  return node_as<List>(replace_nodes(node_as(conditions), [&](Node* node) -> Node* {
+List* bind_key_filter(List* quals, std::span<const NullableDatum> values) {
+  return node_as<List>(mutate_tree(node_as(quals), [&](Node* node) -> Node* {
     if (!IsA(node, Param)) return nullptr;
-    const Param& parameter = *node_as<Param>(node);
-    const NullableDatum value = values[static_cast<size_t>(parameter.paramid - 1)];
-    const Oid type = parameter.paramtype;
-    return node_as(makeConst(type, parameter.paramtypmod, parameter.paramcollid, get_typlen(type),
-                             value.value, value.isnull, get_typbyval(type)));
+    const Param& param = *node_as<Param>(node);
+    const NullableDatum value = values[static_cast<size_t>(param.paramid - 1)];
+    const Oid type = param.paramtype;
+    return node_as(makeConst(type, param.paramtypmod, param.paramcollid, get_typlen(type), value.value,
+                             value.isnull, get_typbyval(type)));
   }));
 }
 
-List* conditions_that_may_raise(List* conditions) {
+List* quals_that_may_raise(List* quals) {
   List* found = NIL;
-  for (Node* const condition : Each<Node*>(conditions)) {
-    if (has_node(condition, [](Node* node) { return may_raise(node) && contain_var_clause(node); }))
-      found = lappend(found, condition);
+  for (Node* const qual : Each<Node*>(quals)) {
+    if (contain_node(qual, [](Node* node) { return may_raise(node) && contain_var_clause(node); }))
+      found = lappend(found, qual);
   }
   return found;
 }
 
-KeyTest::KeyTest(List* conditions, TupleDesc columns) {
-  if (conditions == NIL) return;
+KeyTest::KeyTest(List* quals, TupleDesc tupdesc) {
+  if (quals == NIL) return;
   executor_ = CreateExecutorState();
-  conditions_ = ExecPrepareQual(conditions, executor_);
-  GetPerTupleExprContext(executor_)->ecxt_scantuple = MakeSingleTupleTableSlot(columns, &TTSOpsVirtual);
+  quals_ = ExecPrepareQual(quals, executor_);
+  GetPerTupleExprContext(executor_)->ecxt_scantuple = MakeSingleTupleTableSlot(tupdesc, &TTSOpsVirtual);
 }
 
 bool KeyTest::passes(Row row) {
   if (executor_ == nullptr) return true;
-  ExprContext* const context = GetPerTupleExprContext(executor_);
-  store_row(row, context->ecxt_scantuple);
-  return ExecQualAndReset(conditions_, context);
+  ExprContext* const econtext = GetPerTupleExprContext(executor_);
+  store_row(row, econtext->ecxt_scantuple);
+  return ExecQualAndReset(quals_, econtext);
 }
 
 void KeyTest::close() {

@@ -10,24 +10,24 @@ namespace ballpark::postgres {
 
 struct KeyFilter {
   // Column n is the nth key, and parameter n is the nth of `parameters`.
-  List* conditions = NIL;
+  List* quals = NIL;
   List* parameters = NIL;
 
   // `key_number` gives the number of the key that a node stands for, or 0. False if the condition cannot be
   // used, and then nothing is added.
-  bool try_add(Node* condition, Callback<int(Node*)> key_number);
+  bool try_add(Node* qual, Callback<int(Node*)> key_number);
 };
 
 // The conditions, with constants in place of their parameters.
-List* bind_key_filter(List* conditions, std::span<const NullableDatum> values);
+List* bind_key_filter(List* quals, std::span<const NullableDatum> values);
 
 // Those of them that could raise an error for some key.
-List* conditions_that_may_raise(List* conditions);
+List* quals_that_may_raise(List* quals);
 
 // Tests rows that begin with the keys.
 class KeyTest {
  public:
-  KeyTest(List* conditions, TupleDesc columns);
+  KeyTest(List* quals, TupleDesc tupdesc);
 
   bool passes(Row row);
   void close();
@@ -35,7 +35,7 @@ class KeyTest {
  private:
   // Null if there are no conditions.
   EState* executor_ = nullptr;
-  ExprState* conditions_ = nullptr;
+  ExprState* quals_ = nullptr;
 };
 
 }  // namespace ballpark::postgres

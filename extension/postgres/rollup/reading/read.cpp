@@ -64,7 +64,7 @@ void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials n
   const Verdict verdict = judge_for_reading(rollup);
   bool has_row = false;
   bool has_recounted = false;
-  const auto read = [&](List* late_filter, RowTaker taker) {
+  const auto read = [&](List* late_filter, RowCallback taker) {
     has_row = false;
     has_recounted = visit_groups(rollup, layout, verdict, needed, key_filter, late_filter, [&](Group& group) {
       has_row = true;
@@ -74,10 +74,10 @@ void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials n
   // The three tables also have the keys of groups whose rows have all gone, and a qual must not raise an
   // error for those. Filtering those tables is much faster and such errors are rare, so that is tried first,
   // in a subtransaction.
-  List* const risky_filter = conditions_that_may_raise(key_filter);
+  List* const risky_filter = quals_that_may_raise(key_filter);
   if (risky_filter == NIL || IsInParallelMode() ||
       !try_counting(
-          layout, [&](RowTaker taker) { read(NIL, taker); }, take)) {
+          layout, [&](RowCallback taker) { read(NIL, taker); }, take)) {
     read(risky_filter, take);
   }
   if (!has_row && layout.definition().has_row_when_empty) take(row_of_no_rows(layout));

@@ -18,14 +18,14 @@ struct GroupRequest {
 };
 
 // For a relation whose columns are the keys and then the partials.
-GroupRequest request_of(RelOptInfo& relation, int key_count);
+GroupRequest request_of(RelOptInfo& rel, int key_count);
 
 // As read_groups(), and so as the owner.
 void read_requested_groups(const Rollup& rollup, const RowLayout& layout, List* description,
                            std::span<const NullableDatum> parameters, Callback<void(Row)> take);
 
 // Has the planner tell each call of ballpark_rollup_groups which keys and columns its reader wants.
-void install_view_planning();
+void install_groups_function_hook();
 // Appends the arguments that say so. They also entitle whoever runs the plan to read the groups.
 void add_planned_arguments(FuncExpr* call, Oid stored, const GroupRequest& request);
 

@@ -7,10 +7,10 @@
 namespace ballpark::postgres {
 namespace {
 
-int64 row_count_of(Oid table) {
+int64 row_count_of(Oid relid) {
   int64 count = 0;
-  run_to_end(plan_of({.table = table, .columns = lappend(NIL, call_aggregate(F_COUNT_, NIL, nullptr))}),
-             [&](TupleTableSlot* row) { count = DatumGetInt64(row->tts_values[0]); });
+  run_to_end(plan_of({.table = relid, .columns = lappend(NIL, make_aggref(F_COUNT_, NIL, nullptr))}),
+             [&](TupleTableSlot* slot) { count = DatumGetInt64(slot->tts_values[0]); });
   return count;
 }
 
@@ -24,13 +24,13 @@ int64 bytes_of_sketches(const Rollup& rollup, const RowLayout& layout, Part part
   List* sketches = NIL;
   for (int index = 0; index < layout.definition().partial_count(); ++index) {
     if (layout.definition().partial(index).merge != rollup::Merge::sketch_merge) continue;
-    sketches = lappend(sketches, column_reference(layout.columns(), layout.partial_column(index) + 1));
+    sketches = lappend(sketches, make_var(layout.columns(), layout.partial_column(index) + 1));
   }
   int64 bytes = 0;
-  run_to_end(plan_of({.table = table.id, .columns = sketches}), [&](TupleTableSlot* row) {
-    for (int column = 0; column < row->tts_nvalid; ++column) {
-      if (!row->tts_isnull[column])
-        bytes += static_cast<int64>(toast_raw_datum_size(row->tts_values[column]) - VARHDRSZ);
+  run_to_end(plan_of({.table = table.id, .columns = sketches}), [&](TupleTableSlot* slot) {
+    for (int column = 0; column < slot->tts_nvalid; ++column) {
+      if (!slot->tts_isnull[column])
+        bytes += static_cast<int64>(toast_raw_datum_size(slot->tts_values[column]) - VARHDRSZ);
     }
   });
   return bytes;
@@ -41,7 +41,7 @@ int64 bytes_of_sketches(const Rollup& rollup, const RowLayout& layout, Part part
 bool may_list(RollupName name) {
   const Oid view = name.find(parts::view);
   return has_privs_of_role(GetUserId(), ROLE_PG_MONITOR) ||
-         has_privs_of_role(GetUserId(), class_of(name.find(parts::about)).relowner) ||
+         has_privs_of_role(GetUserId(), pg_class_of(name.find(parts::about)).relowner) ||
          (OidIsValid(view) && pg_class_aclcheck(view, GetUserId(), ACL_SELECT) == ACLCHECK_OK);
 }
 
@@ -52,14 +52,14 @@ Health health_of(const Rollup& rollup) {
   // An error's message may quote the source's rows.
   const bool may_see_errors = has_privs_of_role(GetUserId(), rollup.owner);
   PushActiveSnapshot(GetLatestSnapshot());
-  act_as(rollup.owner, [&] {
-    const Verdict verdict = judge(rollup, table_and_partitions(rollup.source, NoLock));
+  run_as(rollup.owner, [&] {
+    const Verdict verdict = judge_stored_groups(rollup, table_and_partitions(rollup.source, NoLock));
     health = {.state = verdict.state,
               .problem = verdict.problem,
               .groups = row_count_of(rollup.find(parts::stored)),
               .pending = pending_work(rollup, verdict)};
-    for (const Oid table : Each<Oid>(rollup.own_tables)) {
-      health.bytes += DatumGetInt64(DirectFunctionCall1(pg_total_relation_size, ObjectIdGetDatum(table)));
+    for (const Oid relid : Each<Oid>(rollup.own_tables)) {
+      health.bytes += DatumGetInt64(DirectFunctionCall1(pg_total_relation_size, ObjectIdGetDatum(relid)));
     }
     for (const LedgerEntry& entry : verdict.ledger.entries(Event::refreshed))
       health.refreshed_at = entry.stamp;
@@ -81,13 +81,14 @@ Contents contents_of(const Rollup& rollup) {
   // As a volatile function does, it sees what its own statement has done so far.
   CommandCounterIncrement();
   PushActiveSnapshot(GetTransactionSnapshot());
-  act_as(rollup.owner, [&] {
+  run_as(rollup.owner, [&] {
     const RowLayout layout(read_definition(rollup));
     read_groups(rollup, layout, NeededPartials::at_least(layout.definition(), nullptr), NIL,
                 [&](Row /*group*/) { ++contents.groups; });
     contents.bytes =
         bytes_of_sketches(rollup, layout, parts::stored) + bytes_of_sketches(rollup, layout, parts::pending);
-    contents.pending = pending_work(rollup, judge(rollup, table_and_partitions(rollup.source, NoLock)));
+    contents.pending =
+        pending_work(rollup, judge_stored_groups(rollup, table_and_partitions(rollup.source, NoLock)));
   });
   PopActiveSnapshot();
   return contents;

@@ -17,7 +17,7 @@ const char* answer_of(const ViewColumn& column, const Definition& definition, co
   const char* const count = rule.counts_values() ? definition.partial(column.index + 1).name : "";
   const char* const arguments = column.answer_parameter == nullptr
                                     ? value
-                                    : after_comma(value, to_sql(column.answer_parameter, definition.source));
+                                    : after_comma(value, deparse(column.answer_parameter, definition.source));
   const bool calls_function = rule.answer == rollup::AnswerKind::function;
   const char* const call =
       calls_function ? psprintf("%s%s(%s)", schema, rule.answer_function.data(), arguments) : "";
@@ -30,8 +30,8 @@ const char* answer_of(const ViewColumn& column, const Definition& definition, co
 
 }  // namespace
 
-const char* declaration_of(const char* name, Node* expression) {
-  return column_declaration(name, exprType(expression), exprTypmod(expression), exprCollation(expression));
+const char* declaration_of(const char* name, Node* expr) {
+  return column_declaration(name, exprType(expr), exprTypmod(expr), exprCollation(expr));
 }
 
 const char* column_declarations(const Definition& definition, int partial_count) {
@@ -74,17 +74,17 @@ const char* groups_function_call(RollupName name, const Definition& definition) 
 
 const char* placeholder_query(Oid view) {
   const char* columns = "";
-  Relation relation = table_open(view, NoLock);
-  for (int index = 0; index < RelationGetNumberOfAttributes(relation); ++index) {
-    const FormData_pg_attribute& column = *TupleDescAttr(RelationGetDescr(relation), index);
-    const Oid collation = column.attcollation;
+  Relation rel = table_open(view, NoLock);
+  for (int index = 0; index < RelationGetNumberOfAttributes(rel); ++index) {
+    const FormData_pg_attribute& attr = *TupleDescAttr(RelationGetDescr(rel), index);
+    const Oid collation = attr.attcollation;
     columns = after_comma(
-        columns, psprintf("NULL::%s%s%s AS %s", format_type_with_typemod(column.atttypid, column.atttypmod),
+        columns, psprintf("NULL::%s%s%s AS %s", format_type_with_typemod(attr.atttypid, attr.atttypmod),
                           OidIsValid(collation) ? " COLLATE " : "",
                           OidIsValid(collation) ? generate_collation_name(collation) : "",
-                          quote_identifier(NameStr(column.attname))));
+                          quote_identifier(NameStr(attr.attname))));
   }
-  table_close(relation, NoLock);
+  table_close(rel, NoLock);
   return psprintf("SELECT %s", columns);
 }
 

@@ -25,7 +25,7 @@ enum GroupsArgument {
   first_parameter_argument,
 };
 
-// The SELECT, with `groups` as its FROM item. It must be made and run under act_as(), where no name can be
+// The SELECT, with `groups` as its FROM item. It must be made and run under run_as(), where no name can be
 // captured.
 const char* view_query(const Definition& definition, const char* groups);
 // That call, as a FROM item.
@@ -36,7 +36,7 @@ const char* hidden_parts_as_regclasses(RollupName name);
 const char* placeholder_query(Oid view);
 
 // A column of the expression's type, as in CREATE TABLE.
-const char* declaration_of(const char* name, Node* expression);
+const char* declaration_of(const char* name, Node* expr);
 // The keys and then the first `partial_count` partials, as in CREATE TABLE.
 const char* column_declarations(const Definition& definition, int partial_count);
 

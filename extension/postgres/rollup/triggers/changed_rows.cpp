@@ -16,13 +16,13 @@ ChangedRowLayout::ChangedRowLayout(const Definition& definition)
   source_columns_ = new_array<AttrNumber>(bms_num_members(used));
   List* columns = NIL;
   int member = -1;
-  for (AttrNumber& column : source_columns_) {
-    column = static_cast<AttrNumber>(member = bms_next_member(used, member));
+  for (AttrNumber& attnum : source_columns_) {
+    attnum = static_cast<AttrNumber>(member = bms_next_member(used, member));
     Oid type = InvalidOid;
-    int32 modifier = -1;
+    int32 typmod = -1;
     Oid collation = InvalidOid;
-    get_atttypetypmodcoll(source_, column, &type, &modifier, &collation);
-    columns = lappend(columns, makeNullConst(type, modifier, collation));
+    get_atttypetypmodcoll(source_, attnum, &type, &typmod, &collation);
+    columns = lappend(columns, makeNullConst(type, typmod, collation));
   }
   columns_ = ExecTypeFromExprList(lappend(columns, makeNullConst(OIDOID, -1, InvalidOid)));
 }
@@ -35,20 +35,20 @@ int ChangedRowLayout::number_of(AttrNumber source_column) const {
   return static_cast<int>(std::ranges::find(source_columns_, source_column) - source_columns_.begin()) + 1;
 }
 
-std::span<AttrNumber> ChangedRowLayout::attributes_in(Oid table) const {
+std::span<AttrNumber> ChangedRowLayout::attributes_in(Oid relid) const {
   const auto attributes = new_array<AttrNumber>(leaf_column());
   std::ranges::transform(source_columns_, attributes.begin(),
-                         [&](AttrNumber column) { return column_in_partition(table, source_, column); });
+                         [&](AttrNumber attnum) { return column_in_partition(relid, source_, attnum); });
   return attributes;
 }
 
 ChangedRowLayout::Difference ChangedRowLayout::compare(Row before, Row after) const {
   Difference difference = Difference::none;
   for (int column = 0; column < columns_->natts; ++column) {
-    const FormData_pg_attribute& type = *TupleDescAttr(columns_, column);
+    const FormData_pg_attribute& attr = *TupleDescAttr(columns_, column);
     if (before.nulls[column] == after.nulls[column] &&
         (before.nulls[column] ||
-         datum_image_eq(before.values[column], after.values[column], type.attbyval, type.attlen))) {
+         datum_image_eq(before.values[column], after.values[column], attr.attbyval, attr.attlen))) {
       continue;
     }
     if (column == leaf_column() ||
@@ -60,29 +60,29 @@ ChangedRowLayout::Difference ChangedRowLayout::compare(Row before, Row after) co
   return difference;
 }
 
-ChangedRowReader::ChangedRowReader(const ChangedRowLayout& layout, Relation table)
-    : layout_(layout), table_(table), attributes_(layout.attributes_in(RelationGetRelid(table))) {
-  for (const int number : attributes_) last_attribute_ = std::max(last_attribute_, number);
-  if (table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE) return;
-  EState* const executor = CreateExecutorState();
+ChangedRowReader::ChangedRowReader(const ChangedRowLayout& layout, Relation rel)
+    : layout_(layout), table_(rel), attributes_(layout.attributes_in(RelationGetRelid(rel))) {
+  for (const int attnum : attributes_) last_attribute_ = std::max(last_attribute_, attnum);
+  if (rel->rd_rel->relkind != RELKIND_PARTITIONED_TABLE) return;
+  EState* const estate = CreateExecutorState();
   // The statement may have changed a partition that began to be detached after it was planned. No other can
   // take those rows meanwhile, so routing need not leave it out.
-  executor->es_partition_directory = CreatePartitionDirectory(executor->es_query_cxt, false);
+  estate->es_partition_directory = CreatePartitionDirectory(estate->es_query_cxt, false);
   // ExecFindPartition takes one with no plan. COPY and logical replication make theirs in the same way.
   routing_state_ = makeNode(ModifyTableState);
-  routing_state_->ps.state = executor;
+  routing_state_->ps.state = estate;
   routing_state_->operation = CMD_INSERT;
   routing_state_->resultRelInfo = routing_state_->rootResultRelInfo = makeNode(ResultRelInfo);
-  InitResultRelInfo(routing_state_->resultRelInfo, table, 0, nullptr, 0);
-  routing_ = ExecSetupPartitionTupleRouting(executor, table);
+  InitResultRelInfo(routing_state_->resultRelInfo, rel, 0, nullptr, 0);
+  routing_ = ExecSetupPartitionTupleRouting(estate, rel);
 }
 
 Oid ChangedRowReader::leaf_of(TupleTableSlot* slot) {
   if (routing_ == nullptr) return RelationGetRelid(table_);
-  EState* const executor = routing_state_->ps.state;
-  ResetPerTupleExprContext(executor);
+  EState* const estate = routing_state_->ps.state;
+  ResetPerTupleExprContext(estate);
   const ResultRelInfo* const leaf =
-      ExecFindPartition(routing_state_, routing_state_->resultRelInfo, routing_, slot, executor);
+      ExecFindPartition(routing_state_, routing_state_->resultRelInfo, routing_, slot, estate);
   return RelationGetRelid(leaf->ri_RelationDesc);
 }
 
@@ -98,10 +98,10 @@ void ChangedRowReader::read(TupleTableSlot* slot, Row row) {
 
 void ChangedRowReader::close() {
   if (routing_ == nullptr) return;
-  EState* const executor = routing_state_->ps.state;
+  EState* const estate = routing_state_->ps.state;
   ExecCleanupTupleRouting(routing_state_, routing_);
-  ExecResetTupleTable(executor->es_tupleTable, false);
-  FreeExecutorState(executor);
+  ExecResetTupleTable(estate->es_tupleTable, false);
+  FreeExecutorState(estate);
 }
 
 }  // namespace ballpark::postgres

@@ -19,7 +19,7 @@ class ChangedRowLayout {
   // The number here of a column of the source, or of its tableoid.
   int number_of(AttrNumber source_column) const;
   // The number in the table of each column before the last.
-  std::span<AttrNumber> attributes_in(Oid table) const;
+  std::span<AttrNumber> attributes_in(Oid relid) const;
 
   enum class Difference { none, only_in_what_can_be_subtracted, forces_a_recount };
   // By their bytes: not every type has an equality, and some that do call different values equal.
@@ -36,7 +36,7 @@ class ChangedRowLayout {
 // Turns the rows of one table into changed rows.
 class ChangedRowReader {
  public:
-  ChangedRowReader(const ChangedRowLayout& layout, Relation table);
+  ChangedRowReader(const ChangedRowLayout& layout, Relation rel);
 
   // `row` points into the slot.
   void read(TupleTableSlot* slot, Row row);

@@ -6,20 +6,20 @@
 
 namespace ballpark::postgres {
 
-// These must run as the owner. `table` may have partitions of its own.
-void follow_new_partition(const Rollup& rollup, Oid table, bool may_have_rows);
-void follow_detached_partition(const Rollup& rollup, Oid table);
-void follow_truncate(const Rollup& rollup, Oid table);
+// These must run as the owner. `relid` may have partitions of its own.
+void follow_new_partition(const Rollup& rollup, Oid relid, bool may_have_rows);
+void follow_detached_partition(const Rollup& rollup, Oid relid);
+void follow_truncate(const Rollup& rollup, Oid relid);
 
 // After a partition is dropped or detached.
 void follow_lost_partition(const Rollup& rollup);
 // So that a later table of its name is not taken for it.
-void forget_dropped_table(const Rollup& rollup, Oid table, const char* qualified_name);
-// For the event trigger on sql_drop. It must run under act_as().
+void forget_dropped_table(const Rollup& rollup, Oid relid, const char* qualified_name);
+// For the event trigger on sql_drop. It must run under run_as().
 void follow_drops();
 
 void after_label_renamed(Oid enum_type);
 // Of a composite type, or of any relation, as each has a row type.
-void after_columns_changed(Oid relation);
+void after_columns_changed(Oid relid);
 
 }  // namespace ballpark::postgres

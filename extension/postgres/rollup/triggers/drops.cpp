@@ -14,12 +14,12 @@ struct DroppedTable {
 };
 
 void follow_dropped_trigger(const char* schema, const char* table_name) {
-  const Oid table = get_relname_relid(table_name, get_namespace_oid(schema, true));
-  for (const Oid view : Each<Oid>(views_watching(table))) {
+  const Oid relid = get_relname_relid(table_name, get_namespace_oid(schema, true));
+  for (const Oid view : Each<Oid>(rollup_views_on(relid))) {
     Rollup rollup{};
     if (try_open_rollup(rollup_name_of(view, parts::view), rollup) == nullptr &&
-        !stamp_of_triggers(rollup, table)) {
-      record_breakage(rollup, psprintf("a trigger of it on %s was dropped", table_name));
+        !stamp_of_triggers(rollup, relid)) {
+      make_stale(rollup, psprintf("a trigger of it on %s was dropped", table_name));
     }
   }
 }

@@ -22,16 +22,16 @@ bool is_of_this_database(const LedgerEntry& entry) {
   return std::string_view(entry.detail).starts_with(database_label());
 }
 
-bool is_entry_for(const LedgerEntry& entry, Oid table, std::string_view name) {
+bool is_entry_for(const LedgerEntry& entry, Oid relid, std::string_view name) {
   const std::string_view detail = entry.detail;
-  return is_of_this_database(entry) ? entry.table == table : detail.substr(detail.find(' ') + 1) == name;
+  return is_of_this_database(entry) ? entry.table == relid : detail.substr(detail.find(' ') + 1) == name;
 }
 
 // Removes the table's `detached` entry, and returns it.
-std::optional<LedgerEntry> take_detached_entry(const Rollup& rollup, const Ledger& ledger, Oid table,
+std::optional<LedgerEntry> take_detached_entry(const Rollup& rollup, const Ledger& ledger, Oid relid,
                                                const char* name) {
-  for (const LedgerEntry& entry : ledger.entries(Event::detached)) {
-    if (!is_entry_for(entry, table, name)) continue;
+  for (const LedgerEntry& entry : ledger.entries(Event::table_detached)) {
+    if (!is_entry_for(entry, relid, name)) continue;
     remove_from_ledger(rollup, {&entry, 1});
     return entry;
   }
@@ -46,9 +46,9 @@ int64 current_moment() {
 // The new version of an updated row is no new row. Only a heap row's header tells that, and the system column
 // `cmin` is not the command's number once the row has a combo id. The scan pins the page, and neither
 // freezing nor a hint changes what is read here.
-bool was_inserted_since(const LedgerEntry& detached, TupleTableSlot* row) {
-  if (!TTS_IS_BUFFERTUPLE(row)) return false;
-  HeapTupleHeader header = ExecFetchSlotHeapTuple(row, false, nullptr)->t_data;
+bool was_inserted_since(const LedgerEntry& detached, TupleTableSlot* slot) {
+  if (!TTS_IS_BUFFERTUPLE(slot)) return false;
+  HeapTupleHeader header = ExecFetchSlotHeapTuple(slot, false, nullptr)->t_data;
   const TransactionId inserter = HeapTupleHeaderGetRawXmin(header);
   const auto moment = static_cast<uint64>(detached.stamp);
   if (!is_of_this_database(detached) || (header->t_infomask & HEAP_UPDATED) != 0) return false;
@@ -61,7 +61,7 @@ bool was_inserted_since(const LedgerEntry& detached, TupleTableSlot* row) {
 }
 
 bool may_have_kept_groups(const Rollup& rollup, const Ledger& ledger) {
-  return rollup.traits.assumes_kept_groups || ledger.has(Event::keeping);
+  return rollup.traits.assumes_kept_groups || ledger.has(Event::has_kept_groups);
 }
 
 // A refresh with an older snapshot may already see these rows, so their groups are marked and not added to.
@@ -69,17 +69,17 @@ bool may_have_kept_groups(const Rollup& rollup, const Ledger& ledger) {
 void queue_attached_rows(const Rollup& rollup, Oid leaf) {
   const Ledger ledger(rollup, SnapshotSelf);
   const auto detached = take_detached_entry(rollup, ledger, leaf, qualified_name(leaf));
-  record_working_ahead(rollup);
+  record_use_of_latest_snapshot(rollup);
   const bool adds_rows = may_have_kept_groups(rollup, ledger);
   QueuePlans plans(rollup);
   QueueWriter queue(plans);
-  Relation table = table_open(leaf, AccessShareLock);
-  ChangedRowReader reader(plans.changed_rows, table);
+  Relation rel = table_open(leaf, AccessShareLock);
+  ChangedRowReader reader(plans.changed_rows, rel);
   const Row row = plans.changed_rows.new_row();
-  TupleTableSlot* const slot = table_slot_create(table, nullptr);
+  TupleTableSlot* const slot = table_slot_create(rel, nullptr);
 
   PushActiveSnapshot(GetLatestSnapshot());
-  TableScanDesc scan = table_beginscan(table, GetActiveSnapshot(), 0, nullptr);
+  TableScanDesc scan = table_beginscan(rel, GetActiveSnapshot(), 0, nullptr);
   for (int64 count = 1; table_scan_getnextslot(scan, ForwardScanDirection, slot); ++count) {
     CHECK_FOR_INTERRUPTS();
     reader.read(slot, row);
@@ -92,7 +92,7 @@ void queue_attached_rows(const Rollup& rollup, Oid leaf) {
   PopActiveSnapshot();
   ExecDropSingleTupleTableSlot(slot);
   reader.close();
-  table_close(table, NoLock);
+  table_close(rel, NoLock);
 }
 
 // Layout 1 has no ledger to tell which groups had rows in a table that has lost them.
@@ -111,22 +111,22 @@ void mark_every_group(const Rollup& rollup) {
 
 }  // namespace
 
-void follow_new_partition(const Rollup& rollup, Oid table, bool may_have_rows) {
-  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
-    watch(rollup, partition);
-    record_watching(rollup, partition, stamp_of_triggers(rollup, partition));
+void follow_new_partition(const Rollup& rollup, Oid relid, bool may_have_rows) {
+  for (const Oid partition : Each<Oid>(table_and_partitions(relid, NoLock))) {
+    create_missing_triggers(rollup, partition);
+    record_table_counted(rollup, partition, stamp_of_triggers(rollup, partition));
     if (may_have_rows && rollup.traits.has_local_rows && get_rel_relkind(partition) == RELKIND_RELATION)
       queue_attached_rows(rollup, partition);
   }
 }
 
 // Its entry in the ledger stays, and tells readers which groups have lost rows.
-void follow_detached_partition(const Rollup& rollup, Oid table) {
+void follow_detached_partition(const Rollup& rollup, Oid relid) {
   const bool is_remembered = may_have_kept_groups(rollup, Ledger(rollup, SnapshotSelf));
-  for (const Oid partition : Each<Oid>(table_and_partitions(table, NoLock))) {
-    stop_watching(rollup.view, partition);
+  for (const Oid partition : Each<Oid>(table_and_partitions(relid, NoLock))) {
+    drop_triggers_on(rollup.view, partition);
     if (!is_remembered || get_rel_relkind(partition) != RELKIND_RELATION) continue;
-    add_to_ledger(rollup, {.event = Event::detached,
+    add_to_ledger(rollup, {.event = Event::table_detached,
                            .table = partition,
                            .stamp = current_moment(),
                            .detail = psprintf("%s%s", database_label(), qualified_name(partition))});
@@ -135,18 +135,18 @@ void follow_detached_partition(const Rollup& rollup, Oid table) {
   wake_worker_at_commit();
 }
 
-void forget_dropped_table(const Rollup& rollup, Oid table, const char* qualified_name) {
-  take_detached_entry(rollup, Ledger(rollup, SnapshotSelf), table, qualified_name);
+void forget_dropped_table(const Rollup& rollup, Oid relid, const char* qualified_name) {
+  take_detached_entry(rollup, Ledger(rollup, SnapshotSelf), relid, qualified_name);
 }
 
 void follow_lost_partition(const Rollup& rollup) {
   if (!rollup.traits.follows_deletes) return;
   wake_worker_at_commit();
-  if (!rollup.has_ledger()) act_as(rollup.owner, [&] { mark_every_group(rollup); });
+  if (!rollup.has_ledger()) run_as(rollup.owner, [&] { mark_every_group(rollup); });
 }
 
-void follow_truncate(const Rollup& rollup, Oid table) {
-  rollup.has_ledger() ? record_emptying(rollup, table) : mark_every_group(rollup);
+void follow_truncate(const Rollup& rollup, Oid relid) {
+  rollup.has_ledger() ? record_table_emptied(rollup, relid) : mark_every_group(rollup);
 }
 
 }  // namespace ballpark::postgres

@@ -34,21 +34,21 @@ bool has_type_with_other_code(Node* node, Oid sketch_type) {
 // Whether counting rows, once it is planned, runs only the server's C code and ours. That looks up no
 // function by name, and keeps nothing that ends with a transaction. It must run as the owner.
 bool runs_only_built_in_code(const Definition& definition) {
-  List* expressions = list_concat(definition.key_expressions(), definition.conditions);
+  List* expressions = list_concat(definition.key_expressions(), definition.quals);
   Oid sketch_type = InvalidOid;
   for (const PartialAggregate& partial : definition.partials) {
     expressions = lappend(expressions, partial.call);
     if (partial.merge == rollup::Merge::sketch_merge) sketch_type = exprType(partial.call);
   }
-  for (const Oid function : Each<Oid>(functions_called(node_as(expressions)))) {
-    if (!is_built_in(function) && !is_extension_member(function)) return false;
+  for (const Oid funcid : Each<Oid>(pull_funcids(node_as(expressions)))) {
+    if (!is_built_in(funcid) && !is_extension_member(funcid)) return false;
   }
   // The server writes a few of its functions in SQL, and planning replaces most of them by their bodies.
   Node* const planned = node_as(expression_planner(node_as<Expr>(expressions)));
-  for (const Oid function : Each<Oid>(functions_called(planned))) {
-    if (!is_written_in_c(function)) return false;
+  for (const Oid funcid : Each<Oid>(pull_funcids(planned))) {
+    if (!is_written_in_c(funcid)) return false;
   }
-  return !has_node(planned, [&](Node* node) { return has_type_with_other_code(node, sketch_type); });
+  return !contain_node(planned, [&](Node* node) { return has_type_with_other_code(node, sketch_type); });
 }
 
 }  // namespace
@@ -68,9 +68,9 @@ QueuePlans::QueuePlans(const Rollup& opened)
 
 void QueueWriter::collect(Treatment treatment, Row row) {
   if (collected_[treatment] == nullptr) {
-    MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+    MemoryContext old_context = MemoryContextSwitchTo(memory_);
     collected_[treatment] = begin_row_store();
-    MemoryContextSwitchTo(callers_memory);
+    MemoryContextSwitchTo(old_context);
   }
   tuplestore_putvalues(collected_[treatment], plans_.changed_rows.columns(), row.values, row.nulls);
 }
@@ -84,18 +84,18 @@ void QueueWriter::update(Row before, Row after) {
     collect(added_back, after);
   } else if (difference == Difference::forces_a_recount) {
     remove(before);
-    arrive(after);
+    insert_updated(after);
   }
 }
 
 PlannedStmt* QueueWriter::plan_for(Treatment treatment, int64 count) const {
   const Definition& definition = plans_.layout.definition();
-  Node* const leaf = column_reference(TableOidAttributeNumber, OIDOID, -1, InvalidOid);
+  Node* const leaf = make_var(TableOidAttributeNumber, OIDOID, -1, InvalidOid);
   Select select = counting_select(
       plans_.layout,
       treatment == marked ? NeededPartials::at_least(definition, nullptr) : NeededPartials::all(definition),
       plans_.changed_rows.has_leaves() ? leaf : nullptr);
-  renumber_columns(select, [&](AttrNumber column) { return plans_.changed_rows.number_of(column); });
+  renumber_columns(select, [&](AttrNumber attnum) { return plans_.changed_rows.number_of(attnum); });
   const FedRows rows{plans_.changed_rows.columns(), count};
   select.fed_rows = &rows;
   return fed_plan_of(select);
@@ -105,14 +105,14 @@ bool QueueWriter::may_fail_to_merge(Treatment treatment, int64 count) const {
   return plans_.can_fail_to_merge && treatment != marked && count > 1;
 }
 
-void QueueWriter::count_few(Treatment treatment, RowFeed rows, RowTaker take) {
+void QueueWriter::count_few(Treatment treatment, RowFeed rows, RowCallback take) {
   QueuePlans::Counting& kept = treatment == marked ? plans_.for_marks : plans_.for_pieces;
   if (kept.plan == nullptr) {
-    act_as(plans_.rollup.owner, [&] {
+    run_as(plans_.rollup.owner, [&] {
       const PlannedStmt* const plan = plan_for(treatment, rows_expected_by_a_kept_plan);
-      MemoryContext callers_memory = MemoryContextSwitchTo(plans_.memory);
+      MemoryContext old_context = MemoryContextSwitchTo(plans_.memory);
       kept.plan = copy_of(plan);
-      MemoryContextSwitchTo(callers_memory);
+      MemoryContextSwitchTo(old_context);
     });
   }
   FedExecutor* executor = std::exchange(kept.idle_executor, nullptr);
@@ -128,17 +128,17 @@ void QueueWriter::count_few(Treatment treatment, RowFeed rows, RowTaker take) {
   kept.idle_executor = executor;
 }
 
-void QueueWriter::count_many(Treatment treatment, int64 count, RowFeed rows, RowTaker take) {
+void QueueWriter::count_many(Treatment treatment, int64 count, RowFeed rows, RowCallback take) {
   PlannedStmt* plan = nullptr;
   // Only for the choice of plan. Its hash table then spills at the writer's own limit.
-  act_as(plans_.rollup.owner, [&] {
+  run_as(plans_.rollup.owner, [&] {
     allow_bulk_memory();
     plan = plan_for(treatment, count);
   });
   // A hash table that is full takes no new groups, but the sketches in it go on growing. If they grow too
   // far, the groups so far are queued, and the count starts again with the next row.
   const size_t most_bytes = most_bytes_of_an_idle_executor + get_hash_memory_limit() / 2 * 3;
-  act_as(plans_.rollup.owner, [&] {
+  run_as(plans_.rollup.owner, [&] {
     FedExecutor* const executor = FedExecutor::start(plan);
     for (bool is_cut_short = true; std::exchange(is_cut_short, false);) {
       int64 fed_count = 0;
@@ -153,23 +153,23 @@ void QueueWriter::count_many(Treatment treatment, int64 count, RowFeed rows, Row
   });
 }
 
-void QueueWriter::count_rows(Treatment treatment, int64 count, RowFeed rows, RowTaker take) {
+void QueueWriter::count_rows(Treatment treatment, int64 count, RowFeed rows, RowCallback take) {
   count <= most_rows_for_a_kept_plan ? count_few(treatment, rows, take)
                                      : count_many(treatment, count, rows, take);
 }
 
-void QueueWriter::count_collected(Treatment treatment, Tuplestorestate* rows, RowTaker take) {
-  TupleDesc columns = plans_.changed_rows.columns();
-  TupleTableSlot* const slot = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
+void QueueWriter::count_collected(Treatment treatment, Tuplestorestate* rows, RowCallback take) {
+  TupleDesc tupdesc = plans_.changed_rows.columns();
+  TupleTableSlot* const slot = MakeSingleTupleTableSlot(tupdesc, &TTSOpsMinimalTuple);
   const auto feed = [&](Row row) {
     if (!tuplestore_gettupleslot(rows, true, false, slot)) return false;
     slot_getallattrs(slot);
-    std::copy_n(slot->tts_values, columns->natts, row.values);
-    std::copy_n(slot->tts_isnull, columns->natts, row.nulls);
+    std::copy_n(slot->tts_values, tupdesc->natts, row.values);
+    std::copy_n(slot->tts_isnull, tupdesc->natts, row.nulls);
     return true;
   };
   const int64 count = tuplestore_tuple_count(rows);
-  const auto count_together = [&](RowTaker taker) { count_rows(treatment, count, feed, taker); };
+  const auto count_together = [&](RowCallback taker) { count_rows(treatment, count, feed, taker); };
   if (!may_fail_to_merge(treatment, count)) {
     count_together(take);
   } else if (!try_counting(plans_.layout, count_together, take)) {
@@ -205,13 +205,13 @@ bool QueueWriter::adjust_piece(Treatment treatment, Row piece) const {
 }
 
 void QueueWriter::write_groups(Treatment treatment, int64 count,
-                               Callback<void(RowTaker)> count_groups) const {
+                               Callback<void(RowCallback)> count_groups) const {
   PartWriter writer(plans_.rollup, treatment == marked ? plans_.marks : plans_.pending, plans_.layout);
   const Row piece = plans_.layout.new_row();
-  const int column_count = plans_.layout.row_id_column();
+  const int column_count = plans_.layout.tid_column();
   MemoryContext piece_memory = new_memory_context();
   count_groups([&](Row group) {
-    MemoryContext callers_memory = MemoryContextSwitchTo(piece_memory);
+    MemoryContext old_context = MemoryContextSwitchTo(piece_memory);
     std::copy_n(group.values, column_count, piece.values);
     std::copy_n(group.nulls, column_count, piece.nulls);
     if (adjust_piece(treatment, piece)) {
@@ -221,17 +221,18 @@ void QueueWriter::write_groups(Treatment treatment, int64 count,
       marks.insert(piece);
       marks.close();
     }
-    MemoryContextSwitchTo(callers_memory);
+    MemoryContextSwitchTo(old_context);
     MemoryContextReset(piece_memory);
   });
   MemoryContextDelete(piece_memory);
   writer.close();
-  treatment == marked ? wake_worker_at_commit() : wake_worker_now_and_then(count);
+  treatment == marked ? wake_worker_at_commit() : maybe_wake_worker(count);
 }
 
 void QueueWriter::write_all(Treatment treatment, int64 count, RowFeed rows) {
   if (!may_fail_to_merge(treatment, count)) {
-    return write_groups(treatment, count, [&](RowTaker take) { count_rows(treatment, count, rows, take); });
+    return write_groups(treatment, count,
+                        [&](RowCallback take) { count_rows(treatment, count, rows, take); });
   }
   // They may have to be read twice, and `rows` may open partitions, which a subtransaction would close.
   const Row row = plans_.changed_rows.new_row();
@@ -248,7 +249,7 @@ void QueueWriter::flush() {
     Tuplestorestate* const rows = std::exchange(collected_[treatment], nullptr);
     if (rows == nullptr) continue;
     write_groups(treatment, tuplestore_tuple_count(rows),
-                 [&](RowTaker take) { count_collected(treatment, rows, take); });
+                 [&](RowCallback take) { count_collected(treatment, rows, take); });
     tuplestore_end(rows);
   }
 }

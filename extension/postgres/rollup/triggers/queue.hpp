@@ -43,7 +43,7 @@ class QueueWriter {
 
   void insert(Row row) { collect(inserted, row); }
   // A row that an UPDATE made, which a kept group does not take.
-  void arrive(Row row) { collect(arrived, row); }
+  void insert_updated(Row row) { collect(updated, row); }
   void remove(Row row) { collect(treatment_of_removed_rows(), row); }
   void update(Row before, Row after);
   // Has the row's group counted again.
@@ -57,18 +57,18 @@ class QueueWriter {
 
  private:
   // A row is subtracted and added back when only its counts and sums change.
-  enum Treatment { inserted, arrived, subtracted, added_back, marked, treatment_count };
+  enum Treatment { inserted, updated, subtracted, added_back, marked, treatment_count };
 
   Treatment treatment_of_removed_rows() const { return plans_.subtracts_rows ? subtracted : marked; }
   void collect(Treatment treatment, Row row);
   PlannedStmt* plan_for(Treatment treatment, int64 count) const;
   bool may_fail_to_merge(Treatment treatment, int64 count) const;
-  void count_few(Treatment treatment, RowFeed rows, RowTaker take);
-  void count_many(Treatment treatment, int64 count, RowFeed rows, RowTaker take);
-  void count_rows(Treatment treatment, int64 count, RowFeed rows, RowTaker take);
-  void count_collected(Treatment treatment, Tuplestorestate* rows, RowTaker take);
+  void count_few(Treatment treatment, RowFeed rows, RowCallback take);
+  void count_many(Treatment treatment, int64 count, RowFeed rows, RowCallback take);
+  void count_rows(Treatment treatment, int64 count, RowFeed rows, RowCallback take);
+  void count_collected(Treatment treatment, Tuplestorestate* rows, RowCallback take);
   bool adjust_piece(Treatment treatment, Row piece) const;
-  void write_groups(Treatment treatment, int64 count, Callback<void(RowTaker)> count_groups) const;
+  void write_groups(Treatment treatment, int64 count, Callback<void(RowCallback)> count_groups) const;
   void write_all(Treatment treatment, int64 count, RowFeed rows);
 
   QueuePlans& plans_;

@@ -71,7 +71,7 @@ void record_missed_rows() {
     PushActiveSnapshot(GetTransactionSnapshot());
     Rollup rollup{};
     if (try_open_rollup(rollup_name_of(view, parts::view), rollup) == nullptr)
-      record_breakage(rollup, "a function wrote rows without firing statement triggers");
+      make_stale(rollup, "a function wrote rows without firing statement triggers");
     PopActiveSnapshot();
   }
 }
@@ -94,7 +94,7 @@ void start_batch(MemoryContext executor_memory, Oid view, RowBatch::State state)
     RegisterXactCallback(end_batches_with_transaction, nullptr);
     RegisterSubXactCallback(end_batches_with_subtransaction, nullptr);
   }
-  MemoryContext callers_memory = MemoryContextSwitchTo(executor_memory);
+  MemoryContext old_context = MemoryContextSwitchTo(executor_memory);
   auto* const ending = new_object<MemoryContextCallback>();
   ending->func = at_end_of_executor;
   ending->arg = reinterpret_cast<void*>(row_batches_made);
@@ -107,7 +107,7 @@ void start_batch(MemoryContext executor_memory, Oid view, RowBatch::State state)
                                                     .subtransaction = GetCurrentSubTransactionId(),
                                                     .state = state});
   row_batches = lcons(batch, row_batches);
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
 }
 
 }  // namespace
@@ -118,10 +118,10 @@ bool is_fired_by_applier() {
          trigger_depth() == 1;
 }
 
-bool must_count_row(const TriggerData& call, const Rollup& rollup) {
+bool must_count_row(const TriggerData& trigdata, const Rollup& rollup) {
   using State = RowBatch::State;
   // The server makes a trigger's slots in the memory of the executor that fires it.
-  MemoryContext executor_memory = call.tg_trigslot->tts_mcxt;
+  MemoryContext executor_memory = trigdata.tg_trigslot->tts_mcxt;
   const RowBatch* batch = find_batch([&](const RowBatch& other) {
     return other.executor_memory == executor_memory && other.view == rollup.view;
   });
@@ -129,7 +129,7 @@ bool must_count_row(const TriggerData& call, const Rollup& rollup) {
   const bool counts_rows = is_fired_by_applier() && !is_first_copy();
   // A history has no trigger for an UPDATE, though one that moves a row to another partition inserts it
   // there.
-  if (!counts_rows && !rollup.traits.follows_deletes && call.tg_relation->rd_rel->relispartition)
+  if (!counts_rows && !rollup.traits.follows_deletes && trigdata.tg_relation->rd_rel->relispartition)
     return false;
   start_batch(executor_memory, rollup.view, counts_rows ? State::counted_by_row : State::left_to_statement);
   return counts_rows;

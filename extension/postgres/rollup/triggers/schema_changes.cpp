@@ -31,11 +31,9 @@ struct Command {
   Oid detached = InvalidOid;
 };
 
-void read_alteration(const AlterTableCmd& alteration, Command& command) {
-  const auto partition = [&] {
-    return RangeVarGetRelid(node_as<PartitionCmd>(alteration.def)->name, NoLock, true);
-  };
-  switch (alteration.subtype) {
+void read_subcommand(const AlterTableCmd& cmd, Command& command) {
+  const auto partition = [&] { return RangeVarGetRelid(node_as<PartitionCmd>(cmd.def)->name, NoLock, true); };
+  switch (cmd.subtype) {
     case AT_AttachPartition:
       command.attached = partition();
       break;
@@ -57,8 +55,8 @@ void read_alteration(const AlterTableCmd& alteration, Command& command) {
       break;
 #endif
     default:
-      command.switches_triggers = command.switches_triggers || (alteration.subtype >= AT_EnableTrig &&
-                                                                alteration.subtype <= AT_DisableTrigUser);
+      command.switches_triggers =
+          command.switches_triggers || (cmd.subtype >= AT_EnableTrig && cmd.subtype <= AT_DisableTrigUser);
   }
 }
 
@@ -70,50 +68,51 @@ Command read_command(Node* statement) {
     command.changes_columns = renamed == OBJECT_COLUMN || renamed == OBJECT_ATTRIBUTE;
   }
   if (!IsA(statement, AlterTableStmt)) return command;
-  for (const AlterTableCmd* const alteration :
-       Each<AlterTableCmd*>(node_as<AlterTableStmt>(statement)->cmds)) {
-    read_alteration(*alteration, command);
+  for (const AlterTableCmd* const cmd : Each<AlterTableCmd*>(node_as<AlterTableStmt>(statement)->cmds)) {
+    read_subcommand(*cmd, command);
   }
   return command;
 }
 
 // Whether Citus manages its tables. After a restore it does not, until they are distributed again.
-bool is_in_citus(RollupName name) { return citus::distribution_of(name.find(parts::shards)).has_value(); }
+bool is_managed_by_citus(RollupName name) {
+  return citus::distribution_of(name.find(parts::shards)).has_value();
+}
 
 // While a dump is restored, a roll-up has no triggers until all its parts are there and have their owner.
-List* views_concerned_with(Oid relation) {
-  List* views = views_watching(relation);
-  for (const Oid parent : Each<Oid>(parents_of(relation)))
-    views = list_concat_unique_oid(views, views_watching(parent));
+List* rollup_views_affected_by(Oid relid) {
+  List* views = rollup_views_on(relid);
+  for (const Oid parent : Each<Oid>(parents_of(relid)))
+    views = list_concat_unique_oid(views, rollup_views_on(parent));
   if (views != NIL) return views;
-  for (const Oid view : Each<Oid>(lappend_oid(views_reading(relation), relation))) {
+  for (const Oid view : Each<Oid>(lappend_oid(views_reading(relid), relid))) {
     if (get_rel_relkind(view) == RELKIND_VIEW &&
-        (triggers_naming(view) != NIL || is_in_citus(rollup_name_of(view, parts::view))))
+        (triggers_naming(view) != NIL || is_managed_by_citus(rollup_name_of(view, parts::view))))
       views = list_append_unique_oid(views, view);
   }
   return views;
 }
 
-bool is_in_source(const Rollup& rollup, Oid table) {
-  if (table == rollup.source) return true;
-  for (const Oid parent : Each<Oid>(parents_of(table))) {
+bool is_in_source(const Rollup& rollup, Oid relid) {
+  if (relid == rollup.source) return true;
+  for (const Oid parent : Each<Oid>(parents_of(relid))) {
     if (is_in_source(rollup, parent)) return true;
   }
   return false;
 }
 
-void follow_switched_triggers(const Rollup& rollup, Oid table) {
-  if (correct_enabled_triggers(rollup, table)) {
-    record_breakage(rollup, psprintf("its triggers on %s were disabled", get_rel_name(table)));
+void follow_switched_triggers(const Rollup& rollup, Oid relid) {
+  if (correct_enabled_triggers(rollup, relid)) {
+    make_stale(rollup, psprintf("its triggers on %s were disabled", get_rel_name(relid)));
   }
   // A restore ends with such a command.
   wake_worker_at_commit();
 }
 
 // Whether it is a part other than the view that users read.
-bool is_hidden_part(RollupName name, Oid relation) {
+bool is_hidden_part(RollupName name, Oid relid) {
   return std::ranges::any_of(name.relations().subspan(1),
-                             [&](Part part) { return name.find(part) == relation; });
+                             [&](Part part) { return name.find(part) == relid; });
 }
 
 // Making the roll-up stale would not be enough: kept groups and histories cannot be counted again.
@@ -126,26 +125,25 @@ bool is_hidden_part(RollupName name, Oid relation) {
 }
 
 // A statement that names the parent would write to it, or alter it, unseen.
-void check_part_has_no_parent(RollupName name, Oid relation) {
-  if (is_hidden_part(name, relation) && has_superclass(relation))
-    refuse_for_part("give a parent to", name, relation);
+void check_part_has_no_parent(RollupName name, Oid relid) {
+  if (is_hidden_part(name, relid) && has_superclass(relid)) refuse_for_part("give a parent to", name, relid);
 }
 
-void follow_command(const Rollup& rollup, Oid table, const Command& command) {
-  if (command.changes_columns && is_hidden_part(rollup, table))
-    refuse_for_part("change the columns of", rollup, table);
-  check_part_has_no_parent(rollup, table);
-  if (list_member_oid(rollup.own_tables, table)) {
-    if (command.switches_triggers) follow_switched_triggers(rollup, table);
+void follow_command(const Rollup& rollup, Oid relid, const Command& command) {
+  if (command.changes_columns && is_hidden_part(rollup, relid))
+    refuse_for_part("change the columns of", rollup, relid);
+  check_part_has_no_parent(rollup, relid);
+  if (list_member_oid(rollup.own_tables, relid)) {
+    if (command.switches_triggers) follow_switched_triggers(rollup, relid);
     return;
   }
-  if (!is_in_source(rollup, table)) return;
-  check_table(rollup.name, table, rollup);
-  if (command.switches_triggers) follow_switched_triggers(rollup, table);
+  if (!is_in_source(rollup, relid)) return;
+  check_table(rollup.name, relid, rollup);
+  if (command.switches_triggers) follow_switched_triggers(rollup, relid);
   if (command.changes_generated_values) {
     record_changed_values(rollup, "a generated column was given another expression");
   }
-  if (command.creates_tables && !stamp_of_triggers(rollup, table)) follow_new_partition(rollup, table, false);
+  if (command.creates_tables && !stamp_of_triggers(rollup, relid)) follow_new_partition(rollup, relid, false);
   if (OidIsValid(command.attached)) {
     check_with_partitions(rollup.name, command.attached, rollup);
     follow_new_partition(rollup, command.attached, true);
@@ -155,11 +153,11 @@ void follow_command(const Rollup& rollup, Oid table, const Command& command) {
 
 // Citus repeats each command on every shard and every other node, where the coordinator has already checked
 // it. A shard that has no ledger may be in the middle of a move.
-void follow_repeated_command(RollupName name, Oid table, const Command& command) {
+void follow_repeated_command(RollupName name, Oid relid, const Command& command) {
   Rollup rollup{};
-  if (citus::try_open_for_table(name, table, rollup) &&
+  if (citus::try_open_for_table(name, relid, rollup) &&
       (!rollup.traits.has_local_rows || OidIsValid(rollup.ledger()))) {
-    act_as(rollup.owner, [&] { follow_command(rollup, table, command); });
+    run_as(rollup.owner, [&] { follow_command(rollup, relid, command); });
   }
 }
 
@@ -176,25 +174,25 @@ List* relations_of_command() {
 
 void after_table_command(const Command& command) {
   // The source of one roll-up cannot become a partition.
-  for (const Oid view : Each<Oid>(views_watching(command.attached))) {
+  for (const Oid view : Each<Oid>(rollup_views_on(command.attached))) {
     const RollupName name = rollup_name_of(view, parts::view);
     if (find_source(name) == command.attached) check_table(name.name, command.attached, command.attached);
     check_part_has_no_parent(name, command.attached);
   }
-  for (const Oid table : Each<Oid>(relations_of_command())) {
-    if (command.changes_columns) after_columns_changed(table);
-    for (const Oid view : Each<Oid>(views_concerned_with(table))) {
+  for (const Oid relid : Each<Oid>(relations_of_command())) {
+    if (command.changes_columns) after_columns_changed(relid);
+    for (const Oid view : Each<Oid>(rollup_views_affected_by(relid))) {
       const RollupName name = rollup_name_of(view, parts::view);
       if (name.is_distributed() &&
-          (!citus::is_coordinator() || citus::shard_held_in(table) || !is_in_citus(name))) {
-        follow_repeated_command(name, table, command);
+          (!citus::is_coordinator() || citus::shard_held_in(relid) || !is_managed_by_citus(name))) {
+        follow_repeated_command(name, relid, command);
         continue;
       }
       // A roll-up changes owner with its source, as an index does.
-      if (command.changes_owner && find_source(name) == table)
-        without_following_schema_changes([&] { give_parts(name, class_of(table).relowner); });
+      if (command.changes_owner && find_source(name) == relid)
+        run_own_ddl([&] { change_owner_of_parts(name, pg_class_of(relid).relowner); });
       const Rollup rollup = open_rollup(name);
-      act_as(rollup.owner, [&] { follow_command(rollup, table, command); });
+      run_as(rollup.owner, [&] { follow_command(rollup, relid, command); });
     }
   }
 }
@@ -205,19 +203,19 @@ void after_view_replaced(Oid view) {
     const RollupName name = rollup_name_of(view, part);
     Rollup rollup{};
     if (name.find(part) == view && !name.is_distributed() && try_open_rollup(name, rollup) == nullptr)
-      record_breakage(rollup, psprintf("%s was replaced", name.with(part)));
+      make_stale(rollup, psprintf("%s was replaced", name.with(part)));
   }
 }
 
 // A rewritten table's rows may be the same, but older snapshots no longer see them. VACUUM FULL and CLUSTER
 // do not come here, and keep what each snapshot sees.
 void before_rewrite() {
-  const Oid table = DatumGetObjectId(OidFunctionCall0(F_PG_EVENT_TRIGGER_TABLE_REWRITE_OID));
-  for (const Oid view : Each<Oid>(views_watching(table))) {
+  const Oid relid = DatumGetObjectId(OidFunctionCall0(F_PG_EVENT_TRIGGER_TABLE_REWRITE_OID));
+  for (const Oid view : Each<Oid>(rollup_views_on(relid))) {
     Rollup rollup{};
-    if (!citus::try_open_for_table(rollup_name_of(view, parts::view), table, rollup)) continue;
-    if (list_member_oid(rollup.own_tables, table)) refuse_for_part("rewrite", rollup, table);
-    if (is_in_source(rollup, table)) record_emptying(rollup, table);
+    if (!citus::try_open_for_table(rollup_name_of(view, parts::view), relid, rollup)) continue;
+    if (list_member_oid(rollup.own_tables, relid)) refuse_for_part("rewrite", rollup, relid);
+    if (is_in_source(rollup, relid)) record_table_emptied(rollup, relid);
   }
 }
 
@@ -225,22 +223,23 @@ void before_rewrite() {
 
 BALLPARK_FUNCTION(ballpark_rollup_schema_change) {
   if (!CALLED_AS_EVENT_TRIGGER(fcinfo)) elog(ERROR, "ballpark_rollup_schema_change is for an event trigger");
-  const EventTriggerData& call = *reinterpret_cast<EventTriggerData*>(fcinfo->context);
-  const std::string_view event = call.event;
+  const EventTriggerData& trigdata = *reinterpret_cast<EventTriggerData*>(fcinfo->context);
+  const std::string_view event = trigdata.event;
   if (is_running_own_ddl()) PG_RETURN_VOID();
   if (event == "table_rewrite") {
     before_rewrite();
   } else if (event == "sql_drop") {
-    act_as(GetUserId(), [] { follow_drops(); });
-  } else if (IsA(call.parsetree, ViewStmt) || IsA(call.parsetree, RuleStmt)) {
-    if (IsA(call.parsetree, ViewStmt) && !node_as<ViewStmt>(call.parsetree)->replace) PG_RETURN_VOID();
-    act_as(GetUserId(), [] {
+    run_as(GetUserId(), [] { follow_drops(); });
+  } else if (IsA(trigdata.parsetree, ViewStmt) || IsA(trigdata.parsetree, RuleStmt)) {
+    if (IsA(trigdata.parsetree, ViewStmt) && !node_as<ViewStmt>(trigdata.parsetree)->replace)
+      PG_RETURN_VOID();
+    run_as(GetUserId(), [] {
       for (const Oid view : Each<Oid>(relations_of_command())) after_view_replaced(view);
     });
-  } else if (!IsA(call.parsetree, AlterEnumStmt)) {
-    const Command command = read_command(call.parsetree);
-    act_as(GetUserId(), [&] { after_table_command(command); });
-  } else if (const AlterEnumStmt& change = *node_as<AlterEnumStmt>(call.parsetree);
+  } else if (!IsA(trigdata.parsetree, AlterEnumStmt)) {
+    const Command command = read_command(trigdata.parsetree);
+    run_as(GetUserId(), [&] { after_table_command(command); });
+  } else if (const AlterEnumStmt& change = *node_as<AlterEnumStmt>(trigdata.parsetree);
              change.oldVal != nullptr) {
     after_label_renamed(typenameTypeId(nullptr, makeTypeNameFromNameList(change.typeName)));
   }

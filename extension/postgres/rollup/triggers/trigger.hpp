@@ -6,9 +6,9 @@ namespace ballpark::postgres {
 
 // What a session caches for each trigger.
 struct PreparedTrigger {
-  enum class Duty { none, follow_source, guard_own_table };
+  enum class Action { none, follow_source, guard_own_table };
 
-  Duty duty;
+  Action action;
   // Unless it has no duty.
   Rollup rollup;
   // For following the source.
@@ -17,7 +17,7 @@ struct PreparedTrigger {
 
 // Lasts until the end of the transaction. It is made anew after an invalidation of anything that it depends
 // on.
-const PreparedTrigger& prepare_trigger(const TriggerData& call);
+const PreparedTrigger& prepare_trigger(const TriggerData& trigdata);
 
 // With session_replication_role = replica, a row fires our row trigger. If a statement wrote it, our
 // statement trigger follows, and counts many rows faster. If logical replication or another applier did, none
@@ -28,7 +28,7 @@ const PreparedTrigger& prepare_trigger(const TriggerData& call);
 bool is_fired_by_applier();
 
 // For the row trigger. The answer is the same for all the rows of a statement.
-bool must_count_row(const TriggerData& call, const Rollup& rollup);
+bool must_count_row(const TriggerData& trigdata, const Rollup& rollup);
 // For the statement trigger, which must ask even if it has no rows.
 bool must_count_statement(const Rollup& rollup);
 

@@ -23,10 +23,10 @@ struct CachedTrigger {
 List* cached_triggers = NIL;
 uint64 catalog_changes = 0;
 
-void note_relation_change(Datum /*unused*/, Oid relation) {
+void note_relation_change(Datum /*unused*/, Oid relid) {
   ++catalog_changes;
   for (CachedTrigger* const cached : Each<CachedTrigger*>(cached_triggers)) {
-    if (!OidIsValid(relation) || list_member_oid(cached->relations, relation)) cached->is_outdated = true;
+    if (!OidIsValid(relid) || list_member_oid(cached->relations, relid)) cached->is_outdated = true;
   }
 }
 
@@ -36,28 +36,29 @@ void note_other_change(Datum unused, int /*cache*/, uint32 /*hash*/) {
 
 // A trigger further up the stack may still be using one, so they are freed with the transaction.
 void release_outdated_triggers() {
-  for (int place = list_length(cached_triggers) - 1; place >= 0; --place) {
-    const CachedTrigger& cached = *static_cast<CachedTrigger*>(list_nth(cached_triggers, place));
+  for (int index = list_length(cached_triggers) - 1; index >= 0; --index) {
+    const CachedTrigger& cached = *static_cast<CachedTrigger*>(list_nth(cached_triggers, index));
     if (!cached.is_outdated) continue;
     MemoryContextSetParent(cached.memory, TopTransactionContext);
-    cached_triggers = list_delete_nth_cell(cached_triggers, place);
+    cached_triggers = list_delete_nth_cell(cached_triggers, index);
   }
 }
 
 // Anyone can make a trigger that calls our function, and it is about to run as someone else.
-PreparedTrigger work_out(const TriggerData& call) {
-  const Oid table = RelationGetRelid(call.tg_relation);
+PreparedTrigger look_up_trigger(const TriggerData& trigdata) {
+  const Oid relid = RelationGetRelid(trigdata.tg_relation);
   Rollup rollup{};
-  if (!try_open_rollup_of(*call.tg_trigger, table, rollup)) return {PreparedTrigger::Duty::none, {}, nullptr};
-  if (list_member_oid(rollup.own_tables, table))
-    return {PreparedTrigger::Duty::guard_own_table, rollup, nullptr};
+  if (!try_open_rollup_of(*trigdata.tg_trigger, relid, rollup))
+    return {PreparedTrigger::Action::none, {}, nullptr};
+  if (list_member_oid(rollup.own_tables, relid))
+    return {PreparedTrigger::Action::guard_own_table, rollup, nullptr};
   // A partition that is half detached is no longer among the source's.
-  if (table != rollup.source && !list_member_oid(get_partition_ancestors(table), rollup.source)) {
-    return {PreparedTrigger::Duty::none, {}, nullptr};
+  if (relid != rollup.source && !list_member_oid(get_partition_ancestors(relid), rollup.source)) {
+    return {PreparedTrigger::Action::none, {}, nullptr};
   }
   QueuePlans* plans = nullptr;
-  act_as(rollup.owner, [&] { plans = new_object<QueuePlans>(rollup); });
-  return {PreparedTrigger::Duty::follow_source, rollup, plans};
+  run_as(rollup.owner, [&] { plans = new_object<QueuePlans>(rollup); });
+  return {PreparedTrigger::Action::follow_source, rollup, plans};
 }
 
 const CachedTrigger* find_current(Oid trigger) {
@@ -69,8 +70,8 @@ const CachedTrigger* find_current(Oid trigger) {
 
 }  // namespace
 
-const PreparedTrigger& prepare_trigger(const TriggerData& call) {
-  if (const CachedTrigger* const cached = find_current(call.tg_trigger->tgoid)) return cached->prepared;
+const PreparedTrigger& prepare_trigger(const TriggerData& trigdata) {
+  if (const CachedTrigger* const cached = find_current(trigdata.tg_trigger->tgoid)) return cached->prepared;
   static bool has_callbacks = false;
   if (!std::exchange(has_callbacks, true)) {
     CacheRegisterRelcacheCallback(note_relation_change, 0);
@@ -82,16 +83,16 @@ const PreparedTrigger& prepare_trigger(const TriggerData& call) {
 
   const uint64 changes_before = catalog_changes;
   MemoryContext memory = new_memory_context(TopTransactionContext);
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory);
-  auto* const cached = new_object<CachedTrigger>(CachedTrigger{.trigger = call.tg_trigger->tgoid,
+  MemoryContext old_context = MemoryContextSwitchTo(memory);
+  auto* const cached = new_object<CachedTrigger>(CachedTrigger{.trigger = trigdata.tg_trigger->tgoid,
                                                                .memory = memory,
                                                                .relations = NIL,
                                                                .is_outdated = false,
-                                                               .prepared = work_out(call)});
+                                                               .prepared = look_up_trigger(trigdata)});
   const Rollup& rollup = cached->prepared.rollup;
-  if (cached->prepared.duty != PreparedTrigger::Duty::none) {
-    const Oid table = RelationGetRelid(call.tg_relation);
-    cached->relations = lappend_oid(list_concat(get_partition_ancestors(table), rollup.own_tables), table);
+  if (cached->prepared.action != PreparedTrigger::Action::none) {
+    const Oid relid = RelationGetRelid(trigdata.tg_relation);
+    cached->relations = lappend_oid(list_concat(get_partition_ancestors(relid), rollup.own_tables), relid);
     for (const Part part : {parts::view, parts::source, parts::about}) {
       cached->relations = lappend_oid(cached->relations, rollup.find(part));
     }
@@ -100,7 +101,7 @@ const PreparedTrigger& prepare_trigger(const TriggerData& call) {
     cached_triggers = lcons(cached, cached_triggers);
     MemoryContextSetParent(memory, TopMemoryContext);
   }
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   return cached->prepared;
 }
 

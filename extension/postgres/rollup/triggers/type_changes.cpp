@@ -19,15 +19,15 @@ bool holds_type(Oid container, Oid wanted) {
     if (OidIsValid(inner) && holds_type(inner, wanted)) return true;
   }
   const Oid row = get_typ_typrelid(type);
-  for (AttrNumber column = 1; OidIsValid(row) && column <= class_of(row).relnatts; ++column) {
-    const Oid field = get_atttype(row, column);
+  for (AttrNumber attnum = 1; OidIsValid(row) && attnum <= pg_class_of(row).relnatts; ++attnum) {
+    const Oid field = get_atttype(row, attnum);
     if (OidIsValid(field) && holds_type(field, wanted)) return true;
   }
   return false;
 }
 
 bool reads_type(void* tree, Oid type) {
-  return has_node(node_as(tree), [&](Node* node) {
+  return contain_node(node_as(tree), [&](Node* node) {
     return (IsA(node, Var) || IsA(node, Const) || IsA(node, FuncExpr) || IsA(node, RowExpr)) &&
            holds_type(exprType(node), type);
   });
@@ -42,7 +42,7 @@ bool is_type_in_use(Oid type) {
          (OidIsValid(get_array_type(type)) && is_type_in_use(get_array_type(type)));
 }
 
-void break_rollups_if(Callback<bool(const Query&)> is_affected, const char* cause) {
+void make_rollups_stale_if(Callback<bool(const Query&)> is_affected, const char* cause) {
   for (const RollupName* const name : Each<RollupName*>(rollup_names_with_rows())) {
     Rollup rollup{};
     if (try_open_rollup(*name, rollup) == nullptr && is_affected(*rollup.query))
@@ -57,19 +57,20 @@ void after_label_renamed(Oid enum_type) {
   const auto counts_type = [&](Node* node) {
     return IsA(node, Aggref) && reads_type(node_as<Aggref>(node)->args, enum_type);
   };
-  break_rollups_if([&](const Query& query) { return has_node(node_as(query.targetList), counts_type); },
-                   "a value of an enum was renamed");
+  make_rollups_stale_if(
+      [&](const Query& query) { return contain_node(node_as(query.targetList), counts_type); },
+      "a value of an enum was renamed");
 }
 
 // Nearly every table's row type is unused, and its change then waits for no roll-up's lock.
-void after_columns_changed(Oid relation) {
-  const Oid type = get_rel_type_id(relation);
+void after_columns_changed(Oid relid) {
+  const Oid type = get_rel_type_id(relid);
   if (!OidIsValid(type) || !is_type_in_use(type)) return;
-  break_rollups_if(
+  make_rollups_stale_if(
       [&](const Query& query) {
         return reads_type(query.targetList, type) || reads_type(query.jointree->quals, type);
       },
-      psprintf("the columns of the type %s were changed", get_rel_name(relation)));
+      psprintf("the columns of the type %s were changed", get_rel_name(relid)));
 }
 
 }  // namespace ballpark::postgres

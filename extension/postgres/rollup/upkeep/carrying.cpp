@@ -13,14 +13,14 @@ namespace {
 rollup::StoredColumns stored_columns_of(const Definition& definition) {
   const auto sql = new_array<std::string_view>(definition.key_count() + definition.partial_count());
   auto next = sql.begin();
-  for (const GroupKey& key : definition.keys) *next++ = to_sql(key.expression, definition.source);
+  for (const GroupKey& key : definition.keys) *next++ = deparse(key.expression, definition.source);
   for (const PartialAggregate& partial : definition.partials)
-    *next++ = to_sql(partial.call, definition.source);
+    *next++ = deparse(partial.call, definition.source);
   const auto columns =
       new_array<rollup::StoredColumns::ViewColumn>(static_cast<int>(definition.columns.size()));
   std::ranges::transform(definition.columns, columns.begin(), [&](const ViewColumn& column) {
-    const int place = column.index + (column.rule == nullptr ? 0 : definition.key_count());
-    return rollup::StoredColumns::ViewColumn{.name = column.name, .place = static_cast<size_t>(place)};
+    const int index = column.index + (column.rule == nullptr ? 0 : definition.key_count());
+    return rollup::StoredColumns::ViewColumn{.name = column.name, .place = static_cast<size_t>(index)};
   });
   return {.sql = sql, .key_count = definition.keys.size(), .view_columns = columns};
 }
@@ -73,9 +73,9 @@ void CarriedGroups::add(const RowLayout& from, Row row, const RowLayout& to,
   carried.nulls[to.flag_column()] = false;
   carried.values[to.flag_column()] = row.values[from.flag_column()];
 
-  MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
+  MemoryContext old_context = MemoryContextSwitchTo(memory_);
   if (rows_ == nullptr) rows_ = tuplestore_begin_heap(false, false, work_mem);
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   tuplestore_putvalues(rows_, to.columns(), carried.values, carried.nulls);
 }
 
@@ -83,12 +83,13 @@ void CarriedGroups::add(const RowLayout& from, Row row, const RowLayout& to,
 void CarriedGroups::take_from(const char* function, const Rollup& rollup, const Definition& successor) {
   CommandCounterIncrement();
   PushActiveSnapshot(GetLatestSnapshot());
-  const Verdict verdict = judge(rollup, table_and_partitions(rollup.source, AccessShareLock));
+  const Verdict verdict = judge_stored_groups(rollup, table_and_partitions(rollup.source, AccessShareLock));
   require_readable(rollup, verdict);
   const bool is_history = rollup.keeps_history() && !verdict.ledger.has(Event::building);
-  has_ever_had_groups_ = verdict.ledger.has(Event::forgot) || verdict.ledger.has(Event::carried);
-  if (is_history || verdict.ledger.has(Event::keeping)) {
-    detached_ = verdict.ledger.entries(Event::detached);
+  has_ever_had_groups_ =
+      verdict.ledger.has(Event::had_kept_groups) || verdict.ledger.has(Event::replaced_with_kept_groups);
+  if (is_history || verdict.ledger.has(Event::has_kept_groups)) {
+    detached_ = verdict.ledger.entries(Event::table_detached);
     const RowLayout from(read_definition(rollup));
     const RowLayout to(successor);
     const ColumnMatch match = match_columns(from.definition(), successor);
@@ -102,22 +103,17 @@ void CarriedGroups::take_from(const char* function, const Rollup& rollup, const 
 }
 
 void CarriedGroups::give_to(const Rollup& rollup) {
-  if (has_groups() || has_ever_had_groups_) add_to_ledger(rollup, {.event = Event::carried});
+  if (has_groups() || has_ever_had_groups_)
+    add_to_ledger(rollup, {.event = Event::replaced_with_kept_groups});
   if (!has_groups()) return;
   const RowLayout layout(read_definition(rollup));
   GroupWriter writer(rollup, layout);
-  TupleTableSlot* const slot = MakeSingleTupleTableSlot(layout.columns(), &TTSOpsMinimalTuple);
-  while (tuplestore_gettupleslot(rows_, true, false, slot)) {
-    CHECK_FOR_INTERRUPTS();
-    slot_getallattrs(slot);
-    writer.store(row_in(slot));
-  }
+  for_each_stored_row(rows_, layout.columns(), [&](Row row) { writer.store(row); });
   writer.close();
-  ExecDropSingleTupleTableSlot(slot);
   tuplestore_end(rows_);
   for (const LedgerEntry& entry : detached_) add_to_ledger(rollup, entry);
 
-  add_to_ledger(rollup, {.event = Event::keeping});
+  add_to_ledger(rollup, {.event = Event::has_kept_groups});
 }
 
 }  // namespace ballpark::postgres

@@ -25,10 +25,11 @@ bool is_one_expression(const char* text) {
 // While it has kept groups, no query of the source is answered from it.
 void record_whether_keeping(const Rollup& rollup, bool has_kept_groups) {
   const Ledger ledger(rollup, GetActiveSnapshot());
-  if (has_kept_groups == ledger.has(Event::keeping)) return;
-  has_kept_groups ? add_to_ledger(rollup, {.event = Event::keeping})
-                  : remove_from_ledger(rollup, ledger.entries(Event::keeping));
-  if (!has_kept_groups && !ledger.has(Event::forgot)) add_to_ledger(rollup, {.event = Event::forgot});
+  if (has_kept_groups == ledger.has(Event::has_kept_groups)) return;
+  has_kept_groups ? add_to_ledger(rollup, {.event = Event::has_kept_groups})
+                  : remove_from_ledger(rollup, ledger.entries(Event::has_kept_groups));
+  if (!has_kept_groups && !ledger.has(Event::had_kept_groups))
+    add_to_ledger(rollup, {.event = Event::had_kept_groups});
   CacheInvalidateRelcacheByRelid(rollup.source);
 }
 
@@ -38,20 +39,20 @@ int64 change_matching_groups(const char* function, const Rollup& rollup, const c
                              bool keeps_matches,
                              Callback<bool(const RowLayout&, Group&, GroupWriter&)> change) {
   const Oid caller = GetUserId();
-  EState* const executor = CreateExecutorState();
+  EState* const estate = CreateExecutorState();
   ExprState* const matches =
-      ExecPrepareQual(lappend(NIL, read_condition(function, rollup, condition)), executor);
+      ExecPrepareQual(lappend(NIL, read_condition(function, rollup, condition)), estate);
   int64 count = 0;
   bool has_other_kept_groups = false;
   const auto change_groups = [&](const RowLayout& layout) {
-    ExprContext* const context = GetPerTupleExprContext(executor);
-    context->ecxt_scantuple = MakeSingleTupleTableSlot(layout.columns(), &TTSOpsVirtual);
+    ExprContext* const econtext = GetPerTupleExprContext(estate);
+    econtext->ecxt_scantuple = MakeSingleTupleTableSlot(layout.columns(), &TTSOpsVirtual);
     GroupWriter writer(rollup, layout);
     scan_groups(rollup, layout, {.needed = NeededPartials::all(layout.definition()), .wants_locations = true},
                 [&](Group& group) {
-                  store_row(group.keys(), context->ecxt_scantuple);
+                  store_row(group.keys(), econtext->ecxt_scantuple);
                   bool is_match = false;
-                  act_as(caller, [&] { is_match = ExecQualAndReset(matches, context); });
+                  run_as(caller, [&] { is_match = ExecQualAndReset(matches, econtext); });
                   if (is_match && change(layout, group, writer)) {
                     ++count;
                   } else if (group.is_kept()) {
@@ -61,8 +62,8 @@ int64 change_matching_groups(const char* function, const Rollup& rollup, const c
     writer.close();
     record_whether_keeping(rollup, has_other_kept_groups || (keeps_matches && count > 0));
   };
-  act_as(rollup.owner, [&] { refresh_around(rollup, change_groups); });
-  FreeExecutorState(executor);
+  run_as(rollup.owner, [&] { refresh_around(rollup, change_groups); });
+  FreeExecutorState(estate);
   return count;
 }
 
@@ -76,9 +77,9 @@ Node* read_condition(const char* function, const Rollup& rollup, const char* tex
   const Query* query = nullptr;
   try_in_subtransaction(ERRCODE_UNDEFINED_COLUMN, [&] { query = parse_one_select(sql); });
   int key_count = 0;
-  act_as(rollup.owner, [&] { key_count = read_definition(rollup).key_count(); });
+  run_as(rollup.owner, [&] { key_count = read_definition(rollup).key_count(); });
   if (query == nullptr || query->hasSubLinks ||
-      !bms_is_subset(columns_read(query->jointree->quals), bms_add_range(nullptr, 1, key_count))) {
+      !bms_is_subset(pull_attnums(query->jointree->quals), bms_add_range(nullptr, 1, key_count))) {
     refuse(function, rollup::refuse_as_no_condition);
   }
   return query->jointree->quals;

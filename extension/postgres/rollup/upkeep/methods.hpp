@@ -10,7 +10,7 @@ namespace ballpark::postgres {
 // or those of Citus once, and calls them as its own caller.
 struct RollupMethods {
   // These three need lock_out_refreshes(). The last two return how many groups the condition matched.
-  RefreshResult (*refresh)(const Rollup& rollup, Effort effort);
+  RefreshResult (*refresh)(const Rollup& rollup, RefreshMode mode);
   int64 (*keep_groups)(const Rollup& rollup, const char* condition);
   int64 (*forget_groups)(const Rollup& rollup, const char* condition);
 
@@ -18,7 +18,7 @@ struct RollupMethods {
   Health (*health)(const Rollup& rollup);
   Contents (*contents)(const Rollup& rollup);
 
-  // These three must run under act_as(). See create_parts(); `old` is the roll-up to be replaced, or null.
+  // These three must run under run_as(). See create_parts(); `old` is the roll-up to be replaced, or null.
   void (*create_parts)(RollupName draft, RollupName name, const Query& query, const Definition& definition,
                        const About& about, const Rollup* old);
   // What the view selects from.
@@ -27,7 +27,7 @@ struct RollupMethods {
   void (*drop_triggers)(RollupName name, Oid view);
 
   // Those of the table's that are missing or disabled.
-  void (*create_triggers)(const Rollup& rollup, Oid table);
+  void (*create_triggers)(const Rollup& rollup, Oid relid);
   // Puts the kept groups of `old` into `carried`, or into the tables of `draft`. Returns whether it had any.
   bool (*take_kept_groups)(const char* function, const Rollup& old, RollupName draft,
                            const Definition& definition, CarriedGroups& carried);

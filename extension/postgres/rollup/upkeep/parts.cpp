@@ -17,7 +17,7 @@ namespace {
 // Each index makes storing a group slower.
 constexpr int most_keys_with_an_index_of_their_own = 4;
 
-bool is_change_ours = false;
+bool is_in_own_ddl = false;
 
 void create_table(RollupName name, Part part, bool is_unlogged, const char* columns) {
   // Giving pages back takes an exclusive lock, which a standby replays by cancelling its readers.
@@ -78,7 +78,7 @@ void create_group_table(RollupName draft, RollupName name, Part part, const RowL
   if (layout.can_index_keys()) create_indexes(draft, name, part, layout);
 }
 
-const char* kind_of(Oid relation) { return get_rel_relkind(relation) == RELKIND_VIEW ? "VIEW" : "TABLE"; }
+const char* kind_of(Oid relid) { return get_rel_relkind(relid) == RELKIND_VIEW ? "VIEW" : "TABLE"; }
 
 }  // namespace
 
@@ -99,45 +99,45 @@ void create_parts(RollupName draft, RollupName name, const Definition& definitio
   for (const Part part : draft.relations().subspan(1)) {
     if (OidIsValid(draft.find(part))) remove_grants(draft.find(part));
   }
-  give_parts(draft, class_of(definition.source).relowner);
+  change_owner_of_parts(draft, pg_class_of(definition.source).relowner);
 }
 
 void rename_parts(RollupName draft, RollupName name) {
   for (const Part part : draft.relations()) {
-    const Oid relation = draft.find(part);
-    if (part == parts::view || !OidIsValid(relation)) continue;
-    run_sql(psprintf("ALTER %s %s RENAME TO %s", kind_of(relation), draft.sql_name(part),
+    const Oid relid = draft.find(part);
+    if (part == parts::view || !OidIsValid(relid)) continue;
+    run_sql(psprintf("ALTER %s %s RENAME TO %s", kind_of(relid), draft.sql_name(part),
                      quote_identifier(name.with(part))));
   }
 }
 
 void drop_parts(RollupName name, bool keeps_definition) {
   for (const Part part : name.relations().subspan(keeps_definition ? 2 : 1)) {
-    const Oid relation = name.find(part);
-    if (OidIsValid(relation)) run_sql(psprintf("DROP %s %s", kind_of(relation), name.sql_name(part)));
+    const Oid relid = name.find(part);
+    if (OidIsValid(relid)) run_sql(psprintf("DROP %s %s", kind_of(relid), name.sql_name(part)));
   }
 }
 
 List* existing_relations(RollupName name) {
   List* relations = NIL;
   for (const Part part : name.relations()) {
-    const Oid relation = name.find(part);
-    if (OidIsValid(relation) && (part != parts::view || has_own_view(name)))
-      relations = lappend_oid(relations, relation);
+    const Oid relid = name.find(part);
+    if (OidIsValid(relid) && (part != parts::view || has_own_view(name)))
+      relations = lappend_oid(relations, relid);
   }
   return relations;
 }
 
-void give_parts(RollupName name, Oid owner) {
+void change_owner_of_parts(RollupName name, Oid owner) {
   const bool is_distributed = name.is_distributed();
-  for (const Oid relation : Each<Oid>(existing_relations(name))) {
-    const Oid old_owner = class_of(relation).relowner;
+  for (const Oid relid : Each<Oid>(existing_relations(name))) {
+    const Oid old_owner = pg_class_of(relid).relowner;
     // Another role may have made a table with a part's name.
     if (old_owner == owner || !has_privs_of_role(GetUserId(), old_owner)) continue;
     // Citus repeats only SQL on the other nodes. That also needs the new owner to have CREATE on the schema.
-    is_distributed ? run_sql(psprintf("ALTER %s %s OWNER TO %s", kind_of(relation), qualified_name(relation),
+    is_distributed ? run_sql(psprintf("ALTER %s %s OWNER TO %s", kind_of(relid), qualified_name(relid),
                                       quote_identifier(GetUserNameFromId(owner, false))))
-                   : ATExecChangeOwner(relation, owner, true, AccessExclusiveLock);
+                   : ATExecChangeOwner(relid, owner, true, AccessExclusiveLock);
   }
   CommandCounterIncrement();
 }
@@ -146,15 +146,15 @@ bool has_own_view(RollupName name) {
   return list_member_oid(views_reading(name.find(parts::about)), name.find(parts::view));
 }
 
-void without_following_schema_changes(Callback<void()> change) {
-  const bool was_ours = std::exchange(is_change_ours, true);
+void run_own_ddl(Callback<void()> change) {
+  const bool was_in_own_ddl = std::exchange(is_in_own_ddl, true);
   PG_TRY();
   { change(); }
   PG_FINALLY();
-  { is_change_ours = was_ours; }
+  { is_in_own_ddl = was_in_own_ddl; }
   PG_END_TRY();
 }
 
-bool is_running_own_ddl() { return is_change_ours; }
+bool is_running_own_ddl() { return is_in_own_ddl; }
 
 }  // namespace ballpark::postgres

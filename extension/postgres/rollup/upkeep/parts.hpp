@@ -2,7 +2,7 @@
 
 #include "rollup/catalog/definition.hpp"
 
-// The SQL that makes and removes a roll-up's tables and views. All of it must run under act_as(), as someone
+// The SQL that makes and removes a roll-up's tables and views. All of it must run under run_as(), as someone
 // who may do so.
 
 namespace ballpark::postgres {
@@ -15,7 +15,7 @@ void create_parts(RollupName draft, RollupName name, const Definition& definitio
 void rename_parts(RollupName draft, RollupName name);
 // Those that exist, but for the view that users read.
 void drop_parts(RollupName name, bool keeps_definition);
-void give_parts(RollupName name, Oid owner);
+void change_owner_of_parts(RollupName name, Oid owner);
 
 // Those of its relations() that exist.
 List* existing_relations(RollupName name);
@@ -23,7 +23,7 @@ List* existing_relations(RollupName name);
 bool has_own_view(RollupName name);
 
 // For our own changes to a roll-up's parts, which the event triggers would find half done.
-void without_following_schema_changes(Callback<void()> change);
+void run_own_ddl(Callback<void()> change);
 bool is_running_own_ddl();
 
 }  // namespace ballpark::postgres

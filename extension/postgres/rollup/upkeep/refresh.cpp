@@ -31,12 +31,12 @@ void analyze_keys(const Rollup& rollup) {
 }
 
 // Makes the active snapshot a new one, for which both `tables` and the verdict hold.
-Verdict judge_in_new_snapshot(const Rollup& rollup, LOCKMODE lock, SourceTables& tables) {
+Verdict judge_in_new_snapshot(const Rollup& rollup, LOCKMODE lockmode, SourceTables& tables) {
   while (true) {
     CHECK_FOR_INTERRUPTS();
     PushActiveSnapshot(GetLatestSnapshot());
-    const Verdict verdict = judge(rollup, tables.ids());
-    if (const SourceTables before = std::exchange(tables, SourceTables(rollup, lock)); before == tables)
+    const Verdict verdict = judge_stored_groups(rollup, tables.ids());
+    if (const SourceTables before = std::exchange(tables, SourceTables(rollup, lockmode)); before == tables)
       return verdict;
     PopActiveSnapshot();
   }
@@ -45,14 +45,14 @@ Verdict judge_in_new_snapshot(const Rollup& rollup, LOCKMODE lock, SourceTables&
 // One refresh: what it may trust and do, in the snapshot that it has made the active one.
 class Refresh {
  public:
-  Refresh(const Rollup& rollup, Effort effort, LOCKMODE lock_on_source)
+  Refresh(const Rollup& rollup, RefreshMode mode, LOCKMODE lock_on_source)
       : rollup_(rollup),
-        effort_(effort),
+        mode_(mode),
         tables_(rollup, lock_on_source),
         verdict_(judge_in_new_snapshot(rollup, lock_on_source, tables_)) {
-    require_no_write_under_way("rollup_refresh", verdict_.tables);
-    builds_ = needs_build(rollup, verdict_, effort == Effort::rebuild);
-    if (!verdict_.has_triggers || (verdict_.is_unreadable && effort != Effort::rebuild)) {
+    require_no_write_in_progress("rollup_refresh", verdict_.tables);
+    builds_ = needs_build(rollup, verdict_, mode == RefreshMode::rebuild);
+    if (!verdict_.has_triggers || (verdict_.is_unreadable && mode != RefreshMode::rebuild)) {
       result_.obstacle = verdict_.problem;
     } else if (IsolationUsesXactSnapshot()) {
       prefer_transaction_snapshot();
@@ -83,10 +83,10 @@ class Refresh {
  private:
   // The transaction's later reads see the rows that it stores, so those should hold just what its snapshot
   // does. A build needs the latest rows, and so does a table that has been emptied, whose last pieces it must
-  // remove. Then it calls record_working_ahead(), and those reads count the source.
+  // remove. Then it calls record_use_of_latest_snapshot(), and those reads count the source.
   void prefer_transaction_snapshot() {
     PushActiveSnapshot(GetTransactionSnapshot());
-    const Verdict own = judge(rollup_, verdict_.tables);
+    const Verdict own = judge_stored_groups(rollup_, verdict_.tables);
     PopActiveSnapshot();
     has_old_snapshot_ = own.has_missed_a_refresh || own.has_missed_kept_groups;
     if (builds_) return;
@@ -106,7 +106,7 @@ class Refresh {
 
   // A group whose partials cannot be merged keeps its rows, so that a read of it can say why.
   void store_merged(Group& group, GroupWriter& writer) {
-    const bool is_due = effort_ != Effort::what_is_worth_it || group.is_worth_storing();
+    const bool is_due = mode_ != RefreshMode::large_queues || group.is_worth_storing();
     // An old snapshot would go on seeing a stored row that another refresh has replaced, beside ours.
     if (group.has_queued_rows() && is_due && !has_old_snapshot_) {
       const Row merged = group.finish();
@@ -158,32 +158,33 @@ class Refresh {
     writer.close();
   }
 
-  void replace_watching_entries() const {
+  void replace_table_entries() const {
     const Ledger& ledger = verdict_.ledger;
     List* const tables = list_concat_copy(rollup_.own_tables, verdict_.tables);
-    for (const LedgerEntry& entry : ledger.entries(Event::watching)) {
+    for (const LedgerEntry& entry : ledger.entries(Event::table_counted)) {
       const bool is_emptied = std::ranges::binary_search(verdict_.emptied_tables, entry.table);
       if ((builds_ || is_emptied) && !list_member_oid(tables_.half_detached(), entry.table))
         remove_from_ledger(rollup_, {&entry, 1});
     }
-    for (const Oid table : Each<Oid>(tables)) {
-      if (builds_ || std::ranges::binary_search(verdict_.emptied_tables, table))
-        record_watching(rollup_, table, tables_.table(table).stamp);
+    for (const Oid relid : Each<Oid>(tables)) {
+      if (builds_ || std::ranges::binary_search(verdict_.emptied_tables, relid))
+        record_table_counted(rollup_, relid, tables_.table(relid).stamp);
     }
     // Writers can still reach a half-detached partition. An entry with no valid stamp has reads count its
     // groups again.
-    for (const Oid table : Each<Oid>(tables_.half_detached())) {
-      if (ledger.entries(Event::watching, table).empty()) record_watching(rollup_, table, 0);
+    for (const Oid relid : Each<Oid>(tables_.half_detached())) {
+      if (ledger.entries(Event::table_counted, relid).empty()) record_table_counted(rollup_, relid, 0);
     }
   }
 
   void update_ledger() {
     const Ledger& ledger = verdict_.ledger;
-    const bool accepts_history = effort_ == Effort::rebuild && ledger.has(Event::broken);
+    const bool accepts_history = mode_ == RefreshMode::rebuild && ledger.has(Event::broken);
     result_.had_work = result_.had_work || builds_ || accepts_history || !verdict_.emptied_tables.empty();
     if (!result_.had_work) return;
-    if (builds_ || !verdict_.emptied_tables.empty()) replace_watching_entries();
-    for (const Event event : {Event::emptied, Event::broken, Event::building, Event::ahead}) {
+    if (builds_ || !verdict_.emptied_tables.empty()) replace_table_entries();
+    for (const Event event :
+         {Event::table_emptied, Event::broken, Event::building, Event::used_latest_snapshot}) {
       remove_from_ledger(rollup_, ledger.entries(event));
     }
     if (builds_) {
@@ -192,11 +193,11 @@ class Refresh {
       CacheInvalidateRelcacheByRelid(rollup_.source);
     }
     renew_entry(rollup_, ledger, Event::refreshed);
-    if (!is_in_transaction_snapshot_) record_working_ahead(rollup_);
+    if (!is_in_transaction_snapshot_) record_use_of_latest_snapshot(rollup_);
   }
 
   const Rollup& rollup_;
-  Effort effort_;
+  RefreshMode mode_;
   SourceTables tables_;
   Verdict verdict_;
   bool builds_ = false;
@@ -207,15 +208,15 @@ class Refresh {
 
 }  // namespace
 
-RefreshResult refresh(const Rollup& rollup, Effort effort) {
+RefreshResult refresh(const Rollup& rollup, RefreshMode mode) {
   CommandCounterIncrement();
-  Refresh refresh(rollup, effort, AccessShareLock);
+  Refresh refresh(rollup, mode, AccessShareLock);
   refresh.run();
   return refresh.end();
 }
 
-RefreshResult refresh_giving_way(const Rollup& rollup, Effort effort, bool (*must_stop)()) {
-  Refresh refresh(rollup, effort, NoLock);
+RefreshResult refresh_giving_way(const Rollup& rollup, RefreshMode mode, bool (*must_stop)()) {
+  Refresh refresh(rollup, mode, NoLock);
   YieldingReader reader(rollup, refresh.tables(), must_stop);
   refresh.run(&reader);
   return refresh.end();
@@ -223,7 +224,7 @@ RefreshResult refresh_giving_way(const Rollup& rollup, Effort effort, bool (*mus
 
 void refresh_around(const Rollup& rollup, Callback<void(const RowLayout&)> change) {
   CommandCounterIncrement();
-  Refresh first(rollup, Effort::everything, AccessShareLock);
+  Refresh first(rollup, RefreshMode::all_queues, AccessShareLock);
   require_readable(rollup, first.verdict());
   if (first.obstacle() != nullptr || first.has_old_snapshot()) {
     ereport(ERROR, (errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
@@ -236,10 +237,10 @@ void refresh_around(const Rollup& rollup, Callback<void(const RowLayout&)> chang
   change(RowLayout(read_definition(rollup)));
   // So that older snapshots know that stored rows have been replaced.
   renew_entry(rollup, Ledger(rollup, GetActiveSnapshot()), Event::refreshed);
-  if (!first.is_in_transaction_snapshot()) record_working_ahead(rollup);
+  if (!first.is_in_transaction_snapshot()) record_use_of_latest_snapshot(rollup);
   PopActiveSnapshot();
   first.end();
-  refresh(rollup, Effort::everything);
+  refresh(rollup, RefreshMode::all_queues);
 }
 
 }  // namespace ballpark::postgres

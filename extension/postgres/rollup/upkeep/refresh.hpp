@@ -8,10 +8,10 @@
 
 namespace ballpark::postgres {
 
-enum class Effort {
+enum class RefreshMode {
   // Leaves a group's queue while it is small beside its stored row.
-  what_is_worth_it,
-  everything,
+  large_queues,
+  all_queues,
   // Counts the source again, though nothing seems wrong.
   rebuild,
 };
@@ -26,9 +26,9 @@ struct RefreshResult {
 };
 
 // These need lock_out_refreshes(), and must run as the owner. This one locks all the source's tables.
-RefreshResult refresh(const Rollup& rollup, Effort effort);
+RefreshResult refresh(const Rollup& rollup, RefreshMode mode);
 // For the worker, which must have locked the view `source`: see YieldingReader.
-RefreshResult refresh_giving_way(const Rollup& rollup, Effort effort, bool (*must_stop)());
+RefreshResult refresh_giving_way(const Rollup& rollup, RefreshMode mode, bool (*must_stop)());
 
 // Refreshes, calls `change` with the groups as that leaves them, and refreshes again. Raises at any obstacle.
 void refresh_around(const Rollup& rollup, Callback<void(const RowLayout&)> change);

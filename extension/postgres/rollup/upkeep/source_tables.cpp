@@ -12,23 +12,23 @@ struct Partitions {
 
 void add_partitions(Oid parent, bool is_half_detached, Partitions& found) {
   check_stack_depth();
-  for_each_catalog_row({.catalog = InheritsRelationId,
-                        .index = InheritsParentIndexId,
-                        .column = Anum_pg_inherits_inhparent,
-                        .value = parent},
-                       [&](HeapTuple row, TupleDesc /*columns*/) {
-                         const auto& link = fields_of<FormData_pg_inherits>(row);
-                         const bool is_leaving = is_half_detached || link.inhdetachpending;
-                         List*& list = is_leaving ? found.half_detached : found.attached;
-                         list = lappend_oid(list, link.inhrelid);
-                         if (get_rel_relkind(link.inhrelid) == RELKIND_PARTITIONED_TABLE)
-                           add_partitions(link.inhrelid, is_leaving, found);
-                       });
+  for_each_catalog_tuple({.catalog = InheritsRelationId,
+                          .index = InheritsParentIndexId,
+                          .column = Anum_pg_inherits_inhparent,
+                          .value = parent},
+                         [&](HeapTuple tuple, TupleDesc /*tupdesc*/) {
+                           const auto& link = form_of<FormData_pg_inherits>(tuple);
+                           const bool is_leaving = is_half_detached || link.inhdetachpending;
+                           List*& list = is_leaving ? found.half_detached : found.attached;
+                           list = lappend_oid(list, link.inhrelid);
+                           if (get_rel_relkind(link.inhrelid) == RELKIND_PARTITIONED_TABLE)
+                             add_partitions(link.inhrelid, is_leaving, found);
+                         });
 }
 
 }  // namespace
 
-SourceTables::SourceTables(const Rollup& rollup, LOCKMODE lock) {
+SourceTables::SourceTables(const Rollup& rollup, LOCKMODE lockmode) {
   // table_and_partitions() trusts a cached relhassubclass, and so misses a table's first partition between
   // that commit and its invalidation message.
   Partitions partitions;
@@ -36,7 +36,7 @@ SourceTables::SourceTables(const Rollup& rollup, LOCKMODE lock) {
     CHECK_FOR_INTERRUPTS();
     // Which partitions are being detached depends on the active snapshot.
     PushActiveSnapshot(GetLatestSnapshot());
-    ids_ = table_and_partitions(rollup.source, lock);
+    ids_ = table_and_partitions(rollup.source, lockmode);
     PopActiveSnapshot();
     add_partitions(rollup.source, false, partitions = {});
   } while (list_length(partitions.attached) >= list_length(ids_));
@@ -45,9 +45,9 @@ SourceTables::SourceTables(const Rollup& rollup, LOCKMODE lock) {
   List* const all = list_concat_copy(rollup.own_tables, ids_);
   tables_ = new_array<Table>(list_length(all));
   size_t count = 0;
-  for (const Oid table : Each<Oid>(all)) {
+  for (const Oid relid : Each<Oid>(all)) {
     tables_[count++] = {
-        .id = table, .file = class_of(table).relfilenode, .stamp = stamp_of_triggers(rollup, table)};
+        .id = relid, .file = pg_class_of(relid).relfilenode, .stamp = stamp_of_triggers(rollup, relid)};
   }
   std::ranges::sort(tables_, {}, &Table::id);
 }

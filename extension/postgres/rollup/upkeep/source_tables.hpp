@@ -17,7 +17,7 @@ class SourceTables {
     bool operator==(const Table&) const = default;
   };
 
-  SourceTables(const Rollup& rollup, LOCKMODE lock);
+  SourceTables(const Rollup& rollup, LOCKMODE lockmode);
 
   // As table_and_partitions() gives them.
   List* ids() const { return ids_; }

@@ -14,14 +14,14 @@ namespace {
 
 constexpr long pause_for_a_lock_ms = 10;
 
-Node* compare_with_page(Oid comparison, uint64 page) {
+Node* compare_with_page(Oid opno, uint64 page) {
   const BlockIdData block{static_cast<uint16>(page >> 16U), static_cast<uint16>(page)};
   auto* const first_row = new_object<ItemPointerData>(ItemPointerData{block, 0});
-  Node* const row_id = column_reference(SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid);
+  Node* const tid = make_var(SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid);
   Const* const bound =
       makeConst(TIDOID, -1, InvalidOid, sizeof *first_row, PointerGetDatum(first_row), false, false);
   return node_as(
-      make_opclause(comparison, BOOLOID, false, node_as<Expr>(row_id), &bound->xpr, InvalidOid, InvalidOid));
+      make_opclause(opno, BOOLOID, false, node_as<Expr>(tid), &bound->xpr, InvalidOid, InvalidOid));
 }
 
 [[noreturn]] void give_up(Oid leaf, const char* reason) {
@@ -30,12 +30,12 @@ Node* compare_with_page(Oid comparison, uint64 page) {
 }
 
 // Once the leaf is unlocked, its TOAST table may go.
-void store_without_toast_pointers(Tuplestorestate* rows, TupleDesc columns, Row values) {
-  HeapTuple row = heap_form_tuple(columns, values.values, values.nulls);
-  HeapTuple flat = HeapTupleHasExternal(row) ? toast_flatten_tuple(row, columns) : row;
+void store_without_toast_pointers(Tuplestorestate* rows, TupleDesc tupdesc, Row values) {
+  HeapTuple tuple = heap_form_tuple(tupdesc, values.values, values.nulls);
+  HeapTuple flat = HeapTupleHasExternal(tuple) ? toast_flatten_tuple(tuple, tupdesc) : tuple;
   tuplestore_puttuple(rows, flat);
-  if (flat != row) heap_freetuple(flat);
-  heap_freetuple(row);
+  if (flat != tuple) heap_freetuple(flat);
+  heap_freetuple(tuple);
 }
 
 }  // namespace
@@ -47,13 +47,13 @@ void YieldingReader::count_range(Progress& progress, Count count) {
   if (!ConditionalLockRelationOid(leaf, AccessShareLock)) give_up(leaf, "is locked");
   progress.is_last_range = topmost_parent(leaf) != rollup_.source;
   if (progress.is_last_range) return;
-  progress.is_rewritten = class_of(leaf).relfilenode != tables_.table(leaf).file;
+  progress.is_rewritten = pg_class_of(leaf).relfilenode != tables_.table(leaf).file;
   if (progress.is_rewritten) return;
 
-  Relation table = table_open(leaf, NoLock);
-  const uint64 page_count = RelationGetNumberOfBlocks(table);
-  if (table->rd_tableam->scan_set_tidrange == nullptr) progress.pages_at_once = page_count;
-  table_close(table, NoLock);
+  Relation rel = table_open(leaf, NoLock);
+  const uint64 page_count = RelationGetNumberOfBlocks(rel);
+  if (rel->rd_tableam->scan_set_tidrange == nullptr) progress.pages_at_once = page_count;
+  table_close(rel, NoLock);
   progress.end_page = std::min(progress.next_page + progress.pages_at_once, page_count);
   progress.is_last_range = progress.end_page == page_count;
 
@@ -64,7 +64,7 @@ void YieldingReader::count_range(Progress& progress, Count count) {
   count(leaf, range, [&](Row row) { store_without_toast_pointers(rows_, columns_, row); });
 }
 
-void YieldingReader::read_leaf(Oid leaf, Count count, RowTaker keep) {
+void YieldingReader::read_leaf(Oid leaf, Count count, RowCallback keep) {
   Progress progress{.leaf = leaf};
   TimestampTz locked_since = 0;
   while (true) {
@@ -96,18 +96,18 @@ void YieldingReader::read_leaf(Oid leaf, Count count, RowTaker keep) {
   }
 }
 
-void YieldingReader::read(List* leaves, TupleDesc columns, Count count, RowTaker keep) {
+void YieldingReader::read(List* leaves, TupleDesc tupdesc, Count count, RowCallback keep) {
   // To look at a partition's bounds, the planner would lock its parent.
-  set_for_now("constraint_exclusion", "off");
+  override_guc("constraint_exclusion", "off");
   rows_ = begin_row_store();
-  columns_ = columns;
+  columns_ = tupdesc;
   // The newest files first: a table that is truncated often is then read before its next TRUNCATE.
   std::ranges::sort(std::span(leaves->elements, static_cast<size_t>(leaves->length)), std::greater{},
                     [&](const ListCell& leaf) { return tables_.table(leaf.oid_value).file; });
   MemoryContext range_memory = new_memory_context();
-  MemoryContext callers_memory = MemoryContextSwitchTo(range_memory);
+  MemoryContext old_context = MemoryContextSwitchTo(range_memory);
   for (const Oid leaf : Each<Oid>(leaves)) read_leaf(leaf, count, keep);
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   MemoryContextDelete(range_memory);
   tuplestore_end(rows_);
 }

@@ -18,7 +18,7 @@ class YieldingReader final : public LeafReader {
   YieldingReader(const Rollup& rollup, const SourceTables& tables, bool (*must_stop)())
       : rollup_(rollup), tables_(tables), must_stop_(must_stop) {}
 
-  void read(List* leaves, TupleDesc columns, Count count, RowTaker keep) override;
+  void read(List* leaves, TupleDesc tupdesc, Count count, RowCallback keep) override;
 
  private:
   struct Progress {
@@ -32,7 +32,7 @@ class YieldingReader final : public LeafReader {
   };
 
   void count_range(Progress& progress, Count count);
-  void read_leaf(Oid leaf, Count count, RowTaker keep);
+  void read_leaf(Oid leaf, Count count, RowCallback keep);
 
   const Rollup& rollup_;
   const SourceTables& tables_;

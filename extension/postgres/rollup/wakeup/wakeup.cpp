@@ -184,13 +184,13 @@ void wake_worker_at_commit() {
   wakes_at_commit = turns != nullptr || try_in_subtransaction(ERRCODE_OUT_OF_MEMORY, [] { attach_turns(); });
 }
 
-void wake_worker_now_and_then(int64_t rows_written) {
+void maybe_wake_worker(int64_t rows_written) {
   if (pg_prng_uint64(&pg_global_prng_state) % rows_between_wakings < static_cast<uint64_t>(rows_written)) {
     wake_worker_at_commit();
   }
 }
 
-void install_waking() {
+void install_wakeup() {
   DefineCustomBoolVariable("ballpark.compact_rollups",
                            "Starts a worker that refreshes roll-ups when they have work.", nullptr,
                            &compacts_rollups, true, PGC_USERSET, 0, nullptr, nullptr, nullptr);

@@ -13,10 +13,10 @@ namespace ballpark::postgres {
 
 void wake_worker_at_commit();
 // About once in 256 rows. It is random and not counted, as a connection may write one row and end.
-void wake_worker_now_and_then(int64_t rows_written);
+void maybe_wake_worker(int64_t rows_written);
 
 // Defines ballpark.compact_rollups.
-void install_waking();
+void install_wakeup();
 
 // The databases that want a worker take turns, so that they leave half of max_worker_processes to parallel
 // queries. The queue is in the shared memory that the server keeps spare, so nothing needs preloading.

@@ -46,9 +46,9 @@ void watch_worker(int pid) {
   while (ShutdownRequestPending == 0) {
     const PGPROC* const worker = BackendPidGetProc(pid);
     if (worker == nullptr) return;
-    const bool is_resting = wait_class_of(*worker) == PG_WAIT_EXTENSION;
-    const Waiter waiter = !is_resting && does_anyone_wait_for_a_lock() ? waiter_for(pid) : Waiter::none;
-    if (waiter == Waiter::for_lock || is_database_wanted(worker->databaseId)) {
+    const bool is_sleeping = wait_class_of(*worker) == PG_WAIT_EXTENSION;
+    const Waiter waiter = !is_sleeping && does_anyone_wait_for_a_lock() ? waiter_for(pid) : Waiter::none;
+    if (waiter == Waiter::for_lock || is_database_locked(worker->databaseId)) {
       kill(pid, SIGINT);
     } else if (waiter == Waiter::for_transaction) {
       kill(pid, SIGUSR2);
@@ -70,9 +70,9 @@ bool start_watcher() {
   BackgroundWorker process =
       describe_process("ballpark lock watcher", "ballpark_lock_watcher", Int32GetDatum(MyProcPid));
   process.bgw_notify_pid = MyProcPid;
-  MemoryContext callers_memory = MemoryContextSwitchTo(TopMemoryContext);
+  MemoryContext old_context = MemoryContextSwitchTo(TopMemoryContext);
   const bool has_slot = RegisterDynamicBackgroundWorker(&process, &watcher_handle);
-  MemoryContextSwitchTo(callers_memory);
+  MemoryContextSwitchTo(old_context);
   return has_slot && WaitForBackgroundWorkerStartup(watcher_handle, &pid) == BGWH_STARTED;
 }
 
@@ -124,11 +124,11 @@ void install_giving_way() {
 
 bool must_still_give_way() {
   const Waiter least = gives_way_to_transaction_waiters != 0 ? Waiter::for_transaction : Waiter::for_lock;
-  return !is_watched || is_database_wanted(MyDatabaseId) || waiter_for(MyProcPid) >= least;
+  return !is_watched || is_database_locked(MyDatabaseId) || waiter_for(MyProcPid) >= least;
 }
 
 Outcome in_transaction(const char* activity, Callback<void()> step, Waiter least) {
-  if (is_database_wanted(MyDatabaseId)) return {.gave_way = true};
+  if (is_database_locked(MyDatabaseId)) return {.gave_way = true};
   MemoryContext outside = CurrentMemoryContext;
   auto* const outcome = new_object<Outcome>();
   // Drops a pending cancel, as an idle session does. The watcher cancels again for whoever still waits.

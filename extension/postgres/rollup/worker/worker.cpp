@@ -22,9 +22,9 @@ namespace ballpark::postgres {
 namespace {
 
 // Changes come in bursts, so it waits for the rest of one.
-constexpr long shortest_rest_ms = 200;
-constexpr long longest_rest_ms = 5000;
-constexpr long rest_for_each_ms_of_work = 5;
+constexpr long shortest_sleep_ms = 200;
+constexpr long longest_sleep_ms = 5000;
+constexpr long sleep_per_ms_of_work = 5;
 // Each round reads the whole queue, so past this it is all stored, however large the groups.
 constexpr int64 most_rows_left_queued = 50'000;
 constexpr long shortest_turn_ms = 2000;
@@ -33,17 +33,17 @@ constexpr int shortest_streak = 5;
 // Past this it no longer stops for those who wait for its transaction, or it might never finish.
 constexpr int longest_giving_way_ms = 10'000;
 constexpr int giving_way_worth_reporting_ms = 60'000;
-constexpr long longest_nap_ms = 50;
+constexpr long longest_latch_wait_ms = 50;
 
 bool has_work_left = false;
 
 // False if it has to leave the database, to which it comes back if it can.
-bool rest(long milliseconds) {
+bool sleep_for(long milliseconds) {
   const TimestampTz end = TimestampTzPlusMilliseconds(GetCurrentTimestamp(), milliseconds);
   for (long left = milliseconds; left > 0;
        left = TimestampDifferenceMilliseconds(GetCurrentTimestamp(), end)) {
-    if (OidIsValid(MyDatabaseId) && is_database_wanted(MyDatabaseId)) return false;
-    WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, std::min(left, longest_nap_ms),
+    if (OidIsValid(MyDatabaseId) && is_database_locked(MyDatabaseId)) return false;
+    WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, std::min(left, longest_latch_wait_ms),
               PG_WAIT_EXTENSION);
     ResetLatch(MyLatch);
     CHECK_FOR_INTERRUPTS();
@@ -68,13 +68,13 @@ class Streak {
 };
 
 // What the worker knows of one roll-up.
-class Tended {
+class RollupTask {
  public:
-  explicit Tended(RollupName name)
+  explicit RollupTask(RollupName name)
       : name_{name.schema, pstrdup(name.name),
               name.shard == nullptr ? nullptr : new_object<Shard>(*name.shard)} {}
 
-  bool is_called(RollupName name) const {
+  bool is_named(RollupName name) const {
     const auto tables_of = [](const Shard* shard) {
       return shard == nullptr ? Shard{}.tables : shard->tables;
     };
@@ -83,16 +83,16 @@ class Tended {
   }
 
   // Refreshes and vacuums it. Returns whether it needs another round.
-  bool tend() {
-    const Effort effort =
-        queued_rows_left_ > most_rows_left_queued ? Effort::everything : Effort::what_is_worth_it;
+  bool run_round() {
+    const RefreshMode mode =
+        queued_rows_left_ > most_rows_left_queued ? RefreshMode::all_queues : RefreshMode::large_queues;
     RefreshResult result;
     bool must_come_back = false;
     const auto step = [&](const Rollup& rollup) {
       // Preparing a shard blocks its writers, so the refresh is left to another transaction.
       must_come_back = rollup.shard != nullptr && !OidIsValid(rollup.ledger());
       must_come_back ? citus::prepare_shard(rollup)
-                     : void(result = refresh_giving_way(rollup, effort, must_still_give_way));
+                     : void(result = refresh_giving_way(rollup, mode, must_still_give_way));
     };
     const Outcome outcome = as_owner("refreshing", step);
     note(outcome);
@@ -119,22 +119,22 @@ class Tended {
       LockRelationOid(name_.find(parts::source), AccessShareLock);
       Rollup rollup{};
       if (try_open_rollup(name_, rollup) != nullptr) return;
-      act_as(rollup.owner, [&] {
+      run_as(rollup.owner, [&] {
         if (rollup.shard == nullptr || citus::lock_out_moves(rollup) == nullptr) step(rollup);
       });
     };
-    const Outcome outcome = in_transaction(psprintf("%s the roll-up %s", activity, name_.name), open_and_step,
-                                           losses_to_transaction_waiters_.has_lasted(longest_giving_way_ms)
-                                               ? Waiter::for_lock
-                                               : Waiter::for_transaction);
+    const Outcome outcome =
+        in_transaction(psprintf("%s the roll-up %s", activity, name_.name), open_and_step,
+                       cancels_for_xact_waiters_.has_lasted(longest_giving_way_ms) ? Waiter::for_lock
+                                                                                   : Waiter::for_transaction);
     return is_locked ? Outcome{.gave_way = true} : outcome;
   }
 
   void note(const Outcome& outcome) {
-    if (!outcome.gave_way) losses_ = losses_to_transaction_waiters_ = {};
-    if (outcome.gave_way) losses_.extend();
-    if (outcome.gave_way && outcome.has_met_transaction_waiter) losses_to_transaction_waiters_.extend();
-    const char* const cause = losses_.has_lasted(giving_way_worth_reporting_ms)
+    if (!outcome.gave_way) cancels_ = cancels_for_xact_waiters_ = {};
+    if (outcome.gave_way) cancels_.extend();
+    if (outcome.gave_way && outcome.has_met_transaction_waiter) cancels_for_xact_waiters_.extend();
+    const char* const cause = cancels_.has_lasted(giving_way_worth_reporting_ms)
                                   ? "it keeps giving way to other sessions' locks, or max_worker_processes "
                                     "leaves no slot for its lock watcher"
                                   : outcome.failure;
@@ -144,11 +144,11 @@ class Tended {
 
   void vacuum_part(Part part) {
     in_transaction(psprintf("vacuuming the roll-up %s", name_.name), [&] {
-      const Oid table = name_.find(part);
+      const Oid relid = name_.find(part);
       // VACUUM reads every index whole, so the stored groups wait until a tenth of them are dead.
-      if (OidIsValid(table) &&
-          (part != parts::stored || static_cast<float>(dead_groups_) * 10 >= class_of(table).reltuples)) {
-        vacuum_table(table);
+      if (OidIsValid(relid) &&
+          (part != parts::stored || static_cast<float>(dead_groups_) * 10 >= pg_class_of(relid).reltuples)) {
+        vacuum_table(relid);
         if (part == parts::stored) dead_groups_ = 0;
       }
     });
@@ -164,8 +164,8 @@ class Tended {
   RollupName name_;
 
   // The refreshes in a row that were cancelled for another session.
-  Streak losses_;
-  Streak losses_to_transaction_waiters_;
+  Streak cancels_;
+  Streak cancels_for_xact_waiters_;
   int64 queued_rows_left_ = 0;
   int64 dead_queued_rows_ = 0;
   int64 dead_groups_ = 0;
@@ -176,20 +176,21 @@ bool has_prepared_transaction() {
   return gives_a_row(psprintf("SELECT FROM pg_prepared_xact() WHERE dbid = %u::oid", MyDatabaseId));
 }
 
-// Returns whether there may be more to do. `all` is of Tended, and gains the roll-ups that are new.
-bool tend_all(List*& all) {
+// Returns whether there may be more to do. `all` is of RollupTask, and gains the roll-ups that are new.
+bool run_round_for_all(List*& all) {
   bool is_busy = false;
   const Outcome looking = in_transaction("looking for roll-ups", [&] {
     is_busy = has_prepared_transaction();
     for (const RollupName* const name : Each<RollupName*>(rollup_names_with_rows())) {
       bool is_known = false;
-      for (const Tended* const tended : Each<Tended*>(all)) is_known = is_known || tended->is_called(*name);
+      for (const RollupTask* const task : Each<RollupTask*>(all))
+        is_known = is_known || task->is_named(*name);
       MemoryContext step_memory = MemoryContextSwitchTo(TopMemoryContext);
-      if (!is_known) all = lappend(all, new_object<Tended>(*name));
+      if (!is_known) all = lappend(all, new_object<RollupTask>(*name));
       MemoryContextSwitchTo(step_memory);
     }
   });
-  for (Tended* const tended : Each<Tended*>(all)) is_busy = tended->tend() || is_busy;
+  for (RollupTask* const task : Each<RollupTask*>(all)) is_busy = task->run_round() || is_busy;
   pgstat_report_stat(false);
   return is_busy || looking.gave_way;
 }
@@ -200,8 +201,8 @@ bool tend_all(List*& all) {
 // time.
 void let_database_owner_signal() {
   in_transaction("starting", [] {
-    HeapTuple row = SearchSysCacheCopy1(DATABASEOID, ObjectIdGetDatum(MyDatabaseId));
-    if (row != nullptr) MyProc->roleId = fields_of<FormData_pg_database>(row).datdba;
+    HeapTuple tuple = SearchSysCacheCopy1(DATABASEOID, ObjectIdGetDatum(MyDatabaseId));
+    if (tuple != nullptr) MyProc->roleId = form_of<FormData_pg_database>(tuple).datdba;
   });
 }
 
@@ -238,7 +239,7 @@ void run_worker(Oid database) {
   BackgroundWorkerUnblockSignals();
   // Before it connects, so that it is not in the way of a database that is dropped or copied just after a
   // write.
-  rest(shortest_rest_ms);
+  sleep_for(shortest_sleep_ms);
   connect_to(database);
 
   const TimestampTz turn_start = GetCurrentTimestamp();
@@ -249,13 +250,13 @@ void run_worker(Oid database) {
     MemoryContextSwitchTo(round_memory);
     const TimestampTz start = GetCurrentTimestamp();
     clear_request(database);
-    if (!tend_all(all)) return;
+    if (!run_round_for_all(all)) return;
     const TimestampTz end = GetCurrentTimestamp();
     if (are_others_waiting() && TimestampDifferenceExceeds(turn_start, end, shortest_turn_ms)) break;
-    const long earned_rest_ms = rest_for_each_ms_of_work * TimestampDifferenceMilliseconds(start, end);
-    if (!rest(std::clamp(earned_rest_ms, shortest_rest_ms, longest_rest_ms))) break;
+    const long sleep_ms = sleep_per_ms_of_work * TimestampDifferenceMilliseconds(start, end);
+    if (!sleep_for(std::clamp(sleep_ms, shortest_sleep_ms, longest_sleep_ms))) break;
   }
-  for (Tended* const tended : Each<Tended*>(all)) tended->finish_turn();
+  for (RollupTask* const task : Each<RollupTask*>(all)) task->finish_turn();
   has_work_left = true;
 }
 
