@@ -25,6 +25,15 @@ FLOORS = {
         "values",
         "server",
     ],
+    "extension/sqlite": [
+        "rollup/api",
+        "rollup/upkeep",
+        "rollup/read",
+        "rollup/schema",
+        "rollup/parse",
+        "rollup/database",
+        ".",
+    ],
 }
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 def joined(files: list[Path], build: Path) -> Path:
     # The static analyzer looks into included .cpp files only under this name.
-    unit = build / f"UnifiedSource-{files[0].parents[1].name}-{files[0].parent.name}.cpp"
+    unit = build / f"UnifiedSource-{'-'.join(files[0].parent.parts[-3:])}.cpp"
     unit.write_text("".join(f'#include "{file}"  // NOLINT(bugprone-suspicious-include)\n' for file in files))
     return unit
 

@@ -1,11 +1,16 @@
 # Libraries of their own, so that they can have their own compiler options.
 foreach(glue ${glue_libraries})
-  add_library(${glue}_rollups OBJECT EXCLUDE_FROM_ALL about.cpp catalog_cache.cpp changed_rows.cpp check.cpp clauses.cpp
-    collisions.cpp connection.cpp counting.cpp definition.cpp expressions.cpp functions.cpp group_sql.cpp health.cpp
-    immutable.cpp index_walk.cpp keeping.cpp list.cpp live_rows.cpp merger.cpp output_calls.cpp queue_watch.cpp
-    read_plan.cpp reading.cpp recount.cpp refresh.cpp replace.cpp report.cpp rollup.cpp source_groups.cpp state.cpp
-    storage.cpp table.cpp table_size.cpp tokens.cpp triggers.cpp upgrade.cpp view.cpp)
+  add_library(${glue}_rollups OBJECT EXCLUDE_FROM_ALL
+    database/connection.cpp database/table.cpp database/table_size.cpp database/tokens.cpp
+    parse/clauses.cpp parse/definition.cpp parse/expressions.cpp parse/immutable.cpp parse/output_calls.cpp
+    schema/about.cpp schema/conflicts.cpp schema/group_sql.cpp schema/health.cpp schema/rollup.cpp schema/state.cpp
+    schema/storage.cpp schema/triggers.cpp schema/view.cpp
+    read/changed_rows.cpp read/check.cpp read/index_walk.cpp read/live_rows.cpp read/merger.cpp read/queue_watch.cpp
+    read/read_plan.cpp read/recount.cpp read/schema_cache.cpp read/source_groups.cpp read/view_function.cpp
+    upkeep/keeping.cpp upkeep/refresh.cpp upkeep/replace.cpp upkeep/stored_groups.cpp
+    api/functions.cpp api/layout_1.cpp api/list.cpp api/report.cpp)
   target_compile_definitions(${glue}_rollups PRIVATE $<TARGET_PROPERTY:${glue},COMPILE_DEFINITIONS>)
+  target_include_directories(${glue}_rollups PRIVATE ..)
   target_include_directories(${glue}_rollups SYSTEM PRIVATE ${SQLite3_INCLUDE_DIR})
   target_link_libraries(${glue}_rollups PRIVATE ballpark_rollup)
   target_sources(${glue} PRIVATE $<TARGET_OBJECTS:${glue}_rollups>)

@@ -49,4 +49,13 @@ std::string join(const Items& items, Write write, std::string_view separator = "
   return text;
 }
 
+// Joins write(0) to write(count - 1).
+template <class Write>
+std::string join_places(size_t count, Write write, std::string_view separator = ", ") {
+  std::string text;
+  for (size_t place = 0; place < count; ++place)
+    text.append(place == 0 ? "" : separator).append(write(place));
+  return text;
+}
+
 }  // namespace ballpark::rollup

@@ -1,0 +1,120 @@
+#include "rollup/database/table.hpp"
+
+#include <algorithm>
+
+#include "sql/rollup/parts.hpp"
+#include "sql/rollup/refusals.hpp"
+
+namespace ballpark::sqlite {
+namespace {
+
+using namespace rollup;
+
+// In DEFAULT active, the bare name is a string.
+std::string default_as_expression(const std::string& text) {
+  const std::vector<Token> tokens = tokens_of(text);
+  const bool is_bare_name =
+      tokens.size() == 1 && tokens[0].is_name() &&
+      !is_one_of(tokens[0], {"null", "true", "false", "current_date", "current_time", "current_timestamp"});
+  return is_bare_name ? quoted_text(tokens[0].unquoted()) : text;
+}
+
+std::string collation_of_column(sqlite3* db, const Table& table, const std::string& column) {
+  const char* collation = nullptr;
+  const int status =
+      sqlite3_table_column_metadata(db, table.schema.c_str(), table.name.c_str(), column.c_str(), nullptr,
+                                    &collation, nullptr, nullptr, nullptr);
+  if (status != SQLITE_OK) throw SqlFailure{.code = status, .message = sqlite3_errmsg(db)};
+  return collation;
+}
+
+}  // namespace
+
+std::vector<std::string> schema_names(sqlite3* db) {
+  std::vector<std::string> schemas;
+  for (const Row& database : run(db, "PRAGMA database_list")) {
+    schemas.insert(database[1] == "temp" ? schemas.begin() : schemas.end(), database[1]);
+  }
+  return schemas;
+}
+
+std::string catalog_of(std::string_view schema) { return name_of(schema, "sqlite_master"); }
+
+std::optional<SchemaEntry> find_entry(sqlite3* db, std::string_view schema, std::string_view name) {
+  for (const std::string& candidate : schema_names(db)) {
+    if (!schema.empty() && lower_case(schema) != lower_case(candidate)) continue;
+    const auto found = run(db,
+                           fill(R"(
+        SELECT name, CASE WHEN type = 'table' AND sql NOT LIKE 'CREATE TABLE%' THEN 'virtual table' ELSE type END, sql
+        FROM {catalog} WHERE name = ? COLLATE NOCASE AND type IN ('table', 'view'))",
+                                {{"catalog", catalog_of(candidate)}}),
+                           {name});
+    if (found.empty()) continue;
+    return SchemaEntry{.schema = candidate, .name = found[0][0], .type = found[0][1], .sql = found[0][2]};
+  }
+  return {};
+}
+
+SchemaEntry find_table(sqlite3* db, std::string_view schema, std::string_view name) {
+  const auto entry = find_entry(db, schema, name);
+  if (!entry) refuse_as_missing("table", name);
+  if (entry->type != "table") refuse_source(name, "is a " + entry->type);
+  return *entry;
+}
+
+Table read_table(sqlite3* db, std::string_view schema, std::string_view name) {
+  const SchemaEntry entry = find_table(db, schema, name);
+  const std::vector<Token> tokens = tokens_of(entry.sql);
+  const auto [body, options] = first_parentheses(tokens);
+  const std::vector<Tokens> declarations = items_of(body);
+
+  Table table{
+      .schema = entry.schema, .name = entry.name, .columns = {}, .has_rowid = !has(options, "without")};
+  enum Field { place, column_name, declared_type, not_null, default_value, primary_key, hidden };
+  for (const Row& row : run_pragma(db, table.schema, "table_xinfo", table.name)) {
+    // In a strict table ANY converts nothing; elsewhere it would turn text into numbers.
+    const bool is_any = has(options, "strict") && lower_case(row[declared_type]) == "any";
+    const bool is_generated = row[hidden] != "0" && table.columns.size() < declarations.size();
+    const Tokens generation =
+        is_generated ? from_first_of(declarations[table.columns.size()], {"as"}) : Tokens();
+    table.columns.push_back(
+        {.name = row[column_name],
+         .type = {.affinity = affinity_of(is_any ? "" : row[declared_type]),
+                  .collation = collation_of_column(db, table, row[column_name])},
+         .is_in_primary_key = row[primary_key] != "0",
+         .default_for_null = row[not_null] == "0" ? "" : default_as_expression(row[default_value]),
+         .generated_as = std::string(text_of(first_parentheses(generation).inside))});
+  }
+  return table;
+}
+
+const Column* find_column(const Columns& columns, std::string_view name) {
+  const std::string wanted = lower_case(name);
+  const auto found =
+      std::ranges::find_if(columns, [&](const Column& column) { return lower_case(column.name) == wanted; });
+  return found == columns.end() ? nullptr : &*found;
+}
+
+std::string_view name_of_rowid(const Columns& columns) {
+  for (const std::string_view name : {"rowid", "_rowid_", "oid"}) {
+    if (find_column(columns, name) == nullptr) return name;
+  }
+  fail(Fault::bad_parameter, "columns cannot be called rowid, _rowid_ and oid all at once");
+}
+
+std::string affinity_of(std::string_view declared_type) {
+  const std::string type = lower_case(declared_type);
+  const auto holds = [&](std::string_view word) { return type.find(word) != std::string::npos; };
+  if (holds("int")) return "INTEGER";
+  if (holds("char") || holds("clob") || holds("text")) return "TEXT";
+  if (holds("blob") || type.empty()) return "BLOB";
+  return holds("real") || holds("floa") || holds("doub") ? "REAL" : "NUMERIC";
+}
+
+std::string declaration_of(const Column& column) {
+  return fill("{name} {affinity} COLLATE {collation}", {{"name", quoted_name(column.name)},
+                                                        {"affinity", column.type.affinity},
+                                                        {"collation", quoted_name(column.type.collation)}});
+}
+
+}  // namespace ballpark::sqlite

@@ -1,0 +1,141 @@
+#include "rollup/read/read_plan.hpp"
+
+#include <algorithm>
+
+namespace ballpark::sqlite {
+namespace {
+
+using namespace rollup;
+
+constexpr int sample_size = 48;
+// Merging this many rows takes little longer than weighing the alternative.
+constexpr double longest_short_queue = 500;
+
+// Nanoseconds, as measured; only their ratios matter.
+namespace cost {
+constexpr double queued_row = 70;             // the passes that apply the filter
+constexpr double removal = 600;               // the search for groups that have gone
+constexpr double wanted_row = 800;            // sorting it into its group
+constexpr double wanted_row_by_output = 400;  // merging it
+constexpr double changed_group_by_output = 3000;
+constexpr double recounted_row = 120;  // beyond what it costs in a count of all
+constexpr double source_group = 1500;  // beyond what a stored one costs
+constexpr double sorted_source_row = 250;
+constexpr double indexed_source_row = 150;
+constexpr double streamed_source_row = 60;  // no keys, or an index that has every column
+}  // namespace cost
+
+double last_rowid_of(sqlite3* db, const std::string& table, std::string_view rowid) {
+  return static_cast<double>(
+      select_integer(db, fill("SELECT max({rowid}) FROM {table}", {{"rowid", rowid}, {"table", table}})));
+}
+
+}  // namespace
+
+const TableSize& ReadPlan::source_size() {
+  if (!source_size_) source_size_.emplace(db_, countable_source(rollup_).table);
+  return *source_size_;
+}
+
+double ReadPlan::cost_of_source_row() const {
+  const Definition& definition = rollup_.definition;
+  if (!definition.has_keys) return cost::streamed_source_row;
+  std::string plan;
+  for (const Row& step : run(db_, "EXPLAIN QUERY PLAN " + count_groups(definition, source_rows(rollup_)))) {
+    plan += step.back();
+  }
+  if (plan.find("TEMP B-TREE") != std::string::npos) return cost::sorted_source_row;
+  return plan.find("USING INDEX") != std::string::npos ? cost::indexed_source_row : cost::streamed_source_row;
+}
+
+// `removals` are those that must be searched for groups that have gone.
+bool ReadPlan::is_source_quicker_for(double share, double removals) {
+  const Definition& definition = rollup_.definition;
+  const auto outputs = static_cast<double>(definition.outputs.size());
+  const double groups = last_rowid_of(db_, rollup_.about.part(parts::stored), stored_rowid(definition));
+  // All the rows that the filter passes may be queued ones, as when it asks for today.
+  const double rows_wanted = std::min(queued_rows_, share * std::max(queued_rows_, source_size().span()));
+  const double cost_of_queue =
+      queued_rows_ * cost::queued_row + removals * cost::removal +
+      rows_wanted * (cost::wanted_row + outputs * cost::wanted_row_by_output) +
+      std::min(rows_wanted, groups * rows_wanted / queued_rows_) * outputs * cost::changed_group_by_output;
+
+  // The rows that must be counted again even with the queue are no saving.
+  double saving_by_row = cost_of_source_row();
+  const auto can_subtract = [](const RollupOutput& output) { return output.rule->can_subtract(); };
+  if (!std::ranges::all_of(definition.outputs, can_subtract) && live_rows_.has_removals()) {
+    saving_by_row -=
+        share * std::min(queued_rows_ / (groups + 1), 1.0) * (saving_by_row + cost::recounted_row);
+  }
+  const double excess = cost_of_queue - groups * cost::source_group;
+  return excess > 0 && (saving_by_row <= 0 || !source_size().exceeds(excess / saving_by_row));
+}
+
+bool ReadPlan::is_queue_long() {
+  if (is_queue_long_) return *is_queue_long_;
+  // A refresh empties the queue, so its rowids start again from 1.
+  queued_rows_ = last_rowid_of(db_, rollup_.about.part(parts::pending), queue_rowid(rollup_.definition));
+  // With no estimate, a sample costs less than to find the source's size.
+  return is_queue_long_.emplace(queued_rows_ > longest_short_queue && !rollup_.about.keeps_history &&
+                                (!source_size().estimate() || is_source_quicker_for(1, queued_rows_)));
+}
+
+// A table with no rowids cannot be sampled, but a queue with no removals has only rows that are in it.
+std::vector<OwnedValues> ReadPlan::draw_sample() {
+  const Definition& definition = rollup_.definition;
+  const Table& source = countable_source(rollup_).table;
+  const std::string queue = rollup_.about.part(parts::pending);
+  if (!source.has_rowid && (!is_ready_ || live_rows_.has_removals())) return {};
+  const TableSize size =
+      source.has_rowid
+          ? source_size()
+          : TableSize(db_, read_table(db_, source.schema, rollup_.about.unquoted_part(parts::pending)));
+  const std::string row = source.has_rowid
+                              ? source_rows(rollup_, fill("WHERE ballpark_source.{rowid} >= ? LIMIT 1",
+                                                          {{"rowid", name_of_rowid(source.columns)}}))
+                              : fill("(SELECT * FROM {queue} WHERE {rowid} = ?)",
+                                     {{"queue", queue}, {"rowid", queue_rowid(definition)}});
+  PreparedQuery keys(
+      db_, fill("SELECT {keys} FROM {row} WHERE {condition}", {{"keys", each_key(definition, "{expression}")},
+                                                               {"row", row},
+                                                               {"condition", definition.condition}}));
+  std::vector<OwnedValues> rows;
+  for (int place = 0; place < sample_size; ++place) {
+    keys.bind(1, size.scattered_rowid(place));
+    if (OwnedValues found = keys.only_row(); !found.empty()) rows.push_back(std::move(found));
+  }
+  return rows;
+}
+
+const std::vector<OwnedValues>& ReadPlan::sample() {
+  if (sample_) return *sample_;
+  const bool matters = rollup_.definition.has_keys && (!is_ready_ || is_queue_long());
+  std::vector<OwnedValues> rows;
+  // If a key is an error, it is for the read itself to say so.
+  if (matters) mistake_of([&] { rows = draw_sample(); });
+  return sample_.emplace(std::move(rows));
+}
+
+std::optional<double> ReadPlan::share_wanted() const {
+  if (!sample_ || sample_->empty()) return {};
+  return std::min(static_cast<double>(passed_) / static_cast<double>(sample_->size()), 1.0);
+}
+
+Breadth ReadPlan::breadth() const {
+  const std::optional<double> share = share_wanted();
+  if (!share) return Breadth::unknown;
+  return *share <= 0.25 ? Breadth::few : Breadth::many;
+}
+
+bool ReadPlan::is_source_quicker() {
+  if (!is_queue_long()) return false;
+  const double share = share_wanted().value_or(1);
+  if (is_source_quicker_for(share, 0)) return true;
+  if (!live_rows_.has_removals_and_additions()) return false;
+  const int64_t removals =
+      select_integer(db_, fill("SELECT count(*) FROM {queue} WHERE {is_removal}",
+                               {{"queue", rollup_.about.part(parts::pending)}, {"is_removal", is_removal}}));
+  return is_source_quicker_for(share, static_cast<double>(removals));
+}
+
+}  // namespace ballpark::sqlite

@@ -1,0 +1,142 @@
+#include "rollup/read/recount.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace ballpark::sqlite {
+namespace {
+
+using namespace rollup;
+
+// Each pass reads the queue too, so after these few the next one takes all the groups that remain.
+constexpr int most_narrow_passes = 3;
+
+// `pattern` is what follows each key's expression.
+std::string all_keys_are(const Definition& definition, const std::vector<size_t>& keys,
+                         std::string_view pattern) {
+  const std::string condition = std::string(" AND {expression} ").append(pattern);
+  return std::string(1, '1').append(join(
+      keys, [&](size_t key) { return for_key(definition, key, condition); }, ""));
+}
+
+}  // namespace
+
+Recounter::Recounter(sqlite3* db, const Rollup& rollup, bool expects_few_groups)
+    : db_(db),
+      rollup_(rollup),
+      expects_few_groups_(expects_few_groups),
+      all_keys_(rollup.definition.has_keys ? rollup.definition.keys.size() : 0) {
+  std::iota(all_keys_.begin(), all_keys_.end(), 0);
+  const std::string search = search_for(all_keys_);
+  for (const size_t key : all_keys_) {
+    std::vector<size_t> others = all_keys_;
+    std::erase(others, key);
+    if (search_for(others) != search) indexed_keys_.push_back(key);
+  }
+  counts_together_ = indexed_keys_ != all_keys_;
+}
+
+std::string Recounter::select_group(const std::vector<size_t>& keys) const {
+  const Definition& definition = rollup_.definition;
+  return fill("SELECT {partials} FROM {source} WHERE ({condition}) AND {keys_match}",
+              {{"partials", each_partial(definition, "{call}")},
+               {"source", source_rows(rollup_)},
+               {"condition", definition.condition},
+               {"keys_match", all_keys_are(definition, keys, "IS ?{number}")}});
+}
+
+// What the planner would look up in an index, such as (tenant=? AND day=?). Only speed depends on its
+// wording.
+std::string Recounter::search_for(const std::vector<size_t>& keys) const {
+  std::string search;
+  for (const Row& step : run(db_, "EXPLAIN QUERY PLAN " + select_group(keys))) {
+    const std::string& detail = step.back();
+    if (detail.starts_with("SEARCH") && detail.ends_with(')'))
+      search += detail.substr(detail.rfind(" (") + 1);
+  }
+  return search;
+}
+
+// The keys in which all the groups that a pass takes are as `identity` is. To compare a row with those is
+// much quicker than to look it up among the groups.
+std::vector<size_t> Recounter::keys_in_common(const OwnedValues& identity, std::string_view is_taken) const {
+  const Definition& definition = rollup_.definition;
+  PreparedQuery query(
+      db_, fill("SELECT {all_agree} FROM {queue} WHERE {change} < 0 AND ({condition}) AND {is_taken}",
+                {{"all_agree", each_key(definition, "min({expression} IS ?{number}) IS NOT 0")},
+                 {"queue", rollup_.about.part(parts::pending)},
+                 {"change", change_column},
+                 {"condition", definition.condition},
+                 {"is_taken", is_taken}}));
+  for (const size_t key : all_keys_) query.bind(key + 1, identity[key + 1].get());
+  const OwnedValues all_agree = query.only_row();
+  std::vector<size_t> keys = all_keys_;
+  std::erase_if(keys, [&](size_t key) { return sqlite3_value_int(all_agree[key].get()) == 0; });
+  return keys;
+}
+
+// A narrow pass takes the groups whose indexed keys are those of `identity`, and a wide one all that IN can
+// find. A join would find NULL too, but in SQLite 3.40 its Bloom filter loses the rows of an index on an
+// expression.
+void Recounter::count_together(const OwnedValues& identity) {
+  const Definition& definition = rollup_.definition;
+  const auto is_null = [&](size_t key) { return sqlite3_value_type(identity[key + 1].get()) == SQLITE_NULL; };
+  const bool is_narrow = ++passes_ <= most_narrow_passes || std::ranges::any_of(indexed_keys_, is_null);
+  const bool takes_first_key = passes_ == 1 && expects_few_groups_ && indexed_keys_.empty();
+  const std::string is_taken =
+      all_keys_are(definition, takes_first_key ? std::vector<size_t>{0} : indexed_keys_,
+                   is_narrow ? "IS ?{number}" : "IS NOT NULL");
+  const std::vector<size_t> common_keys = keys_in_common(identity, is_taken);
+  const std::string is_wanted =
+      fill("{has_common_keys} AND {is_indexed} AND {may_be_marked}",
+           {{"has_common_keys", all_keys_are(definition, common_keys, "IS ?{number}")},
+            {"is_indexed",
+             is_narrow ? "1"
+                       : all_keys_are(definition, indexed_keys_, "IN (SELECT {alias} FROM ballpark_marked)")},
+            {"may_be_marked", may_be_among(definition, "ballpark_marked")}});
+  // The last GROUP BY pairs each marked group with its count, under the keys' own collations.
+  PreparedQuery query(db_, fill(R"(
+      WITH ballpark_marked AS (
+        SELECT {keys}, min({rowid}) AS ballpark_first FROM {queue} WHERE ({condition}) AND {is_taken}
+        GROUP BY {numbers} HAVING min({change}) < 0)
+      SELECT {found_partials}, max(ballpark_first)
+      FROM (SELECT *, NULL AS ballpark_first FROM ({counted})
+            UNION ALL SELECT {aliases}, {no_partials}, ballpark_first FROM ballpark_marked)
+      GROUP BY {collated_aliases} HAVING count(ballpark_first) > 0)",
+                                {{"keys", each_key(definition, "{expression} AS {alias}")},
+                                 {"rowid", queue_rowid(definition)},
+                                 {"queue", rollup_.about.part(parts::pending)},
+                                 {"condition", definition.condition},
+                                 {"is_taken", is_taken},
+                                 {"numbers", each_key(definition, "{number}")},
+                                 {"change", change_column},
+                                 {"found_partials", each_partial(definition, "max({alias})")},
+                                 {"counted", count_groups(definition, source_rows(rollup_), is_wanted)},
+                                 {"aliases", each_key(definition, "{alias}")},
+                                 {"no_partials", each_partial(definition, "NULL")},
+                                 {"collated_aliases", each_key(definition, "{alias} COLLATE {collation}")}}));
+  for (const size_t key : common_keys) query.bind(key + 1, identity[key + 1].get());
+  for (OwnedValues row = query.next_row(); !row.empty(); row = query.next_row()) {
+    const int64_t first_rowid = sqlite3_value_int64(row.back().get());
+    counted_together_[first_rowid] = std::move(row);
+  }
+}
+
+const OwnedValues& Recounter::partials_of(const OwnedValues& identity) {
+  const int64_t first_rowid = sqlite3_value_int64(identity[0].get());
+  if (counts_together_ && !counted_together_.contains(first_rowid)) {
+    // A row that a sketch refuses must fail its own group alone.
+    counts_together_ = !mistake_of([&] { count_together(identity); });
+  }
+  if (const auto found = counted_together_.find(first_rowid); found != counted_together_.end())
+    return found->second;
+  if (counted_alone_.empty() || last_counted_alone_ != first_rowid) {
+    if (!one_group_) one_group_.emplace(db_, count_one_group(rollup_));
+    for (const size_t key : all_keys_) one_group_->bind(key + 1, identity[key + 1].get());
+    counted_alone_ = one_group_->only_row();
+    last_counted_alone_ = first_rowid;
+  }
+  return counted_alone_;
+}
+
+}  // namespace ballpark::sqlite

@@ -1,0 +1,162 @@
+#include "rollup/schema/group_sql.hpp"
+
+namespace ballpark::sqlite {
+
+using namespace rollup;
+
+std::string for_key(const Definition& definition, size_t place, std::string_view pattern) {
+  const GroupKey& key = definition.keys[place];
+  return fill(pattern, {{"expression", '(' + key.expression + ')'},
+                        {"alias", "ballpark_key_" + std::to_string(place)},
+                        {"column", quoted_name(key.column.name)},
+                        {"collation", quoted_name(key.column.type.collation)},
+                        {"number", std::to_string(place + 1)}});
+}
+
+std::string each_key(const Definition& definition, std::string_view pattern, std::string_view separator) {
+  return join_places(
+      definition.keys.size(), [&](size_t place) { return for_key(definition, place, pattern); }, separator);
+}
+
+std::string for_partial(const Definition& definition, size_t place, std::string_view pattern) {
+  const StoredPartial& partial = definition.partials[place];
+  return fill(pattern, {{"call", partial.call},
+                        {"alias", "ballpark_partial_" + std::to_string(place)},
+                        {"column", quoted_name(partial.column)},
+                        {"number", std::to_string(place + 1)}});
+}
+
+std::string each_partial(const Definition& definition, std::string_view pattern) {
+  return join_places(definition.partials.size(),
+                     [&](size_t place) { return for_partial(definition, place, pattern); });
+}
+
+std::string_view stored_rowid(const Definition& definition) {
+  Columns columns;
+  for (const ViewColumn& column : definition.view_columns) columns.push_back({.name = column.name});
+  return name_of_rowid(columns);
+}
+
+std::string_view queue_rowid(const Definition& definition) { return name_of_rowid(definition.columns); }
+
+std::string is_stored_group_of(const Definition& definition, std::string_view subquery) {
+  return each_key(definition, std::string("ballpark_stored.{column} IS ").append(subquery).append(".{alias}"),
+                  " AND ");
+}
+
+// IN finds no NULL, so NULL stands as 0 on both sides. Inside CASE, SQLite does not search the set for a NULL
+// at each miss.
+std::string may_be_among(const Definition& definition, std::string_view subquery) {
+  return fill("CASE WHEN ({expressions}) IN (SELECT {aliases} FROM {subquery}) THEN 1 END",
+              {{"expressions", each_key(definition, "coalesce({expression}, 0) COLLATE {collation}")},
+               {"aliases", each_key(definition, "coalesce({alias}, 0) COLLATE {collation}")},
+               {"subquery", subquery}});
+}
+
+std::string source_rows(const Rollup& rollup, std::string_view ending, bool with_rowid) {
+  const SourceTable& source = countable_source(rollup);
+  const auto renamed = [](const auto& column) {
+    return fill(", ballpark_source.{name} AS {first_name}",
+                {{"name", quoted_name(column.second)}, {"first_name", quoted_name(column.first)}});
+  };
+  return fill("(SELECT {row} AS ballpark_row{columns} FROM {table} AS ballpark_source {ending})",
+              {{"row", with_rowid ? name_of_rowid(source.table.columns) : "1"},
+               {"ending", ending},
+               {"columns", join(source.names.columns, renamed, "")},
+               {"table", name_of(source.table.schema, source.table.name)}});
+}
+
+std::string count_groups(const Definition& definition, std::string_view from, std::string_view condition) {
+  // To group by a constant, SQLite would sort every row.
+  return fill(definition.has_keys
+                  ? "SELECT {keys}, {partials} FROM {from} WHERE ({own}) AND {condition} GROUP BY {numbers}"
+                  : "SELECT * FROM (SELECT {keys}, {partials} FROM {from} WHERE ({own}) AND {condition}) "
+                    "WHERE ballpark_partial_0 > 0",
+              {{"keys", each_key(definition, "{expression} AS {alias}")},
+               {"partials", each_partial(definition, "{call} AS {alias}")},
+               {"from", from},
+               {"own", definition.condition},
+               {"condition", condition},
+               {"numbers", each_key(definition, "{number}")}});
+}
+
+std::string count_groups_not_kept(const Rollup& rollup) {
+  return fill(R"(SELECT * FROM ({groups}) AS ballpark_counted
+                 WHERE NOT EXISTS (SELECT 1 FROM {stored} AS ballpark_stored WHERE {is_same} AND ballpark_kept))",
+              {{"groups", count_groups(rollup.definition, source_rows(rollup))},
+               {"stored", rollup.about.part(parts::stored)},
+               {"is_same", is_stored_group_of(rollup.definition, "ballpark_counted")}});
+}
+
+std::string count_one_group(const Rollup& rollup) {
+  const Definition& definition = rollup.definition;
+  return fill(
+      "SELECT {partials} FROM {source} WHERE ({condition}) AND {has_keys}",
+      {{"partials", each_partial(definition, "{call}")},
+       {"source", source_rows(rollup)},
+       {"condition", definition.condition},
+       {"has_keys", definition.has_keys ? each_key(definition, "{expression} IS ?{number}", " AND ") : "1"}});
+}
+
+void check_group_remains(const Rollup& rollup, const OwnedValues& partials) {
+  if (sqlite3_value_int64(partials[0].get()) > 0) return;
+  fail(Fault::bad_value, "a group of ", rollup.about.name,
+       " was deleted in the middle of this read; fetch all rows before you write to its source");
+}
+
+void name_group_in(SqlFailure& failure, sqlite3* db, const Rollup& rollup, std::span<const OwnedValue> keys) {
+  const Definition& definition = rollup.definition;
+  PreparedQuery quote(db, "SELECT quote(?)");
+  const auto key_and_value = [&](size_t key) {
+    quote.bind(1, keys[key].get());
+    return (definition.keys[key].column.name + " = ")
+        .append(read_text(quote.only_row()[0].get()).value_or(""));
+  };
+  failure.message += ", in ";
+  if (definition.has_keys) {
+    failure.message +=
+        fill("the group ({keys}) of ", {{"keys", join_places(definition.keys.size(), key_and_value)}});
+  }
+  failure.message += rollup.about.name;
+}
+
+bool has_keys_for_queue(sqlite3* db, const Rollup& rollup) {
+  return !mistake_of([&] {
+    run(db, fill("SELECT {counts} FROM {queue} WHERE {condition}",
+                 {{"counts", each_key(rollup.definition, "count({expression})")},
+                  {"queue", rollup.about.part(parts::pending)},
+                  {"condition", rollup.definition.condition}}));
+  });
+}
+
+bool has_kept_groups(sqlite3* db, const Rollup& rollup) {
+  return has_rows(
+      db, fill("SELECT 1 FROM {stored} WHERE ballpark_kept", {{"stored", rollup.about.part(parts::stored)}}));
+}
+
+std::string changed_groups(const Rollup& rollup, std::string_view among) {
+  const Definition& definition = rollup.definition;
+  return fill(R"((
+  SELECT {keys}, '[' || group_concat({rowid}) || ']' AS ballpark_queued,
+    min({change}) AS ballpark_least_change, 2 * sum({change} > 0) - count(*) AS ballpark_least_gain
+  FROM {queue} WHERE ({condition}) AND {among} GROUP BY {numbers}) AS ballpark_changed
+LEFT JOIN {stored} AS ballpark_stored ON {is_same})",
+              {{"keys", each_key(definition, "{expression} AS {alias}")},
+               {"rowid", queue_rowid(definition)},
+               {"change", change_column},
+               {"queue", rollup.about.part(parts::pending)},
+               {"condition", definition.condition},
+               {"among", among},
+               {"numbers", each_key(definition, "{number}")},
+               {"stored", rollup.about.part(parts::stored)},
+               {"is_same", is_stored_group_of(definition, "ballpark_changed")}});
+}
+
+std::string insert_into_stored(const Rollup& rollup) {
+  return fill("INSERT INTO {stored}(ballpark_kept, ballpark_lacks, {keys}, {partials}) ",
+              {{"stored", rollup.about.part(parts::stored)},
+               {"keys", each_key(rollup.definition, "{column}")},
+               {"partials", each_partial(rollup.definition, "{column}")}});
+}
+
+}  // namespace ballpark::sqlite

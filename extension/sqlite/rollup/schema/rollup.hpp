@@ -1,0 +1,32 @@
+#pragma once
+
+#include "rollup/schema/about.hpp"
+
+// A roll-up as the schema has it now. No view names the source, or a migration that rebuilds it would fail.
+// So the source is the table that has the insert trigger, or else the one of the name that it last had.
+
+namespace ballpark::sqlite {
+
+struct SourceTable {
+  Table table;
+  SourceNames names;
+};
+
+struct Rollup {
+  About about;
+  Definition definition;
+  std::optional<SourceTable> source;  // nothing if there is no such table; it may lack a column
+};
+
+Rollup open_rollup(sqlite3* db, const About& about);
+// A roll-up that is yet to be made, on a table whose columns have the names that its definition uses.
+Rollup plan_rollup(sqlite3* db, About about, Table source);
+// The same roll-up, with the types that its columns have in the source now.
+Rollup with_current_types(sqlite3* db, const Rollup& rollup);
+
+// Why the source cannot be counted, and the cure; or nothing.
+std::optional<std::string> problem_with_source(const Rollup& rollup);
+// Fails with that problem.
+const SourceTable& countable_source(const Rollup& rollup);
+
+}  // namespace ballpark::sqlite

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "rollup/schema/rollup.hpp"
+
+// The one row of the table `state`: what a refresh and the triggers have to tell the next read.
+
+namespace ballpark::sqlite {
+
+namespace status {
+inline constexpr std::string_view ready = "ready";
+inline constexpr std::string_view building = "building";
+inline constexpr std::string_view restored = "restored";  // rows were loaded into the roll-up's own tables
+inline constexpr std::string_view missed = "missed";  // a history was not following its source for a while
+}  // namespace status
+
+struct StateRow {
+  // New at each refresh. A view passes it to our functions, which cannot otherwise tell what file it is in.
+  std::string token;
+  std::string status;
+  std::string refreshed_at;
+  bool writers_give_rowids = false;  // see triggers.hpp
+};
+
+void create_state_table(sqlite3* db, const About& about);
+// Nothing if the table is not there. In a copy of the schema alone it has no row, and all is empty.
+std::optional<StateRow> read_state_if_any(sqlite3* db, const About& about);
+StateRow read_state(sqlite3* db, const About& about);
+void write_state(sqlite3* db, const About& about, std::string_view new_status);
+// For a change to the stored groups that leaves the status as it is.
+void change_token(sqlite3* db, const About& about);
+
+// The question that every read asks first: do the stored groups and the queue account for every row?
+struct Health {
+  enum class Verdict { ready, building, stale };
+
+  Verdict verdict;
+  std::string problem = {};  // the cause and the cure, if it is stale
+};
+
+// What the schema alone shows, which stays true until the schema changes: a cause and its cure, or nothing.
+std::optional<std::string> problem_with_schema(sqlite3* db, const Rollup& rollup, const StateRow& state);
+
+Health health_of(const About& about, const StateRow& state, const std::optional<std::string>& schema_problem);
+
+}  // namespace ballpark::sqlite

@@ -1,0 +1,104 @@
+#include "rollup/schema/storage.hpp"
+
+#include "rollup/schema/group_sql.hpp"
+#include "rollup/schema/state.hpp"
+#include "rollup/schema/triggers.hpp"
+#include "rollup/schema/view.hpp"
+
+namespace ballpark::sqlite {
+namespace {
+
+using namespace rollup;
+
+// These hold rows only while the parts are replaced.
+constexpr Part carried_groups = "_ballpark_carried_groups";
+constexpr Part carried_rows = "_ballpark_carried_rows";
+
+// No table has a constraint: a writer's ON CONFLICT would apply to it, and a restore could trip on it.
+void create_tables(sqlite3* db, Transaction& transaction, const Rollup& rollup) {
+  const About& about = rollup.about;
+  const Definition& definition = rollup.definition;
+  const auto after_comma = [](const Column& column) { return ", " + declaration_of(column); };
+  for (const Part part : {parts::pending, parts::collisions}) {
+    run(db, fill("CREATE TABLE {table}({change} INTEGER{columns})",
+                 {{"table", about.part(part)},
+                  {"change", change_column},
+                  {"columns", join(definition.columns, after_comma, "")}}));
+  }
+  run(db,
+      fill("CREATE TABLE {stored}(ballpark_kept INTEGER, ballpark_lacks TEXT{keys}, {partials})",
+           {{"stored", about.part(parts::stored)},
+            {"keys", join(
+                         definition.keys, [&](const GroupKey& key) { return after_comma(key.column); }, "")},
+            {"partials", each_partial(definition, "{column} BLOB")}}));
+  transaction.create_index(
+      fill("CREATE INDEX {index} ON {stored}({keys})", {{"index", about.part(parts::index)},
+                                                        {"stored", about.local_part(parts::stored)},
+                                                        {"keys", each_key(definition, "{column}")}}));
+  index_removals(db, transaction, about);
+  create_state_table(db, about);
+}
+
+void drop_all_but_view(sqlite3* db, Transaction& transaction, const About& about) {
+  drop_triggers(db, about);
+  for (const Part part : {parts::source, parts::stored, parts::pending, parts::marks, parts::collisions,
+                          parts::state, parts::about}) {
+    const auto entry = find_entry(db, about.schema, about.unquoted_part(part));
+    if (entry && entry->type == "view") run(db, "DROP VIEW " + about.part(part));
+    if (entry && entry->type != "view") transaction.drop_table(about.part(part));
+  }
+}
+
+}  // namespace
+
+void index_removals(sqlite3* db, Transaction& transaction, const About& about) {
+  if (has_rows(db, fill("SELECT 1 FROM {catalog} WHERE type = 'index' AND name = {name}",
+                        {{"catalog", catalog_of(about.schema)},
+                         {"name", quoted_text(about.unquoted_part(parts::removals))}}))) {
+    return;
+  }
+  transaction.create_index(fill("CREATE INDEX {index} ON {queue}({change}) WHERE {is_removal}",
+                                {{"index", about.part(parts::removals)},
+                                 {"queue", about.local_part(parts::pending)},
+                                 {"change", change_column},
+                                 {"is_removal", is_removal}}));
+}
+
+void create_parts(sqlite3* db, Transaction& transaction, const Rollup& rollup) {
+  create_tables(db, transaction, rollup);
+  write_schema(db, rollup);
+}
+
+void write_schema(sqlite3* db, const Rollup& rollup) {
+  About about = rollup.about;
+  if (rollup.source) about.last_names = rollup.source->names;
+  write_about(db, about);
+  write_view(db, rollup);
+  write_triggers(db, rollup, read_state(db, about).writers_give_rowids);
+}
+
+void drop_parts(sqlite3* db, Transaction& transaction, const About& about) {
+  drop_view(db, about);
+  drop_all_but_view(db, transaction, about);
+}
+
+void replace_parts(sqlite3* db, Transaction& transaction, const Rollup& next, const std::string& kept_groups,
+                   const std::string& queued_rows) {
+  const About& about = next.about;
+  const auto set_aside = [&](Part table, const std::string& select) {
+    run(db, fill("CREATE TABLE {table} AS {select}", {{"table", about.part(table)}, {"select", select}}));
+  };
+  const auto bring_back = [&](Part table, const std::string& insert) {
+    run(db, insert + " SELECT * FROM " + about.part(table));
+    transaction.drop_table(about.part(table));
+  };
+  if (!kept_groups.empty()) set_aside(carried_groups, kept_groups);
+  if (!queued_rows.empty()) set_aside(carried_rows, queued_rows);
+  drop_all_but_view(db, transaction, about);
+  create_tables(db, transaction, next);
+  if (!kept_groups.empty()) bring_back(carried_groups, insert_into_stored(next));
+  if (!queued_rows.empty()) bring_back(carried_rows, "INSERT INTO " + about.part(parts::pending));
+  write_schema(db, next);
+}
+
+}  // namespace ballpark::sqlite

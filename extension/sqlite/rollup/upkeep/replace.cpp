@@ -1,0 +1,197 @@
+#include <algorithm>
+
+#include "rollup/schema/group_sql.hpp"
+#include "rollup/schema/state.hpp"
+#include "rollup/schema/storage.hpp"
+#include "rollup/schema/view.hpp"
+#include "rollup/upkeep/upkeep.hpp"
+#include "sql/rollup/refusals.hpp"
+#include "sql/rollup/replacement.hpp"
+
+namespace ballpark::sqlite {
+namespace {
+
+using namespace rollup;
+
+const ViewColumn* find_view_column(const Definition& definition, std::string_view name) {
+  const auto name_in = [](const ViewColumn& column) { return lower_case(column.name); };
+  const auto found = std::ranges::find(definition.view_columns, lower_case(name), name_in);
+  return found == definition.view_columns.end() ? nullptr : &*found;
+}
+
+// A column of `stored`, or an expression over those.
+struct StoredValue {
+  std::string sql;     // what it holds: a key's expression or a partial aggregate's call
+  std::string select;  // how to read it
+  size_t output = 0;   // the output that it serves
+};
+
+// The keys and then the partial aggregates, with the source's columns as they are called now.
+std::vector<StoredValue> stored_values_of(const Rollup& rollup) {
+  const auto& current = (rollup.source ? rollup.source->names : rollup.about.last_names).columns;
+  const auto renamed = [&](const Token& token) {
+    const auto found =
+        token.type == Token::Type::quoted_name ? current.find(token.unquoted()) : current.end();
+    return found == current.end() ? std::string(token.text) : quoted_name(found->second);
+  };
+  std::vector<StoredValue> values;
+  for (const GroupKey& key : rollup.definition.keys)
+    values.push_back({join(tokens_of(key.expression), renamed, " "), quoted_name(key.column.name)});
+  for (const StoredPartial& partial : rollup.definition.partials)
+    values.push_back(
+        {join(tokens_of(partial.call), renamed, " "), quoted_name(partial.column), partial.output});
+  return values;
+}
+
+// The places in that list of the column's key, or of its partial aggregates.
+std::vector<size_t> places_of(const Definition& definition, const ViewColumn& column) {
+  if (column.is_key) return {column.place};
+  std::vector<size_t> places = definition.outputs[column.place].partials;
+  for (size_t& place : places) place += definition.keys.size();
+  return places;
+}
+
+bool differs_only_in_lost_columns(std::string_view old_sql, std::string_view new_sql,
+                                  const Table& new_source) {
+  const auto corresponds = [&](const Token& was, const Token& is) {
+    const bool is_lost =
+        was.type == Token::Type::quoted_name && find_column(new_source.columns, was.unquoted()) == nullptr;
+    return is_same_sql(was.text, is.text) || (is_lost && is.type == Token::Type::quoted_name);
+  };
+  return std::ranges::equal(tokens_of(old_sql), tokens_of(new_sql), corresponds);
+}
+
+// avg(x) stores total(x), which follows from what sum(x) stores. The reverse is not so: a total is rounded.
+void add_totals_of_sums(const Definition& definition, std::vector<StoredValue>& values) {
+  for (const RollupOutput& output : definition.outputs) {
+    if (output.rule->answer != AnswerKind::sum) continue;
+    const StoredValue sum = values[definition.keys.size() + output.partials[value_partial]];
+    const StoredValue count = values[definition.keys.size() + output.partials[count_partial]];
+    values.push_back({"total" + sum.sql.substr(output.rule->partial_aggregate.size()),
+                      fill("CASE WHEN {count} = 0 THEN 0.0 ELSE CAST({sum} AS REAL) END",
+                           {{"count", count.select}, {"sum", sum.select}}),
+                      sum.output});
+    values.push_back(count);
+  }
+}
+
+// For each key and partial aggregate of `next`, the value of the old `stored` that it is copied from, if any.
+std::vector<std::optional<StoredValue>> find_sources(const Rollup& old, const Rollup& next) {
+  std::vector<StoredValue> old_values = stored_values_of(old);
+  const std::vector<StoredValue> new_values = stored_values_of(next);
+  std::vector<StoredColumns::ViewColumn> old_columns;
+  std::vector<StoredColumns::ViewColumn> new_columns;
+  for (const ViewColumn& column : next.definition.view_columns) {
+    new_columns.push_back({.name = column.name, .place = places_of(next.definition, column)[0]});
+  }
+  for (const ViewColumn& column : old.definition.view_columns) {
+    const std::vector<size_t> places = places_of(old.definition, column);
+    const ViewColumn* const namesake = find_view_column(next.definition, column.name);
+    old_columns.push_back({.name = (namesake != nullptr ? *namesake : column).name, .place = places[0]});
+    if (namesake == nullptr) continue;
+    // A new source, or one that a migration rebuilt, may have the same values under another name.
+    const std::vector<size_t> new_places = places_of(next.definition, *namesake);
+    const auto corresponds = [&](size_t from, size_t to) {
+      return differs_only_in_lost_columns(old_values[from].sql, new_values[to].sql, next.source->table);
+    };
+    if (!std::ranges::equal(places, new_places, corresponds)) continue;
+    for (size_t i = 0; i < places.size(); ++i) old_values[places[i]].sql = new_values[new_places[i]].sql;
+  }
+  add_totals_of_sums(old.definition, old_values);
+
+  std::vector<std::string> texts;
+  for (const StoredValue& value : old_values) texts.push_back(normalized_sql(value.sql));
+  for (const StoredValue& value : new_values) texts.push_back(normalized_sql(value.sql));
+  const std::vector<std::string_view> sql(texts.begin(), texts.end());
+  std::vector<int> places(new_values.size());
+  const std::string obstacle = match_stored_columns(
+      {std::span(sql).first(old_values.size()), old.definition.keys.size(), old_columns},
+      {std::span(sql).last(new_values.size()), next.definition.keys.size(), new_columns}, places);
+  if (!obstacle.empty()) refuse_to_lose_kept_groups(obstacle);
+  std::vector<std::optional<StoredValue>> sources(places.size());
+  for (size_t i = 0; i < places.size(); ++i) {
+    if (places[i] != no_source) sources[i] = old_values[static_cast<size_t>(places[i])];
+  }
+  return sources;
+}
+
+// A SELECT from the old `stored`, as insert_into_stored() takes it for the new.
+std::string kept_groups_for(const Rollup& old, const Rollup& next) {
+  std::vector<std::optional<StoredValue>> sources = find_sources(old, next);
+  std::vector<std::string> lacks;
+  for (const RollupOutput& output : next.definition.outputs) {
+    const auto partials =
+        std::span(sources).subspan(next.definition.keys.size() + output.partials[0], output.partials.size());
+    const auto& value = partials[value_partial];
+    // A sum does not say which of its values were inexact, so take it that all were.
+    if (value && partials.size() > inexact_partial && !partials[inexact_partial])
+      partials[inexact_partial] = partials[count_partial];
+    lacks.push_back(value ? fill("coalesce(substr(ballpark_lacks, {number}, 1), '0')",
+                                 {{"number", std::to_string(value->output + 1)}})
+                          : "'1'");
+  }
+  const auto select = [](const std::optional<StoredValue>& source) {
+    return source ? source->select : "NULL";
+  };
+  return fill("SELECT 1, nullif({lacks}, '{none}'), {values} FROM {stored} WHERE ballpark_kept",
+              {{"lacks", join(lacks, std::identity(), " || ")},
+               {"none", std::string(lacks.size(), '0')},
+               {"values", join(sources, select)},
+               {"stored", old.about.part(parts::stored)}});
+}
+
+bool keeps_every_column(const Definition& old, const Definition& next) {
+  return std::ranges::all_of(old.view_columns, [&](const ViewColumn& column) {
+    return find_view_column(next, column.name) != nullptr;
+  });
+}
+
+// A broken view would stop every ALTER TABLE ... RENAME in the database.
+std::vector<QualifiedName> working_views(sqlite3* db, const About& about) {
+  std::vector<QualifiedName> views;
+  for (const std::string& schema : schema_names(db)) {
+    if (schema != about.schema && schema != "temp") continue;
+    for (const Row& view :
+         run(db, fill("SELECT name FROM {catalog} WHERE type = 'view'", {{"catalog", catalog_of(schema)}}))) {
+      if (!mistake_in(db, "SELECT * FROM " + name_of(schema, view[0])))
+        views.push_back({.schema = schema, .name = view[0]});
+    }
+  }
+  return views;
+}
+
+}  // namespace
+
+void carry_kept_groups_over(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next) {
+  store_changes_of_kept_groups(db, old);
+  const std::string stored = old.about.part(parts::stored);
+  const std::string kept_groups = has_kept_groups(db, old) ? kept_groups_for(old, next) : "";
+  replace_parts(db, transaction, next, kept_groups);
+  if (has_rows(db, fill("SELECT 1 FROM {stored} GROUP BY {keys} HAVING count(*) > 1",
+                        {{"stored", stored}, {"keys", each_key(next.definition, "{column}")}}))) {
+    refuse_to_lose_kept_groups("keys that differed would be equal");
+  }
+}
+
+void replace_rollup(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next,
+                    bool waits) {
+  const StateRow state = read_state(db, old.about);
+  const bool was_stale =
+      health_of(old.about, state, problem_with_schema(db, old, state)).verdict == Health::Verdict::stale;
+  const std::vector<QualifiedName> views = working_views(db, old.about);
+  // The user's triggers go with it, as one that names a lost column would stop every rename too.
+  if (!keeps_every_column(old.definition, next.definition)) drop_view(db, old.about);
+  carry_kept_groups_over(db, transaction, old, next);
+  for (const QualifiedName& view : views) {
+    if (const auto mistake = mistake_in(db, "SELECT * FROM " + name_of(view.schema, view.name))) {
+      fail(Fault::bad_parameter, "the view ", view.name, " would break (", *mistake,
+           "); drop it first, or add columns only at the end");
+    }
+  }
+  if (next.about.keeps_history)
+    return write_state(db, next.about, was_stale ? status::missed : status::ready);
+  if (waits) count_source(db, next);
+  write_state(db, next.about, waits ? status::ready : status::building);
+}
+
+}  // namespace ballpark::sqlite

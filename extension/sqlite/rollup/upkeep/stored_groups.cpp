@@ -1,0 +1,102 @@
+#include "rollup/read/merger.hpp"
+#include "rollup/upkeep/upkeep.hpp"
+
+namespace ballpark::sqlite {
+namespace {
+
+using namespace rollup;
+
+void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view condition) {
+  const Definition& definition = rollup.definition;
+  const size_t partial_count = definition.partials.size();
+  const std::string queue = rollup.about.part(parts::pending);
+  const std::string stored = rollup.about.part(parts::stored);
+  const auto sql = [&](std::string_view pattern) {
+    // The partial aggregates are the first parameters, and the rowid or the keys follow them.
+    const auto after_partials = [&](size_t place) { return '?' + std::to_string(partial_count + place + 1); };
+    return fill(pattern, {{"stored", stored},
+                          {"rowid", stored_rowid(definition)},
+                          {"least_change", least_change_unless_kept},
+                          {"aliases", each_key(definition, "{alias}")},
+                          {"changed_groups", changed_groups(rollup)},
+                          {"condition", condition},
+                          {"insert", insert_into_stored(rollup)},
+                          {"is_kept", rollup.about.keeps_history ? "1" : "0"},
+                          {"new_keys", join_places(definition.keys.size(), after_partials)},
+                          {"new_partials", each_partial(definition, "?{number}")},
+                          {"assignments", each_partial(definition, "{column} = ?{number}")},
+                          {"old_rowid", after_partials(0)}});
+  };
+  enum Field { rowid, queued_rowids, least_change, first_key };
+  PreparedQuery changed(db, sql("SELECT ballpark_stored.{rowid}, ballpark_queued, {least_change}, {aliases} "
+                                "FROM {changed_groups} WHERE {condition}"));
+  PreparedQuery insert(db, sql("{insert}VALUES ({is_kept}, NULL, {new_keys}, {new_partials})"));
+  PreparedQuery update(db, sql("UPDATE {stored} SET {assignments} WHERE {rowid} = {old_rowid}"));
+  PreparedQuery remove(db, sql("DELETE FROM {stored} WHERE {rowid} = ?"));
+
+  GroupMerger merger(db, rollup);
+  for (OwnedValues row = changed.next_row(); !row.empty(); row = changed.next_row()) {
+    const ChangedGroup group{.stored_rowid = row[rowid].get(),
+                             .queued_rowids = row[queued_rowids].get(),
+                             .least_change = row[least_change].get()};
+    if (sqlite3_value_int64(merger.partial_of(group, 0)) <= 0) {
+      remove.bind(1, group.stored_rowid);
+      remove.only_row();
+      continue;
+    }
+    const bool is_new = sqlite3_value_type(group.stored_rowid) == SQLITE_NULL;
+    PreparedQuery& write = is_new ? insert : update;
+    for (size_t partial = 0; partial < partial_count; ++partial)
+      write.bind(partial + 1, merger.partial_of(group, partial));
+    if (is_new) {
+      for (size_t key = 0; key < definition.keys.size(); ++key)
+        insert.bind(partial_count + key + 1, row[first_key + key].get());
+    } else {
+      update.bind(partial_count + 1, group.stored_rowid);
+    }
+    write.only_row();
+  }
+  run(db, "DELETE FROM " + queue);
+}
+
+}  // namespace
+
+void store_changes(sqlite3* db, const Rollup& rollup) { store_changes_where(db, rollup, "1"); }
+
+void store_changes_of_kept_groups(sqlite3* db, const Rollup& rollup) {
+  if (rollup.about.keeps_history) return store_changes(db, rollup);
+  if (has_kept_groups(db, rollup)) return store_changes_where(db, rollup, kept_of_changed_group);
+  run(db, "DELETE FROM " + rollup.about.part(parts::pending));
+}
+
+void count_source(sqlite3* db, const Rollup& rollup) {
+  const std::string stored = rollup.about.part(parts::stored);
+  run(db, fill("DELETE FROM {stored} WHERE ballpark_kept IS NOT 1", {{"stored", stored}}));
+  // To read the table that it writes, SQLite would first copy all the groups aside.
+  run(db,
+      fill("{insert}SELECT {is_kept}, NULL, * FROM ({groups})",
+           {{"insert", insert_into_stored(rollup)},
+            {"is_kept", rollup.about.keeps_history ? "1" : "0"},
+            {"groups", has_kept_groups(db, rollup) ? count_groups_not_kept(rollup)
+                                                   : count_groups(rollup.definition, source_rows(rollup))}}));
+}
+
+void discard_rows_without_keys(sqlite3* db, const Rollup& rollup) {
+  const auto sql = [&](std::string_view pattern) {
+    return fill(pattern, {{"rowid", queue_rowid(rollup.definition)},
+                          {"keys", each_key(rollup.definition, "{expression}")},
+                          {"queue", rollup.about.part(parts::pending)},
+                          {"condition", rollup.definition.condition}});
+  };
+  PreparedQuery rowids(db, sql("SELECT {rowid} FROM {queue}"));
+  PreparedQuery keys(db, sql("SELECT {keys} FROM {queue} WHERE {rowid} = ? AND ({condition})"));
+  PreparedQuery remove(db, sql("DELETE FROM {queue} WHERE {rowid} = ?"));
+  for (OwnedValues row = rowids.next_row(); !row.empty(); row = rowids.next_row()) {
+    keys.bind(1, row[0].get());
+    if (!mistake_of([&] { keys.only_row(); })) continue;
+    remove.bind(1, row[0].get());
+    remove.only_row();
+  }
+}
+
+}  // namespace ballpark::sqlite
