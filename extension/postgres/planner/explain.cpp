@@ -3,7 +3,7 @@
 #include "planner/hook.hpp"
 #include "rollup/api/arguments.hpp"
 #include "rollup/catalog/trigger_lookup.hpp"
-#include "server/result_rows.hpp"
+#include "server/select.hpp"
 
 extern "C" {
 #include <rewrite/rewriteHandler.h>

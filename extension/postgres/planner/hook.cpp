@@ -1,7 +1,7 @@
 #include "planner/hook.hpp"
 
 #include "planner/choice_node.hpp"
-#include "planner/rollup_path.hpp"
+#include "planner/matching.hpp"
 #include "rollup/catalog/trigger_lookup.hpp"
 #include "server/select.hpp"
 

@@ -1,3 +1,4 @@
+// Turning a bound on a column into a bound on a key.
 
 #include "planner/key_matching.hpp"
 

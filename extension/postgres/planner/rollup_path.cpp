@@ -1,4 +1,6 @@
-#include "planner/rollup_path.hpp"
+// The path that reads a roll-up's groups.
+
+#include "planner/matching.hpp"
 
 #include "rollup/reading/request.hpp"
 

@@ -75,7 +75,7 @@ FedExecutor* FedExecutor::start(PlannedStmt* plan) {
   estate->es_plannedstmt = plan;
   MemoryContext old_context = MemoryContextSwitchTo(estate->es_query_cxt);
   auto* const executor = new_object<FedExecutor>();
-  executor->state_ = estate;
+  executor->estate_ = estate;
   executor->root_ = ExecInitNode(plan->planTree, estate, 0);
   MemoryContextSwitchTo(old_context);
   return executor;
@@ -111,9 +111,9 @@ void FedExecutor::run(RowFeed feed, Callback<void(Row)> take) {
 void FedExecutor::end() {
   MemoryContext old_context = MemoryContextSwitchTo(memory());
   ExecEndNode(root_);
-  ExecResetTupleTable(state_->es_tupleTable, false);
+  ExecResetTupleTable(estate_->es_tupleTable, false);
   MemoryContextSwitchTo(old_context);
-  FreeExecutorState(state_);
+  FreeExecutorState(estate_);
 }
 
 }  // namespace ballpark::postgres

@@ -21,13 +21,13 @@ class FedExecutor {
 
   // After an error it cannot run again.
   void run(RowFeed feed, Callback<void(Row)> take);
-  MemoryContext memory() const { return state_->es_query_cxt; }
+  MemoryContext memory() const { return estate_->es_query_cxt; }
   void end();
 
  private:
   void rewind();
 
-  EState* state_ = nullptr;
+  EState* estate_ = nullptr;
   PlanState* root_ = nullptr;
 };
 

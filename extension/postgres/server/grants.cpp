@@ -1,3 +1,4 @@
+// Reading and writing a relation's ACLs.
 
 #include "server/catalog.hpp"
 #include "server/identity.hpp"

@@ -81,4 +81,16 @@ class Cursor {
 // Runs a plan to its end. `take` may be called in parallel mode, so it must not write or change a setting.
 void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take);
 
+// The rows that a function in a FROM clause returns.
+class ResultRows {
+ public:
+  // Raises unless the caller expects columns of these types.
+  ResultRows(FunctionCallInfo fcinfo, std::span<const Oid> types);
+
+  void add(Row row) { tuplestore_putvalues(result_->setResult, result_->setDesc, row.values, row.nulls); }
+
+ private:
+  ReturnSetInfo* result_;
+};
+
 }  // namespace ballpark::postgres

@@ -18,10 +18,10 @@ bool has_usual_operators(Oid opfamily, Oid type) {
 }  // namespace
 
 TableWriter::TableWriter(Oid relid, bool is_published)
-    : table_(table_open(relid, RowExclusiveLock)),
+    : rel_(table_open(relid, RowExclusiveLock)),
       is_published_(is_published),
       row_memory_(new_memory_context()),
-      slot_(MakeSingleTupleTableSlot(RelationGetDescr(table_), &TTSOpsVirtual)) {
+      slot_(MakeSingleTupleTableSlot(RelationGetDescr(rel_), &TTSOpsVirtual)) {
   open_indexes();
 }
 
@@ -55,7 +55,7 @@ bool TableWriter::describe(Relation index, PlainIndex& plain) {
 // any writer. One that is not ready yet is not plain, and ExecInsertIndexTuples decides. To use that always
 // would add 17% to a one-row INSERT.
 void TableWriter::open_indexes() {
-  List* const ids = RelationGetIndexList(table_);
+  List* const ids = RelationGetIndexList(rel_);
   indexes_ = new_array<PlainIndex>(list_length(ids));
   size_t index = 0;
   for (const Oid id : Each<Oid>(ids)) {
@@ -83,34 +83,34 @@ void TableWriter::add_to_plain_index(const PlainIndex& index) {
     nulls[key] = row.nulls[columns.values[key] - 1];
   }
   // Neither btinsert nor hashinsert reads the IndexInfo, or leaves anything in it to clean up.
-  index_insert(index.relation, values.data(), nulls.data(), &slot_->tts_tid, table_, UNIQUE_CHECK_NO, false,
+  index_insert(index.relation, values.data(), nulls.data(), &slot_->tts_tid, rel_, UNIQUE_CHECK_NO, false,
                nullptr);
 }
 
 // The functions of a user's index get neither the caller's rights nor its search path.
 void TableWriter::add_to_indexes_by_executor() {
-  run_as(table_->rd_rel->relowner, [&] {
-    if (executor_ == nullptr) {
+  run_as(rel_->rd_rel->relowner, [&] {
+    if (estate_ == nullptr) {
       MemoryContextSwitchTo(memory_);
-      executor_ = CreateExecutorState();
-      MemoryContextSwitchTo(executor_->es_query_cxt);
+      estate_ = CreateExecutorState();
+      MemoryContextSwitchTo(estate_->es_query_cxt);
       target_ = makeNode(ResultRelInfo);
-      InitResultRelInfo(target_, table_, 0, nullptr, 0);
+      InitResultRelInfo(target_, rel_, 0, nullptr, 0);
       ExecOpenIndices(target_, false);
       MemoryContextSwitchTo(row_memory_);
     }
 #if PG_VERSION_NUM >= 160000
-    ExecInsertIndexTuples(target_, slot_, executor_, false, false, nullptr, NIL, false);
+    ExecInsertIndexTuples(target_, slot_, estate_, false, false, nullptr, NIL, false);
 #else
-    ExecInsertIndexTuples(target_, slot_, executor_, false, false, nullptr, NIL);
+    ExecInsertIndexTuples(target_, slot_, estate_, false, false, nullptr, NIL);
 #endif
-    ResetPerTupleExprContext(executor_);
+    ResetPerTupleExprContext(estate_);
   });
 }
 
 void TableWriter::insert_new_row() {
   MemoryContext old_context = MemoryContextSwitchTo(row_memory_);
-  table_tuple_insert(table_, slot_, GetCurrentCommandId(true), is_published_ ? 0 : TABLE_INSERT_NO_LOGICAL,
+  table_tuple_insert(rel_, slot_, GetCurrentCommandId(true), is_published_ ? 0 : TABLE_INSERT_NO_LOGICAL,
                      nullptr);
   if (are_all_indexes_plain_) {
     for (const PlainIndex& index : indexes_) add_to_plain_index(index);
@@ -124,21 +124,21 @@ void TableWriter::insert_new_row() {
 // A delete is published only if the table has a replica identity, which only a shard is given.
 void TableWriter::remove(ItemPointerData tid) {
   MemoryContext old_context = MemoryContextSwitchTo(row_memory_);
-  simple_table_tuple_delete(table_, &tid, GetActiveSnapshot());
+  simple_table_tuple_delete(rel_, &tid, GetActiveSnapshot());
   MemoryContextSwitchTo(old_context);
   MemoryContextReset(row_memory_);
 }
 
 void TableWriter::close() {
   ExecDropSingleTupleTableSlot(slot_);
-  if (executor_ != nullptr) {
+  if (estate_ != nullptr) {
     ExecCloseIndices(target_);
-    FreeExecutorState(executor_);
+    FreeExecutorState(estate_);
   }
   for (const PlainIndex& index : indexes_) index_close(index.relation, RowExclusiveLock);
   pfree(indexes_.data());
   MemoryContextDelete(row_memory_);
-  table_close(table_, NoLock);
+  table_close(rel_, NoLock);
 }
 
 }  // namespace ballpark::postgres

@@ -32,7 +32,7 @@ class TableWriter {
   void add_to_plain_index(const PlainIndex& index);
   void add_to_indexes_by_executor();
 
-  Relation table_;
+  Relation rel_;
   bool is_published_;
   MemoryContext memory_ = CurrentMemoryContext;
   MemoryContext row_memory_;
@@ -40,7 +40,7 @@ class TableWriter {
   std::span<PlainIndex> indexes_;
   bool are_all_indexes_plain_ = true;
   // For when they are not. Made at the first insert.
-  EState* executor_ = nullptr;
+  EState* estate_ = nullptr;
   ResultRelInfo* target_ = nullptr;
 };
 

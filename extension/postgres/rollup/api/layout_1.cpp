@@ -7,7 +7,7 @@
 #include "rollup/reading/read.hpp"
 #include "rollup/reading/request.hpp"
 #include "server/identity.hpp"
-#include "server/result_rows.hpp"
+#include "server/select.hpp"
 
 namespace ballpark::postgres {
 namespace {

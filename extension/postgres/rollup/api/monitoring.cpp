@@ -3,7 +3,7 @@
 #include "rollup/api/arguments.hpp"
 #include "rollup/api/defining.hpp"
 #include "server/identity.hpp"
-#include "server/result_rows.hpp"
+#include "server/select.hpp"
 
 // After the C++ headers.
 #include "values/keys.hpp"

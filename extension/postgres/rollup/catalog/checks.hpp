@@ -8,8 +8,7 @@ namespace ballpark::postgres {
 
 // `relid` is the source, or one of its partitions.
 void check_table(const char* function, Oid relid, Oid source);
-// That, and that the table and the roll-up are both logged or both unlogged, as a crash empties only the
-// latter kind.
+// Also that the table and the roll-up are both logged or both unlogged, as a crash empties an unlogged table.
 void check_table(const char* function, Oid relid, const Rollup& rollup);
 // The same for the table and each of its partitions.
 void check_with_partitions(const char* function, Oid relid, const Rollup& rollup);

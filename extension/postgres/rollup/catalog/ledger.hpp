@@ -73,13 +73,12 @@ void remove_from_ledger(const Rollup& rollup, std::span<const LedgerEntry> entri
 void record_building(const Rollup& rollup, bool has_carried_groups);
 // Notes in the ledger that the groups include all the table's rows, as of that stamp_of_triggers().
 void record_table_counted(const Rollup& rollup, Oid relid, std::optional<int64> stamp);
-// Call it before counting, moving or removing rows in the latest snapshot. It does nothing under READ
-// COMMITTED.
+// Before counting, moving or removing rows in the latest snapshot. Under READ COMMITTED it does nothing.
 void record_use_of_latest_snapshot(const Rollup& rollup);
 // These add an entry, and wake the worker. `cause` is such as "its triggers were disabled".
 void make_stale(const Rollup& rollup, const char* cause);
 void record_table_emptied(const Rollup& rollup, Oid relid);
-// A breakage, for DDL that changes the source's values as an UPDATE would. A history ignores both.
+// make_stale(), for DDL that changes the source's values as an UPDATE would. A history ignores both.
 void record_changed_values(const Rollup& rollup, const char* cause);
 // Replaces the `failed` entry, or removes it if `cause` is null. It needs lock_out_refreshes().
 void record_failure(const Rollup& rollup, const char* cause);

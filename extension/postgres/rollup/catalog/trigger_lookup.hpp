@@ -10,8 +10,7 @@ namespace ballpark::postgres {
 struct RollupTrigger {
   Oid id;
   Oid view;
-  // Whether its WHEN clause names the view. Those of a distributed roll-up have none, and are known by their
-  // names.
+  // Whether it has a WHEN clause, which names the view. A distributed roll-up's are known by their names.
   bool names_view;
   NameData name;
   char tgenabled;

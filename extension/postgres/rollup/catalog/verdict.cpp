@@ -23,8 +23,8 @@ std::span<Oid> leaves_among(List* tables) {
   return sorted_oids(leaves);
 }
 
-// Sets has_triggers, and returns the ledger's `watching` entries whose stamps still match. `cause` is set if
-// some table has no such entry.
+// Sets has_triggers, and returns the ledger's table_counted entries whose stamps still match. `cause` is set
+// if some table has no such entry.
 List* check_triggers(const Rollup& rollup, Verdict& verdict, const char*& cause) {
   List* confirmed = NIL;
   for (const Oid relid : Each<Oid>(list_concat_copy(rollup.own_tables, verdict.tables))) {

@@ -3,11 +3,11 @@
 #include "rollup/catalog/definition.hpp"
 #include "rollup/upkeep/methods.hpp"
 
-// What the SQL functions and the worker call for a table that Citus distributes.
+// Roll-ups of a table that Citus distributes. catalog/citus_shards.hpp finds their shards.
 
 namespace ballpark::postgres::citus {
 
-// DDL is all SQL, which Citus repeats on the other nodes. The rest is sent to each shard: see steps.hpp.
+// DDL is all SQL, which Citus repeats on the other nodes. The rest is sent to each shard: see `steps`.
 extern const RollupMethods distributed_methods;
 
 // Whether a roll-up of the query's source is a distributed one. Refuses what Citus could not keep right, and
@@ -40,5 +40,25 @@ const char* merged_groups(RollupName name, const Definition& definition);
 const char* each_shard(RollupName name);
 
 void install_shard_scan();
+
+// The steps that the coordinator has every shard take, through ballpark_rollup_shard_step: on the shard's own
+// node, in the caller's transaction, and as the caller. Each answers with an array of text.
+namespace steps {
+// Makes what Citus does not: the ledger and the TRUNCATE triggers. The answer is empty.
+inline constexpr std::string_view prepare = "prepare";
+// The same after a replacement that had kept groups.
+inline constexpr std::string_view prepare_carried = "prepare_carried";
+// Whether it had work, and the obstacle.
+inline constexpr std::string_view refresh = "refresh";
+inline constexpr std::string_view rebuild = "rebuild";
+// The number of groups. The argument is the condition.
+inline constexpr std::string_view keep = "keep";
+inline constexpr std::string_view forget = "forget";
+// The number of wrong groups.
+inline constexpr std::string_view check = "check";
+// The fields of Health and of Contents, in order.
+inline constexpr std::string_view health = "health";
+inline constexpr std::string_view contents = "contents";
+}  // namespace steps
 
 }  // namespace ballpark::postgres::citus

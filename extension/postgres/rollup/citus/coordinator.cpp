@@ -5,7 +5,6 @@
 #include "rollup/catalog/citus_shards.hpp"
 #include "rollup/catalog/triggers.hpp"
 #include "rollup/citus/citus.hpp"
-#include "rollup/citus/steps.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/view.hpp"
 #include "rollup/upkeep/parts.hpp"
@@ -34,7 +33,7 @@ class Answer {
     const char* const value = index < count_ ? TextDatumGetCString(fields_[index]) : "";
     return *value == '\0' ? nullptr : value;
   }
-  int64 number(int i) const { return field(i) == nullptr ? 0 : pg_strtoint64(field(i)); }
+  int64 number(int index) const { return field(index) == nullptr ? 0 : pg_strtoint64(field(index)); }
 
  private:
   Datum* fields_ = nullptr;
@@ -257,8 +256,7 @@ const RollupMethods distributed_methods{
 int begin_defining(bool is_distributed) {
   if (is_distributed) use_one_connection_for_each_node();
   const int nest_level = NewGUCNestLevel();
-  // Citus would copy each view that reads no table to its workers, and then refuse to let it read a local
-  // one.
+  // Citus would copy a view that reads no table to its workers, and then not let it read a local table.
   if (!is_distributed && is_installed()) override_guc("citus.enable_ddl_propagation", "off");
   return nest_level;
 }

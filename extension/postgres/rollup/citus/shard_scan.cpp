@@ -1,7 +1,8 @@
-#include "rollup/citus/citus.hpp"
+// The custom scan that gives the merged groups of one shard.
 
 #include "rollup/catalog/citus_metadata.hpp"
 #include "rollup/catalog/citus_shards.hpp"
+#include "rollup/citus/citus.hpp"
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/request.hpp"
 #include "rollup/reading/view.hpp"
@@ -162,7 +163,7 @@ Plan* plan_scan(PlannerInfo* /*root*/, RelOptInfo* rel, CustomPath* path, List* 
 
 const CustomPathMethods scan_path_methods{scan_name, plan_scan, nullptr};
 
-// If the relation has that condition, makes such a scan its only path.
+// If the rel has a qual that calls ballpark_rollup_shard_rows, makes our scan its only path.
 void plan_shard_scan(PlannerInfo* root, RelOptInfo* rel, const RangeTblEntry& rte) {
   void* key_count = nullptr;
   for (const RestrictInfo* const rinfo : Each<RestrictInfo*>(rel->baserestrictinfo)) {

@@ -1,10 +1,9 @@
-// What a shard does for each of the steps in steps.hpp. Anyone can call the function, so it checks the
+// What a shard does for each of the `steps` in citus.hpp. Anyone can call the function, so it checks the
 // caller's rights itself.
 
 #include "rollup/catalog/citus_metadata.hpp"
 #include "rollup/catalog/citus_shards.hpp"
 #include "rollup/citus/citus.hpp"
-#include "rollup/citus/steps.hpp"
 #include "rollup/wakeup/wakeup.hpp"
 #include "server/identity.hpp"
 

@@ -45,15 +45,15 @@ PartIndexes find_indexes(const PartTable& table, const RowLayout& layout) {
 // Through the documented calls of an index scan. The planner would also check `indcheckxmin`, which only an
 // updated row can set, and a roll-up updates none.
 IndexLookup::IndexLookup(const PartTable& table, Oid index, int key_count)
-    : table_(table_open(table.id, NoLock)),
+    : rel_(table_open(table.id, NoLock)),
       index_(index_open(index, NoLock)),
       keys_(new_array<ScanKeyData>(key_count)),
 #if PG_VERSION_NUM >= 180000
-      scan_(index_beginscan(table_, index_, GetActiveSnapshot(), nullptr, key_count, 0)),
+      scan_(index_beginscan(rel_, index_, GetActiveSnapshot(), nullptr, key_count, 0)),
 #else
-      scan_(index_beginscan(table_, index_, GetActiveSnapshot(), key_count, 0)),
+      scan_(index_beginscan(rel_, index_, GetActiveSnapshot(), key_count, 0)),
 #endif
-      slot_(table_slot_create(table_, nullptr)) {
+      slot_(table_slot_create(rel_, nullptr)) {
   for (size_t key = 0; key < keys_.size(); ++key) {
     const Oid type = index_->rd_opcintype[key];
     const Oid equality = get_opfamily_member(index_->rd_opfamily[key], type, type, BTEqualStrategyNumber);
@@ -80,7 +80,7 @@ void IndexLookup::close() {
   ExecDropSingleTupleTableSlot(slot_);
   index_endscan(scan_);
   index_close(index_, NoLock);
-  table_close(table_, NoLock);
+  table_close(rel_, NoLock);
 }
 
 bool has_rows_in_index(const PartTable& table, Oid index) {

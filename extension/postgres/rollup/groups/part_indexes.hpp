@@ -28,7 +28,7 @@ class IndexLookup {
   void close();
 
  private:
-  Relation table_;
+  Relation rel_;
   Relation index_;
   std::span<ScanKeyData> keys_;
   IndexScanDesc scan_;

@@ -3,7 +3,7 @@
 #include "rollup/reading/request.hpp"
 #include "rollup/reading/view.hpp"
 #include "server/identity.hpp"
-#include "server/result_rows.hpp"
+#include "server/select.hpp"
 
 extern "C" {
 #include <catalog/pg_collation_d.h>

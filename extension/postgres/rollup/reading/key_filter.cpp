@@ -131,20 +131,20 @@ List* quals_that_may_raise(List* quals) {
 
 KeyTest::KeyTest(List* quals, TupleDesc tupdesc) {
   if (quals == NIL) return;
-  executor_ = CreateExecutorState();
-  quals_ = ExecPrepareQual(quals, executor_);
-  GetPerTupleExprContext(executor_)->ecxt_scantuple = MakeSingleTupleTableSlot(tupdesc, &TTSOpsVirtual);
+  estate_ = CreateExecutorState();
+  quals_ = ExecPrepareQual(quals, estate_);
+  GetPerTupleExprContext(estate_)->ecxt_scantuple = MakeSingleTupleTableSlot(tupdesc, &TTSOpsVirtual);
 }
 
 bool KeyTest::passes(Row row) {
-  if (executor_ == nullptr) return true;
-  ExprContext* const econtext = GetPerTupleExprContext(executor_);
+  if (estate_ == nullptr) return true;
+  ExprContext* const econtext = GetPerTupleExprContext(estate_);
   store_row(row, econtext->ecxt_scantuple);
   return ExecQualAndReset(quals_, econtext);
 }
 
 void KeyTest::close() {
-  if (executor_ != nullptr) FreeExecutorState(executor_);
+  if (estate_ != nullptr) FreeExecutorState(estate_);
 }
 
 }  // namespace ballpark::postgres

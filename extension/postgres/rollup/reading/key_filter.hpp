@@ -34,7 +34,7 @@ class KeyTest {
 
  private:
   // Null if there are no conditions.
-  EState* executor_ = nullptr;
+  EState* estate_ = nullptr;
   ExprState* quals_ = nullptr;
 };
 

@@ -61,7 +61,7 @@ ChangedRowLayout::Difference ChangedRowLayout::compare(Row before, Row after) co
 }
 
 ChangedRowReader::ChangedRowReader(const ChangedRowLayout& layout, Relation rel)
-    : layout_(layout), table_(rel), attributes_(layout.attributes_in(RelationGetRelid(rel))) {
+    : layout_(layout), rel_(rel), attributes_(layout.attributes_in(RelationGetRelid(rel))) {
   for (const int attnum : attributes_) last_attribute_ = std::max(last_attribute_, attnum);
   if (rel->rd_rel->relkind != RELKIND_PARTITIONED_TABLE) return;
   EState* const estate = CreateExecutorState();
@@ -78,7 +78,7 @@ ChangedRowReader::ChangedRowReader(const ChangedRowLayout& layout, Relation rel)
 }
 
 Oid ChangedRowReader::leaf_of(TupleTableSlot* slot) {
-  if (routing_ == nullptr) return RelationGetRelid(table_);
+  if (routing_ == nullptr) return RelationGetRelid(rel_);
   EState* const estate = routing_state_->ps.state;
   ResetPerTupleExprContext(estate);
   const ResultRelInfo* const leaf =

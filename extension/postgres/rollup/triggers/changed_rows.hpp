@@ -46,7 +46,7 @@ class ChangedRowReader {
   Oid leaf_of(TupleTableSlot* slot);
 
   const ChangedRowLayout& layout_;
-  Relation table_;
+  Relation rel_;
   std::span<AttrNumber> attributes_;
   int last_attribute_ = 0;
   // For a table that has partitions: a statement's rows do not say which they are in.

@@ -14,8 +14,8 @@ namespace {
 // So that a large partition needs no large temporary file.
 constexpr int64 rows_between_flushes = 1'000'000;
 
-// The detail of a `detached` entry is this and the table's name. After a restore the label differs, and only
-// the name identifies the table.
+// The detail of a table_detached entry is this and the table's name. After a restore the label differs, and
+// only the name identifies the table.
 const char* database_label() { return psprintf(UINT64_FORMAT "/%u ", GetSystemIdentifier(), MyDatabaseId); }
 
 bool is_of_this_database(const LedgerEntry& entry) {
@@ -27,7 +27,7 @@ bool is_entry_for(const LedgerEntry& entry, Oid relid, std::string_view name) {
   return is_of_this_database(entry) ? entry.table == relid : detail.substr(detail.find(' ') + 1) == name;
 }
 
-// Removes the table's `detached` entry, and returns it.
+// Removes the table's table_detached entry, and returns it.
 std::optional<LedgerEntry> take_detached_entry(const Rollup& rollup, const Ledger& ledger, Oid relid,
                                                const char* name) {
   for (const LedgerEntry& entry : ledger.entries(Event::table_detached)) {
