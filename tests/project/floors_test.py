@@ -43,13 +43,18 @@ class Floors(unittest.TestCase):
                 self.assert_fails({"postgres/planner/a.hpp": "", "postgres/server/b.cpp": f"\n#include {spelling}\n"},
                                   "server/b.cpp:2: includes planner/a.hpp")
 
+    def test_upward_include_fails_in_sqlite(self):
+        self.assert_fails({"sqlite/rollup/upkeep/a.hpp": "",
+                           "sqlite/rollup/read/b.cpp": '#include "rollup/upkeep/a.hpp"\n'},
+                          "b.cpp:1: includes rollup/upkeep/a.hpp")
+
     def test_include_within_a_floor_fails(self):
         self.assert_fails({"postgres/rollup/citus/a.hpp": "",
                            "postgres/rollup/triggers/b.cpp": '#include "rollup/citus/a.hpp"\n'},
                           "b.cpp:1: includes rollup/citus/a.hpp")
 
     def test_unlisted_folder_fails(self):
-        for name in ("postgres/new/a.cpp", "postgres/rollup/loose.hpp"):
+        for name in ("postgres/new/a.cpp", "postgres/rollup/loose.hpp", "sqlite/rollup/loose.hpp"):
             with self.subTest(name):
                 self.assert_fails({name: ""}, f"{name}: its folder is not among the floors")
 

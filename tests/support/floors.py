@@ -34,6 +34,15 @@ FLOORS = {
         "rollup/database",
         ".",
     ],
+    "extension/sqlite": [
+        "rollup/api",
+        "rollup/upkeep",
+        "rollup/read",
+        "rollup/schema",
+        "rollup/parse",
+        "rollup/database",
+        ".",
+    ],
 }
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 
