@@ -34,15 +34,6 @@ FLOORS = {
         "rollup/database",
         ".",
     ],
-    "extension/sqlite": [
-        "rollup/api",
-        "rollup/upkeep",
-        "rollup/read",
-        "rollup/schema",
-        "rollup/parse",
-        "rollup/database",
-        ".",
-    ],
 }
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 
