@@ -76,10 +76,10 @@ List* views_calling(Oid funcid) { return views_depending_on(ProcedureRelationId,
 
 List* views_reading(Oid relid) { return views_depending_on(RelationRelationId, relid); }
 
-FormData_pg_class pg_class_of(Oid relation) {
-  HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(relation));
+FormData_pg_class pg_class_of(Oid relid) {
+  HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(relid));
   if (tuple == nullptr) {
-    ereport(ERROR, (errcode(ERRCODE_UNDEFINED_TABLE), errmsg("relation %u has been dropped", relation)));
+    ereport(ERROR, (errcode(ERRCODE_UNDEFINED_TABLE), errmsg("relation %u has been dropped", relid)));
   }
   FormData_pg_class copy{};
   std::memcpy(&copy, GETSTRUCT(tuple), CLASS_TUPLE_SIZE);

@@ -63,12 +63,12 @@ void set_acl(Oid relid, AttrNumber attnum, Acl* acl) {
 
 void remove_grants(Oid relid) { set_acl(relid, 0, nullptr); }
 
-List* save_grants(Oid relation) {
+List* save_grants(Oid relid) {
   List* saved = NIL;
-  const AttrNumber column_count = pg_class_of(relation).relnatts;
+  const AttrNumber column_count = pg_class_of(relid).relnatts;
   for (AttrNumber attnum = 0; attnum <= column_count; ++attnum) {
-    const SavedGrants grants{attnum == 0 ? nullptr : get_attname(relation, attnum, false),
-                             AclTuple(relation, attnum).acl()};
+    const SavedGrants grants{attnum == 0 ? nullptr : get_attname(relid, attnum, false),
+                             AclTuple(relid, attnum).acl()};
     saved = lappend(saved, new_object<SavedGrants>(grants));
   }
   return saved;

@@ -52,6 +52,6 @@ void for_each_row_of(const char* query, Callback<void(std::span<const char*>)> t
 
 void vacuum_table(Oid relid) { run_vacuum_statement(true, relid, NIL); }
 
-void analyze_columns(Oid table, List* names) { run_vacuum_statement(false, table, names); }
+void analyze_columns(Oid relid, List* names) { run_vacuum_statement(false, relid, names); }
 
 }  // namespace ballpark::postgres

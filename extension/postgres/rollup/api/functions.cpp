@@ -34,13 +34,13 @@ int length_of_select_list(const char* list, Oid source) {
 // The query that the four-argument form stands for.
 const char* select_of_lists(const About& about, Oid source) {
   const int key_count = length_of_select_list(about.keys, source);
-  const char* places = "1";
-  for (int index = 2; index <= key_count; ++index) places = psprintf("%s, %d", places, index);
+  const char* ordinals = "1";
+  for (int index = 2; index <= key_count; ++index) ordinals = psprintf("%s, %d", ordinals, index);
   const char* const keys =
       key_count > 0 ? about.keys : psprintf("CAST(0 AS integer) AS %s", rollup::whole_table_key.data());
   return psprintf("SELECT %s\n, pg_catalog.count(*) AS row_count%s %s\nFROM %s GROUP BY %s", keys,
                   length_of_select_list(about.sketches, source) > 0 ? "," : "", about.sketches,
-                  qualified_name(source), places);
+                  qualified_name(source), ordinals);
 }
 
 // The name of a roll-up to be made. What is left of an earlier one is removed.
