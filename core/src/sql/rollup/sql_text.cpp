@@ -92,17 +92,19 @@ std::string quoted_name(std::string_view name) {
   return quoted + '"';
 }
 
-std::string fill(std::string_view pattern, std::initializer_list<Placeholder> values) {
+std::string fill(std::string_view pattern, std::initializer_list<Placeholder> values,
+                 const PlaceholderLookup& others) {
   std::string text;
   for (size_t open = 0; (open = pattern.find('{')) != nowhere;) {
     const size_t close = pattern.find('}', open);
     const std::string_view name = pattern.substr(open + 1, close - open - 1);
     text += pattern.substr(0, open);
     const auto value = std::ranges::find(values, name, &Placeholder::first);
-    if (close == nowhere || value == values.end()) {
+    const auto other = value == values.end() && others ? others(name) : std::nullopt;
+    if (close == nowhere || (value == values.end() && !other)) {
       fail(Fault::mismatch, "a roll-up's SQL has an unknown placeholder: ", name);
     }
-    text += value->second;
+    text += other ? std::string_view(*other) : value->second;
     pattern.remove_prefix(close + 1);
   }
   return text.append(pattern);

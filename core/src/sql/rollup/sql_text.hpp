@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <initializer_list>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -38,9 +40,12 @@ std::string quoted_name(std::string_view name);
 
 // A name, and the text that takes its place.
 using Placeholder = std::pair<std::string_view, std::string_view>;
+using PlaceholderLookup = std::function<std::optional<std::string>(std::string_view name)>;
 
-// Replaces each {name} in the pattern, and throws if one has no value. What it puts in is not searched again.
-std::string fill(std::string_view pattern, std::initializer_list<Placeholder> values);
+// Replaces each {name} in the pattern by its value, or else by what `others` gives for it, and throws if it
+// has neither. What it puts in is not searched again.
+std::string fill(std::string_view pattern, std::initializer_list<Placeholder> values,
+                 const PlaceholderLookup& others = {});
 
 template <class Items, class Write>
 std::string join(const Items& items, Write write, std::string_view separator = ", ") {

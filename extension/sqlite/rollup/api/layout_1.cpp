@@ -33,10 +33,9 @@ bool try_upgrade(sqlite3* db, Transaction& transaction, const About& about) {
   }
   const auto after_comma = [](const Column& column) { return ", " + quoted_name(column.name); };
   replace_parts(db, transaction, next, "SELECT 1, NULL, * FROM " + about.part(parts::stored),
-                fill("SELECT {inserted}{columns} FROM {queue}",
-                     {{"inserted", std::to_string(change::inserted)},
-                      {"columns", join(next.definition.columns, after_comma, "")},
-                      {"queue", about.part(parts::pending)}}));
+                rollup_sql(next, "SELECT {inserted}{columns} FROM {queue}",
+                           {{"inserted", std::to_string(change::inserted)},
+                            {"columns", join(next.definition.columns, after_comma, "")}}));
   write_state(db, about, may_have_missed ? status::missed : status::ready);
   return true;
 }

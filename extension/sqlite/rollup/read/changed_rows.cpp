@@ -24,16 +24,13 @@ void ChangedRows::add_groups_with(sqlite3_value* first_key) {
   const Definition& definition = rollup_.definition;
   std::string among = for_key(definition, 0, first_key == nullptr ? "1" : "{expression} IS ?");
   // With the +, only the rows that pass the rest are compared.
-  among += fill(" AND +{rowid} <= {last}",
-                {{"rowid", queue_rowid(definition)}, {"last", std::to_string(last_rowid_)}});
+  among += rollup_sql(rollup_, " AND +{queue_rowid} <= {last}", {{"last", std::to_string(last_rowid_)}});
   if (among_ == Among::kept_groups) {
-    const std::string kept = fill("(SELECT {keys} FROM {stored} WHERE ballpark_kept)",
-                                  {{"keys", each_key(definition, "{column} AS {alias}")},
-                                   {"stored", rollup_.about.part(parts::stored)}});
-    among += fill(" AND {change} = {inserted} AND {may_be_kept}",
-                  {{"change", change_column},
-                   {"inserted", std::to_string(change::inserted)},
-                   {"may_be_kept", may_be_among(definition, kept)}});
+    const std::string kept = rollup_sql(rollup_, "(SELECT {keys} FROM {stored} WHERE ballpark_kept)",
+                                        {{"keys", each_key(definition, "{column} AS {alias}")}});
+    among += rollup_sql(
+        rollup_, " AND {change} = {inserted} AND {may_be_kept}",
+        {{"inserted", std::to_string(change::inserted)}, {"may_be_kept", may_be_among(definition, kept)}});
   }
   PreparedQuery query(db_, QueuedGroup::select(rollup_, among));
   if (first_key != nullptr) query.bind(1, first_key);

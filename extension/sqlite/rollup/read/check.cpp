@@ -67,27 +67,19 @@ class RollupCheck {
   // Release 1.1's view does its own merging, and its columns are the partials.
   std::string read_side() const {
     const Definition& definition = rollup_.definition;
-    const std::string_view pattern =
-        is_old_layout()
-            ? "SELECT 1, NULL, NULL, NULL, NULL, NULL, {view_keys}, {partials}, {not_counted} FROM {view}"
-            : R"(SELECT 1, ballpark_kept, {rowid}, NULL, NULL, NULL, {columns}, {partials}, {not_counted} FROM {stored}
-                 UNION ALL
-                 SELECT NULL, NULL, NULL, '[' || group_concat({queue_rowid}) || ']', min({change}), NULL, {keys},
-                        {not_read}, {not_counted} FROM {queue} WHERE {condition} GROUP BY {key_places})";
-    return fill(pattern, {{"view_keys", each_key(definition, definition.has_keys ? "{column}" : "0")},
-                          {"columns", each_key(definition, "{column}")},
-                          {"keys", each_key(definition, "{expression}")},
-                          {"key_places", key_places()},
-                          {"partials", each_partial(definition, "{column}")},
-                          {"not_read", each_partial(definition, "NULL")},
-                          {"not_counted", each_partial(counted_.definition, "NULL")},
-                          {"view", rollup_.about.part(parts::view)},
-                          {"stored", rollup_.about.part(parts::stored)},
-                          {"queue", rollup_.about.part(parts::pending)},
-                          {"rowid", stored_rowid(definition)},
-                          {"queue_rowid", queue_rowid(definition)},
-                          {"change", change_column},
-                          {"condition", definition.condition}});
+    const std::string_view pattern = is_old_layout() ? R"(
+        SELECT 1, NULL, NULL, NULL, NULL, NULL, {view_keys}, {partial_columns}, {not_counted} FROM {view})"
+                                                     : R"(
+        SELECT 1, ballpark_kept, {stored_rowid}, NULL, NULL, NULL, {key_columns}, {partial_columns}, {not_counted}
+        FROM {stored}
+        UNION ALL
+        SELECT NULL, NULL, NULL, '[' || group_concat({queue_rowid}) || ']', min({change}), NULL, {key_expressions},
+          {no_partials}, {not_counted} FROM {queue} WHERE {condition} GROUP BY {key_places})";
+    return rollup_sql(rollup_, pattern,
+                      {{"view_keys", each_key(definition, definition.has_keys ? "{column}" : "0")},
+                       {"key_places", key_places()},
+
+                       {"not_counted", each_partial(counted_.definition, "NULL")}});
   }
 
   std::string key_places() const {

@@ -41,12 +41,9 @@ class IndexWalk {
     const auto is_given = [&](const Level& level) {
       return for_key(definition, level.key, " AND {expression} IS ?{number}");
     };
-    return fill("SELECT {keys} FROM {source} WHERE ({condition}){given} {ending} LIMIT 1",
-                {{"keys", each_key(definition, "{expression}")},
-                 {"source", source_rows(rollup_)},
-                 {"condition", definition.condition},
-                 {"given", join(levels_, is_given, "")},
-                 {"ending", for_key(definition, key, ending)}});
+    return rollup_sql(rollup_,
+                      "SELECT {key_expressions} FROM {source} WHERE ({condition}){given} {ending} LIMIT 1",
+                      {{"given", join(levels_, is_given, "")}, {"ending", for_key(definition, key, ending)}});
   }
 
   // Only speed depends on the plan's wording.

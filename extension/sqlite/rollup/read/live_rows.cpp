@@ -8,8 +8,7 @@ namespace {
 using namespace rollup;
 
 bool queue_has_row_where(sqlite3* db, const Rollup& rollup, std::string_view condition) {
-  return has_rows(db, fill("SELECT 1 FROM {queue} WHERE {condition}",
-                           {{"queue", rollup.about.part(parts::pending)}, {"condition", condition}}));
+  return has_rows(db, rollup_sql(rollup, "SELECT 1 FROM {queue} WHERE ").append(condition));
 }
 
 std::string range_after(int64_t rowid, int64_t last) {
@@ -19,20 +18,12 @@ std::string range_after(int64_t rowid, int64_t last) {
 // Only a group that has lost as many rows as it had can have gone, and most often there is none.
 std::vector<int64_t> rowids_of_gone_groups(sqlite3* db, const Rollup& rollup, GroupMerger& merger) {
   const Definition& definition = rollup.definition;
-  const std::string drained = fill(
-      R"((SELECT {aliases} FROM (SELECT {keys}, count(*) AS ballpark_lost FROM {queue}
-                                 WHERE {is_removal} AND ({condition}) GROUP BY {numbers}) AS ballpark_losses
+  const std::string drained = rollup_sql(
+      rollup, R"((SELECT {key_aliases} FROM (SELECT {aliased_keys}, count(*) AS ballpark_lost FROM {queue}
+                                 WHERE {is_removal} AND ({condition}) GROUP BY {key_numbers}) AS ballpark_losses
           WHERE NOT EXISTS (SELECT 1 FROM {stored} AS ballpark_stored
-                            WHERE {is_same} AND (ballpark_kept OR {row_count} > ballpark_lost))))",
-      {{"aliases", each_key(definition, "{alias}")},
-       {"keys", each_key(definition, "{expression} AS {alias}")},
-       {"queue", rollup.about.part(parts::pending)},
-       {"is_removal", is_removal},
-       {"condition", definition.condition},
-       {"numbers", each_key(definition, "{number}")},
-       {"stored", rollup.about.part(parts::stored)},
-       {"is_same", is_stored_group_of(definition, "ballpark_losses")},
-       {"row_count", for_partial(definition, 0, "ballpark_stored.{column}")}});
+                            WHERE {is_same} AND (ballpark_kept OR ballpark_stored.{row_count} > ballpark_lost))))",
+      {{"is_same", is_stored_group_of(definition, "ballpark_losses")}});
   if (!has_rows(db, "SELECT 1 FROM " + drained)) return {};
 
   std::vector<int64_t> rowids;

@@ -31,22 +31,20 @@ std::string merged_columns(const Definition& definition, const RollupOutput& out
 }  // namespace
 
 std::string QueuedGroup::select(const Rollup& rollup, std::string_view among) {
-  return fill(
-      "SELECT ballpark_stored.{rowid}, ballpark_queued, {least_change}, "
-      "coalesce(ballpark_stored.{row_count}, 0) + ballpark_least_gain FROM {changed_groups}",
-      {{"rowid", stored_rowid(rollup.definition)},
-       {"least_change", least_change_unless_kept},
-       {"row_count", for_partial(rollup.definition, 0, "{column}")},
-       {"changed_groups", changed_groups(rollup, among)}});
+  return rollup_sql(rollup,
+                    "SELECT ballpark_stored.{stored_rowid}, ballpark_queued, {least_change}, "
+                    "coalesce(ballpark_stored.{row_count}, 0) + ballpark_least_gain FROM {changed_groups}",
+                    {{"least_change", least_change_unless_kept},
+
+                     {"changed_groups", changed_groups(rollup, among)}});
 }
 
 GroupMerger::GroupMerger(sqlite3* db, const Rollup& rollup) : db_(db), rollup_(rollup) {}
 
 // Under `temp`, json_each cannot be a table of the file's own.
 std::string GroupMerger::queued_rows() const {
-  return fill(R"((SELECT value AS ballpark_rowid FROM temp.json_each(?1))
-                 CROSS JOIN {queue} AS ballpark_queue ON ballpark_queue.{rowid} = ballpark_rowid)",
-              {{"queue", rollup_.about.part(parts::pending)}, {"rowid", queue_rowid(rollup_.definition)}});
+  return rollup_sql(rollup_, R"((SELECT value AS ballpark_rowid FROM temp.json_each(?1))
+                 CROSS JOIN {queue} AS ballpark_queue ON ballpark_queue.{queue_rowid} = ballpark_rowid)");
 }
 
 // ?2 is the stored row, ?3 the greatest change that is added, and ?4 whether any is taken out.
@@ -55,18 +53,15 @@ std::string GroupMerger::merge_statement(const RollupOutput& output) const {
   const auto partials = [&](std::string_view pattern) {
     return join(output.partials, [&](size_t partial) { return for_partial(definition, partial, pattern); });
   };
-  return fill(R"(SELECT {merged} FROM (
-                   SELECT {stored_partials} FROM {stored} WHERE {rowid} = ?2
+  return rollup_sql(rollup_, R"(SELECT {merged} FROM (
+                   SELECT {stored_partials} FROM {stored} WHERE {stored_rowid} = ?2
                    UNION ALL SELECT {added} FROM {queued} WHERE {change} BETWEEN 1 AND ?3
                    UNION ALL SELECT {taken_out} FROM {queued} WHERE ?4 AND {change} < 0))",
-              {{"merged", merged_columns(definition, output)},
-               {"stored_partials", partials("{column} AS {alias}")},
-               {"stored", rollup_.about.part(parts::stored)},
-               {"rowid", stored_rowid(definition)},
-               {"added", partials("{call}")},
-               {"taken_out", partials(output.rule->can_subtract() ? "-({call})" : "NULL")},
-               {"queued", queued_rows()},
-               {"change", change_column}});
+                    {{"merged", merged_columns(definition, output)},
+                     {"stored_partials", partials("{column} AS {alias}")},
+                     {"added", partials("{call}")},
+                     {"taken_out", partials(output.rule->can_subtract() ? "-({call})" : "NULL")},
+                     {"queued", queued_rows()}});
 }
 
 OwnedValues GroupMerger::merge(const ChangedGroup& group, size_t output) {
@@ -100,9 +95,9 @@ OwnedValues GroupMerger::merge(const ChangedGroup& group, size_t output) {
 const OwnedValues& GroupMerger::identity_of(const ChangedGroup& group) {
   if (!current_.identity.empty()) return current_.identity;
   if (!identity_query_) {
-    identity_query_.emplace(
-        db_, fill("SELECT min(ballpark_rowid), {keys} FROM {queued}",
-                  {{"keys", each_key(rollup_.definition, "{expression}")}, {"queued", queued_rows()}}));
+    identity_query_.emplace(db_,
+                            rollup_sql(rollup_, "SELECT min(ballpark_rowid), {key_expressions} FROM {queued}",
+                                       {{"queued", queued_rows()}}));
   }
   identity_query_->bind(1, group.queued_rowids);
   return current_.identity = identity_query_->only_row();

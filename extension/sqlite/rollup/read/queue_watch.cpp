@@ -13,10 +13,8 @@ QueueWatch::QueueWatch(sqlite3* db, const CheckedRollup& checked)
 
 std::vector<Row> QueueWatch::last_stored_group() const {
   const Rollup& rollup = *checked_.rollup;
-  return run(db_, fill("SELECT {rowid}, {keys} FROM {stored} ORDER BY 1 DESC LIMIT 1",
-                       {{"rowid", stored_rowid(rollup.definition)},
-                        {"keys", each_key(rollup.definition, "{column}")},
-                        {"stored", rollup.about.part(parts::stored)}}));
+  return run(
+      db_, rollup_sql(rollup, "SELECT {stored_rowid}, {key_columns} FROM {stored} ORDER BY 1 DESC LIMIT 1"));
 }
 
 void QueueWatch::check_no_group_was_missed() {
@@ -26,18 +24,15 @@ void QueueWatch::check_no_group_was_missed() {
 bool QueueWatch::look() {
   // A read that began with an empty queue takes each stored group whole, and merges nothing.
   if (checked_.last_queued_rowid == 0) return false;
-  const About& about = checked_.rollup->about;
+  const Rollup& rollup = *checked_.rollup;
   if (!token_and_last_rowid_) {
-    token_and_last_rowid_.emplace(db_,
-                                  fill("SELECT (SELECT max(token) FROM {state}), max({rowid}) FROM {queue}",
-                                       {{"state", about.part(parts::state)},
-                                        {"rowid", queue_rowid(checked_.rollup->definition)},
-                                        {"queue", about.part(parts::pending)}}));
+    token_and_last_rowid_.emplace(
+        db_, rollup_sql(rollup, "SELECT (SELECT max(token) FROM {state}), max({queue_rowid}) FROM {queue}"));
   }
   const OwnedValues now = token_and_last_rowid_->only_row();
   const int64_t last_rowid = sqlite3_value_int64(now[1].get());
   if (read_text(now[0].get()).value_or("") != checked_.token || last_rowid < checked_.last_queued_rowid) {
-    fail(Fault::bad_value, about.name,
+    fail(Fault::bad_value, rollup.about.name,
          " was refreshed, or its queue rolled back, in the middle of this read; fetch all rows first");
   }
   changes_seen_ = sqlite3_total_changes(db_);

@@ -82,9 +82,7 @@ bool ReadPlan::is_queue_long() {
 
 // A table with no rowids cannot be sampled, but a queue with no removals has only rows that are in it.
 std::vector<OwnedValues> ReadPlan::draw_sample() {
-  const Definition& definition = rollup_.definition;
   const Table& source = countable_source(rollup_).table;
-  const std::string queue = rollup_.about.part(parts::pending);
   if (!source.has_rowid && (!is_ready_ || live_rows_.has_removals())) return {};
   const TableSize size =
       source.has_rowid
@@ -93,12 +91,9 @@ std::vector<OwnedValues> ReadPlan::draw_sample() {
   const std::string row = source.has_rowid
                               ? source_rows(rollup_, fill("WHERE ballpark_source.{rowid} >= ? LIMIT 1",
                                                           {{"rowid", name_of_rowid(source.columns)}}))
-                              : fill("(SELECT * FROM {queue} WHERE {rowid} = ?)",
-                                     {{"queue", queue}, {"rowid", queue_rowid(definition)}});
+                              : rollup_sql(rollup_, "(SELECT * FROM {queue} WHERE {queue_rowid} = ?)");
   PreparedQuery keys(
-      db_, fill("SELECT {keys} FROM {row} WHERE {condition}", {{"keys", each_key(definition, "{expression}")},
-                                                               {"row", row},
-                                                               {"condition", definition.condition}}));
+      db_, rollup_sql(rollup_, "SELECT {key_expressions} FROM {row} WHERE {condition}", {{"row", row}}));
   std::vector<OwnedValues> rows;
   for (int place = 0; place < sample_size; ++place) {
     keys.bind(1, size.scattered_rowid(place));
@@ -133,8 +128,7 @@ bool ReadPlan::is_source_quicker() {
   if (is_source_quicker_for(share, 0)) return true;
   if (!live_rows_.has_removals_and_additions()) return false;
   const int64_t removals =
-      select_integer(db_, fill("SELECT count(*) FROM {queue} WHERE {is_removal}",
-                               {{"queue", rollup_.about.part(parts::pending)}, {"is_removal", is_removal}}));
+      select_integer(db_, rollup_sql(rollup_, "SELECT count(*) FROM {queue} WHERE {is_removal}"));
   return is_source_quicker_for(share, static_cast<double>(removals));
 }
 

@@ -37,12 +37,8 @@ Recounter::Recounter(sqlite3* db, const Rollup& rollup, bool expects_few_groups)
 }
 
 std::string Recounter::select_group(const std::vector<size_t>& keys) const {
-  const Definition& definition = rollup_.definition;
-  return fill("SELECT {partials} FROM {source} WHERE ({condition}) AND {keys_match}",
-              {{"partials", each_partial(definition, "{call}")},
-               {"source", source_rows(rollup_)},
-               {"condition", definition.condition},
-               {"keys_match", all_keys_are(definition, keys, "IS ?{number}")}});
+  return rollup_sql(rollup_, "SELECT {partial_calls} FROM {source} WHERE ({condition}) AND {keys_match}",
+                    {{"keys_match", all_keys_are(rollup_.definition, keys, "IS ?{number}")}});
 }
 
 // What the planner would look up in an index, such as (tenant=? AND day=?). Only speed depends on its
@@ -62,12 +58,10 @@ std::string Recounter::search_for(const std::vector<size_t>& keys) const {
 std::vector<size_t> Recounter::keys_in_common(const OwnedValues& identity, std::string_view is_taken) const {
   const Definition& definition = rollup_.definition;
   PreparedQuery query(
-      db_, fill("SELECT {all_agree} FROM {queue} WHERE {change} < 0 AND ({condition}) AND {is_taken}",
-                {{"all_agree", each_key(definition, "min({expression} IS ?{number}) IS NOT 0")},
-                 {"queue", rollup_.about.part(parts::pending)},
-                 {"change", change_column},
-                 {"condition", definition.condition},
-                 {"is_taken", is_taken}}));
+      db_, rollup_sql(rollup_,
+                      "SELECT {all_agree} FROM {queue} WHERE {change} < 0 AND ({condition}) AND {is_taken}",
+                      {{"all_agree", each_key(definition, "min({expression} IS ?{number}) IS NOT 0")},
+                       {"is_taken", is_taken}}));
   for (const size_t key : all_keys_) query.bind(key + 1, identity[key + 1].get());
   const OwnedValues all_agree = query.only_row();
   std::vector<size_t> keys = all_keys_;
@@ -95,26 +89,20 @@ void Recounter::count_together(const OwnedValues& identity) {
                        : all_keys_are(definition, indexed_keys_, "IN (SELECT {alias} FROM ballpark_marked)")},
             {"may_be_marked", may_be_among(definition, "ballpark_marked")}});
   // The last GROUP BY pairs each marked group with its count, under the keys' own collations.
-  PreparedQuery query(db_, fill(R"(
+  PreparedQuery query(
+      db_, rollup_sql(rollup_, R"(
       WITH ballpark_marked AS (
-        SELECT {keys}, min({rowid}) AS ballpark_first FROM {queue} WHERE ({condition}) AND {is_taken}
-        GROUP BY {numbers} HAVING min({change}) < 0)
+        SELECT {aliased_keys}, min({queue_rowid}) AS ballpark_first FROM {queue} WHERE ({condition}) AND {is_taken}
+        GROUP BY {key_numbers} HAVING min({change}) < 0)
       SELECT {found_partials}, max(ballpark_first)
       FROM (SELECT *, NULL AS ballpark_first FROM ({counted})
-            UNION ALL SELECT {aliases}, {no_partials}, ballpark_first FROM ballpark_marked)
+            UNION ALL SELECT {key_aliases}, {no_partials}, ballpark_first FROM ballpark_marked)
       GROUP BY {collated_aliases} HAVING count(ballpark_first) > 0)",
-                                {{"keys", each_key(definition, "{expression} AS {alias}")},
-                                 {"rowid", queue_rowid(definition)},
-                                 {"queue", rollup_.about.part(parts::pending)},
-                                 {"condition", definition.condition},
-                                 {"is_taken", is_taken},
-                                 {"numbers", each_key(definition, "{number}")},
-                                 {"change", change_column},
-                                 {"found_partials", each_partial(definition, "max({alias})")},
-                                 {"counted", count_groups(definition, source_rows(rollup_), is_wanted)},
-                                 {"aliases", each_key(definition, "{alias}")},
-                                 {"no_partials", each_partial(definition, "NULL")},
-                                 {"collated_aliases", each_key(definition, "{alias} COLLATE {collation}")}}));
+                      {{"is_taken", is_taken},
+                       {"found_partials", each_partial(definition, "max({alias})")},
+                       {"counted", count_groups(definition, source_rows(rollup_), is_wanted)},
+
+                       {"collated_aliases", each_key(definition, "{alias} COLLATE {collation}")}}));
   for (const size_t key : common_keys) query.bind(key + 1, identity[key + 1].get());
   for (OwnedValues row = query.next_row(); !row.empty(); row = query.next_row()) {
     const int64_t first_rowid = sqlite3_value_int64(row.back().get());

@@ -26,23 +26,17 @@ std::string schema_text_of(sqlite3* db, const Rollup& rollup, const StateRow& st
 }
 
 std::string last_queued_rowid(sqlite3* db, const Rollup& rollup) {
-  return run(db, fill("SELECT coalesce(max({rowid}), 0) FROM {queue}",
-                      {{"rowid", queue_rowid(rollup.definition)},
-                       {"queue", rollup.about.part(parts::pending)}}))[0][0];
+  return run(db, rollup_sql(rollup, "SELECT coalesce(max({queue_rowid}), 0) FROM {queue}"))[0][0];
 }
 
 // Copies of one file have the same token. If the same was written to both since, either will do.
 void check_copies_agree(sqlite3* db, const CheckedRollup& one, const CheckedRollup& other) {
   const auto queue_of = [](const CheckedRollup& copy) {
-    const Definition& definition = copy.rollup->definition;
     const auto exactly = [](const Column& column) {
       return fill(", quote({name})", {{"name", quoted_name(column.name)}});
     };
-    return fill("SELECT {rowid}, {change}{columns} FROM {queue}",
-                {{"rowid", queue_rowid(definition)},
-                 {"change", change_column},
-                 {"columns", join(definition.columns, exactly, "")},
-                 {"queue", copy.rollup->about.part(parts::pending)}});
+    return rollup_sql(*copy.rollup, "SELECT {queue_rowid}, {change}{columns} FROM {queue}",
+                      {{"columns", join(copy.rollup->definition.columns, exactly, "")}});
   };
   if (one.health.verdict == Health::Verdict::ready && other.health.verdict == Health::Verdict::ready &&
       !has_rows(db, queue_of(one) + " EXCEPT " + queue_of(other))) {

@@ -40,9 +40,8 @@ SourceGroups::SourceGroups(sqlite3* db, const Rollup& rollup, Breadth breadth)
 
 void SourceGroups::leave_out_kept_groups() {
   const Definition& definition = rollup_.definition;
-  PreparedQuery kept(db_, fill("SELECT 1 FROM {stored} WHERE ballpark_kept AND {has_keys}",
-                               {{"stored", rollup_.about.part(parts::stored)},
-                                {"has_keys", each_key(definition, "{column} IS ?{number}", " AND ")}}));
+  PreparedQuery kept(db_, rollup_sql(rollup_, "SELECT 1 FROM {stored} WHERE ballpark_kept AND {has_keys}",
+                                     {{"has_keys", each_key(definition, "{column} IS ?{number}", " AND ")}}));
   std::erase_if(groups_, [&](const OwnedValues& group) {
     for (size_t key = 0; key < definition.keys.size(); ++key) kept.bind(key + 1, group[key].get());
     return !kept.only_row().empty();

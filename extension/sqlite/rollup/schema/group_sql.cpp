@@ -4,6 +4,39 @@ namespace ballpark::sqlite {
 
 using namespace rollup;
 
+std::string rollup_sql(const Rollup& rollup, std::string_view pattern,
+                       std::initializer_list<Placeholder> values) {
+  const Definition& definition = rollup.definition;
+  return fill(pattern, values, [&](std::string_view name) -> std::optional<std::string> {
+    if (name == "stored") return rollup.about.part(parts::stored);
+    if (name == "queue") return rollup.about.part(parts::pending);
+    if (name == "state") return rollup.about.part(parts::state);
+    if (name == "view") return rollup.about.part(parts::view);
+    if (name == "source") return source_rows(rollup);
+    if (name == "stored_rowid") return std::string(stored_rowid(definition));
+    if (name == "queue_rowid") return std::string(queue_rowid(definition));
+    if (name == "change") return std::string(change_column);
+    if (name == "is_removal") return std::string(is_removal);
+    if (name == "condition") return definition.condition;
+    if (name == "key_expressions") return each_key(definition, "{expression}");
+    if (name == "key_columns") return each_key(definition, "{column}");
+    if (name == "key_aliases") return each_key(definition, "{alias}");
+    if (name == "key_numbers") return each_key(definition, "{number}");
+    if (name == "aliased_keys") return each_key(definition, "{expression} AS {alias}");
+    if (name == "partial_calls") return each_partial(definition, "{call}");
+    if (name == "partial_columns") return each_partial(definition, "{column}");
+    if (name == "no_partials") return each_partial(definition, "NULL");
+    if (name == "row_count") return for_partial(definition, 0, "{column}");
+    if (name == "changed_groups") return changed_groups(rollup);
+    if (name == "kept_if_new") return rollup.about.keeps_history ? "1" : "0";
+    // To be followed by rows of those columns.
+    if (name == "insert_into_stored")
+      return rollup_sql(
+          rollup, "INSERT INTO {stored}(ballpark_kept, ballpark_lacks, {key_columns}, {partial_columns})");
+    return {};
+  });
+}
+
 std::string for_key(const Definition& definition, size_t place, std::string_view pattern) {
   const GroupKey& key = definition.keys[place];
   return fill(pattern, {{"expression", '(' + key.expression + ')'},
@@ -81,21 +114,17 @@ std::string count_groups(const Definition& definition, std::string_view from, st
 }
 
 std::string count_groups_not_kept(const Rollup& rollup) {
-  return fill(R"(SELECT * FROM ({groups}) AS ballpark_counted
+  return rollup_sql(rollup, R"(SELECT * FROM ({groups}) AS ballpark_counted
                  WHERE NOT EXISTS (SELECT 1 FROM {stored} AS ballpark_stored WHERE {is_same} AND ballpark_kept))",
-              {{"groups", count_groups(rollup.definition, source_rows(rollup))},
-               {"stored", rollup.about.part(parts::stored)},
-               {"is_same", is_stored_group_of(rollup.definition, "ballpark_counted")}});
+                    {{"groups", count_groups(rollup.definition, source_rows(rollup))},
+                     {"is_same", is_stored_group_of(rollup.definition, "ballpark_counted")}});
 }
 
 std::string count_one_group(const Rollup& rollup) {
   const Definition& definition = rollup.definition;
-  return fill(
-      "SELECT {partials} FROM {source} WHERE ({condition}) AND {has_keys}",
-      {{"partials", each_partial(definition, "{call}")},
-       {"source", source_rows(rollup)},
-       {"condition", definition.condition},
-       {"has_keys", definition.has_keys ? each_key(definition, "{expression} IS ?{number}", " AND ") : "1"}});
+  return rollup_sql(
+      rollup, "SELECT {partial_calls} FROM {source} WHERE ({condition}) AND {has_keys}",
+      {{"has_keys", definition.has_keys ? each_key(definition, "{expression} IS ?{number}", " AND ") : "1"}});
 }
 
 void check_group_remains(const Rollup& rollup, const OwnedValues& partials) {
@@ -122,41 +151,23 @@ void name_group_in(SqlFailure& failure, sqlite3* db, const Rollup& rollup, std::
 
 bool has_keys_for_queue(sqlite3* db, const Rollup& rollup) {
   return !mistake_of([&] {
-    run(db, fill("SELECT {counts} FROM {queue} WHERE {condition}",
-                 {{"counts", each_key(rollup.definition, "count({expression})")},
-                  {"queue", rollup.about.part(parts::pending)},
-                  {"condition", rollup.definition.condition}}));
+    run(db, rollup_sql(rollup, "SELECT {counts} FROM {queue} WHERE {condition}",
+                       {{"counts", each_key(rollup.definition, "count({expression})")}}));
   });
 }
 
 bool has_kept_groups(sqlite3* db, const Rollup& rollup) {
-  return has_rows(
-      db, fill("SELECT 1 FROM {stored} WHERE ballpark_kept", {{"stored", rollup.about.part(parts::stored)}}));
+  return has_rows(db, rollup_sql(rollup, "SELECT 1 FROM {stored} WHERE ballpark_kept"));
 }
 
 std::string changed_groups(const Rollup& rollup, std::string_view among) {
   const Definition& definition = rollup.definition;
-  return fill(R"((
-  SELECT {keys}, '[' || group_concat({rowid}) || ']' AS ballpark_queued,
+  return rollup_sql(rollup, R"((
+  SELECT {aliased_keys}, '[' || group_concat({queue_rowid}) || ']' AS ballpark_queued,
     min({change}) AS ballpark_least_change, 2 * sum({change} > 0) - count(*) AS ballpark_least_gain
-  FROM {queue} WHERE ({condition}) AND {among} GROUP BY {numbers}) AS ballpark_changed
+  FROM {queue} WHERE ({condition}) AND {among} GROUP BY {key_numbers}) AS ballpark_changed
 LEFT JOIN {stored} AS ballpark_stored ON {is_same})",
-              {{"keys", each_key(definition, "{expression} AS {alias}")},
-               {"rowid", queue_rowid(definition)},
-               {"change", change_column},
-               {"queue", rollup.about.part(parts::pending)},
-               {"condition", definition.condition},
-               {"among", among},
-               {"numbers", each_key(definition, "{number}")},
-               {"stored", rollup.about.part(parts::stored)},
-               {"is_same", is_stored_group_of(definition, "ballpark_changed")}});
-}
-
-std::string insert_into_stored(const Rollup& rollup) {
-  return fill("INSERT INTO {stored}(ballpark_kept, ballpark_lacks, {keys}, {partials}) ",
-              {{"stored", rollup.about.part(parts::stored)},
-               {"keys", each_key(rollup.definition, "{column}")},
-               {"partials", each_partial(rollup.definition, "{column}")}});
+                    {{"among", among}, {"is_same", is_stored_group_of(definition, "ballpark_changed")}});
 }
 
 }  // namespace ballpark::sqlite

@@ -26,6 +26,11 @@ inline constexpr std::string_view change_column = "ballpark_change";
 inline constexpr std::string_view is_removal = "ballpark_change < -1";
 inline constexpr std::string_view is_addition = "ballpark_change BETWEEN 1 AND 2";
 
+// As fill(), with the placeholders that most statements need already defined: {stored}, {queue}, {condition},
+// {key_expressions} and the others that group_sql.cpp lists first.
+std::string rollup_sql(const Rollup& rollup, std::string_view pattern,
+                       std::initializer_list<rollup::Placeholder> values = {});
+
 // Fills {expression}, {alias}, {column} (of `stored`), {collation} and {number} (from 1) for each key.
 std::string each_key(const Definition& definition, std::string_view pattern,
                      std::string_view separator = ", ");
@@ -72,8 +77,5 @@ inline constexpr std::string_view least_change_unless_kept =
 // filter, which reads every group, and up to 3.41 loses keys that are equal only under RTRIM.
 inline constexpr std::string_view kept_of_changed_group =
     "CASE WHEN ballpark_queued IS NOT NULL THEN ballpark_kept END";
-
-// INSERT INTO stored, up to a SELECT of ballpark_kept, ballpark_lacks, the keys and the partial aggregates.
-std::string insert_into_stored(const Rollup& rollup);
 
 }  // namespace ballpark::sqlite

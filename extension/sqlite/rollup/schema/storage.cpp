@@ -25,16 +25,14 @@ void create_tables(sqlite3* db, Transaction& transaction, const Rollup& rollup) 
                   {"change", change_column},
                   {"columns", join(definition.columns, after_comma, "")}}));
   }
-  run(db,
-      fill("CREATE TABLE {stored}(ballpark_kept INTEGER, ballpark_lacks TEXT{keys}, {partials})",
-           {{"stored", about.part(parts::stored)},
-            {"keys", join(
-                         definition.keys, [&](const GroupKey& key) { return after_comma(key.column); }, "")},
-            {"partials", each_partial(definition, "{column} BLOB")}}));
+  const auto key_after_comma = [&](const GroupKey& key) { return after_comma(key.column); };
+  run(db, rollup_sql(rollup,
+                     "CREATE TABLE {stored}(ballpark_kept INTEGER, ballpark_lacks TEXT{keys}, {partials})",
+                     {{"keys", join(definition.keys, key_after_comma, "")},
+                      {"partials", each_partial(definition, "{column} BLOB")}}));
   transaction.create_index(
-      fill("CREATE INDEX {index} ON {stored}({keys})", {{"index", about.part(parts::index)},
-                                                        {"stored", about.local_part(parts::stored)},
-                                                        {"keys", each_key(definition, "{column}")}}));
+      rollup_sql(rollup, "CREATE INDEX {index} ON {table}({key_columns})",
+                 {{"index", about.part(parts::index)}, {"table", about.local_part(parts::stored)}}));
   index_removals(db, transaction, about);
   create_state_table(db, about);
 }
@@ -96,7 +94,7 @@ void replace_parts(sqlite3* db, Transaction& transaction, const Rollup& next, co
   if (!queued_rows.empty()) set_aside(carried_rows, queued_rows);
   drop_all_but_view(db, transaction, about);
   create_tables(db, transaction, next);
-  if (!kept_groups.empty()) bring_back(carried_groups, insert_into_stored(next));
+  if (!kept_groups.empty()) bring_back(carried_groups, rollup_sql(next, "{insert_into_stored}"));
   if (!queued_rows.empty()) bring_back(carried_rows, "INSERT INTO " + about.part(parts::pending));
   write_schema(db, next);
 }

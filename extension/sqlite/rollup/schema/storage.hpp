@@ -19,7 +19,7 @@ void write_schema(sqlite3* db, const Rollup& rollup);
 void drop_parts(sqlite3* db, Transaction& transaction, const About& about);
 
 // Drops the parts and makes those of `next`. `kept_groups` is a SELECT from the old parts, as
-// insert_into_stored() takes it, and `queued_rows` one of rows for the new queue. Either may be empty.
+// {insert_into_stored} takes it, and `queued_rows` one of rows for the new queue. Either may be empty.
 void replace_parts(sqlite3* db, Transaction& transaction, const Rollup& next, const std::string& kept_groups,
                    const std::string& queued_rows = {});
 

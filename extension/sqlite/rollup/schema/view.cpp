@@ -29,17 +29,17 @@ SELECT {stored_columns} FROM ballpark_read CROSS JOIN {stored} AS ballpark_store
 constexpr std::string_view live_stored_groups = R"(
 SELECT {stored_columns}
 FROM ballpark_read CROSS JOIN {stored} AS ballpark_found CROSS JOIN {stored} AS ballpark_stored NOT INDEXED
-WHERE NOT ballpark_all_are_live AND {has_found_keys} AND ballpark_stored.{rowid} BETWEEN CASE
-  WHEN ballpark_found.ballpark_kept THEN ballpark_found.{rowid}
-  WHEN ballpark_uses_stored AND NOT {is_gone} THEN ballpark_found.{rowid} END AND ballpark_found.{rowid})";
+WHERE NOT ballpark_all_are_live AND {has_found_keys} AND ballpark_stored.{stored_rowid} BETWEEN CASE
+  WHEN ballpark_found.ballpark_kept THEN ballpark_found.{stored_rowid}
+  WHEN ballpark_uses_stored AND NOT {is_gone} THEN ballpark_found.{stored_rowid} END AND ballpark_found.{stored_rowid})";
 
 // The groups that are only in the queue. They are the outer loop, so that SQLite makes no automatic index on
 // them: up to 3.41 one would lose keys that are equal only under RTRIM. Before 3.41 a view cannot call
 // json_group_array() unless the schema is trusted. The stored group is looked up by copies of the keys, as a
 // reader's `key IN (SELECT ...)` may convert the key itself in place, from '01' to 1.
 constexpr std::string_view new_groups = R"(
-SELECT {aliases}, NULL, NULL, ballpark_queued, ballpark_least_change, NULL, ballpark_handle FROM (
-  SELECT {keys}, {key_copies},
+SELECT {key_aliases}, NULL, NULL, ballpark_queued, ballpark_least_change, NULL, ballpark_handle FROM (
+  SELECT {aliased_keys}, {key_copies},
     '[' || group_concat(ballpark_queue.{queue_rowid}) || ']' AS ballpark_queued,
     min({change}) AS ballpark_least_change
   FROM (SELECT CAST(key AS INTEGER) AS ballpark_before, value AS ballpark_last
@@ -47,7 +47,7 @@ SELECT {aliases}, NULL, NULL, ballpark_queued, ballpark_least_change, NULL, ball
     CROSS JOIN {queue} AS ballpark_queue NOT INDEXED
   WHERE ballpark_queue.{queue_rowid} > ballpark_before AND ballpark_queue.{queue_rowid} <= ballpark_last
     AND ({condition})
-  GROUP BY {numbers}) AS ballpark_changed CROSS JOIN ballpark_named
+  GROUP BY {key_numbers}) AS ballpark_changed CROSS JOIN ballpark_named
 WHERE NOT EXISTS (SELECT 1 FROM {stored} AS ballpark_stored WHERE {is_same}))";
 
 constexpr std::string_view groups_of_source = R"(
@@ -56,7 +56,7 @@ FROM ballpark_named CROSS JOIN json_each({count_source}) AS ballpark_group)";
 
 // LIMIT keeps SQLite from working these out again for each row.
 constexpr std::string_view one_read = R"(WITH ballpark_named AS (
-  SELECT printf('%s %d %s', (SELECT max(token) FROM {state}), (SELECT max({rowid}) FROM {queue}), {name}) AS ballpark_handle
+  SELECT printf('%s %d %s', (SELECT max(token) FROM {state}), (SELECT max({queue_rowid}) FROM {queue}), {name}) AS ballpark_handle
   WHERE '' = '' COLLATE {extension} LIMIT 1),
 ballpark_read AS (
   SELECT ballpark_handle, {uses_stored} AS ballpark_uses_stored,
@@ -85,18 +85,18 @@ std::string key_from(std::string_view operation, const Rollup& rollup, size_t ke
 
 std::string partial_in_view(const Rollup& rollup, size_t partial) {
   const std::string place = std::to_string(rollup.definition.keys.size() + partial);
-  return fill(
+  return rollup_sql(
+      rollup,
       R"(CASE
   WHEN ballpark_least_change THEN {merged}
   WHEN ballpark_counted IS NOT NULL THEN {counted}
-  ELSE (SELECT {column} FROM {stored} WHERE {rowid} = ballpark_stored_rowid) END)",
+  ELSE (SELECT {column} FROM {stored} WHERE {stored_rowid} = ballpark_stored_rowid) END)",
       {{"merged", call_from_view("ballpark_merged_partial",
                                  {"ballpark_handle", std::to_string(partial), "ballpark_stored_rowid",
                                   "ballpark_queued", "ballpark_least_change"})},
        {"counted", call_from_view("ballpark_counted_value", {"ballpark_handle", "ballpark_counted", place})},
        {"column", for_partial(rollup.definition, partial, "{column}")},
-       {"stored", rollup.about.local_part(parts::stored)},
-       {"rowid", stored_rowid(rollup.definition)}});
+       {"stored", rollup.about.local_part(parts::stored)}});
 }
 
 std::string answer_in_view(const Rollup& rollup, const RollupOutput& output) {
@@ -135,36 +135,30 @@ std::string every_group(const Rollup& rollup, bool may_lack) {
                            for_key(definition, 0, stored_row + ".{column}")});
   };
   // In place of its least change, a stored group says only whether it has any.
-  const std::string stored_columns = fill(
-      "{keys}, ballpark_stored.{rowid}, {lacks}, NULL,\n  CASE WHEN ballpark_has_queue THEN {has_changes} "
-      "END, NULL, ballpark_handle",
-      {{"keys", each_key(definition, "ballpark_stored.{column}")},
-       {"rowid", stored_rowid(definition)},
-       {"lacks", may_lack ? "ballpark_stored.ballpark_lacks" : "NULL"},
-       {"has_changes", call_on("ballpark_has_changes", "ballpark_stored")}});
+  const std::string stored_columns =
+      rollup_sql(rollup,
+                 "{keys}, ballpark_stored.{stored_rowid}, {lacks}, NULL,\n  CASE WHEN ballpark_has_queue "
+                 "THEN {has_changes} "
+                 "END, NULL, ballpark_handle",
+                 {{"keys", each_key(definition, "ballpark_stored.{column}")},
+                  {"lacks", may_lack ? "ballpark_stored.ballpark_lacks" : "NULL"},
+                  {"has_changes", call_on("ballpark_has_changes", "ballpark_stored")}});
   const std::array arms{trial_of_filter, all_stored_groups, live_stored_groups, new_groups, groups_of_source};
-  return fill(
-      join(arms, std::identity(), "\nUNION ALL"),
+  return rollup_sql(
+      rollup, join(arms, std::identity(), "\nUNION ALL"),
       {{"sample", call_from_view("ballpark_sample", {"ballpark_handle"})},
        {"sampled_keys", keys_from("ballpark_sampled_key")},
        {"filter_passed", call_from_view("ballpark_filter_passed", {"ballpark_handle", "ballpark_group.key"})},
        {"stored_columns", stored_columns},
        {"stored", rollup.about.local_part(parts::stored)},
-       {"rowid", stored_rowid(definition)},
        // With the operands the other way round, SQLite 3.40 carries `key COLLATE NOCASE = 'A'` over to
        // ballpark_found without its COLLATE.
        {"has_found_keys",
         each_key(definition, "ballpark_stored.{column} IS ballpark_found.{column}", " AND ")},
        {"is_gone", call_on("ballpark_is_gone", "ballpark_found")},
-       {"aliases", each_key(definition, "{alias}")},
-       {"keys", each_key(definition, "{expression} AS {alias}")},
        {"key_copies", each_key(definition, "min({expression}) AS {alias}_copy")},
        {"queue", rollup.about.local_part(parts::pending)},
-       {"queue_rowid", queue_rowid(definition)},
-       {"change", change_column},
        {"live_ranges", call_from_view("ballpark_live_ranges", {"ballpark_handle"})},
-       {"condition", definition.condition},
-       {"numbers", each_key(definition, "{number}")},
        {"is_same",
         each_key(definition, "ballpark_stored.{column} IS ballpark_changed.{alias}_copy", " AND ")},
        {"counted_keys", keys_from("ballpark_counted_value")},
@@ -199,9 +193,8 @@ std::vector<Row> triggers_on_view(sqlite3* db, const About& about) {
 void write_view(sqlite3* db, const Rollup& rollup) {
   const About& about = rollup.about;
   const Definition& definition = rollup.definition;
-  const std::string queue = about.local_part(parts::pending);
-  const bool may_lack = has_rows(db, fill("SELECT 1 FROM {stored} WHERE ballpark_lacks IS NOT NULL",
-                                          {{"stored", about.part(parts::stored)}}));
+  const bool may_lack =
+      has_rows(db, rollup_sql(rollup, "SELECT 1 FROM {stored} WHERE ballpark_lacks IS NOT NULL"));
   const auto view_column = [&](const ViewColumn& column) {
     return fill("{value} AS {name}",
                 {{"value", column.is_key ? for_key(definition, column.place, "{alias}")
@@ -212,20 +205,19 @@ void write_view(sqlite3* db, const Rollup& rollup) {
   drop_view(db, about);
   // A temporary one may be on a table of the same name in another database.
   for (const Row& survivor : triggers_on_view(db, about)) std::erase(lost_triggers, survivor);
-  run(db,
-      fill("CREATE VIEW {view} AS {one_read}SELECT {columns}\nFROM {one_row}({groups})",
-           {{"view", about.part(parts::view)},
-            {"one_read",
-             fill(one_read, {{"uses_stored", call_from_view("ballpark_uses_stored", {"ballpark_handle"})},
+  run(db, fill("CREATE VIEW {view} AS {one_read}SELECT {columns}\nFROM {one_row}({groups})",
+               {{"view", about.part(parts::view)},
+                {"one_read",
+                 rollup_sql(rollup, one_read,
+                            {{"uses_stored", call_from_view("ballpark_uses_stored", {"ballpark_handle"})},
                              {"all_are_live", call_from_view("ballpark_all_are_live", {"ballpark_handle"})},
                              {"extension", quoted_name(collation_of_extension)},
                              {"state", about.local_part(parts::state)},
-                             {"rowid", queue_rowid(definition)},
-                             {"queue", queue},
+                             {"queue", about.local_part(parts::pending)},
                              {"name", quoted_text(about.name)}})},
-            {"columns", join(definition.view_columns, view_column, ",\n")},
-            {"one_row", definition.has_row_when_empty ? "(SELECT 1) LEFT JOIN " : ""},
-            {"groups", every_group(rollup, may_lack)}}));
+                {"columns", join(definition.view_columns, view_column, ",\n")},
+                {"one_row", definition.has_row_when_empty ? "(SELECT 1) LEFT JOIN " : ""},
+                {"groups", every_group(rollup, may_lack)}}));
   for (const Row& trigger : lost_triggers) run(db, trigger[0]);
 }
 

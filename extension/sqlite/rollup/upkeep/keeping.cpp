@@ -22,24 +22,19 @@ int64_t set_kept(sqlite3* db, const Rollup& rollup, std::string_view value, std:
       refuse_as_no_condition();
   }
   if (tokens.empty() || depth != 0) refuse_as_no_condition();
-  const auto sql = [&](std::string_view pattern, std::string_view matching = {}) {
-    return fill(pattern, {{"stored", rollup.about.part(parts::stored)},
-                          {"rowid", stored_rowid(rollup.definition)},
-                          {"keys", each_key(rollup.definition, "{column}")},
-                          {"name", quoted_name(rollup.about.name)},
-                          {"among", among},
-                          {"condition", text_of(tokens)},
-                          {"value", value},
-                          {"matching", matching}});
-  };
   const std::string matching =
-      sql("SELECT ballpark_rowid FROM (SELECT {rowid} AS ballpark_rowid, {keys} FROM {stored} WHERE {among}) "
-          "AS {name} WHERE ({condition})");
+      rollup_sql(rollup, R"(
+      SELECT ballpark_rowid
+      FROM (SELECT {stored_rowid} AS ballpark_rowid, {key_columns} FROM {stored} WHERE {among}) AS {name}
+      WHERE ({given}))",
+                 {{"among", among}, {"name", quoted_name(rollup.about.name)}, {"given", text_of(tokens)}});
   if (const auto mistake = mistake_in(db, matching)) {
     fail(Fault::bad_parameter,
          "the condition must be one expression over the roll-up's key columns: ", *mistake);
   }
-  run(db, sql("UPDATE {stored} SET ballpark_kept = {value} WHERE {rowid} IN ({matching})", matching));
+  run(db,
+      rollup_sql(rollup, "UPDATE {stored} SET ballpark_kept = {value} WHERE {stored_rowid} IN ({matching})",
+                 {{"value", value}, {"matching", matching}}));
   return sqlite3_changes(db);
 }
 
@@ -52,28 +47,21 @@ int64_t keep_groups(sqlite3* db, const Rollup& rollup, std::string_view conditio
 // It merges nothing, and so also cures a group whose queued row no sketch can take.
 int64_t forget_groups(sqlite3* db, const Rollup& rollup, std::string_view condition) {
   const Definition& definition = rollup.definition;
-  const std::string stored = rollup.about.part(parts::stored);
-  const std::string queue = rollup.about.part(parts::pending);
   const auto sql = [&](std::string_view pattern, std::string_view counted = {}) {
-    return fill(pattern, {{"insert", insert_into_stored(rollup)},
-                          {"stored", stored},
-                          {"queue", queue},
-                          {"stored_rowid", stored_rowid(definition)},
-                          {"queue_rowid", queue_rowid(definition)},
-                          {"changed_groups", changed_groups(rollup)},
-                          {"aliases", each_key(definition, "{alias}")},
-                          {"stored_keys", each_key(definition, "{column} AS {alias}")},
-                          {"no_partials", each_partial(definition, "NULL")},
-                          {"is_same", is_stored_group_of(definition, "ballpark_counted")},
-                          {"is_kept", rollup.about.keeps_history ? "1" : "0"},
-                          {"kept", kept_of_changed_group},
-                          {"forgotten", being_forgotten},
-                          {"counted", counted}});
+    return rollup_sql(rollup, pattern,
+                      {{"stored_keys", each_key(definition, "{column} AS {alias}")},
+
+                       {"is_same", is_stored_group_of(definition, "ballpark_counted")},
+
+                       {"kept", kept_of_changed_group},
+                       {"forgotten", being_forgotten},
+                       {"counted", counted}});
   };
   // A history's group that is only in the queue gets an empty stored row, which merges as nothing.
   if (rollup.about.keeps_history) {
-    run(db,
-        sql("{insert}SELECT 1, NULL, {aliases}, {no_partials} FROM {changed_groups} WHERE {kept} IS NULL"));
+    run(db, sql("{insert_into_stored} SELECT 1, NULL, {key_aliases}, {no_partials} FROM {changed_groups} "
+                "WHERE {kept} IS "
+                "NULL"));
   }
   const int64_t count = set_kept(db, rollup, being_forgotten, "ballpark_kept", condition);
   if (count == 0) return 0;
@@ -85,9 +73,10 @@ int64_t forget_groups(sqlite3* db, const Rollup& rollup, std::string_view condit
   if (rollup.source || !rollup.about.keeps_history) {
     const std::string forgotten =
         sql("(SELECT {stored_keys} FROM {stored} WHERE ballpark_kept = {forgotten})");
-    run(db, sql(R"({insert}SELECT {is_kept}, NULL, * FROM ({counted}) AS ballpark_counted WHERE EXISTS (
+    run(db,
+        sql(R"({insert_into_stored} SELECT {kept_if_new}, NULL, * FROM ({counted}) AS ballpark_counted WHERE EXISTS (
                      SELECT 1 FROM {stored} AS ballpark_stored WHERE {is_same} AND ballpark_kept = {forgotten}))",
-                count_groups(definition, source_rows(rollup), may_be_among(definition, forgotten))));
+            count_groups(definition, source_rows(rollup), may_be_among(definition, forgotten))));
   }
   run(db, sql("DELETE FROM {stored} WHERE ballpark_kept = {forgotten}"));
   change_token(db, rollup.about);

@@ -17,11 +17,11 @@ bool was_renamed(const Rollup& rollup) {
 
 // A restore into a database that has the roll-up leaves its groups there twice.
 void remove_repeated_groups(sqlite3* db, const Rollup& rollup) {
-  run(db, fill("DELETE FROM {stored} WHERE {rowid} NOT IN (SELECT max({rowid}) FROM {stored} WHERE "
-               "ballpark_kept GROUP BY {keys})",
-               {{"stored", rollup.about.part(parts::stored)},
-                {"rowid", stored_rowid(rollup.definition)},
-                {"keys", each_key(rollup.definition, "{column}")}}));
+  run(db,
+      rollup_sql(
+          rollup,
+          "DELETE FROM {stored} WHERE {stored_rowid} NOT IN (SELECT max({stored_rowid}) FROM {stored} WHERE "
+          "ballpark_kept GROUP BY {key_columns})"));
 }
 
 // Writes the schema anew for the source as it is now, and counts all that is not kept.

@@ -115,7 +115,7 @@ std::vector<std::optional<StoredValue>> find_sources(const Rollup& old, const Ro
   return sources;
 }
 
-// A SELECT from the old `stored`, as insert_into_stored() takes it for the new.
+// A SELECT from the old `stored`, as {insert_into_stored} takes it for the new.
 std::string kept_groups_for(const Rollup& old, const Rollup& next) {
   std::vector<std::optional<StoredValue>> sources = find_sources(old, next);
   std::vector<std::string> lacks;
@@ -133,11 +133,10 @@ std::string kept_groups_for(const Rollup& old, const Rollup& next) {
   const auto select = [](const std::optional<StoredValue>& source) {
     return source ? source->select : "NULL";
   };
-  return fill("SELECT 1, nullif({lacks}, '{none}'), {values} FROM {stored} WHERE ballpark_kept",
-              {{"lacks", join(lacks, std::identity(), " || ")},
-               {"none", std::string(lacks.size(), '0')},
-               {"values", join(sources, select)},
-               {"stored", old.about.part(parts::stored)}});
+  return rollup_sql(old, "SELECT 1, nullif({lacks}, '{none}'), {values} FROM {stored} WHERE ballpark_kept",
+                    {{"lacks", join(lacks, std::identity(), " || ")},
+                     {"none", std::string(lacks.size(), '0')},
+                     {"values", join(sources, select)}});
 }
 
 bool keeps_every_column(const Definition& old, const Definition& next) {
@@ -164,11 +163,9 @@ std::vector<QualifiedName> working_views(sqlite3* db, const About& about) {
 
 void carry_kept_groups_over(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next) {
   store_changes_of_kept_groups(db, old);
-  const std::string stored = old.about.part(parts::stored);
   const std::string kept_groups = has_kept_groups(db, old) ? kept_groups_for(old, next) : "";
   replace_parts(db, transaction, next, kept_groups);
-  if (has_rows(db, fill("SELECT 1 FROM {stored} GROUP BY {keys} HAVING count(*) > 1",
-                        {{"stored", stored}, {"keys", each_key(next.definition, "{column}")}}))) {
+  if (has_rows(db, rollup_sql(next, "SELECT 1 FROM {stored} GROUP BY {key_columns} HAVING count(*) > 1"))) {
     refuse_to_lose_kept_groups("keys that differed would be equal");
   }
 }

@@ -6,33 +6,26 @@ namespace {
 
 using namespace rollup;
 
-void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view condition) {
+void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view among) {
   const Definition& definition = rollup.definition;
   const size_t partial_count = definition.partials.size();
-  const std::string queue = rollup.about.part(parts::pending);
-  const std::string stored = rollup.about.part(parts::stored);
-  const auto sql = [&](std::string_view pattern) {
-    // The partial aggregates are the first parameters, and the rowid or the keys follow them.
-    const auto after_partials = [&](size_t place) { return '?' + std::to_string(partial_count + place + 1); };
-    return fill(pattern, {{"stored", stored},
-                          {"rowid", stored_rowid(definition)},
-                          {"least_change", least_change_unless_kept},
-                          {"aliases", each_key(definition, "{alias}")},
-                          {"changed_groups", changed_groups(rollup)},
-                          {"condition", condition},
-                          {"insert", insert_into_stored(rollup)},
-                          {"is_kept", rollup.about.keeps_history ? "1" : "0"},
-                          {"new_keys", join_places(definition.keys.size(), after_partials)},
-                          {"new_partials", each_partial(definition, "?{number}")},
-                          {"assignments", each_partial(definition, "{column} = ?{number}")},
-                          {"old_rowid", after_partials(0)}});
-  };
+  // The partial aggregates are the first parameters, and the rowid or the keys follow them.
+  const auto after_partials = [&](size_t place) { return '?' + std::to_string(partial_count + place + 1); };
   enum Field { rowid, queued_rowids, least_change, first_key };
-  PreparedQuery changed(db, sql("SELECT ballpark_stored.{rowid}, ballpark_queued, {least_change}, {aliases} "
-                                "FROM {changed_groups} WHERE {condition}"));
-  PreparedQuery insert(db, sql("{insert}VALUES ({is_kept}, NULL, {new_keys}, {new_partials})"));
-  PreparedQuery update(db, sql("UPDATE {stored} SET {assignments} WHERE {rowid} = {old_rowid}"));
-  PreparedQuery remove(db, sql("DELETE FROM {stored} WHERE {rowid} = ?"));
+  PreparedQuery changed(
+      db, rollup_sql(rollup,
+                     R"(SELECT ballpark_stored.{stored_rowid}, ballpark_queued, {least_change}, {key_aliases}
+                                                  FROM {changed_groups} WHERE {among})",
+                     {{"least_change", least_change_unless_kept}, {"among", among}}));
+  PreparedQuery insert(
+      db, rollup_sql(rollup, "{insert_into_stored} VALUES ({kept_if_new}, NULL, {keys}, {partials})",
+                     {{"keys", join_places(definition.keys.size(), after_partials)},
+                      {"partials", each_partial(definition, "?{number}")}}));
+  PreparedQuery update(db,
+                       rollup_sql(rollup, "UPDATE {stored} SET {assignments} WHERE {stored_rowid} = {rowid}",
+                                  {{"assignments", each_partial(definition, "{column} = ?{number}")},
+                                   {"rowid", after_partials(0)}}));
+  PreparedQuery remove(db, rollup_sql(rollup, "DELETE FROM {stored} WHERE {stored_rowid} = ?"));
 
   GroupMerger merger(db, rollup);
   for (OwnedValues row = changed.next_row(); !row.empty(); row = changed.next_row()) {
@@ -56,7 +49,7 @@ void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view con
     }
     write.only_row();
   }
-  run(db, "DELETE FROM " + queue);
+  run(db, rollup_sql(rollup, "DELETE FROM {queue}"));
 }
 
 }  // namespace
@@ -70,27 +63,21 @@ void store_changes_of_kept_groups(sqlite3* db, const Rollup& rollup) {
 }
 
 void count_source(sqlite3* db, const Rollup& rollup) {
-  const std::string stored = rollup.about.part(parts::stored);
-  run(db, fill("DELETE FROM {stored} WHERE ballpark_kept IS NOT 1", {{"stored", stored}}));
+  run(db, rollup_sql(rollup, "DELETE FROM {stored} WHERE ballpark_kept IS NOT 1"));
   // To read the table that it writes, SQLite would first copy all the groups aside.
-  run(db,
-      fill("{insert}SELECT {is_kept}, NULL, * FROM ({groups})",
-           {{"insert", insert_into_stored(rollup)},
-            {"is_kept", rollup.about.keeps_history ? "1" : "0"},
-            {"groups", has_kept_groups(db, rollup) ? count_groups_not_kept(rollup)
-                                                   : count_groups(rollup.definition, source_rows(rollup))}}));
+  const std::string groups = has_kept_groups(db, rollup)
+                                 ? count_groups_not_kept(rollup)
+                                 : count_groups(rollup.definition, source_rows(rollup));
+  run(db, rollup_sql(rollup, "{insert_into_stored} SELECT {kept_if_new}, NULL, * FROM ({groups})",
+                     {{"groups", groups}}));
 }
 
 void discard_rows_without_keys(sqlite3* db, const Rollup& rollup) {
-  const auto sql = [&](std::string_view pattern) {
-    return fill(pattern, {{"rowid", queue_rowid(rollup.definition)},
-                          {"keys", each_key(rollup.definition, "{expression}")},
-                          {"queue", rollup.about.part(parts::pending)},
-                          {"condition", rollup.definition.condition}});
-  };
-  PreparedQuery rowids(db, sql("SELECT {rowid} FROM {queue}"));
-  PreparedQuery keys(db, sql("SELECT {keys} FROM {queue} WHERE {rowid} = ? AND ({condition})"));
-  PreparedQuery remove(db, sql("DELETE FROM {queue} WHERE {rowid} = ?"));
+  PreparedQuery rowids(db, rollup_sql(rollup, "SELECT {queue_rowid} FROM {queue}"));
+  PreparedQuery keys(
+      db,
+      rollup_sql(rollup, "SELECT {key_expressions} FROM {queue} WHERE {queue_rowid} = ? AND ({condition})"));
+  PreparedQuery remove(db, rollup_sql(rollup, "DELETE FROM {queue} WHERE {queue_rowid} = ?"));
   for (OwnedValues row = rowids.next_row(); !row.empty(); row = rowids.next_row()) {
     keys.bind(1, row[0].get());
     if (!mistake_of([&] { keys.only_row(); })) continue;
