@@ -1,11 +1,8 @@
 // rollup_create and its relatives, as SQL calls them.
 
-#include "rollup/api/layout_1.hpp"
-#include "rollup/api/report.hpp"
-#include "rollup/database/connection.hpp"
-#include "rollup/parse/definition.hpp"
+#include "rollup/api/api.hpp"
 #include "rollup/read/read.hpp"
-#include "rollup/schema/state.hpp"
+#include "rollup/schema/group_sql.hpp"
 #include "rollup/schema/storage.hpp"
 #include "rollup/schema/view.hpp"
 #include "rollup/upkeep/upkeep.hpp"
@@ -34,25 +31,10 @@ QualifiedName name_argument(CallArguments values) {
   return read_name(text_argument(values[0], "name"), false);
 }
 
-About existing_about(sqlite3* db, const QualifiedName& name) {
-  const auto found = find_about(db, name);
+std::unique_ptr<NamedRollup> existing_rollup(sqlite3* db, const QualifiedName& name) {
+  auto found = find_rollup(db, name);
   if (!found) refuse_as_missing("roll-up", name.schema.empty() ? name.name : name.schema + '.' + name.name);
-  return *found;
-}
-
-// Moves it to the current layout first, if need be.
-Rollup upgraded_rollup(sqlite3* db, Transaction& transaction, const QualifiedName& name) {
-  const About about = existing_about(db, name);
-  if (about.layout == current_layout) return open_rollup(db, about);
-  if (!try_upgrade(db, transaction, about)) {
-    throw SqlFailure{
-        .code = SQLITE_LOCKED,
-        .message =
-            about.name +
-            " has release 1.1's layout, which cannot change while a statement reads the database; call " +
-            about.call_of("rollup_refresh") + " by itself first"};
-  }
-  return open_rollup(db, existing_about(db, name));
+  return found;
 }
 
 // A source named with no schema is looked for beside the roll-up first.
@@ -104,59 +86,53 @@ void create_from_lists(sqlite3_context* context, Host& /*host*/, CallArguments v
   create_rollup(context, about, source, true);
 }
 
-void replace_definition(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+void replace_query(sqlite3_context* context, Host& /*host*/, CallArguments values) {
   sqlite3* const db = sqlite3_context_db_handle(context);
   const std::string query = text_argument(values[1], "query");
   const bool waits = flag_argument(values, 2, "wait", true);
   Transaction transaction(db);
-  const Rollup old = upgraded_rollup(db, transaction, name_argument(values));
+  const Rollup old = existing_rollup(db, name_argument(values))->open_for_upkeep(transaction);
   const About about{.schema = old.about.schema,
                     .name = old.about.name,
                     .text = {.query = query},
                     .keeps_history = old.about.keeps_history};
-  replace_rollup(db, transaction, old,
-                 plan_rollup(db, about, source_table(db, clauses_of(query).table, about.schema)), waits);
+  upkeep_of(about).replace(db, transaction, old,
+                           plan_rollup(db, about, source_table(db, clauses_of(query).table, about.schema)),
+                           waits);
   transaction.commit();
   set_text_result(context, about.name);
 }
 
 // Returns the name as the schema spells it.
-std::string refresh_or_rebuild(sqlite3* db, const QualifiedName& name, decltype(refresh_rollup) action) {
+std::string refresh_in_transaction(sqlite3* db, const QualifiedName& name) {
   Transaction transaction(db);
-  const About about = existing_about(db, name);
-  if (about.layout == current_layout) {
-    action(db, transaction, open_rollup(db, about));
-  } else if (action == refresh_rollup && has_insert_trigger(db, about) &&
-             !try_upgrade(db, transaction, about)) {
-    refresh_in_old_layout(db, about);
-  } else {
-    action(db, transaction, upgraded_rollup(db, transaction, name));
-  }
+  const auto named = existing_rollup(db, name);
+  named->refresh(transaction);
   transaction.commit();
-  return about.name;
+  return named->about().name;
 }
 
-template <decltype(refresh_rollup) action>
-void bring_up_to_date(sqlite3_context* context, Host& /*host*/, CallArguments values) {
-  set_text_result(context,
-                  refresh_or_rebuild(sqlite3_context_db_handle(context), name_argument(values), action));
+void refresh_one(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+  set_text_result(context, refresh_in_transaction(sqlite3_context_db_handle(context), name_argument(values)));
 }
 
-bool is_read_only(sqlite3* db, const std::string& schema) {
-  return sqlite3_db_readonly(db, schema.c_str()) == 1 || select_integer(db, "PRAGMA query_only") == 1;
+void rebuild_one(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+  sqlite3* const db = sqlite3_context_db_handle(context);
+  const QualifiedName name = name_argument(values);
+  Transaction transaction(db);
+  const Rollup rollup = existing_rollup(db, name)->open_for_upkeep(transaction);
+  upkeep_of(rollup.about).rebuild(db, transaction, rollup);
+  transaction.commit();
+  set_text_result(context, rollup.about.name);
 }
 
 // Takes no write lock unless there is work. One that only its owner can mend is left for rollup_list to show.
 bool refresh_if_needed(sqlite3* db, const QualifiedName& name) {
-  const About about = existing_about(db, name);
-  const Rollup rollup = open_rollup(db, about);
-  if (problem_with_source(rollup) && (rollup.source || !about.keeps_history)) return false;
-  const bool is_current = about.layout == current_layout;
-  if (!(is_current ? needs_refresh(db, rollup) : needs_refresh_in_old_layout(db, about))) {
-    // An older release's roll-up is right as it is, so to renew it is not work that must be done.
-    if ((is_current && !has_view_of_1_2(db, about)) || is_read_only(db, about.schema)) return false;
-  }
-  refresh_or_rebuild(db, name, refresh_rollup);
+  const auto named = existing_rollup(db, name);
+  const Rollup rollup = named->open();
+  if (problem_with_source(rollup) && !rollup.has_outlived_source()) return false;
+  if (!named->is_worth_refreshing(rollup)) return false;
+  refresh_in_transaction(db, name);
   return true;
 }
 
@@ -182,14 +158,18 @@ void refresh_all(sqlite3_context* context, Host& /*host*/, CallArguments /*value
   sqlite3_result_int64(context, refreshed);
 }
 
-template <decltype(keep_groups) action>
-void change_keeping(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+template <bool keeps>
+void keep_or_forget(sqlite3_context* context, Host& /*host*/, CallArguments values) {
   sqlite3* const db = sqlite3_context_db_handle(context);
   const QualifiedName name = name_argument(values);
   const std::string condition = text_argument(values[1], "condition");
   Transaction transaction(db);
-  if (action == keep_groups) refresh_rollup(db, transaction, upgraded_rollup(db, transaction, name));
-  const int64_t groups = action(db, upgraded_rollup(db, transaction, name), condition);
+  const auto open = [&] { return existing_rollup(db, name)->open_for_upkeep(transaction); };
+  const Rollup rollup = open();
+  if (keeps) upkeep_of(rollup.about).refresh(db, transaction, rollup);
+  // A refresh may have changed the columns' types.
+  const int64_t groups =
+      keeps ? keep_groups(db, open(), condition) : upkeep_of(rollup.about).forget(db, rollup, condition);
   transaction.commit();
   sqlite3_result_int64(context, groups);
 }
@@ -209,12 +189,19 @@ void drop_rollup(sqlite3_context* context, Host& /*host*/, CallArguments values)
 
 void give_info(sqlite3_context* context, Host& host, CallArguments values) {
   sqlite3* const db = sqlite3_context_db_handle(context);
-  set_result(context, describe_rollup(host, db, existing_about(db, name_argument(values))));
+  set_result(context, describe_rollup(host, db, *existing_rollup(db, name_argument(values))));
 }
 
 void check_against_source(sqlite3_context* context, Host& host, CallArguments values) {
   sqlite3* const db = sqlite3_context_db_handle(context);
-  sqlite3_result_int64(context, count_wrong_groups(host, db, existing_about(db, name_argument(values))));
+  const auto named = existing_rollup(db, name_argument(values));
+  if (!named->about().kind().can_count_source) refuse_to_check_history(named->about().name);
+  // While this statement is unfinished, all the others read one snapshot.
+  PreparedQuery snapshot(db, "SELECT count(*) FROM " + catalog_of(named->about().schema));
+  snapshot.next_row();
+  const Rollup rollup = named->open();
+  countable_source(rollup);
+  sqlite3_result_int64(context, named->check(host, rollup));
 }
 
 struct RollupFunction {
@@ -223,21 +210,20 @@ struct RollupFunction {
   void (*run)(sqlite3_context*, Host&, CallArguments);
 };
 
-constexpr auto rollup_functions =
-    std::to_array<RollupFunction>({{"rollup_create", 2, create_from_query},
-                                   {"rollup_create", 3, create_from_query},
-                                   {"rollup_create", 4, create_from_lists},
-                                   {"rollup_create", 5, create_from_lists},
-                                   {"rollup_replace", 2, replace_definition},
-                                   {"rollup_replace", 3, replace_definition},
-                                   {"rollup_refresh", 0, refresh_all},
-                                   {"rollup_refresh", 1, bring_up_to_date<refresh_rollup>},
-                                   {"rollup_rebuild", 1, bring_up_to_date<rebuild_rollup>},
-                                   {"rollup_keep", 2, change_keeping<keep_groups>},
-                                   {"rollup_forget", 2, change_keeping<forget_groups>},
-                                   {"rollup_drop", 1, drop_rollup},
-                                   {"rollup_check", 1, check_against_source},
-                                   {"rollup_info", 1, give_info}});
+constexpr auto rollup_functions = std::to_array<RollupFunction>({{"rollup_create", 2, create_from_query},
+                                                                 {"rollup_create", 3, create_from_query},
+                                                                 {"rollup_create", 4, create_from_lists},
+                                                                 {"rollup_create", 5, create_from_lists},
+                                                                 {"rollup_replace", 2, replace_query},
+                                                                 {"rollup_replace", 3, replace_query},
+                                                                 {"rollup_refresh", 0, refresh_all},
+                                                                 {"rollup_refresh", 1, refresh_one},
+                                                                 {"rollup_rebuild", 1, rebuild_one},
+                                                                 {"rollup_keep", 2, keep_or_forget<true>},
+                                                                 {"rollup_forget", 2, keep_or_forget<false>},
+                                                                 {"rollup_drop", 1, drop_rollup},
+                                                                 {"rollup_check", 1, check_against_source},
+                                                                 {"rollup_info", 1, give_info}});
 
 void call_rollup_function(sqlite3_context* context, int count, sqlite3_value** values) {
   const RollupFunction& function = *static_cast<const RollupFunction*>(sqlite3_user_data(context));
@@ -247,6 +233,26 @@ void call_rollup_function(sqlite3_context* context, int count, sqlite3_value** v
 }
 
 }  // namespace
+
+std::unique_ptr<NamedRollup> find_rollup(sqlite3* db, const QualifiedName& name) {
+  const auto about = find_about(db, name);
+  return about ? std::make_unique<NamedRollup>(db, *about) : find_layout_1_rollup(db, name);
+}
+
+void NamedRollup::refresh(Transaction& transaction) const {
+  upkeep_of(about_).refresh(db_, transaction, open_for_upkeep(transaction));
+}
+
+// Release 1.2's view gives the right rows, so it is no error that a read-only database keeps it.
+bool NamedRollup::is_worth_refreshing(const Rollup& rollup) const {
+  return needs_refresh(db_, rollup) || (has_view_of_1_2(db_, about_) && !is_read_only(db_, about_.schema));
+}
+
+// A read that counts the source is right.
+int64_t NamedRollup::check(Host& host, const Rollup& rollup) const {
+  if (health(rollup).verdict != Health::Verdict::ready || !has_keys_for_queue(db_, rollup)) return 0;
+  return count_wrong_groups(host, db_, rollup, PartialsFrom::stored_and_queue);
+}
 
 int register_rollups(sqlite3* db) {
   for (const RollupFunction& function : rollup_functions) {

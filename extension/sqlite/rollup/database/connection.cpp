@@ -62,6 +62,10 @@ bool trusts_schema(sqlite3* db) {
   return is_trusted != 0;
 }
 
+bool is_read_only(sqlite3* db, const std::string& schema) {
+  return sqlite3_db_readonly(db, schema.c_str()) == 1 || select_integer(db, "PRAGMA query_only") == 1;
+}
+
 std::string quoted_text(std::string_view text) {
   std::string quoted = "'";
   for (const char byte : text) quoted.append(byte == '\'' ? 2 : 1, byte);

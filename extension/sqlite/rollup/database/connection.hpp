@@ -66,6 +66,7 @@ std::vector<Row> run_pragma(sqlite3* db, std::string_view schema, std::string_vi
                             std::string_view argument);
 
 bool trusts_schema(sqlite3* db);
+bool is_read_only(sqlite3* db, const std::string& schema);
 
 std::string quoted_text(std::string_view text);
 

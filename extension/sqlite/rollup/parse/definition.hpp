@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rollup/parse/immutable.hpp"
+#include "rollup/parse/expressions.hpp"
 #include "sql/rollup/outputs.hpp"
 
 // What a roll-up counts. Its expressions spell each column in double quotes and with no table, so they can

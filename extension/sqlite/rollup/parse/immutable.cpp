@@ -1,7 +1,6 @@
-#include "rollup/parse/immutable.hpp"
-
 #include <algorithm>
 
+#include "rollup/parse/expressions.hpp"
 #include "sql/rollup/refusals.hpp"
 
 namespace ballpark::sqlite {

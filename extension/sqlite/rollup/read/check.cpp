@@ -3,9 +3,7 @@
 
 #include "rollup/read/merger.hpp"
 #include "rollup/read/read.hpp"
-#include "rollup/schema/state.hpp"
 #include "sql/rollup/agreement.hpp"
-#include "sql/rollup/refusals.hpp"
 
 namespace ballpark::sqlite {
 namespace {
@@ -39,8 +37,13 @@ Rollup with_magnitudes(Rollup rollup) {
 // temporary file, so only one group is in memory at a time.
 class RollupCheck {
  public:
-  RollupCheck(Host& host, sqlite3* db, const Rollup& rollup)
-      : host_(host), db_(db), rollup_(rollup), counted_(with_magnitudes(rollup)), merger_(db, rollup) {}
+  RollupCheck(Host& host, sqlite3* db, const Rollup& rollup, PartialsFrom from)
+      : host_(host),
+        db_(db),
+        rollup_(rollup),
+        from_(from),
+        counted_(with_magnitudes(rollup)),
+        merger_(db, rollup) {}
 
   int64_t run_all() {
     int64_t wrong = 0;
@@ -62,14 +65,11 @@ class RollupCheck {
     first_key
   };
 
-  bool is_old_layout() const { return rollup_.about.layout == layout_of_1_1; }
-
-  // Release 1.1's view does its own merging, and its columns are the partials.
   std::string read_side() const {
     const Definition& definition = rollup_.definition;
-    const std::string_view pattern = is_old_layout() ? R"(
+    const std::string_view pattern = from_ == PartialsFrom::view_columns ? R"(
         SELECT 1, NULL, NULL, NULL, NULL, NULL, {view_keys}, {partial_columns}, {not_counted} FROM {view})"
-                                                     : R"(
+                                                                         : R"(
         SELECT 1, ballpark_kept, {stored_rowid}, NULL, NULL, NULL, {key_columns}, {partial_columns}, {not_counted}
         FROM {stored}
         UNION ALL
@@ -227,6 +227,7 @@ class RollupCheck {
   Host& host_;
   sqlite3* db_;
   const Rollup& rollup_;
+  PartialsFrom from_;
   Rollup counted_;
   GroupMerger merger_;
   std::optional<PreparedQuery> one_group_;
@@ -235,19 +236,8 @@ class RollupCheck {
 
 }  // namespace
 
-int64_t count_wrong_groups(Host& host, sqlite3* db, const About& about) {
-  if (about.keeps_history) refuse_to_check_history(about.name);
-  // While this statement is unfinished, all the others read one snapshot.
-  PreparedQuery snapshot(db, "SELECT count(*) FROM " + catalog_of(about.schema));
-  snapshot.next_row();
-  const Rollup rollup = open_rollup(db, about);
-  countable_source(rollup);
-  if (about.layout == current_layout) {
-    const StateRow state = read_state(db, about);
-    const Health health = health_of(about, state, problem_with_schema(db, rollup, state));
-    if (health.verdict != Health::Verdict::ready || !has_keys_for_queue(db, rollup)) return 0;
-  }
-  return RollupCheck(host, db, rollup).run_all();
+int64_t count_wrong_groups(Host& host, sqlite3* db, const Rollup& rollup, PartialsFrom from) {
+  return RollupCheck(host, db, rollup, from).run_all();
 }
 
 }  // namespace ballpark::sqlite

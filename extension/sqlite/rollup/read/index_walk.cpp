@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "rollup/database/table_size.hpp"
+#include "rollup/database/table.hpp"
 #include "rollup/read/source_groups.hpp"
 
 namespace ballpark::sqlite {

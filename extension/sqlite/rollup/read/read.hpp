@@ -7,7 +7,9 @@ namespace ballpark::sqlite {
 // The function through which views call the extension: see schema/view.hpp.
 int register_reading(sqlite3* db);
 
-// rollup_check: how many groups a read of the stored groups and the queue would get wrong, miss or invent.
-int64_t count_wrong_groups(Host& host, sqlite3* db, const About& about);
+// Where rollup_check finds the partial aggregates that a read would use.
+enum class PartialsFrom { stored_and_queue, view_columns };
+// How many groups such a read would get wrong, miss or invent. The source must be countable.
+int64_t count_wrong_groups(Host& host, sqlite3* db, const Rollup& rollup, PartialsFrom from);
 
 }  // namespace ballpark::sqlite

@@ -76,7 +76,7 @@ bool ReadPlan::is_queue_long() {
   // A refresh empties the queue, so its rowids start again from 1.
   queued_rows_ = last_rowid_of(db_, rollup_.about.part(parts::pending), queue_rowid(rollup_.definition));
   // With no estimate, a sample costs less than to find the source's size.
-  return is_queue_long_.emplace(queued_rows_ > longest_short_queue && !rollup_.about.keeps_history &&
+  return is_queue_long_.emplace(queued_rows_ > longest_short_queue && rollup_.about.kind().can_count_source &&
                                 (!source_size().estimate() || is_source_quicker_for(1, queued_rows_)));
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "rollup/database/table_size.hpp"
-#include "rollup/read/live_rows.hpp"
+#include "rollup/database/table.hpp"
+#include "rollup/read/queue.hpp"
 
 // Whether a read is quicker from the stored groups and the queue, or from the source. That depends on the
 // reader's filter, which SQLite does not show us. So the view first tries the filter on the keys of a few

@@ -1,7 +1,7 @@
-#include "rollup/read/recount.hpp"
-
 #include <algorithm>
 #include <numeric>
+
+#include "rollup/read/merger.hpp"
 
 namespace ballpark::sqlite {
 namespace {

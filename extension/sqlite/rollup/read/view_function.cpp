@@ -3,8 +3,7 @@
 
 #include "ballpark/scalars.hpp"
 #include "rollup/database/connection.hpp"
-#include "rollup/read/changed_rows.hpp"
-#include "rollup/read/queue_watch.hpp"
+#include "rollup/read/queue.hpp"
 #include "rollup/read/read.hpp"
 #include "rollup/read/read_plan.hpp"
 #include "rollup/read/schema_cache.hpp"
@@ -30,7 +29,7 @@ class RollupRead {
         watch_(db, checked_),
         merger_(db, *checked_.rollup) {
     const About& about = checked_.rollup->about;
-    if (about.keeps_history && !is_ready())
+    if (!is_ready() && !about.kind().can_count_source)
       fail(Fault::bad_value, about.name, " is stale: ", checked_.health.problem);
   }
 

@@ -5,30 +5,14 @@ namespace {
 
 using namespace rollup;
 
+constexpr std::string_view current_layout = "2";
+
 // From a list such as "visitor" AS "who", "page" AS "page".
 std::map<std::string, std::string> read_column_names(const std::string& list) {
   const std::vector<Token> tokens = tokens_of(list);
   std::map<std::string, std::string> columns;
   for (const Tokens item : items_of(tokens)) columns[item.back().unquoted()] = item.front().unquoted();
   return columns;
-}
-
-// Release 1.1 followed renames through a view: CREATE VIEW v(first names) AS SELECT source.name FROM table.
-SourceNames names_in_source_view(sqlite3* db, const About& about) {
-  SourceNames found{.table = about.text.source, .columns = {}};
-  const auto view = find_entry(db, about.schema, about.unquoted_part(parts::source));
-  if (!view) return found;
-  const std::vector<Token> tokens = tokens_of(view->sql);
-  const auto [list, select] = first_parentheses(tokens);
-  const std::vector<Tokens> first_names = items_of(list);
-  auto first_name = first_names.begin();
-  for (size_t i = 1; i < select.size(); ++i) {
-    if (select[i - 1].is("from")) found.table = select[i].unquoted();
-    if (select[i - 1].is(".") && first_name != first_names.end()) {
-      found.columns[(first_name++)->front().unquoted()] = select[i].unquoted();
-    }
-  }
-  return found;
 }
 
 Row only_row_of(sqlite3* db, const About& about, std::string_view columns) {
@@ -59,25 +43,19 @@ std::string About::call_of(std::string_view function) const {
               {{"function", function}, {"name", quoted_text(callable_name({schema, name}))}});
 }
 
+void read_common_columns(sqlite3* db, About& about) {
+  const Row row = only_row_of(db, about, "source, keys, sketches, keep_history");
+  about.text = {.source = row[0], .keys = row[1], .sketches = row[2]};
+  about.keeps_history = row[3] == "1";
+}
+
 std::optional<About> find_about(sqlite3* db, const QualifiedName& name) {
   const auto entry = find_entry(db, name.schema, name.name + std::string(parts::about));
-  if (!entry || entry->type == "virtual table") return {};
+  if (!entry || entry->type != "view") return {};
   About about{.schema = entry->schema, .name = entry->name.substr(0, name.name.size())};
-  if (entry->type == "table") {
-    about.layout = layout_of_1_1;
-  } else if (const std::string layout = only_row_of(db, about, "layout")[0];
-             layout != std::to_string(current_layout)) {
+  if (const std::string layout = only_row_of(db, about, "layout")[0]; layout != current_layout)
     fail(Fault::bad_value, about.name, " has layout ", layout, ", which needs a newer release of ballpark");
-  }
-  const Row given = only_row_of(db, about, "source, keys, sketches, keep_history");
-  about.text.source = given[0];
-  about.text.keys = given[1];
-  about.text.sketches = given[2];
-  about.keeps_history = given[3] == "1";
-  if (about.layout == layout_of_1_1) {
-    about.last_names = names_in_source_view(db, about);
-    return about;
-  }
+  read_common_columns(db, about);
   const Row added = only_row_of(db, about, "query, last_table, last_columns");
   about.text.query = added[0];
   about.last_names = {.table = added[1], .columns = read_column_names(added[2])};
@@ -106,7 +84,7 @@ void write_about(sqlite3* db, const About& about) {
 {keys} AS keys, {sketches} AS sketches, {keep_history} AS keep_history,
 {last_table} AS last_table, {last_columns} AS last_columns)",
                {{"about", about.part(parts::about)},
-                {"layout", std::to_string(current_layout)},
+                {"layout", current_layout},
                 {"source", quoted_text(about.text.source)},
                 {"query", quoted_text(about.text.query)},
                 {"keys", quoted_text(about.text.keys)},

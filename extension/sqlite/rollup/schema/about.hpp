@@ -19,8 +19,28 @@ inline constexpr Part seal = "_ballpark_seal";  // the last trigger to be made: 
 
 namespace ballpark::sqlite {
 
-inline constexpr int layout_of_1_1 = 1;
-inline constexpr int current_layout = 2;
+// All that the schema objects and the reads of a history do differently. upkeep/history.cpp has the rest.
+struct RollupKind {
+  // Whether triggers follow updates and deletes, and not only inserts.
+  bool follows_removals;
+  // Whether a group is kept from its first row on.
+  bool keeps_new_groups;
+  // Whether the source has all the rows of the groups that are not kept. If not, the source may even be
+  // dropped, and a read that cannot trust the stored groups fails.
+  bool can_count_source;
+  // The problem that rollup_list shows while it is stale.
+  std::string_view stale_message;
+};
+
+inline constexpr RollupKind ordinary_rollup{.follows_removals = true,
+                                            .keeps_new_groups = false,
+                                            .can_count_source = true,
+                                            .stale_message = "{cause}; call {refresh}"};
+inline constexpr RollupKind history_rollup{
+    .follows_removals = false,
+    .keeps_new_groups = true,
+    .can_count_source = false,
+    .stale_message = "{cause}, so the history may be wrong; {rebuild} accepts it as it is"};
 
 // What the source and its columns are called, which a rename makes differ from the definition.
 struct SourceNames {
@@ -33,12 +53,12 @@ struct SourceNames {
 struct About {
   std::string schema;
   std::string name;
-  int layout = current_layout;
   DefinitionText text = {};
   bool keeps_history = false;
   // As of the last refresh, for when the triggers, which follow renames, have gone with their table.
   SourceNames last_names = {};
 
+  const RollupKind& kind() const { return keeps_history ? history_rollup : ordinary_rollup; }
   // Quoted, and with its schema.
   std::string part(rollup::Part suffix) const { return rollup::name_of(schema, name, suffix); }
   // For a view or a trigger, which names no schema so that the file can be attached under any name.
@@ -51,7 +71,11 @@ struct About {
 // How a call would name the roll-up: with its schema if that is an attached one.
 std::string callable_name(const rollup::QualifiedName& name);
 
+// Nothing unless it has the current layout, in which `about` is a view. Fails for a later layout.
 std::optional<About> find_about(sqlite3* db, const rollup::QualifiedName& name);
+// Reads the columns of `about` that every layout has: the source, the select lists and keep_history.
+void read_common_columns(sqlite3* db, About& about);
+// Of every layout.
 std::vector<rollup::QualifiedName> names_of_rollups(sqlite3* db);
 void write_about(sqlite3* db, const About& about);
 

@@ -28,7 +28,7 @@ std::string rollup_sql(const Rollup& rollup, std::string_view pattern,
     if (name == "no_partials") return each_partial(definition, "NULL");
     if (name == "row_count") return for_partial(definition, 0, "{column}");
     if (name == "changed_groups") return changed_groups(rollup);
-    if (name == "kept_if_new") return rollup.about.keeps_history ? "1" : "0";
+    if (name == "kept_if_new") return rollup.about.kind().keeps_new_groups ? "1" : "0";
     // To be followed by rows of those columns.
     if (name == "insert_into_stored")
       return rollup_sql(

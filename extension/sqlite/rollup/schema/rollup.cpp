@@ -11,15 +11,11 @@ namespace {
 using namespace rollup;
 
 // SQLite rewrites the trigger at a rename: INSERT INTO pending(first names) VALUES (new.names).
-std::optional<SourceNames> names_in_trigger(sqlite3* db, const About& about) {
-  const auto found = run(db,
-                         fill("SELECT tbl_name, sql FROM {catalog} WHERE type = 'trigger' AND name = ?",
-                              {{"catalog", catalog_of(about.schema)}}),
-                         {about.unquoted_part(parts::on_insert)});
-  if (found.empty()) return {};
-  SourceNames names{.table = found[0][0], .columns = about.last_names.columns};
-  if (about.layout == layout_of_1_1) return names;
-  const std::vector<Token> tokens = tokens_of(found[0][1]);
+SourceNames current_names(sqlite3* db, const About& about) {
+  const auto trigger = find_insert_trigger(db, about);
+  if (!trigger) return about.last_names;
+  SourceNames names{.table = (*trigger)[0], .columns = about.last_names.columns};
+  const std::vector<Token> tokens = tokens_of((*trigger)[1]);
   const auto [targets, rest] = first_parentheses(tokens);
   const std::vector<Tokens> first_names = items_of(targets);
   const std::vector<Tokens> values = items_of(first_parentheses(rest).inside);
@@ -29,8 +25,8 @@ std::optional<SourceNames> names_in_trigger(sqlite3* db, const About& about) {
   return names;
 }
 
-std::optional<SourceTable> find_source(sqlite3* db, const About& about, const Columns& columns) {
-  const SourceNames known = names_in_trigger(db, about).value_or(about.last_names);
+std::optional<SourceTable> find_source(sqlite3* db, const About& about, const SourceNames& known,
+                                       const Columns& columns) {
   // The first name too, as a migration may rename the table aside and make a new one.
   for (const std::string& name : {known.table, about.text.source}) {
     const auto entry = find_entry(db, about.schema, name);
@@ -48,12 +44,23 @@ std::optional<SourceTable> find_source(sqlite3* db, const About& about, const Co
 
 }  // namespace
 
+std::optional<Row> find_insert_trigger(sqlite3* db, const About& about) {
+  const auto found = run(
+      db, "SELECT tbl_name, sql FROM " + catalog_of(about.schema) + " WHERE type = 'trigger' AND name = ?",
+      {about.unquoted_part(parts::on_insert)});
+  return found.empty() ? std::nullopt : std::optional(found[0]);
+}
+
 Rollup open_rollup(sqlite3* db, const About& about) {
+  return open_rollup(db, about, current_names(db, about));
+}
+
+Rollup open_rollup(sqlite3* db, const About& about, const SourceNames& names) {
   find_table(db, about.schema, about.unquoted_part(parts::stored));
   Columns queued = read_table(db, about.schema, about.unquoted_part(parts::pending)).columns;
   std::erase_if(queued, [](const Column& column) { return column.name == change_column; });
   Definition definition = read_definition(db, about.text, queued);
-  auto source = find_source(db, about, definition.columns);
+  auto source = find_source(db, about, names, definition.columns);
   return {.about = about, .definition = std::move(definition), .source = std::move(source)};
 }
 
@@ -63,7 +70,6 @@ Rollup plan_rollup(sqlite3* db, About about, Table source) {
       find_entry(db, source.schema, source.name.substr(0, suffix).append(parts::about))) {
     refuse_source(source.name, "is a part of a roll-up");
   }
-  about.layout = current_layout;
   about.text.source = source.name;
   Definition definition = read_definition(db, about.text, source.columns);
   SourceNames names{.table = source.name, .columns = {}};
@@ -74,6 +80,7 @@ Rollup plan_rollup(sqlite3* db, About about, Table source) {
 }
 
 Rollup with_current_types(sqlite3* db, const Rollup& rollup) {
+  if (rollup.has_outlived_source()) return rollup;
   const SourceTable& source = countable_source(rollup);
   Columns columns = rollup.definition.columns;
   for (Column& column : columns) {

@@ -16,12 +16,19 @@ struct Rollup {
   About about;
   Definition definition;
   std::optional<SourceTable> source;  // nothing if there is no such table; it may lack a column
+
+  bool has_outlived_source() const { return !source && !about.kind().can_count_source; }
 };
 
+// The row of sqlite_schema for the insert trigger: its tbl_name and its sql.
+std::optional<Row> find_insert_trigger(sqlite3* db, const About& about);
+
 Rollup open_rollup(sqlite3* db, const About& about);
+// For a caller that knows what the source and its columns are called now.
+Rollup open_rollup(sqlite3* db, const About& about, const SourceNames& names);
 // A roll-up that is yet to be made, on a table whose columns have the names that its definition uses.
 Rollup plan_rollup(sqlite3* db, About about, Table source);
-// The same roll-up, with the types that its columns have in the source now.
+// The same roll-up, with the types that its columns have in the source now, unless it has outlived that.
 Rollup with_current_types(sqlite3* db, const Rollup& rollup);
 
 // Why the source cannot be counted, and the cure; or nothing.

@@ -1,10 +1,20 @@
 #include "rollup/schema/state.hpp"
 
+#include "rollup/schema/triggers.hpp"
 #include "sql/rollup/refusals.hpp"
 
 namespace ballpark::sqlite {
+namespace {
 
 using namespace rollup;
+
+std::string with_cure(const About& about, std::string_view cause) {
+  return fill(about.kind().stale_message, {{"cause", cause},
+                                           {"rebuild", about.call_of("rollup_rebuild")},
+                                           {"refresh", about.call_of("rollup_refresh")}});
+}
+
+}  // namespace
 
 void create_state_table(sqlite3* db, const About& about) {
   run(db,
@@ -45,6 +55,35 @@ void write_state(sqlite3* db, const About& about, std::string_view new_status) {
 
 void change_token(sqlite3* db, const About& about) {
   run(db, fill("UPDATE {state} SET token = hex(randomblob(8))", {{"state", about.part(parts::state)}}));
+}
+
+std::optional<std::string> problem_with_schema(sqlite3* db, const Rollup& rollup, const StateRow& state) {
+  if (rollup.has_outlived_source()) return {};
+  if (auto problem = problem_with_source(rollup)) return problem;
+  const auto cause = problem_with_triggers(db, rollup, state.writers_give_rowids);
+  if (!cause) return {};
+  return with_cure(rollup.about, *cause);
+}
+
+Health health_of(const About& about, const StateRow& state,
+                 const std::optional<std::string>& schema_problem) {
+  if (schema_problem) return {.verdict = Health::Verdict::stale, .problem = *schema_problem};
+  // A copy of the schema alone has no status. A history there has nothing to build, as its rows are all
+  // queued.
+  const bool is_copy = state.status.empty();
+  if (state.status == status::ready || (is_copy && !about.kind().can_count_source))
+    return {.verdict = Health::Verdict::ready};
+  if (state.status == status::building || is_copy) return {.verdict = Health::Verdict::building};
+  return {
+      .verdict = Health::Verdict::stale,
+      .problem = with_cure(about, state.status == status::missed
+                                      ? "rows may have been inserted while it was not following its source"
+                                      : "rows were restored into its own tables")};
+}
+
+Health health_of(sqlite3* db, const Rollup& rollup) {
+  const StateRow state = read_state(db, rollup.about);
+  return health_of(rollup.about, state, problem_with_schema(db, rollup, state));
 }
 
 }  // namespace ballpark::sqlite

@@ -41,5 +41,6 @@ struct Health {
 std::optional<std::string> problem_with_schema(sqlite3* db, const Rollup& rollup, const StateRow& state);
 
 Health health_of(const About& about, const StateRow& state, const std::optional<std::string>& schema_problem);
+Health health_of(sqlite3* db, const Rollup& rollup);
 
 }  // namespace ballpark::sqlite

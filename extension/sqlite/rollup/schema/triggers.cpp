@@ -81,7 +81,7 @@ class TriggerWriter {
 
   // Each trigger's text after its name.
   std::map<Part, std::string> triggers(bool writers_give_rowids) {
-    if (!rollup_.about.keeps_history) {
+    if (rollup_.about.kind().follows_removals) {
       if (writers_give_rowids || has_unique_key(db_, source_.table)) {
         look_for_collisions();
       } else {

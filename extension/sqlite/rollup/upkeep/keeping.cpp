@@ -57,20 +57,13 @@ int64_t forget_groups(sqlite3* db, const Rollup& rollup, std::string_view condit
                        {"forgotten", being_forgotten},
                        {"counted", counted}});
   };
-  // A history's group that is only in the queue gets an empty stored row, which merges as nothing.
-  if (rollup.about.keeps_history) {
-    run(db, sql("{insert_into_stored} SELECT 1, NULL, {key_aliases}, {no_partials} FROM {changed_groups} "
-                "WHERE {kept} IS "
-                "NULL"));
-  }
   const int64_t count = set_kept(db, rollup, being_forgotten, "ballpark_kept", condition);
   if (count == 0) return 0;
 
   run(db, sql(R"(DELETE FROM {queue} WHERE {queue_rowid} IN (
                    SELECT ballpark_row.value FROM {changed_groups} CROSS JOIN temp.json_each(ballpark_queued) AS ballpark_row
                    WHERE {kept} = {forgotten}))"));
-  // A history that has outlived its source has no rows to count.
-  if (rollup.source || !rollup.about.keeps_history) {
+  if (!rollup.has_outlived_source()) {
     const std::string forgotten =
         sql("(SELECT {stored_keys} FROM {stored} WHERE ballpark_kept = {forgotten})");
     run(db,

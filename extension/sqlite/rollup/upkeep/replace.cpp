@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "rollup/schema/group_sql.hpp"
-#include "rollup/schema/state.hpp"
 #include "rollup/schema/storage.hpp"
 #include "rollup/schema/view.hpp"
 #include "rollup/upkeep/upkeep.hpp"
@@ -170,11 +169,7 @@ void carry_kept_groups_over(sqlite3* db, Transaction& transaction, const Rollup&
   }
 }
 
-void replace_rollup(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next,
-                    bool waits) {
-  const StateRow state = read_state(db, old.about);
-  const bool was_stale =
-      health_of(old.about, state, problem_with_schema(db, old, state)).verdict == Health::Verdict::stale;
+void replace_definition(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next) {
   const std::vector<QualifiedName> views = working_views(db, old.about);
   // The user's triggers go with it, as one that names a lost column would stop every rename too.
   if (!keeps_every_column(old.definition, next.definition)) drop_view(db, old.about);
@@ -185,10 +180,6 @@ void replace_rollup(sqlite3* db, Transaction& transaction, const Rollup& old, co
            "); drop it first, or add columns only at the end");
     }
   }
-  if (next.about.keeps_history)
-    return write_state(db, next.about, was_stale ? status::missed : status::ready);
-  if (waits) count_source(db, next);
-  write_state(db, next.about, waits ? status::ready : status::building);
 }
 
 }  // namespace ballpark::sqlite

@@ -57,7 +57,7 @@ void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view amo
 void store_changes(sqlite3* db, const Rollup& rollup) { store_changes_where(db, rollup, "1"); }
 
 void store_changes_of_kept_groups(sqlite3* db, const Rollup& rollup) {
-  if (rollup.about.keeps_history) return store_changes(db, rollup);
+  if (rollup.about.kind().keeps_new_groups) return store_changes(db, rollup);
   if (has_kept_groups(db, rollup)) return store_changes_where(db, rollup, kept_of_changed_group);
   run(db, "DELETE FROM " + rollup.about.part(parts::pending));
 }
@@ -73,6 +73,7 @@ void count_source(sqlite3* db, const Rollup& rollup) {
 }
 
 void discard_rows_without_keys(sqlite3* db, const Rollup& rollup) {
+  if (has_keys_for_queue(db, rollup)) return;
   PreparedQuery rowids(db, rollup_sql(rollup, "SELECT {queue_rowid} FROM {queue}"));
   PreparedQuery keys(
       db,
