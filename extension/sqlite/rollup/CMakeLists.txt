@@ -3,9 +3,9 @@ foreach(glue ${glue_libraries})
   add_library(${glue}_rollups OBJECT EXCLUDE_FROM_ALL
     database/connection.cpp database/table.cpp database/tokens.cpp
     parse/clauses.cpp parse/definition.cpp parse/expressions.cpp parse/immutable.cpp parse/output_calls.cpp
-    schema/about.cpp schema/conflicts.cpp schema/group_sql.cpp schema/rollup.cpp schema/state.cpp
-    schema/storage.cpp schema/triggers.cpp schema/view.cpp
-    read/check.cpp read/index_walk.cpp read/merger.cpp read/queue.cpp read/read_plan.cpp read/recount.cpp
+    schema/about.cpp schema/conflicts.cpp schema/group_sql.cpp schema/objects.cpp schema/rollup.cpp
+    schema/state.cpp schema/triggers.cpp schema/view.cpp
+    read/check.cpp read/merger.cpp read/queue.cpp read/read_plan.cpp read/recount.cpp
     read/schema_cache.cpp read/source_groups.cpp read/view_function.cpp
     upkeep/history.cpp upkeep/keeping.cpp upkeep/refresh.cpp upkeep/replace.cpp upkeep/stored_groups.cpp
     api/functions.cpp api/layout_1.cpp api/report.cpp)

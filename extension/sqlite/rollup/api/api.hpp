@@ -23,8 +23,8 @@ class NamedRollup {
   virtual Health health(const Rollup& rollup) const { return health_of(db_, rollup); }
 
   virtual std::string refreshed_at() const { return read_state(db_, about_).refreshed_at; }
-  virtual int64_t count_pending() const { return count_rows(rollup::parts::pending); }
-  int64_t count_rows(rollup::Part part) const {
+  virtual int64_t count_pending() const { return count_rows(parts::pending); }
+  int64_t count_rows(Part part) const {
     return select_integer(db_, "SELECT count(*) FROM " + about_.part(part));
   }
 
@@ -34,8 +34,8 @@ class NamedRollup {
 };
 
 // Null if there is none of that name.
-std::unique_ptr<NamedRollup> find_rollup(sqlite3* db, const rollup::QualifiedName& name);
-std::unique_ptr<NamedRollup> find_layout_1_rollup(sqlite3* db, const rollup::QualifiedName& name);
+std::unique_ptr<NamedRollup> find_rollup(sqlite3* db, const QualifiedName& name);
+std::unique_ptr<NamedRollup> find_layout_1_rollup(sqlite3* db, const QualifiedName& name);
 
 // rollup_info, and the table-valued function rollup_list.
 Json describe_rollup(Host& host, sqlite3* db, const NamedRollup& named);

@@ -3,15 +3,12 @@
 #include "rollup/api/api.hpp"
 #include "rollup/read/read.hpp"
 #include "rollup/schema/group_sql.hpp"
-#include "rollup/schema/storage.hpp"
-#include "rollup/schema/view.hpp"
+#include "rollup/schema/objects.hpp"
 #include "rollup/upkeep/upkeep.hpp"
 #include "sql/rollup/refusals.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 std::string text_argument(sqlite3_value* value, std::string_view name) {
   const auto text = read_text(value);
@@ -48,8 +45,8 @@ Table source_table(sqlite3* db, const QualifiedName& source, std::string_view ro
 }
 
 // `about` has the name as it was given, and the definition.
-void create_rollup(sqlite3_context* context, About about, const QualifiedName& source, bool waits) {
-  sqlite3* const db = sqlite3_context_db_handle(context);
+void create_rollup(sqlite3_context* context, sqlite3* db, About about, const QualifiedName& source,
+                   bool waits) {
   check_name(about.name);
   Transaction transaction(db);
   Table table = source_table(db, source, about.schema);
@@ -65,29 +62,28 @@ void create_rollup(sqlite3_context* context, About about, const QualifiedName& s
   set_text_result(context, about.name);
 }
 
-void create_from_query(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+void create_from_query(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments values) {
   const QualifiedName name = name_argument(values);
   const About about{
       .schema = name.schema, .name = name.name, .text = {.query = text_argument(values[1], "query")}};
-  create_rollup(context, about, clauses_of(about.text.query).table, flag_argument(values, 2, "wait", true));
+  create_rollup(context, db, about, clauses_of(about.text.query).table,
+                flag_argument(values, 2, "wait", true));
 }
 
-void create_from_lists(sqlite3_context* context, Host& /*host*/, CallArguments values) {
+void create_from_lists(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments values) {
   const QualifiedName name = name_argument(values);
   const std::string source_text = text_argument(values[1], "source");
   QualifiedName source = read_name(source_text, false);
-  if (!find_entry(sqlite3_context_db_handle(context), source.schema, source.name))
-    source = {.schema = "", .name = source_text};
+  if (!find_entry(db, source.schema, source.name)) source = {.schema = "", .name = source_text};
   const About about{
       .schema = name.schema,
       .name = name.name,
       .text = {.keys = text_argument(values[2], "keys"), .sketches = text_argument(values[3], "sketches")},
       .keeps_history = flag_argument(values, 4, "keep_history", false)};
-  create_rollup(context, about, source, true);
+  create_rollup(context, db, about, source, true);
 }
 
-void replace_query(sqlite3_context* context, Host& /*host*/, CallArguments values) {
-  sqlite3* const db = sqlite3_context_db_handle(context);
+void replace_query(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments values) {
   const std::string query = text_argument(values[1], "query");
   const bool waits = flag_argument(values, 2, "wait", true);
   Transaction transaction(db);
@@ -112,12 +108,11 @@ std::string refresh_in_transaction(sqlite3* db, const QualifiedName& name) {
   return named->about().name;
 }
 
-void refresh_one(sqlite3_context* context, Host& /*host*/, CallArguments values) {
-  set_text_result(context, refresh_in_transaction(sqlite3_context_db_handle(context), name_argument(values)));
+void refresh_one(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments values) {
+  set_text_result(context, refresh_in_transaction(db, name_argument(values)));
 }
 
-void rebuild_one(sqlite3_context* context, Host& /*host*/, CallArguments values) {
-  sqlite3* const db = sqlite3_context_db_handle(context);
+void rebuild_one(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments values) {
   const QualifiedName name = name_argument(values);
   Transaction transaction(db);
   const Rollup rollup = existing_rollup(db, name)->open_for_upkeep(transaction);
@@ -137,8 +132,7 @@ bool refresh_if_needed(sqlite3* db, const QualifiedName& name) {
 }
 
 // One that fails does not keep the others from their refresh; its error comes last.
-void refresh_all(sqlite3_context* context, Host& /*host*/, CallArguments /*values*/) {
-  sqlite3* const db = sqlite3_context_db_handle(context);
+void refresh_all(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments /*values*/) {
   int64_t refreshed = 0;
   std::optional<SqlFailure> first_failure;
   for (const QualifiedName& name : names_of_rollups(db)) {
@@ -159,8 +153,7 @@ void refresh_all(sqlite3_context* context, Host& /*host*/, CallArguments /*value
 }
 
 template <bool keeps>
-void keep_or_forget(sqlite3_context* context, Host& /*host*/, CallArguments values) {
-  sqlite3* const db = sqlite3_context_db_handle(context);
+void keep_or_forget(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments values) {
   const QualifiedName name = name_argument(values);
   const std::string condition = text_argument(values[1], "condition");
   Transaction transaction(db);
@@ -175,8 +168,7 @@ void keep_or_forget(sqlite3_context* context, Host& /*host*/, CallArguments valu
 }
 
 // Reads no definition, so that a broken roll-up can be dropped too.
-void drop_rollup(sqlite3_context* context, Host& /*host*/, CallArguments values) {
-  sqlite3* const db = sqlite3_context_db_handle(context);
+void drop_rollup(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments values) {
   const QualifiedName name = name_argument(values);
   Transaction transaction(db);
   const auto entry = find_entry(db, name.schema, name.name + std::string(parts::about));
@@ -187,17 +179,15 @@ void drop_rollup(sqlite3_context* context, Host& /*host*/, CallArguments values)
   set_text_result(context, about.name);
 }
 
-void give_info(sqlite3_context* context, Host& host, CallArguments values) {
-  sqlite3* const db = sqlite3_context_db_handle(context);
+void give_info(sqlite3_context* context, Host& host, sqlite3* db, CallArguments values) {
   set_result(context, describe_rollup(host, db, *existing_rollup(db, name_argument(values))));
 }
 
-void check_against_source(sqlite3_context* context, Host& host, CallArguments values) {
-  sqlite3* const db = sqlite3_context_db_handle(context);
+void check_against_source(sqlite3_context* context, Host& host, sqlite3* db, CallArguments values) {
   const auto named = existing_rollup(db, name_argument(values));
   if (!named->about().kind().can_count_source) refuse_to_check_history(named->about().name);
   // While this statement is unfinished, all the others read one snapshot.
-  PreparedQuery snapshot(db, "SELECT count(*) FROM " + catalog_of(named->about().schema));
+  PreparedQuery snapshot(db, "SELECT count(*) FROM " + name_of(named->about().schema, "sqlite_master"));
   snapshot.next_row();
   const Rollup rollup = named->open();
   countable_source(rollup);
@@ -207,7 +197,7 @@ void check_against_source(sqlite3_context* context, Host& host, CallArguments va
 struct RollupFunction {
   const char* name;
   int arguments;
-  void (*run)(sqlite3_context*, Host&, CallArguments);
+  void (*run)(sqlite3_context*, Host&, sqlite3*, CallArguments);
 };
 
 constexpr auto rollup_functions = std::to_array<RollupFunction>({{"rollup_create", 2, create_from_query},
@@ -228,7 +218,7 @@ constexpr auto rollup_functions = std::to_array<RollupFunction>({{"rollup_create
 void call_rollup_function(sqlite3_context* context, int count, sqlite3_value** values) {
   const RollupFunction& function = *static_cast<const RollupFunction*>(sqlite3_user_data(context));
   guarded_with_sql(context, function.name, [&](Host& host) {
-    function.run(context, host, {values, static_cast<size_t>(count)});
+    function.run(context, host, sqlite3_context_db_handle(context), {values, static_cast<size_t>(count)});
   });
 }
 

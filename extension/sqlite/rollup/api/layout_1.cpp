@@ -5,12 +5,10 @@
 #include "rollup/api/api.hpp"
 #include "rollup/read/read.hpp"
 #include "rollup/schema/group_sql.hpp"
-#include "rollup/schema/storage.hpp"
+#include "rollup/schema/objects.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 // It follows renames through a view: CREATE VIEW v(first names) AS SELECT source.name FROM table.
 SourceNames names_in_source_view(sqlite3* db, const About& about) {

@@ -10,8 +10,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 struct RollupFigures {
   int64_t stored_groups;
   int64_t pending;

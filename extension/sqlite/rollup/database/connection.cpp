@@ -52,8 +52,8 @@ int64_t select_integer(sqlite3* db, const std::string& select) {
 
 std::vector<Row> run_pragma(sqlite3* db, std::string_view schema, std::string_view pragma,
                             std::string_view argument) {
-  return run(db, rollup::fill("PRAGMA {pragma}({argument})", {{"pragma", rollup::name_of(schema, pragma)},
-                                                              {"argument", quoted_text(argument)}}));
+  return run(db, fill("PRAGMA {pragma}({argument})",
+                      {{"pragma", name_of(schema, pragma)}, {"argument", quoted_text(argument)}}));
 }
 
 bool trusts_schema(sqlite3* db) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "glue.hpp"
+#include "rollup/database/tokens.hpp"
 
 // Running SQL from inside a SQL function, and passing on its errors.
 
@@ -53,6 +54,8 @@ struct FreeValue {
 };
 using OwnedValue = std::unique_ptr<sqlite3_value, FreeValue>;
 using OwnedValues = std::vector<OwnedValue>;
+
+inline bool is_null(sqlite3_value* value) { return sqlite3_value_type(value) == SQLITE_NULL; }
 
 Statement prepare(sqlite3* db, const std::string& sql);
 // Why SQLite refuses the statement, or nothing if it does not.

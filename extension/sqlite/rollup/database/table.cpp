@@ -10,8 +10,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 // In DEFAULT active, the bare name is a string.
 std::string default_as_expression(const std::string& text) {
   const std::vector<Token> tokens = tokens_of(text);
@@ -40,17 +38,22 @@ std::vector<std::string> schema_names(sqlite3* db) {
   return schemas;
 }
 
-std::string catalog_of(std::string_view schema) { return name_of(schema, "sqlite_master"); }
+std::vector<Row> read_schema(sqlite3* db, std::string_view schema, std::string_view columns,
+                             std::string_view where, std::initializer_list<std::string_view> values) {
+  const std::string table = name_of(schema, "sqlite_master");
+  return run(db,
+             fill("SELECT {columns} FROM {table} WHERE {where} ORDER BY rowid",
+                  {{"columns", columns}, {"table", table}, {"where", where}}),
+             values);
+}
 
 std::optional<SchemaEntry> find_entry(sqlite3* db, std::string_view schema, std::string_view name) {
   for (const std::string& candidate : schema_names(db)) {
     if (!schema.empty() && lower_case(schema) != lower_case(candidate)) continue;
-    const auto found = run(db,
-                           fill(R"(
-        SELECT name, CASE WHEN type = 'table' AND sql NOT LIKE 'CREATE TABLE%' THEN 'virtual table' ELSE type END, sql
-        FROM {catalog} WHERE name = ? COLLATE NOCASE AND type IN ('table', 'view'))",
-                                {{"catalog", catalog_of(candidate)}}),
-                           {name});
+    const auto found = read_schema(db, candidate,
+                                   "name, CASE WHEN type = 'table' AND sql NOT LIKE 'CREATE TABLE%' THEN "
+                                   "'virtual table' ELSE type END, sql",
+                                   "name = ? COLLATE NOCASE AND type IN ('table', 'view')", {name});
     if (found.empty()) continue;
     return SchemaEntry{.schema = candidate, .name = found[0][0], .type = found[0][1], .sql = found[0][2]};
   }

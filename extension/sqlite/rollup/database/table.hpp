@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "rollup/database/connection.hpp"
-#include "rollup/database/tokens.hpp"
 
 // What the schema says of a table.
 
@@ -42,8 +41,9 @@ struct SchemaEntry {
 
 // The open databases, in the order in which SQLite looks for a name.
 std::vector<std::string> schema_names(sqlite3* db);
-// The quoted name of the table that holds its schema.
-std::string catalog_of(std::string_view schema);
+// Rows of its table sqlite_schema, oldest first. `where` may have parameters, for `values`.
+std::vector<Row> read_schema(sqlite3* db, std::string_view schema, std::string_view columns,
+                             std::string_view where, std::initializer_list<std::string_view> values = {});
 // With no schema, looks through them all.
 std::optional<SchemaEntry> find_entry(sqlite3* db, std::string_view schema, std::string_view name);
 

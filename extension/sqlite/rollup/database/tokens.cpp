@@ -66,14 +66,13 @@ bool is_one_of(const Token& token, std::initializer_list<std::string_view> keywo
 
 std::string normalized_sql(std::string_view sql) {
   const auto normalized = [](const Token& token) {
-    return token.is_name() ? rollup::quoted_name(rollup::lower_case(token.unquoted()))
-                           : std::string(token.text);
+    return token.is_name() ? quoted_name(lower_case(token.unquoted())) : std::string(token.text);
   };
-  return rollup::join(rollup::tokens_of(sql), normalized, " ");
+  return join(tokens_of(sql), normalized, " ");
 }
 
 bool names(const Token& token, std::string_view name) {
-  return token.is_name() && rollup::lower_case(token.unquoted()) == rollup::lower_case(name);
+  return token.is_name() && lower_case(token.unquoted()) == lower_case(name);
 }
 
 }  // namespace ballpark::sqlite

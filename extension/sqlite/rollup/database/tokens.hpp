@@ -8,7 +8,9 @@
 
 namespace ballpark::sqlite {
 
-using rollup::Token;
+// Every file of the roll-ups uses the core's names for parts, outputs and SQL text.
+using namespace rollup;
+
 using Tokens = std::span<const Token>;
 
 // Of parentheses.

@@ -4,8 +4,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 void refuse_other_clauses(Tokens query) {
   if (query[0].is("with")) refuse_clause("WITH");
   if (query.size() > 1 && query[1].is("distinct")) refuse_clause("DISTINCT");

@@ -10,8 +10,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 struct SelectItem {
   std::string name;
   std::string expression;

@@ -32,7 +32,7 @@ struct StoredPartial {
 enum PartialRole : size_t { value_partial, count_partial, inexact_partial };
 
 struct RollupOutput {
-  const rollup::OutputRule* rule;
+  const OutputRule* rule;
   std::string call;              // as the query has it
   std::vector<size_t> partials;  // their places, by PartialRole
   std::string answer_parameter = {};
@@ -64,7 +64,7 @@ Definition read_definition(sqlite3* db, const DefinitionText& text, const Column
 // A roll-up's query, taken apart. The texts point into it, and one that is absent is empty.
 struct Clauses {
   std::string_view select_list;
-  rollup::QualifiedName table;
+  QualifiedName table;
   std::string alias;  // the table's own name if it has none
   std::string_view where;
   std::string_view group_by;

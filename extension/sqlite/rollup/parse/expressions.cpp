@@ -5,8 +5,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 // SQLite's parser decides: only a value can give way to (NULL).
 bool stands_for_value(sqlite3* db, std::string_view from, Tokens expression, size_t place) {
   return !mistake_in(db, fill("SELECT ({before} (NULL) {after}) FROM {from}",

@@ -6,8 +6,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 bool has_string(Tokens tokens, std::initializer_list<std::string_view> strings) {
   return std::ranges::any_of(tokens, [&](const Token& token) {
     return token.type == Token::Type::string &&

@@ -9,8 +9,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 struct AggregateCall {
   const OutputRule* rule;
   Tokens arguments;

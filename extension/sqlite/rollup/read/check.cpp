@@ -8,13 +8,7 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 using Values = std::span<const OwnedValue>;
-
-bool is_null(const sqlite3_value* value) {
-  return sqlite3_value_type(const_cast<sqlite3_value*>(value)) == SQLITE_NULL;
-}
 
 // SQLite has NULL for NaN, which is the sum of infinities of both signs.
 double real_or_nan(sqlite3_value* value) {

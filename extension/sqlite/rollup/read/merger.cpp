@@ -3,8 +3,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 // The merged partial aggregates by PartialRole, and last whether taking rows out was exact.
 std::string merged_columns(const Definition& definition, const RollupOutput& output) {
   const auto alias = [&](PartialRole role) {
@@ -39,8 +37,6 @@ std::string QueuedGroup::select(const Rollup& rollup, std::string_view among) {
                      {"changed_groups", changed_groups(rollup, among)}});
 }
 
-GroupMerger::GroupMerger(sqlite3* db, const Rollup& rollup) : db_(db), rollup_(rollup) {}
-
 // Under `temp`, json_each cannot be a table of the file's own.
 std::string GroupMerger::queued_rows() const {
   return rollup_sql(rollup_, R"((SELECT value AS ballpark_rowid FROM temp.json_each(?1))
@@ -66,7 +62,7 @@ std::string GroupMerger::merge_statement(const RollupOutput& output) const {
 
 OwnedValues GroupMerger::merge(const ChangedGroup& group, size_t output) {
   const bool can_subtract = rollup_.definition.outputs[output].rule->can_subtract();
-  const bool is_kept = sqlite3_value_type(group.least_change) == SQLITE_NULL;
+  const bool is_kept = is_null(group.least_change);
   const int least_change = is_kept ? change::inserted : sqlite3_value_int(group.least_change);
   if (least_change <= (can_subtract ? change::replaced : change::removed)) return {};
   const bool subtracts = can_subtract && least_change < 0;
@@ -105,14 +101,9 @@ const OwnedValues& GroupMerger::identity_of(const ChangedGroup& group) {
 
 bool GroupMerger::is_gone(const QueuedGroup& group) {
   const ChangedGroup changes = group.changes();
-  if (group.fewest_rows() > 0 || sqlite3_value_type(changes.least_change) == SQLITE_NULL) return false;
+  if (group.fewest_rows() > 0 || is_null(changes.least_change)) return false;
   return sqlite3_value_int(changes.least_change) > change::replaced ||
          sqlite3_value_int64(partial_of(changes, 0)) <= 0;
-}
-
-void GroupMerger::turn_to(const ChangedGroup& group) {
-  const std::string_view queued_rowids = read_text(group.queued_rowids).value_or("");
-  if (queued_rowids != current_.queued_rowids) current_ = {.queued_rowids = std::string(queued_rowids)};
 }
 
 const OwnedValues& GroupMerger::recount(const ChangedGroup& group) {
@@ -120,29 +111,23 @@ const OwnedValues& GroupMerger::recount(const ChangedGroup& group) {
   return recounter_->partials_of(identity_of(group));
 }
 
-sqlite3_value* GroupMerger::partial_after_write(const ChangedGroup& group, size_t partial) {
-  turn_to(group);
-  try {
-    const OwnedValues& partials = recount(group);
-    check_group_remains(rollup_, partials);
-    return partials[partial].get();
-  } catch (SqlFailure& failure) {
-    if (failure.is_mistake()) name_group_in(failure, db_, rollup_, keys_of(group));
-    throw;
-  }
-}
-
-sqlite3_value* GroupMerger::partial_of(const ChangedGroup& group, size_t partial) {
-  turn_to(group);
+sqlite3_value* GroupMerger::partial_of(const ChangedGroup& group, size_t partial, bool from_source) {
+  const std::string_view queued_rowids = read_text(group.queued_rowids).value_or("");
+  if (queued_rowids != current_.queued_rowids) current_ = {.queued_rowids = std::string(queued_rowids)};
   const size_t output = rollup_.definition.partials[partial].output;
   try {
+    if (from_source) {
+      const OwnedValues& partials = recount(group);
+      check_group_remains(rollup_, partials);
+      return partials[partial].get();
+    }
     if (!current_.merged.contains(output)) current_.merged.emplace(output, merge(group, output));
     const OwnedValues& merged = current_.merged[output];
     if (!merged.empty())
       return merged[partial - rollup_.definition.outputs[output].partials[value_partial]].get();
     return recount(group)[partial].get();
   } catch (SqlFailure& failure) {
-    if (failure.is_mistake()) name_group_in(failure, db_, rollup_, keys_of(group));
+    if (failure.is_mistake()) name_group_in(failure, db_, rollup_, std::span(identity_of(group)).subspan(1));
     throw;
   }
 }

@@ -64,14 +64,14 @@ class QueuedGroup {
 // are asked for, so a read of counts sketches nothing and recounts nothing.
 class GroupMerger {
  public:
-  GroupMerger(sqlite3* db, const Rollup& rollup);
+  GroupMerger(sqlite3* db, const Rollup& rollup) : db_(db), rollup_(rollup) {}
 
   void expect_few_groups() { expects_few_groups_ = true; }
 
-  // Good until the next call. A row that an aggregate refuses is an error that names the group.
-  sqlite3_value* partial_of(const ChangedGroup& group, size_t partial);
-  // The same, all from the source, which has been written to since the group's changes were listed.
-  sqlite3_value* partial_after_write(const ChangedGroup& group, size_t partial);
+  // Valid until the next call. A row that an aggregate refuses is an error that names the group.
+  // `from_source` is for a source that has been written to since the group's changes were listed: nothing is
+  // then merged.
+  sqlite3_value* partial_of(const ChangedGroup& group, size_t partial, bool from_source = false);
   // Whether all of its rows have gone, and it is not kept.
   bool is_gone(const QueuedGroup& group);
   // The output's partials by PartialRole, without the source; none if they must be counted from it.
@@ -87,11 +87,7 @@ class GroupMerger {
 
   std::string queued_rows() const;
   std::string merge_statement(const RollupOutput& output) const;
-  void turn_to(const ChangedGroup& group);
   const OwnedValues& identity_of(const ChangedGroup& group);
-  std::span<const OwnedValue> keys_of(const ChangedGroup& group) {
-    return std::span(identity_of(group)).subspan(1);
-  }
   const OwnedValues& recount(const ChangedGroup& group);
 
   sqlite3* db_;

@@ -8,8 +8,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 constexpr size_t most_first_keys = 2;
 
 std::string type_and_bytes(sqlite3_value* value) {
@@ -74,8 +72,7 @@ void ChangedRows::add_groups_with(sqlite3_value* first_key) {
   for (OwnedValues row = query.next_row(); !row.empty(); row = query.next_row()) {
     QueuedGroup group(std::move(row));
     sqlite3_value* const rowid = group.changes().stored_rowid;
-    if (sqlite3_value_type(rowid) != SQLITE_NULL)
-      groups_.try_emplace(sqlite3_value_int64(rowid), std::move(group));
+    if (!is_null(rowid)) groups_.try_emplace(sqlite3_value_int64(rowid), std::move(group));
   }
 }
 

@@ -5,8 +5,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 constexpr int sample_size = 48;
 // Merging this many rows takes little longer than weighing the alternative.
 constexpr double longest_short_queue = 500;
@@ -25,9 +23,8 @@ constexpr double indexed_source_row = 150;
 constexpr double streamed_source_row = 60;  // no keys, or an index that has every column
 }  // namespace cost
 
-double last_rowid_of(sqlite3* db, const std::string& table, std::string_view rowid) {
-  return static_cast<double>(
-      select_integer(db, fill("SELECT max({rowid}) FROM {table}", {{"rowid", rowid}, {"table", table}})));
+double select_real(sqlite3* db, const std::string& select) {
+  return static_cast<double>(select_integer(db, select));
 }
 
 }  // namespace
@@ -52,7 +49,7 @@ double ReadPlan::cost_of_source_row() const {
 bool ReadPlan::is_source_quicker_for(double share, double removals) {
   const Definition& definition = rollup_.definition;
   const auto outputs = static_cast<double>(definition.outputs.size());
-  const double groups = last_rowid_of(db_, rollup_.about.part(parts::stored), stored_rowid(definition));
+  const double groups = select_real(db_, rollup_sql(rollup_, "SELECT max({stored_rowid}) FROM {stored}"));
   // All the rows that the filter passes may be queued ones, as when it asks for today.
   const double rows_wanted = std::min(queued_rows_, share * std::max(queued_rows_, source_size().span()));
   const double cost_of_queue =
@@ -74,7 +71,7 @@ bool ReadPlan::is_source_quicker_for(double share, double removals) {
 bool ReadPlan::is_queue_long() {
   if (is_queue_long_) return *is_queue_long_;
   // A refresh empties the queue, so its rowids start again from 1.
-  queued_rows_ = last_rowid_of(db_, rollup_.about.part(parts::pending), queue_rowid(rollup_.definition));
+  queued_rows_ = select_real(db_, rollup_sql(rollup_, "SELECT max({queue_rowid}) FROM {queue}"));
   // With no estimate, a sample costs less than to find the source's size.
   return is_queue_long_.emplace(queued_rows_ > longest_short_queue && rollup_.about.kind().can_count_source &&
                                 (!source_size().estimate() || is_source_quicker_for(1, queued_rows_)));
@@ -127,9 +124,8 @@ bool ReadPlan::is_source_quicker() {
   const double share = share_wanted().value_or(1);
   if (is_source_quicker_for(share, 0)) return true;
   if (!live_rows_.has_removals_and_additions()) return false;
-  const int64_t removals =
-      select_integer(db_, rollup_sql(rollup_, "SELECT count(*) FROM {queue} WHERE {is_removal}"));
-  return is_source_quicker_for(share, static_cast<double>(removals));
+  return is_source_quicker_for(
+      share, select_real(db_, rollup_sql(rollup_, "SELECT count(*) FROM {queue} WHERE {is_removal}")));
 }
 
 }  // namespace ballpark::sqlite

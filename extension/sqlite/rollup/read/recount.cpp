@@ -6,8 +6,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 // Each pass reads the queue too, so after these few the next one takes all the groups that remain.
 constexpr int most_narrow_passes = 3;
 
@@ -74,8 +72,8 @@ std::vector<size_t> Recounter::keys_in_common(const OwnedValues& identity, std::
 // expression.
 void Recounter::count_together(const OwnedValues& identity) {
   const Definition& definition = rollup_.definition;
-  const auto is_null = [&](size_t key) { return sqlite3_value_type(identity[key + 1].get()) == SQLITE_NULL; };
-  const bool is_narrow = ++passes_ <= most_narrow_passes || std::ranges::any_of(indexed_keys_, is_null);
+  const auto is_null_key = [&](size_t key) { return is_null(identity[key + 1].get()); };
+  const bool is_narrow = ++passes_ <= most_narrow_passes || std::ranges::any_of(indexed_keys_, is_null_key);
   const bool takes_first_key = passes_ == 1 && expects_few_groups_ && indexed_keys_.empty();
   const std::string is_taken =
       all_keys_are(definition, takes_first_key ? std::vector<size_t>{0} : indexed_keys_,

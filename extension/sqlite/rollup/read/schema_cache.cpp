@@ -9,19 +9,16 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 // All that open_rollup() and problem_with_schema() depend on. The schema's version number would not do: it
 // comes round again after a rollback, or in another file.
 std::string schema_text_of(sqlite3* db, const Rollup& rollup, const StateRow& state) {
   const About& about = rollup.about;
-  const std::string text = run(db,
-                               fill("SELECT group_concat(sql, ';') FROM {catalog} WHERE type = 'trigger' OR "
-                                    "tbl_name COLLATE NOCASE IN (?, ?, ?, ?, ?)",
-                                    {{"catalog", catalog_of(about.schema)}}),
-                               {about.unquoted_part(parts::about), about.unquoted_part(parts::pending),
-                                about.unquoted_part(parts::stored), about.text.source,
-                                rollup.source ? rollup.source->table.name : about.last_names.table})[0][0];
+  const std::string& table = rollup.source ? rollup.source->table.name : about.last_names.table;
+  const std::string text =
+      read_schema(db, about.schema, "group_concat(sql, ';')",
+                  "type = 'trigger' OR tbl_name COLLATE NOCASE IN (?, ?, ?, ?, ?)",
+                  {about.unquoted_part(parts::about), about.unquoted_part(parts::pending),
+                   about.unquoted_part(parts::stored), about.text.source, table})[0][0];
   return text + (trusts_schema(db) ? " trusted" : "") + (state.writers_give_rowids ? " rowids" : "");
 }
 

@@ -8,12 +8,10 @@
 #include "rollup/read/read_plan.hpp"
 #include "rollup/read/schema_cache.hpp"
 #include "rollup/read/source_groups.hpp"
-#include "rollup/schema/view.hpp"
+#include "rollup/schema/objects.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 // One statement's read of one roll-up.
 class RollupRead {
@@ -62,7 +60,7 @@ class RollupRead {
     // Merged columns are as the read began, and recounted ones as the source is now. A row must not mix them.
     // Release 1.2's view, which makes no choice, lists the changes as they are now.
     const bool may_mix = watch_.look() && has_chosen() && sqlite3_value_int(group.least_change) < 0;
-    return may_mix ? merger_.partial_after_write(group, partial) : merger_.partial_of(group, partial);
+    return merger_.partial_of(group, partial, may_mix);
   }
 
   size_t number_of_source_groups() {
@@ -107,10 +105,8 @@ void set_flag_result(sqlite3_context* context, bool flag) { sqlite3_result_int(c
 
 // A JSON array, for json_each() to number.
 void set_array_result(sqlite3_context* context, size_t size) {
-  set_text_result(context, '[' +
-                               join_places(
-                                   size, [](size_t /*place*/) { return "0"; }, ",") +
-                               ']');
+  const auto zero = [](size_t /*place*/) { return "0"; };
+  set_text_result(context, '[' + join_places(size, zero, ",") + ']');
 }
 
 // (handle) gives an element for each sampled row. A join may ask again, when they are of no more use.
@@ -161,7 +157,7 @@ void live_ranges(sqlite3_context* context, RollupRead& read, CallArguments /*val
 // (handle, partial, stored rowid, queued rowids, least change). A stored group need not give the last two.
 void merged_partial(sqlite3_context* context, RollupRead& read, CallArguments values) {
   ChangedGroup group{.stored_rowid = values[2], .queued_rowids = values[3], .least_change = values[4]};
-  if (sqlite3_value_type(group.queued_rowids) == SQLITE_NULL) {
+  if (is_null(group.queued_rowids)) {
     const QueuedGroup* const found = read.changes_of(group.stored_rowid, nullptr);
     if (found == nullptr) fail(Fault::bad_parameter, "there is no such group");
     group = found->changes();

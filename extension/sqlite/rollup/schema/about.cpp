@@ -3,8 +3,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 constexpr std::string_view current_layout = "2";
 
 // From a list such as "visitor" AS "who", "page" AS "page".
@@ -66,8 +64,8 @@ std::vector<QualifiedName> names_of_rollups(sqlite3* db) {
   std::vector<QualifiedName> found;
   for (const std::string& schema : schema_names(db)) {
     const std::string select = fill(
-        "SELECT name FROM {catalog} WHERE type IN ('table', 'view') AND name GLOB '?*{suffix}' ORDER BY name",
-        {{"catalog", catalog_of(schema)}, {"suffix", parts::about}});
+        "SELECT name FROM {table} WHERE type IN ('table', 'view') AND name GLOB '?*{suffix}' ORDER BY name",
+        {{"table", name_of(schema, "sqlite_master")}, {"suffix", parts::about}});
     for (const Row& row : run(db, select)) {
       found.push_back({.schema = schema, .name = row[0].substr(0, row[0].size() - parts::about.size())});
     }

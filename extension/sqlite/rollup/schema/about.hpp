@@ -60,23 +60,23 @@ struct About {
 
   const RollupKind& kind() const { return keeps_history ? history_rollup : ordinary_rollup; }
   // Quoted, and with its schema.
-  std::string part(rollup::Part suffix) const { return rollup::name_of(schema, name, suffix); }
+  std::string part(Part suffix) const { return name_of(schema, name, suffix); }
   // For a view or a trigger, which names no schema so that the file can be attached under any name.
-  std::string local_part(rollup::Part suffix) const { return rollup::name_of("", name, suffix); }
-  std::string unquoted_part(rollup::Part suffix) const { return std::string(name).append(suffix); }
+  std::string local_part(Part suffix) const { return name_of("", name, suffix); }
+  std::string unquoted_part(Part suffix) const { return std::string(name).append(suffix); }
   // A call that a message can recommend, such as rollup_refresh('daily').
   std::string call_of(std::string_view function) const;
 };
 
 // How a call would name the roll-up: with its schema if that is an attached one.
-std::string callable_name(const rollup::QualifiedName& name);
+std::string callable_name(const QualifiedName& name);
 
 // Nothing unless it has the current layout, in which `about` is a view. Fails for a later layout.
-std::optional<About> find_about(sqlite3* db, const rollup::QualifiedName& name);
+std::optional<About> find_about(sqlite3* db, const QualifiedName& name);
 // Reads the columns of `about` that every layout has: the source, the select lists and keep_history.
 void read_common_columns(sqlite3* db, About& about);
 // Of every layout.
-std::vector<rollup::QualifiedName> names_of_rollups(sqlite3* db);
+std::vector<QualifiedName> names_of_rollups(sqlite3* db);
 void write_about(sqlite3* db, const About& about);
 
 }  // namespace ballpark::sqlite

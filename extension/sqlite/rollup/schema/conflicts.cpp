@@ -1,14 +1,16 @@
+// REPLACE deletes the rows in its way and fires no trigger for them, so BEFORE triggers look for those rows.
+// They must name the table to do so, and a rename under legacy_alter_table leaves that name behind. A table
+// with no key is spared the search until a writer is seen to give rowids of its own.
+
 #include <algorithm>
 #include <set>
 
 #include "rollup/parse/expressions.hpp"
-#include "rollup/schema/triggers.hpp"
+#include "rollup/schema/objects.hpp"
 #include "sql/rollup/parts.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 // In an order that a dump and a rename keep: the table's own constraints, and then the rest by name.
 std::vector<std::string> unique_indexes(sqlite3* db, const Table& table) {
@@ -91,10 +93,7 @@ bool compares(std::string_view sql) {
 }
 
 std::string collides_in_index(sqlite3* db, const Table& table, const std::string& index, bool casts) {
-  const auto found = run(db,
-                         fill("SELECT sql FROM {catalog} WHERE type = 'index' AND name = ?",
-                              {{"catalog", catalog_of(table.schema)}}),
-                         {index});
+  const auto found = read_schema(db, table.schema, "sql", "type = 'index' AND name = ?", {index});
   const std::string sql = found.empty() ? "" : found[0][0];
   const std::vector<Token> tokens = tokens_of(sql);
   const auto [list, where] = first_parentheses(tokens);

@@ -2,8 +2,6 @@
 
 namespace ballpark::sqlite {
 
-using namespace rollup;
-
 std::string rollup_sql(const Rollup& rollup, std::string_view pattern,
                        std::initializer_list<Placeholder> values) {
   const Definition& definition = rollup.definition;
@@ -111,13 +109,6 @@ std::string count_groups(const Definition& definition, std::string_view from, st
                {"own", definition.condition},
                {"condition", condition},
                {"numbers", each_key(definition, "{number}")}});
-}
-
-std::string count_groups_not_kept(const Rollup& rollup) {
-  return rollup_sql(rollup, R"(SELECT * FROM ({groups}) AS ballpark_counted
-                 WHERE NOT EXISTS (SELECT 1 FROM {stored} AS ballpark_stored WHERE {is_same} AND ballpark_kept))",
-                    {{"groups", count_groups(rollup.definition, source_rows(rollup))},
-                     {"is_same", is_stored_group_of(rollup.definition, "ballpark_counted")}});
 }
 
 std::string count_one_group(const Rollup& rollup) {

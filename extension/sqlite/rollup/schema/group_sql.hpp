@@ -29,7 +29,7 @@ inline constexpr std::string_view is_addition = "ballpark_change BETWEEN 1 AND 2
 // As fill(), with the placeholders that most statements need already defined: {stored}, {queue}, {condition},
 // {key_expressions} and the others that group_sql.cpp lists first.
 std::string rollup_sql(const Rollup& rollup, std::string_view pattern,
-                       std::initializer_list<rollup::Placeholder> values = {});
+                       std::initializer_list<Placeholder> values = {});
 
 // Fills {expression}, {alias}, {column} (of `stored`), {collation} and {number} (from 1) for each key.
 std::string each_key(const Definition& definition, std::string_view pattern,
@@ -53,8 +53,6 @@ std::string source_rows(const Rollup& rollup, std::string_view ending = {}, bool
 // A SELECT of the keys and partial aggregates of the groups, from the rows that pass both conditions.
 std::string count_groups(const Definition& definition, std::string_view from,
                          std::string_view condition = "1");
-// The same for all of the source, less the kept groups.
-std::string count_groups_not_kept(const Rollup& rollup);
 // A SELECT of the partial aggregates of one group, whose keys are the parameters.
 std::string count_one_group(const Rollup& rollup);
 // Fails unless a group that a read has listed still has rows, now that it has been counted.

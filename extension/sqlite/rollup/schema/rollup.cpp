@@ -8,8 +8,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 // SQLite rewrites the trigger at a rename: INSERT INTO pending(first names) VALUES (new.names).
 SourceNames current_names(sqlite3* db, const About& about) {
   const auto trigger = find_insert_trigger(db, about);
@@ -45,9 +43,8 @@ std::optional<SourceTable> find_source(sqlite3* db, const About& about, const So
 }  // namespace
 
 std::optional<Row> find_insert_trigger(sqlite3* db, const About& about) {
-  const auto found = run(
-      db, "SELECT tbl_name, sql FROM " + catalog_of(about.schema) + " WHERE type = 'trigger' AND name = ?",
-      {about.unquoted_part(parts::on_insert)});
+  const auto found = read_schema(db, about.schema, "tbl_name, sql", "type = 'trigger' AND name = ?",
+                                 {about.unquoted_part(parts::on_insert)});
   return found.empty() ? std::nullopt : std::optional(found[0]);
 }
 

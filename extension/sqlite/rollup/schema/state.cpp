@@ -1,12 +1,10 @@
 #include "rollup/schema/state.hpp"
 
-#include "rollup/schema/triggers.hpp"
+#include "rollup/schema/objects.hpp"
 #include "sql/rollup/refusals.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 std::string with_cure(const About& about, std::string_view cause) {
   return fill(about.kind().stale_message, {{"cause", cause},
@@ -15,12 +13,6 @@ std::string with_cure(const About& about, std::string_view cause) {
 }
 
 }  // namespace
-
-void create_state_table(sqlite3* db, const About& about) {
-  run(db,
-      fill("CREATE TABLE {state}(token TEXT, status TEXT, refreshed_at TEXT, writers_give_rowids INTEGER)",
-           {{"state", about.part(parts::state)}}));
-}
 
 std::optional<StateRow> read_state_if_any(sqlite3* db, const About& about) {
   const auto entry = find_entry(db, about.schema, about.unquoted_part(parts::state));
@@ -43,12 +35,9 @@ void write_state(sqlite3* db, const About& about, std::string_view new_status) {
   if (select_integer(db, "SELECT count(*) FROM " + state) != 1) {
     const bool writers_give_rowids = read_state(db, about).writers_give_rowids;
     run(db, "DELETE FROM " + state);
-    run(db, fill("INSERT INTO {state}(writers_give_rowids) VALUES (?)", {{"state", state}}),
-        {writers_give_rowids ? "1" : "0"});
+    run(db, "INSERT INTO " + state + "(writers_give_rowids) VALUES (?)", {writers_give_rowids ? "1" : "0"});
   }
-  run(db,
-      fill("UPDATE {state} SET status = ?1, refreshed_at = CASE WHEN ?1 <> ?2 THEN datetime('now') END",
-           {{"state", state}}),
+  run(db, "UPDATE " + state + " SET status = ?1, refreshed_at = CASE WHEN ?1 <> ?2 THEN datetime('now') END",
       {new_status, status::building});
   change_token(db, about);
 }

@@ -21,7 +21,6 @@ struct StateRow {
   bool writers_give_rowids = false;  // see triggers.hpp
 };
 
-void create_state_table(sqlite3* db, const About& about);
 // Nothing if the table is not there. In a copy of the schema alone it has no row, and all is empty.
 std::optional<StateRow> read_state_if_any(sqlite3* db, const About& about);
 StateRow read_state(sqlite3* db, const About& about);

@@ -1,15 +1,18 @@
-#include "rollup/schema/triggers.hpp"
+// The triggers copy a row's columns to the queue in plain SQL, so a writer need not load the extension.
+//
+// The last to be made is the seal, which is on the table `state` and so outlives the source. A trigger that
+// stands after it in the schema was dropped and made again, and may have missed writes between. VACUUM and
+// dumps keep that order. The seal's own work is to notice a restore into the roll-up's tables.
 
 #include <algorithm>
 
 #include "rollup/parse/expressions.hpp"
 #include "rollup/schema/group_sql.hpp"
+#include "rollup/schema/objects.hpp"
 #include "rollup/schema/state.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 constexpr std::array every_trigger{parts::on_insert,     parts::on_update,     parts::on_delete,
                                    parts::before_insert, parts::before_update, parts::seal};
@@ -23,9 +26,7 @@ struct SchemaTrigger {
 // Oldest first.
 std::vector<SchemaTrigger> triggers_in(sqlite3* db, std::string_view schema) {
   std::vector<SchemaTrigger> triggers;
-  for (const Row& row :
-       run(db, fill("SELECT name, tbl_name, sql FROM {catalog} WHERE type = 'trigger' ORDER BY rowid",
-                    {{"catalog", catalog_of(schema)}}))) {
+  for (const Row& row : read_schema(db, schema, "name, tbl_name, sql", "type = 'trigger'")) {
     triggers.push_back({.name = row[0], .table = row[1], .sql = row[2]});
   }
   return triggers;

@@ -1,13 +1,18 @@
-#include "rollup/schema/view.hpp"
+// The view that users read. It lists the groups in plain SQL, so that a reader's filter reaches the index of
+// the stored groups and the queue. For all that needs the source it calls the extension.
+//
+// SQLite refuses every ALTER TABLE ... RENAME while one view reads another that calls an unknown function. So
+// that a migration needs no extension even when users have views on a roll-up, its view calls only built-in
+// names. json_object() takes any number of arguments, and an odd number is always an error; the extension
+// defines it for seven, of which the first says what to do. No call that worked before changes its meaning.
 
 #include <algorithm>
 
 #include "rollup/schema/group_sql.hpp"
+#include "rollup/schema/objects.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 // A reader's filter reaches each arm below. It must not meet a group whose rows have all gone, and SQLite
 // promises no order among conditions, so each arm leaves those out by the order of its joins instead. The
@@ -173,17 +178,13 @@ std::optional<std::string> sql_of_view(sqlite3* db, const About& about) {
 }
 
 // A statement to make each trigger again that is on a view or table of that name.
-std::vector<Row> triggers_on_view(sqlite3* db, const About& about) {
-  std::vector<Row> statements;
+std::vector<std::string> triggers_on_view(sqlite3* db, const About& about) {
+  std::vector<std::string> statements;
   for (const std::string& schema : schema_names(db)) {
     if (schema != about.schema && schema != "temp") continue;
-    std::ranges::move(
-        run(db,
-            fill(R"(SELECT 'CREATE TRIGGER ' || ?1 || '.' || substr(sql, length('CREATE TRIGGER ') + 1)
-        FROM {catalog} WHERE type = 'trigger' AND tbl_name = ?2 COLLATE NOCASE ORDER BY rowid)",
-                 {{"catalog", catalog_of(schema)}}),
-            {quoted_name(schema), about.name}),
-        std::back_inserter(statements));
+    for (const Row& row : read_schema(db, schema, "substr(sql, length('CREATE TRIGGER ') + 1)",
+                                      "type = 'trigger' AND tbl_name = ? COLLATE NOCASE", {about.name}))
+      statements.push_back("CREATE TRIGGER " + quoted_name(schema) + '.' + row[0]);
   }
   return statements;
 }
@@ -201,10 +202,10 @@ void write_view(sqlite3* db, const Rollup& rollup) {
                                          : output_in_view(rollup, column.place, may_lack)},
                  {"name", quoted_name(column.name)}});
   };
-  std::vector<Row> lost_triggers = triggers_on_view(db, about);
+  std::vector<std::string> lost_triggers = triggers_on_view(db, about);
   drop_view(db, about);
   // A temporary one may be on a table of the same name in another database.
-  for (const Row& survivor : triggers_on_view(db, about)) std::erase(lost_triggers, survivor);
+  for (const std::string& survivor : triggers_on_view(db, about)) std::erase(lost_triggers, survivor);
   run(db, fill("CREATE VIEW {view} AS {one_read}SELECT {columns}\nFROM {one_row}({groups})",
                {{"view", about.part(parts::view)},
                 {"one_read",
@@ -218,7 +219,7 @@ void write_view(sqlite3* db, const Rollup& rollup) {
                 {"columns", join(definition.view_columns, view_column, ",\n")},
                 {"one_row", definition.has_row_when_empty ? "(SELECT 1) LEFT JOIN " : ""},
                 {"groups", every_group(rollup, may_lack)}}));
-  for (const Row& trigger : lost_triggers) run(db, trigger[0]);
+  for (const std::string& trigger : lost_triggers) run(db, trigger);
 }
 
 bool has_view_of_1_2(sqlite3* db, const About& about) {

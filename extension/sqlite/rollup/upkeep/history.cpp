@@ -8,8 +8,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 void refresh_history(sqlite3* db, Transaction& transaction, const Rollup& rollup) {
   const StateRow state = read_state(db, rollup.about);
   update_views(db, transaction, rollup);

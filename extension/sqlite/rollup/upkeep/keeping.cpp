@@ -6,8 +6,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 // A value of ballpark_kept within one call, so that a condition that reads the clock is worked out only once.
 constexpr std::string_view being_forgotten = "2";
 

@@ -1,15 +1,12 @@
 #include <algorithm>
 
 #include "rollup/schema/group_sql.hpp"
+#include "rollup/schema/objects.hpp"
 #include "rollup/schema/state.hpp"
-#include "rollup/schema/storage.hpp"
-#include "rollup/schema/view.hpp"
 #include "rollup/upkeep/upkeep.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 bool was_renamed(const Rollup& rollup) {
   return rollup.source && rollup.source->names != rollup.about.last_names;

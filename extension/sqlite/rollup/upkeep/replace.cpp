@@ -1,16 +1,13 @@
 #include <algorithm>
 
 #include "rollup/schema/group_sql.hpp"
-#include "rollup/schema/storage.hpp"
-#include "rollup/schema/view.hpp"
+#include "rollup/schema/objects.hpp"
 #include "rollup/upkeep/upkeep.hpp"
 #include "sql/rollup/refusals.hpp"
 #include "sql/rollup/replacement.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 const ViewColumn* find_view_column(const Definition& definition, std::string_view name) {
   const auto name_in = [](const ViewColumn& column) { return lower_case(column.name); };
@@ -20,9 +17,9 @@ const ViewColumn* find_view_column(const Definition& definition, std::string_vie
 
 // A column of `stored`, or an expression over those.
 struct StoredValue {
-  std::string sql;     // what it holds: a key's expression or a partial aggregate's call
-  std::string select;  // how to read it
-  size_t output = 0;   // the output that it serves
+  std::string sql = {};               // what it holds: a key's expression or a partial aggregate's call
+  std::string select = "NULL";        // how to read it
+  std::optional<size_t> output = {};  // the output that it serves
 };
 
 // The keys and then the partial aggregates, with the source's columns as they are called now.
@@ -74,8 +71,9 @@ void add_totals_of_sums(const Definition& definition, std::vector<StoredValue>& 
   }
 }
 
-// For each key and partial aggregate of `next`, the value of the old `stored` that it is copied from, if any.
-std::vector<std::optional<StoredValue>> find_sources(const Rollup& old, const Rollup& next) {
+// For each key and partial aggregate of `next`, the value of the old `stored` that it is copied from, or
+// NULL.
+std::vector<StoredValue> find_sources(const Rollup& old, const Rollup& next) {
   std::vector<StoredValue> old_values = stored_values_of(old);
   const std::vector<StoredValue> new_values = stored_values_of(next);
   std::vector<StoredColumns::ViewColumn> old_columns;
@@ -107,7 +105,7 @@ std::vector<std::optional<StoredValue>> find_sources(const Rollup& old, const Ro
       {std::span(sql).first(old_values.size()), old.definition.keys.size(), old_columns},
       {std::span(sql).last(new_values.size()), next.definition.keys.size(), new_columns}, places);
   if (!obstacle.empty()) refuse_to_lose_kept_groups(obstacle);
-  std::vector<std::optional<StoredValue>> sources(places.size());
+  std::vector<StoredValue> sources(places.size());
   for (size_t i = 0; i < places.size(); ++i) {
     if (places[i] != no_source) sources[i] = old_values[static_cast<size_t>(places[i])];
   }
@@ -116,26 +114,23 @@ std::vector<std::optional<StoredValue>> find_sources(const Rollup& old, const Ro
 
 // A SELECT from the old `stored`, as {insert_into_stored} takes it for the new.
 std::string kept_groups_for(const Rollup& old, const Rollup& next) {
-  std::vector<std::optional<StoredValue>> sources = find_sources(old, next);
+  std::vector<StoredValue> sources = find_sources(old, next);
   std::vector<std::string> lacks;
   for (const RollupOutput& output : next.definition.outputs) {
     const auto partials =
         std::span(sources).subspan(next.definition.keys.size() + output.partials[0], output.partials.size());
-    const auto& value = partials[value_partial];
+    const std::optional<size_t> old_output = partials[value_partial].output;
     // A sum does not say which of its values were inexact, so take it that all were.
-    if (value && partials.size() > inexact_partial && !partials[inexact_partial])
+    if (old_output && partials.size() > inexact_partial && !partials[inexact_partial].output)
       partials[inexact_partial] = partials[count_partial];
-    lacks.push_back(value ? fill("coalesce(substr(ballpark_lacks, {number}, 1), '0')",
-                                 {{"number", std::to_string(value->output + 1)}})
-                          : "'1'");
+    lacks.push_back(old_output ? fill("coalesce(substr(ballpark_lacks, {number}, 1), '0')",
+                                      {{"number", std::to_string(*old_output + 1)}})
+                               : "'1'");
   }
-  const auto select = [](const std::optional<StoredValue>& source) {
-    return source ? source->select : "NULL";
-  };
   return rollup_sql(old, "SELECT 1, nullif({lacks}, '{none}'), {values} FROM {stored} WHERE ballpark_kept",
                     {{"lacks", join(lacks, std::identity(), " || ")},
                      {"none", std::string(lacks.size(), '0')},
-                     {"values", join(sources, select)}});
+                     {"values", join(sources, std::mem_fn(&StoredValue::select))}});
 }
 
 bool keeps_every_column(const Definition& old, const Definition& next) {
@@ -149,8 +144,7 @@ std::vector<QualifiedName> working_views(sqlite3* db, const About& about) {
   std::vector<QualifiedName> views;
   for (const std::string& schema : schema_names(db)) {
     if (schema != about.schema && schema != "temp") continue;
-    for (const Row& view :
-         run(db, fill("SELECT name FROM {catalog} WHERE type = 'view'", {{"catalog", catalog_of(schema)}}))) {
+    for (const Row& view : read_schema(db, schema, "name", "type = 'view'")) {
       if (!mistake_in(db, "SELECT * FROM " + name_of(schema, view[0])))
         views.push_back({.schema = schema, .name = view[0]});
     }

@@ -4,8 +4,6 @@
 namespace ballpark::sqlite {
 namespace {
 
-using namespace rollup;
-
 void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view among) {
   const Definition& definition = rollup.definition;
   const size_t partial_count = definition.partials.size();
@@ -37,7 +35,7 @@ void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view amo
       remove.only_row();
       continue;
     }
-    const bool is_new = sqlite3_value_type(group.stored_rowid) == SQLITE_NULL;
+    const bool is_new = is_null(group.stored_rowid);
     PreparedQuery& write = is_new ? insert : update;
     for (size_t partial = 0; partial < partial_count; ++partial)
       write.bind(partial + 1, merger.partial_of(group, partial));
@@ -64,10 +62,14 @@ void store_changes_of_kept_groups(sqlite3* db, const Rollup& rollup) {
 
 void count_source(sqlite3* db, const Rollup& rollup) {
   run(db, rollup_sql(rollup, "DELETE FROM {stored} WHERE ballpark_kept IS NOT 1"));
-  // To read the table that it writes, SQLite would first copy all the groups aside.
-  const std::string groups = has_kept_groups(db, rollup)
-                                 ? count_groups_not_kept(rollup)
-                                 : count_groups(rollup.definition, source_rows(rollup));
+  std::string groups = count_groups(rollup.definition, source_rows(rollup));
+  // Only if it must: to read the table that it writes, SQLite first copies all the groups aside.
+  if (has_kept_groups(db, rollup)) {
+    groups = rollup_sql(
+        rollup, R"(SELECT * FROM ({groups}) AS ballpark_counted
+        WHERE NOT EXISTS (SELECT 1 FROM {stored} AS ballpark_stored WHERE {is_same} AND ballpark_kept))",
+        {{"groups", groups}, {"is_same", is_stored_group_of(rollup.definition, "ballpark_counted")}});
+  }
   run(db, rollup_sql(rollup, "{insert_into_stored} SELECT {kept_if_new}, NULL, * FROM ({groups})",
                      {{"groups", groups}}));
 }

@@ -1,14 +1,9 @@
-#include "rollup/schema/storage.hpp"
-
+#include "rollup/schema/objects.hpp"
 #include "rollup/schema/group_sql.hpp"
 #include "rollup/schema/state.hpp"
-#include "rollup/schema/triggers.hpp"
-#include "rollup/schema/view.hpp"
 
 namespace ballpark::sqlite {
 namespace {
-
-using namespace rollup;
 
 // These hold rows only while the parts are replaced.
 constexpr Part carried_groups = "_ballpark_carried_groups";
@@ -34,7 +29,10 @@ void create_tables(sqlite3* db, Transaction& transaction, const Rollup& rollup) 
       rollup_sql(rollup, "CREATE INDEX {index} ON {table}({key_columns})",
                  {{"index", about.part(parts::index)}, {"table", about.local_part(parts::stored)}}));
   index_removals(db, transaction, about);
-  create_state_table(db, about);
+  run(db,
+      rollup_sql(
+          rollup,
+          "CREATE TABLE {state}(token TEXT, status TEXT, refreshed_at TEXT, writers_give_rowids INTEGER)"));
 }
 
 void drop_all_but_view(sqlite3* db, Transaction& transaction, const About& about) {
@@ -50,11 +48,8 @@ void drop_all_but_view(sqlite3* db, Transaction& transaction, const About& about
 }  // namespace
 
 void index_removals(sqlite3* db, Transaction& transaction, const About& about) {
-  if (has_rows(db, fill("SELECT 1 FROM {catalog} WHERE type = 'index' AND name = {name}",
-                        {{"catalog", catalog_of(about.schema)},
-                         {"name", quoted_text(about.unquoted_part(parts::removals))}}))) {
-    return;
-  }
+  const std::string name = about.unquoted_part(parts::removals);
+  if (!read_schema(db, about.schema, "1", "type = 'index' AND name = ?", {name}).empty()) return;
   transaction.create_index(fill("CREATE INDEX {index} ON {queue}({change}) WHERE {is_removal}",
                                 {{"index", about.part(parts::removals)},
                                  {"queue", about.local_part(parts::pending)},
