@@ -41,7 +41,11 @@ Treatment treat_tei(const Element& element, Ancestors ancestors) {
   }
   if (name == "choice") return {.content = Content::ignored};
   if (ancestors.back() == "choice") return {.content = Content::shown};
-  if (is_among(name, "lb pb cb")) return {element["break"] == "no" ? Gap::joint : Gap::line};
+  if (is_among(name, "lb pb cb")) {
+    if (element["break"] == "no") return {Gap::joint};
+    // A page or a column may end inside a word, and then no space stands beside its mark.
+    return {name == "lb" || element["break"] == "yes" ? Gap::line : Gap::none};
+  }
   if (is_among(name, "w space gap")) return {Gap::space};
   if (name == "l") return {Gap::line};
   if (name == "eg") return {Gap::paragraph, Content::preformatted};

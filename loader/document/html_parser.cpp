@@ -7,6 +7,7 @@
 
 #include "document/html_tree.hpp"
 #include "input/ascii.hpp"
+#include "text/replace.hpp"
 
 namespace ballpark {
 namespace {
@@ -17,21 +18,31 @@ bool has_name_at(std::string_view page, size_t at, std::string_view name) {
 }
 
 // Gumbo parses as a browser with scripts turned off would; with them on, <noscript> is read as <noframes> is.
-// And it moves the last text of a form out of it, unless a comment such as <?> follows that text.
+constexpr std::string_view before_noscript = "noframes ballpark-";
+// And it moves the last text of a form out of it, unless a comment follows that text.
+constexpr std::string_view before_form_end = "<?ballpark>";
+
 std::string respelled(std::string_view page) {
   std::string result;
   size_t copied = 0;
   for (size_t at = page.find('<'); at != std::string_view::npos; at = page.find('<', at + 1)) {
     const size_t name = at + (page.substr(at).starts_with("</") ? 2 : 1);
     if (has_name_at(page, name, "noscript")) {
-      result.append(page, copied, name - copied).append("noframes");
-      copied = name + std::string_view("noscript").size();
+      result.append(page, copied, name - copied).append(before_noscript);
+      copied = name;
     } else if (name == at + 2 && has_name_at(page, name, "form")) {
-      result.append(page, copied, at - copied).append("<?>");
+      result.append(page, copied, at - copied).append(before_form_end);
       copied = at;
     }
   }
   return result.append(page, copied);
+}
+
+// Where those were not tags but text, as in a <textarea>.
+std::string as_written(std::string_view text) {
+  std::string first;
+  std::string second;
+  return std::string(replaced(replaced(text, before_noscript, "", first), before_form_end, "", second));
 }
 
 // In HTML these would take the rest of the page as their text.
@@ -53,15 +64,16 @@ Element element_of(const GumboElement& parsed) {
   }
   for (const void* const pointer : std::span(parsed.attributes.data, parsed.attributes.length)) {
     const auto* const attribute = static_cast<const GumboAttribute*>(pointer);
-    element.attributes.emplace_back(without_prefix(attribute->name), attribute->value);
+    element.attributes.emplace_back(without_prefix(attribute->name), as_written(attribute->value));
   }
   return element;
 }
 
 void visit(const GumboNode& node, size_t depth, MarkupHandler& handler) {
   if (node.type == GUMBO_NODE_COMMENT) return;
-  if (node.type != GUMBO_NODE_ELEMENT && node.type != GUMBO_NODE_TEMPLATE)
-    return handler.text(node.v.text.text);
+  if (node.type != GUMBO_NODE_ELEMENT && node.type != GUMBO_NODE_TEMPLATE) {
+    return handler.text(as_written(node.v.text.text));
+  }
   if (depth > max_markup_depth) {
     throw InputError(fmt::format("the markup is nested more than {} deep", max_markup_depth));
   }

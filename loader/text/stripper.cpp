@@ -1,5 +1,7 @@
 #include "text/stripper.hpp"
 
+#include <array>
+
 #include "input/utf8.hpp"
 #include "text/header.hpp"
 #include "text/lines.hpp"
@@ -43,6 +45,24 @@ std::optional<Marker> header_end(std::string_view head) {
   return found;
 }
 
+// With no header and no stars, "End of Project Gutenberg ..." may be anyone's sentence. A footer names a
+// book, and only a licence follows it, if anything does.
+bool is_only_a_mention(std::string_view text, const Marker& marker) {
+  const std::string line =
+      ascii::lowered(ascii::trimmed(text.substr(marker.begin, marker.end - marker.begin)));
+  if (marker.kind != Kind::end || line.starts_with('*')) return false;
+  std::string_view rest = text.substr(marker.end, Marker::max_size / 2);
+  if (find_marker(rest)) return false;
+  const auto holds = [&](std::string_view words) { return line.find(words) != std::string::npos; };
+  const bool names_a_book =
+      std::ranges::any_of(std::array{"'s ", "\u2019s ", "etext", "e-text", "ebook", "e-book"}, holds);
+  if (!names_a_book) return !ascii::trimmed(line, ". ").ends_with("gutenberg") || has_a_word(rest);
+  if (last_licence_word_end(rest) > 0) return false;
+  constexpr size_t wrapped_line_size = 55;
+  if (line.size() >= wrapped_line_size) take_line(rest);
+  return has_a_word(rest);
+}
+
 }  // namespace
 
 Stripper::Stripper(Source& text, bool keep_everything) : text_(text), keep_everything_(keep_everything) {
@@ -79,7 +99,8 @@ std::string_view Stripper::next() {
 
 std::optional<Marker> Stripper::first_marker(std::string_view text) const {
   auto marker = find_marker(text, at_line_start_ ? 0 : 1);
-  while (marker && marker->kind == Kind::file_name && !file_name_opens_footer_) {
+  while (marker && ((marker->kind == Kind::file_name && !file_name_opens_footer_) ||
+                    (!is_gutenberg_ && !found_header_ && is_only_a_mention(text, *marker)))) {
     marker = find_marker(text, marker->end);
   }
   return marker;

@@ -32,6 +32,7 @@ class Html(ReadingCase):
             ("<?xml version='1.0'?><title/><p>a<br>b<script src='c'/> d", "a b d"),
             ("<p>a</p><embed src='song.mid' hidden='true'><p>b", "a b"),
             ("<form>a</form>b<!-- </form> no -->", "a b"),
+            ("<textarea><noscript>a</noscript></form></textarea><noscript>b</noscript>", "noscript a noscript form"),
             ("<nav><div>menu</nav><p>a", "a"),
             ("<p>" + "a<wbr>" * 2100 + " b", "a" * 2100 + " b"),
             ("<head><noscript><p>no</noscript></head><dialog>no</dialog><details>a</details>", "a"),
@@ -91,6 +92,10 @@ class Html(ReadingCase):
 
 
 class Tei(ReadingCase):
+    def test_a_page_may_end_inside_a_word(self):
+        body = '<p>in<pb n="2"/>dul<cb/>ged <pb/>one<pb break="yes"/>two<lb/>three</p>'
+        self.assertEqual(self.words("a.xml", tei(body)), "indulged one two three")
+
     def test_the_edited_text_counts(self):
         body = """<head>One</head><p>mil<hi>ler</hi><note>aside</note>wal
             <lb break="no"/>ked<fw>12</fw> <del>far</del> h<choice> <sic>oo</sic> <corr>o</corr> </choice>me</p>

@@ -67,6 +67,19 @@ BOOST_AUTO_TEST_CASE(lookalikes_are_text) {
   BOOST_TEST(read_parts({start, text, end}).tokens == read_book(text, {.keep_boilerplate = true}).tokens);
 }
 
+BOOST_AUTO_TEST_CASE(a_sentence_that_starts_like_a_footer_is_text) {
+  for (const char* const text : {"Fine.\nEnd of Project Gutenberg tales can be odd\nbut I like ebooks",
+                                 "End of Project Gutenberg's list is dull\nso I stopped",
+                                 "Fine.\nEnd of the Project Gutenberg edition is cut"}) {
+    const Reading reading = read_book(text);
+    BOOST_TEST(reading.tokens == read_book(text, {.keep_boilerplate = true}).tokens);
+    BOOST_TEST(reading.warnings == "");
+  }
+  for (const std::string_view after : {std::string_view(), std::string_view(licence)}) {
+    BOOST_TEST(read_parts({body, "End of Project Gutenberg's Tides\n", after}).tokens == "salt water");
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_missing_marker_keeps_the_text_and_warns) {
   BOOST_TEST(read_book(body).warnings == "");
   for (const auto& [reading, warning] : {std::pair{read_parts({header, start, body}), "end marker"},
