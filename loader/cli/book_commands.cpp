@@ -12,6 +12,7 @@ void add_load_command(CLI::App& app) {
   LoadOptions& options = bind_command(command, run_load);
   add_input_options(command, options.input);
   command.get_option("PATH")->required();
+  for (const char* const flag : {"--quote", "--no-header"}) command.get_option(flag)->needs("--text-column");
   add_database_option(command, options.database);
   add_text_option(command, "--metadata", "FILE", "Records that give each path a title, author or language",
                   options.metadata_path);

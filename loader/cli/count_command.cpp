@@ -37,6 +37,10 @@ void add_line_options(CLI::App& command, std::optional<LineOptions>& lines) {
 
 ExitStatus count_paths_or_pipe(const CountOptions& given) {
   CountOptions options = given;
+  if ((options.input.table.quoting || options.input.table.no_header) && !options.column &&
+      !options.input.text_column) {
+    throw UsageError("--quote and --no-header require --text-column or --column");
+  }
   if (options.input.paths.empty()) {
     if (isatty(STDIN_FILENO) == 1) throw UsageError("give a PATH, or pipe some text in");
     options.input.paths = {"-"};
@@ -72,7 +76,7 @@ void add_count_command(CLI::App& app) {
   add_integer_option(command, "--threads", "The most threads to count with (default: one a core, up to 8)", 1,
                      max_threads, [&options](int64_t threads) { options.threads = threads; });
   add_input_options(command, options.input);
-  add_text_option(command, "--column", "NAME", "Count the values of this column of CSV, TSV or JSON Lines",
+  add_text_option(command, "--column", "NAME", "Count the values of this column of CSV, TSV or JSON",
                   options.column);
   add_line_options(command, options.lines);
   add_format_option(command, options.format);

@@ -125,6 +125,13 @@ void add_token_options(CLI::App& command, TokenOptions& options) {
   command.add_flag("--split-apostrophes", options.split_apostrophes, "Treat apostrophes as punctuation");
 }
 
+void add_table_options(CLI::App& command, TableOptions& options) {
+  add_choice(command, "--quote", "How a table quotes its cells", {"double", "backslash", "none"}, 0,
+             [&options](size_t index) { options.quoting = static_cast<Quoting>(index); });
+  command.get_option("--quote")->description("How a table quotes its cells (default: detect it)");
+  command.add_flag("--no-header", options.no_header, "A table has no header; its columns are 1, 2 and so on");
+}
+
 }  // namespace
 
 void add_input_options(CLI::App& command, InputOptions& options) {
@@ -135,8 +142,9 @@ void add_input_options(CLI::App& command, InputOptions& options) {
   add_repeatable_option(command, "--exclude", "GLOB",
                         "Leave out the files and folders that match; may be repeated",
                         [&options](const std::string& glob) { options.patterns.exclude.push_back(glob); });
-  add_text_option(command, "--text-column", "NAME", "Read the words of this column of CSV, TSV or JSON Lines",
+  add_text_option(command, "--text-column", "NAME", "Read the words of this column of CSV, TSV or JSON",
                   options.text_column);
+  add_table_options(command, options.table);
   add_read_options(command, options.reading);
   add_token_options(command, options.tokens);
   add_text_option(command, "--stopwords", "FILE", "Leave out the words that this file lists",

@@ -69,7 +69,7 @@ void CountRun::read_sketch(Input& input) {
 
 void CountRun::read_values(Input& input, const std::string& column) {
   constexpr int64_t records_between_updates = 1024;
-  const std::unique_ptr<RecordFile> records = open_records(input, {column});
+  const std::unique_ptr<RecordFile> records = open_records(input, {{column}});
   ValueOddities oddities;
   while (const Record* const record = records->next()) {
     const std::string_view value = record->values.front().value_or("");
@@ -82,7 +82,7 @@ void CountRun::read_values(Input& input, const std::string& column) {
 }
 
 void CountRun::read_texts(Input& input, const std::string& column) {
-  const std::unique_ptr<RecordFile> records = open_records(input, {column});
+  const std::unique_ptr<RecordFile> records = open_records(input, {{column}});
   RecordTexts texts(*records, reading_.keep_boilerplate);
   const TokenTally tally = read_tokens(input, texts, nullptr);
   warn(input.path(), records->warnings());

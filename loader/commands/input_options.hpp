@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "input/patterns.hpp"
+#include "records/table_options.hpp"
 #include "text/book.hpp"
 
 namespace ballpark {
@@ -17,6 +18,7 @@ struct InputOptions {
   TokenOptions tokens;  // without the stop words, which are read from `stopwords_path`
   std::optional<std::string> stopwords_path;
   std::optional<std::string> text_column;  // if set, the inputs are files of records
+  TableOptions table;
   bool verbose = false;
 };
 

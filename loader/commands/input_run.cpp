@@ -50,12 +50,13 @@ void InputRun::refuse_record(const std::string& path, int64_t line, const std::s
   refused(fmt::format("{}, line {}", path, line), cause);
 }
 
-std::unique_ptr<RecordFile> InputRun::open_records(Input& input, std::vector<std::string> names,
+std::unique_ptr<RecordFile> InputRun::open_records(Input& input, RecordRequest request,
                                                    RecordFile::DamageListener on_damage) const {
   constexpr const char* no_records = "not a file of records";
   if (input.form() != Form::plain) throw NotText(no_records);
+  request.table = options_.table;
   try {
-    return std::make_unique<RecordFile>(input, input.path(), options_.reading.encoding, std::move(names),
+    return std::make_unique<RecordFile>(input, input.path(), options_.reading.encoding, std::move(request),
                                         std::move(on_damage));
   } catch (const UnknownColumn&) {
     if (input.looks_like_records() || std::ranges::count(options_.paths, input.path()) > 0) throw;
@@ -63,8 +64,8 @@ std::unique_ptr<RecordFile> InputRun::open_records(Input& input, std::vector<std
   }
 }
 
-std::unique_ptr<RecordFile> InputRun::open_records(Input& input, std::vector<std::string> names) {
-  return open_records(input, std::move(names), [this, &input](const Record& record) {
+std::unique_ptr<RecordFile> InputRun::open_records(Input& input, RecordRequest request) {
+  return open_records(input, std::move(request), [this, &input](const Record& record) {
     refuse_record(input.path(), record.line, record.damage);
   });
 }

@@ -45,10 +45,10 @@ class InputRun : public InputVisitor {
   void warn(const std::string& subject, const Warnings& warnings);
   void refuse_record(const std::string& path, int64_t line, const std::string& cause);
   // Throws NotText for an input that is no file of records, unless it was named.
-  std::unique_ptr<RecordFile> open_records(Input& input, std::vector<std::string> names,
+  std::unique_ptr<RecordFile> open_records(Input& input, RecordRequest request,
                                            RecordFile::DamageListener on_damage) const;
   // Damaged records are refused, each with its line.
-  std::unique_ptr<RecordFile> open_records(Input& input, std::vector<std::string> names);
+  std::unique_ptr<RecordFile> open_records(Input& input, RecordRequest request);
   void warn_if_records(const Input& input);
   void skip_as_edition(const std::string& path, const std::string& plain_path);
 

@@ -4,6 +4,7 @@
 
 #include "library/record_alignment.hpp"
 #include "output/joined.hpp"
+#include "records/markup_signs.hpp"
 #include "records/record_columns.hpp"
 
 namespace ballpark {
@@ -84,7 +85,9 @@ void LoadRun::load_records(Input& file, const std::string& column) {
   file.rewind();
   align_records(file, column);
   const std::unique_ptr<RecordFile> records = open_records(file, with_metadata_columns(column));
+  MarkupSigns markup;
   while (const Record* const record = records->next()) {
+    markup.see(record->values.front().value_or(""), record->line);
     Input input(file, record_name(file, *record), record->values.front().value_or(""));
     const RecordOrigin origin{file.location(), records->encoding(), metadata_of(*record)};
     BookReader reader(input, &origin);
@@ -98,6 +101,7 @@ void LoadRun::load_records(Input& file, const std::string& column) {
     show_progress(file.progress(), file);
   }
   warn(file.path(), records->warnings());
+  warn(file.path(), markup.warnings());
 }
 
 void LoadRun::align_records(Input& file, const std::string& column) {
@@ -108,7 +112,7 @@ void LoadRun::align_records(Input& file, const std::string& column) {
     alignment.add(record.number, record_name(file, record).location, hash);
   };
   const std::unique_ptr<RecordFile> records =
-      open_records(file, {column}, [&](const Record& damaged) { add(damaged, {}); });
+      open_records(file, {{column}}, [&](const Record& damaged) { add(damaged, {}); });
   while (const Record* const record = records->next()) {
     add(*record, content_hash_of(record->values.front().value_or("")));
   }

@@ -46,17 +46,22 @@ bool is_even(std::string_view head, char separator) {
   return in_header > 0 && (rows >= fewest_rows || (is_quoted && head.size() > 4096));
 }
 
-}  // namespace
-
-bool is_json_lines(std::string_view path, std::string_view head) {
+bool opens_with(std::string_view head, char first, char second) {
   if (head.starts_with("\xef\xbb\xbf")) head.remove_prefix(3);
   head = ascii::trimmed(head);
-  return (head.starts_with('{') && ascii::trimmed(head.substr(1)).starts_with('"')) ||
-         has_extension(path, "jsonl ndjson");
+  return head.starts_with(first) && ascii::trimmed(head.substr(1)).starts_with(second);
+}
+
+}  // namespace
+
+bool is_json_array(std::string_view head) { return opens_with(head, '[', '{'); }
+
+bool is_json(std::string_view path, std::string_view head) {
+  return opens_with(head, '{', '"') || is_json_array(head) || has_extension(path, "jsonl ndjson");
 }
 
 bool looks_like_records(std::string_view path, std::string_view head) {
-  if (has_extension(path, "csv tsv") || is_json_lines(path, head)) return true;
+  if (has_extension(path, "csv tsv") || is_json(path, head)) return true;
   const std::string_view first_line = head.substr(0, head.find('\n'));
   return std::ranges::any_of(usual_separators, [&](char separator) {
     return is_row_of_names(first_line, separator) && is_even(head, separator);

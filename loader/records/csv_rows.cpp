@@ -29,10 +29,28 @@ int64_t count_of(char wanted, std::string_view text) {
 
 }  // namespace
 
+bool CsvDialect::is_escapable(char byte, bool is_in_quotes) const {
+  if (escapes_only_quotes) return byte == '"' && is_in_quotes;
+  return byte == '"' || byte == '\\' ||
+         (!is_in_quotes && (byte == separator || byte == '\n' || byte == '\r'));
+}
+
 bool CsvRows::next() {
-  std::string_view text = text_.peek_piece();
+  text_.consume(row_.size());
+  row_ = {};
+  const std::string_view text = text_.peek_piece();
   if (text.empty()) return false;
   first_line_ = last_line_ + 1;
+  read_row(text);
+  return true;
+}
+
+void CsvRows::read_again(CsvDialect dialect) {
+  dialect_ = dialect;
+  read_row(text_.peek_piece());
+}
+
+void CsvRows::read_row(std::string_view text) {
   size_t size = split(text, false);
   while (size == npos) {
     if (text.size() > max_record_size) refuse_long_record(first_line_);
@@ -40,15 +58,15 @@ bool CsvRows::next() {
     text = text_.peek(wanted);
     size = split(text, text.size() < wanted);
   }
-  last_line_ = first_line_ + count_of(dialect_.line_end, text.substr(0, size - 1));
-  text_.consume(size);
-  return true;
+  row_ = text.substr(0, size);
+  last_line_ = first_line_ + (spans_lines_ ? count_of(dialect_.line_end, text.substr(0, size - 1)) : 0);
 }
 
 // Returns the size of the first row, or npos if more text is needed to tell.
 size_t CsvRows::split(std::string_view text, bool is_all) {
   cells_.clear();
   damage_ = Damage::none;
+  has_opening_quote_ = has_loose_quote_ = spans_lines_ = false;
   size_t line_end = text.find(dialect_.line_end);
   for (size_t at = 0;; ++at) {
     if (line_end == npos && !is_all) return npos;
@@ -57,61 +75,98 @@ size_t CsvRows::split(std::string_view text, bool is_all) {
     }
     while (dialect_.skips_spaces && at < text.size() && text[at] == ' ') ++at;
 
-    bool is_quoted = at < text.size() && text[at] == '"';
+    bool is_quoted = at < text.size() && text[at] == '"' && dialect_.quoting != Quoting::none;
     if (is_quoted) {
+      has_opening_quote_ = true;
       const size_t end = add_quoted(text, at);
       if (end >= text.size() && !is_all) return npos;
       const bool is_sound =
           end == text.size() ||
           (end != npos && (text[end] == dialect_.separator || text[end] == dialect_.line_end));
-      // Most programs that write tabs quote nothing, so there a cell may just begin with a quotation.
-      if (!is_sound && dialect_.separator == '\t') {
+      if (!is_sound && dialect_.allows_loose_quotes) {
         cells_.pop_back();
         is_quoted = false;
+        has_loose_quote_ = true;
       } else {
         if (!is_sound) damage_ = end == npos ? Damage::open_quote : Damage::text_after_quote;
         at = std::min(end, text.size());
-        if (at > line_end) line_end = text.find(dialect_.line_end, at);
-        if (line_end == npos && !is_all) return npos;
       }
     }
-
-    const std::string_view line = text.substr(0, line_end);
-    if (!is_quoted) {
-      std::string_view cell = line.substr(at);
-      cell = cell.substr(0, cell.find(dialect_.separator));
+    if (!is_quoted && dialect_.quoting == Quoting::backslash) {
+      at = add_escaped(text, at);
+    } else if (!is_quoted) {
+      const std::string_view rest = text.substr(0, line_end).substr(at);
+      std::string_view cell = rest.substr(0, rest.find(dialect_.separator));
+      const bool is_last = cell.size() == rest.size();
       at += cell.size();
-      while (at == line.size() && cell.ends_with('\r')) cell.remove_suffix(1);
+      while (is_last && cell.ends_with('\r')) cell.remove_suffix(1);
       cells_.push_back({cell});
     }
-    if (at == line.size() || damage_ != Damage::none) return std::min(line.size() + 1, text.size());
+
+    if (at > line_end) {
+      spans_lines_ = true;
+      line_end = text.find(dialect_.line_end, at);
+      if (line_end == npos && !is_all) return npos;
+    }
+    const size_t line_size = std::min(line_end, text.size());
+    if (at == line_size || damage_ != Damage::none) return std::min(line_size + 1, text.size());
   }
 }
 
 // Returns where the blanks after the closing quote end, or npos if there is no such quote.
 size_t CsvRows::add_quoted(std::string_view text, size_t quote) {
-  Cell& cell = cells_.emplace_back();
+  Cell& cell = cells_.emplace_back(Cell{.text = {}, .is_quoted = true});
   size_t end = text.find('"', quote + 1);
-  while (end != npos && end + 1 < text.size() && text[end + 1] == '"') {
-    cell.has_doubled_quotes = true;
-    end = text.find('"', end + 2);
+  if (dialect_.quoting == Quoting::backslash) {
+    const auto is_escaped = [&](size_t at) {
+      const size_t backslashes = at - 1 - text.find_last_not_of('\\', at - 1);
+      return dialect_.escapes_only_quotes ? backslashes > 0 : backslashes % 2 == 1;
+    };
+    while (end != npos && is_escaped(end)) end = text.find('"', end + 1);
+    cell.has_escapes = text.substr(quote, end - quote).find('\\') != npos;
+  } else {
+    while (end != npos && end + 1 < text.size() && text[end + 1] == '"') {
+      cell.has_escapes = true;
+      end = text.find('"', end + 2);
+    }
   }
   cell.text = text.substr(quote + 1, end - quote - 1);
   if (end == npos) return npos;
   const auto is_blank = [this](char byte) {
-    return byte == ' ' || (byte == '\r' && dialect_.line_end != '\r');
+    return (byte == ' ' || byte == '\r') && byte != dialect_.separator && byte != dialect_.line_end;
   };
   for (++end; end < text.size() && is_blank(text[end]);) ++end;
   return end;
 }
 
+// Adds a cell that has no quotes around it, and returns where it ends.
+size_t CsvRows::add_escaped(std::string_view text, size_t start) {
+  size_t end = start;
+  size_t last_escape_end = start;
+  for (; end < text.size() && text[end] != dialect_.separator && text[end] != dialect_.line_end; ++end) {
+    if (text[end] == '\\' && end + 1 < text.size() && dialect_.is_escapable(text[end + 1], false)) {
+      last_escape_end = ++end + 1;
+    }
+  }
+  size_t text_end = end;
+  const bool is_last = end == text.size() || text[end] == dialect_.line_end;
+  while (is_last && text_end > last_escape_end && text[text_end - 1] == '\r') --text_end;
+  cells_.push_back({text.substr(start, text_end - start), false, last_escape_end != start});
+  return end;
+}
+
 std::string_view CsvRows::cell(size_t index, std::string& scratch) const {
-  std::string_view text = cells_[index].text;
-  if (!cells_[index].has_doubled_quotes) return text;
+  auto [text, is_quoted, has_escapes] = cells_[index];
+  if (!has_escapes) return text;
+  const char escape = dialect_.quoting == Quoting::backslash ? '\\' : '"';
   scratch.clear();
-  for (size_t quote = text.find('"'); quote != npos; quote = text.find('"')) {
-    scratch += text.substr(0, quote + 1);
-    text.remove_prefix(quote + 2);
+  for (size_t at = text.find(escape); at != npos && at + 1 < text.size();) {
+    if (dialect_.is_escapable(text[at + 1], is_quoted)) {
+      scratch += text.substr(0, at);
+      text.remove_prefix(at + 1);
+      at = 0;
+    }
+    at = text.find(escape, at + 1);
   }
   return scratch += text;
 }

@@ -2,9 +2,12 @@
 #include <simdjson.h>
 
 #include <algorithm>
+#include <charconv>
+#include <utility>
 
 #include "input/ascii.hpp"
-#include "input/number.hpp"
+#include "records/json_objects.hpp"
+#include "records/json_repair.hpp"
 #include "records/record_reader.hpp"
 
 namespace ballpark {
@@ -14,144 +17,246 @@ namespace json = simdjson::ondemand;
 
 // Deeper members are neither found nor listed.
 constexpr size_t deepest_name = 16;
-constexpr size_t most_names_kept = 100;
+constexpr size_t most_names_shown = 100;
+constexpr size_t most_names_listed = 1000;
 
 struct Damaged {
   std::string cause;
 };
 
-bool is_same_but_for_case(std::string_view first, std::string_view second) {
-  return std::ranges::equal(first, second, {}, ascii::to_lower, ascii::to_lower);
+// One step from a record to a value in it.
+struct Step {
+  std::string_view key;
+  int64_t element = -1;  // of a list, in place of a key
+};
+
+// How a name fits the steps to a value, from worst to best.
+enum class Fit : uint8_t { none, leads_further, but_for_case, exact };
+
+// Each part of the name follows a dot, and a key may hold dots itself. A name may give an element's number,
+// or pass through the list to every element.
+Fit fit_of(std::string_view name, std::span<const Step> steps) {
+  if (steps.empty()) return name.empty() ? Fit::exact : Fit::leads_further;
+  const auto after = [&](std::string_view part) {
+    if (!name.starts_with('.')) return Fit::none;
+    std::string_view rest = name.substr(1);
+    const std::string_view start = rest.substr(0, part.size());
+    if (!std::ranges::equal(start, part, {}, ascii::to_lower, ascii::to_lower)) return Fit::none;
+    rest.remove_prefix(part.size());
+    if (!rest.empty() && !rest.starts_with('.')) return Fit::none;
+    return std::min(fit_of(rest, steps.subspan(1)), start == part ? Fit::exact : Fit::but_for_case);
+  };
+  const Step& step = steps.front();
+  if (step.element < 0) return after(step.key);
+  const bool may_be_number = name.size() > 1 && ascii::is_digit(name[1]);
+  return std::max(fit_of(name, steps.subspan(1)),
+                  may_be_number ? after(std::to_string(step.element)) : Fit::none);
 }
 
-// A number stays as it is written. Python writes NaN and Infinity, which JSON lacks.
+// JSON's grammar allows 1e999, and Python writes NaN and Infinity.
+bool is_number(std::string_view word) {
+  double number = 0;
+  const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), number);
+  return error != std::errc::invalid_argument && stop == word.data() + word.size();
+}
+
+// A number stays as it is written.
 std::optional<std::string_view> scalar_of(json::value& value) {
   const std::string_view token = value.raw_json_token();
   if (token.starts_with('"')) return value.get_string().value();
   const std::string_view word = ascii::trimmed(token);
   if (word == "null") return std::nullopt;
-  if (word == "true" || word == "false" || parse_number<double>(word)) return word;
+  if (word == "true" || word == "false" || is_number(word)) return word;
   throw Damaged{"it is not valid JSON: a value is no string, number, true, false or null"};
 }
 
 class JsonReader final : public RecordReader {
  public:
-  JsonReader(Lookahead& text, char line_end, std::span<const std::string> names)
-      : text_(text), line_end_(line_end), names_(names), joined_(names.size()) {}
+  JsonReader(Lookahead& text, char line_end, const RecordRequest& request)
+      : objects_(text, line_end), request_(request) {
+    for (const std::string& name : request.names) columns_.push_back({'.' + name});
+  }
 
   bool read(Record& record) override {
-    do {
-      if (!next_line()) {
-        if (!has_first_name_ && !names_seen_.empty()) throw UnknownColumn(names_.front(), names_seen_);
-        return false;
-      }
-    } while (ascii::trimmed(line_).empty());
-    record.line = line_number_;
-    try {
-      parse(record);
-    } catch (const Damaged& damaged) {
-      record.damage = damaged.cause;
-    } catch (const simdjson::simdjson_error& error) {
-      if (error.error() == simdjson::MEMALLOC) throw std::bad_alloc();
-      record.damage = fmt::format("it is not valid JSON: {}", error.what());
+    if (!objects_.next()) {
+      if (!columns_.front().was_found && !names_seen_.empty())
+        throw UnknownColumn(request_.names.front(), names_seen_);
+      return false;
     }
+    record.line = objects_.line();
+    record.damage = objects_.damage();
+    if (!record.damage.empty()) return true;
+    record.damage = parse(objects_.object(), record);
+    if (record.damage.empty()) return true;
+    const std::string repaired = repaired_json(objects_.object());
+    if (repaired != objects_.object()) record.damage = parse(repaired, record);
     return true;
   }
 
+  Warnings warnings() const override {
+    Warnings all;
+    for (size_t at = 1; at < columns_.size(); ++at) {
+      const std::string& name = request_.names[at];
+      columns_[at].nested.tell(
+          fmt::format("'{0}' is left out where it holds an object; a member of it is named like '{0}.name'",
+                      name),
+          all);
+      if (!columns_[at].was_found && columns_[at].nested.count == 0 &&
+          std::ranges::count(request_.expected, name) > 0) {
+        all.emplace_back(fmt::format("no record has '{}'", name));
+      }
+    }
+    return all;
+  }
+
+  std::vector<std::string> column_names() const override { return names_seen_; }
+
  private:
-  bool next_line() {
-    line_.clear();
-    ++line_number_;
-    for (std::string_view piece; !(piece = text_.peek_piece()).empty();) {
-      const size_t end = piece.find(line_end_);
-      line_ += piece.substr(0, end);
-      if (line_.size() > max_record_size) refuse_long_record(line_number_);
-      text_.consume(end == std::string_view::npos ? piece.size() : end + 1);
-      if (end != std::string_view::npos) return true;
+  struct Column {
+    std::string name;  // after a dot
+    bool was_found = false;
+    Sightings nested{};
+    // These are of the current record.
+    Fit fit = Fit::none;
+    bool is_nested = false;
+    std::string joined{};
+  };
+
+  // Returns the damage, if there is any.
+  std::string parse(std::string_view object, Record& record) {
+    padded_.assign(object).append(simdjson::SIMDJSON_PADDING, ' ');
+    steps_.clear();
+    list_depth_ = 0;
+    for (Column& column : columns_) {
+      column.fit = Fit::none;
+      column.is_nested = false;
     }
-    return !line_.empty();
+    std::ranges::fill(record.values, std::nullopt);
+    try {
+      json::document document = parser_.iterate(padded_.data(), object.size(), padded_.size());
+      read_members(document.get_object(), record);
+      if (document.current_location().error() == simdjson::SUCCESS)
+        return "more follows the JSON object on its line";
+    } catch (const Damaged& damaged) {
+      return damaged.cause;
+    } catch (const simdjson::simdjson_error& error) {
+      if (error.error() == simdjson::MEMALLOC) throw std::bad_alloc();
+      return fmt::format("it is not valid JSON: {}", error.what());
+    }
+    for (size_t at = 1; at < columns_.size(); ++at) {
+      if (!columns_[at].is_nested) continue;
+      columns_[at].nested.add(record.line);
+      if (columns_[at].fit != Fit::none) record.values[at].reset();
+    }
+    return {};
   }
 
-  void parse(Record& record) {
-    const std::string_view trimmed = ascii::trimmed(line_);
-    if (!trimmed.starts_with('{') || !trimmed.ends_with('}')) {
-      throw Damaged{"it is not a whole JSON object on one line"};
-    }
-    const size_t size = line_.size();
-    line_.append(simdjson::SIMDJSON_PADDING, ' ');
-    json::document document = parser_.iterate(line_.data(), size, line_.size());
-    path_.clear();
-    read_members(document.get_object(), record, 1);
-    if (document.current_location().error() == simdjson::SUCCESS) {
-      throw Damaged{"more follows the JSON object on its line"};
-    }
-  }
-
-  // `path_` holds the names around the object, each with its dot.
-  void read_members(json::object object, Record& record, size_t depth) {
-    const size_t prefix_size = path_.size();
+  void read_members(json::object object, Record& record) {
+    steps_.emplace_back();
     for (json::field member : object) {
-      path_.resize(prefix_size);
-      path_ += member.unescaped_key().value();
-      json::value& value = member.value();
-      if (value.raw_json_token().starts_with('{')) {
-        path_ += '.';
-        if (depth < deepest_name) read_members(value.get_object(), record, depth + 1);
-      } else {
-        read_member(value, record);
+      steps_.back().key = member.unescaped_key().value();
+      read_value(member.value(), record);
+    }
+    steps_.pop_back();
+  }
+
+  void read_value(json::value& value, Record& record) {
+    const char opening = *value.raw_json_token().data();
+    const bool is_listing = request_.lists_columns || !columns_.front().was_found;
+    if (opening != '{' && opening != '[') {
+      if (is_listing) note_name();
+      return read_scalar(value, record);
+    }
+    bool is_wanted = is_listing || (opening == '{' && list_depth_ == 0);
+    for (size_t at = 0; at < columns_.size(); ++at) {
+      const Fit fit = fit_of(columns_[at].name, steps_);
+      is_wanted = is_wanted || fit != Fit::none;
+      if (fit <= Fit::leads_further || fit < columns_[at].fit) continue;
+      const bool is_element = steps_.back().element >= 0 &&
+                              fit_of(columns_[at].name, std::span(steps_).first(steps_.size() - 1)) == fit;
+      if (opening == '[' && !is_element) {
+        join(at, fit, "", record);
+      } else if (at != 0) {
+        columns_[at].is_nested = true;
+      } else if (is_element) {
+        throw Damaged{fmt::format(
+            "its '{0}' is a list that holds lists or objects; their members are named like '{0}.text'",
+            request_.names.front())};
+      }
+    }
+    if (!is_wanted || steps_.size() >= deepest_name) return;
+    opening == '{' ? read_members(value.get_object(), record) : read_elements(value.get_array(), record);
+  }
+
+  void read_elements(json::array list, Record& record) {
+    steps_.emplace_back();
+    ++list_depth_;
+    for (json::value element : list) {
+      ++steps_.back().element;
+      read_value(element, record);
+    }
+    --list_depth_;
+    steps_.pop_back();
+  }
+
+  void read_scalar(json::value& value, Record& record) {
+    std::optional<std::string_view> text;
+    bool was_read = false;  // a value can be read only once
+    for (size_t at = 0; at < columns_.size(); ++at) {
+      const Fit fit = fit_of(columns_[at].name, steps_);
+      if (fit <= Fit::leads_further || fit < columns_[at].fit) continue;
+      if (fit == Fit::but_for_case && list_depth_ == 0 && record.values[at]) continue;
+      if (!std::exchange(was_read, true)) text = scalar_of(value);
+      Column& column = columns_[at];
+      column.was_found = true;
+      if (list_depth_ == 0) {
+        record.values[at] = text;
+        column.fit = text ? fit : Fit::none;
+        column.joined.clear();
+      } else if (text) {
+        join(at, fit, *text, record);
       }
     }
   }
 
-  void read_member(json::value& value, Record& record) {
-    if (!has_first_name_ && names_seen_.size() < most_names_kept &&
-        std::ranges::count(names_seen_, path_) == 0) {
-      names_seen_.push_back(path_);
-    }
-    std::optional<size_t> first_match;  // a value can be read only once
-    for (size_t at = 0; at < names_.size(); ++at) {
-      if (record.values[at] ? path_ != names_[at] : !is_same_but_for_case(path_, names_[at])) continue;
-      has_first_name_ = has_first_name_ || at == 0;
-      if (first_match) {
-        record.values[at] = record.values[*first_match];
-      } else {
-        record.values[at] = value.raw_json_token().starts_with('[') ? list_of(value, at) : scalar_of(value);
-        first_match = at;
-      }
-    }
+  // Adds to what the record's lists have given, as with paragraphs or authors.
+  void join(size_t at, Fit fit, std::string_view text, Record& record) {
+    Column& column = columns_[at];
+    if (fit > column.fit || list_depth_ == 0) column.joined.clear();
+    const bool is_element = steps_.back().element >= 0 || !text.empty();
+    column.joined.append(is_element && !column.joined.empty() ? "; " : "").append(text);
+    column.fit = fit;
+    column.was_found = true;
+    record.values[at] = column.joined;
   }
 
-  // Paragraphs, or authors.
-  std::optional<std::string_view> list_of(json::value& list, size_t column) {
-    std::string& joined = joined_[column];
-    joined.clear();
-    for (json::value item : list.get_array()) {
-      if (item.raw_json_token().starts_with('{') || item.raw_json_token().starts_with('[')) {
-        if (column != 0) return std::nullopt;
-        throw Damaged{fmt::format("its '{}' is a list that holds lists or objects", names_.front())};
-      }
-      if (const auto text = scalar_of(item)) joined.append(joined.empty() ? "" : "; ").append(*text);
+  void note_name() {
+    if (!request_.lists_columns && names_seen_.size() == most_names_shown) return;
+    std::string name;
+    for (const Step& step : steps_) {
+      if (step.element < 0) name.append(&step == steps_.data() ? "" : ".").append(step.key);
     }
-    return joined;
+    if (std::ranges::count(names_seen_, name) > 0) return;
+    if (names_seen_.size() == most_names_listed) {
+      throw InputError(fmt::format("its members have more names than the limit of {}", most_names_listed));
+    }
+    names_seen_.push_back(std::move(name));
   }
 
-  Lookahead& text_;
-  char line_end_;
-  std::span<const std::string> names_;
-  std::vector<std::string> joined_;  // for each name
+  JsonObjects objects_;
+  const RecordRequest& request_;
+  std::vector<Column> columns_;
   json::parser parser_;
-  std::string line_;
-  int64_t line_number_ = 0;
-  std::string path_;
-  bool has_first_name_ = false;
+  std::string padded_;
+  std::vector<Step> steps_;
+  size_t list_depth_ = 0;
   std::vector<std::string> names_seen_;
 };
 
 }  // namespace
 
-std::unique_ptr<RecordReader> json_reader(Lookahead& text, char line_end,
-                                          std::span<const std::string> names) {
-  return std::make_unique<JsonReader>(text, line_end, names);
+std::unique_ptr<RecordReader> json_reader(Lookahead& text, char line_end, const RecordRequest& request) {
+  return std::make_unique<JsonReader>(text, line_end, request);
 }
 
 }  // namespace ballpark

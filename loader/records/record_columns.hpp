@@ -6,8 +6,8 @@
 // The columns that describe a book.
 namespace ballpark {
 
-inline std::vector<std::string> with_metadata_columns(const std::string& first) {
-  return {first, "title", "author", "language"};
+inline RecordRequest with_metadata_columns(const std::string& first) {
+  return {{first, "title", "author", "language"}};
 }
 
 // Of a record that was read with those.

@@ -29,16 +29,13 @@ char line_end_of(std::string_view head) {
   return first == std::string_view::npos || (after < head.size() && head[after] == '\n') ? '\n' : '\r';
 }
 
-bool is_json_array(std::string_view head) {
-  head = ascii::trimmed(head);
-  return head.starts_with('[') && ascii::trimmed(head.substr(1)).starts_with('{');
-}
-
 }  // namespace
 
-UnknownColumn::UnknownColumn(const std::string& name, std::span<const std::string> those_there_are)
-    : InputError(fmt::format("it has no column '{}'{}{}", name,
-                             those_there_are.empty() ? "" : "; its columns are ", listed(those_there_are))) {}
+UnknownColumn::UnknownColumn(const std::string& name, std::span<const std::string> those_there_are,
+                             std::string_view advice)
+    : InputError(fmt::format("it has no column '{}'{}{}{}", name,
+                             those_there_are.empty() ? "" : "; its columns are ", listed(those_there_are),
+                             advice)) {}
 
 void refuse_long_record(int64_t line) {
   throw InputError(
@@ -52,19 +49,16 @@ void Sightings::tell(const std::string& what, Warnings& warnings) const {
 }
 
 RecordFile::RecordFile(Source& bytes, std::string_view path, const std::string& encoding,
-                       std::vector<std::string> names, DamageListener on_damage)
-    : names_(std::move(names)), on_damage_(std::move(on_damage)), decoder_(bytes, encoding) {
+                       RecordRequest request, DamageListener on_damage)
+    : request_(std::move(request)), on_damage_(std::move(on_damage)), decoder_(bytes, encoding) {
   const std::string_view head = text_.peek(Source::usual_piece_size);
   if (ascii::trimmed(head).empty() && head.size() < Source::usual_piece_size) throw NotText("an empty file");
-  if (is_json_array(head)) {
-    throw InputError("it is one JSON array, and not an object on each line; jq -c '.[]' converts it");
-  }
-  reader_ = (is_json_lines(path, head) ? json_reader : csv_reader)(text_, line_end_of(head), names_);
+  reader_ = (is_json(path, head) ? json_reader : csv_reader)(text_, line_end_of(head), request_);
 }
 
 const Record* RecordFile::next() {
   while (true) {
-    record_.values.assign(names_.size(), std::nullopt);
+    record_.values.assign(request_.names.size(), std::nullopt);
     record_.damage.clear();
     if (!reader_->read(record_)) return nullptr;
     ++record_.number;
@@ -85,7 +79,8 @@ const Record* RecordFile::next() {
 Warnings RecordFile::warnings() const {
   Warnings all = decoder_.warnings();
   append(all, reader_->warnings());
-  valueless_.tell(fmt::format("records with no '{}', or a null one, are left out", names_.front()), all);
+  valueless_.tell(fmt::format("records with no '{}', or a null one, are left out", request_.names.front()),
+                  all);
   return all;
 }
 

@@ -7,24 +7,25 @@
 
 namespace ballpark {
 
-// Some columns of a CSV, TSV or JSON Lines file, a record at a time. Every failure is an InputError.
+// Some columns of a CSV, TSV or JSON file, a record at a time. Every failure is an InputError.
 class RecordFile {
  public:
   using DamageListener = std::function<void(const Record&)>;
 
-  // The first name must be in the file, and the others may be. An empty `encoding` is worked out.
-  RecordFile(Source& bytes, std::string_view path, const std::string& encoding,
-             std::vector<std::string> names, DamageListener on_damage);
+  // An empty `encoding` is worked out.
+  RecordFile(Source& bytes, std::string_view path, const std::string& encoding, RecordRequest request,
+             DamageListener on_damage);
 
   // The next sound record that has a value for the first name; null at the end.
   const Record* next();
 
   const std::string& encoding() const { return decoder_.encoding(); }
-  // Final at the end.
+  // These two are final at the end.
+  std::vector<std::string> column_names() const { return reader_->column_names(); }
   Warnings warnings() const;
 
  private:
-  std::vector<std::string> names_;
+  RecordRequest request_;
   DamageListener on_damage_;
   Decoder decoder_;
   Lookahead text_{decoder_};

@@ -10,19 +10,30 @@
 
 #include "input/source.hpp"
 #include "input/warning.hpp"
+#include "records/table_options.hpp"
 
-// What the readers of CSV and of JSON Lines have in common.
+// What the readers of CSV and of JSON have in common.
 namespace ballpark {
 
 inline constexpr size_t max_record_size = size_t{128} << 20U;
 
-// The file lacks the first of the columns that were asked for.
+// The file lacks a column that it must have.
 class UnknownColumn : public InputError {
  public:
-  UnknownColumn(const std::string& name, std::span<const std::string> those_there_are);
+  UnknownColumn(const std::string& name, std::span<const std::string> those_there_are,
+                std::string_view advice = {});
 };
 
 [[noreturn]] void refuse_long_record(int64_t line);
+
+// What to read of a file.
+struct RecordRequest {
+  // The file must have the first, and a record with no value for it is left out. It may have the others.
+  std::vector<std::string> names;
+  std::vector<std::string> expected{};  // of the others, those whose absence must be told
+  TableOptions table{};
+  bool lists_columns = false;  // for RecordReader::column_names()
+};
 
 struct Record {
   int64_t number = 0;  // from 1; damaged records count, and empty rows do not
@@ -50,11 +61,13 @@ class RecordReader {
 
   // Sets the line, and the values or the damage, of a blank record. False at the end. Throws InputError.
   virtual bool read(Record& record) = 0;
-  virtual Warnings warnings() const { return {}; }
+  // These two are final at the end.
+  virtual Warnings warnings() const = 0;
+  virtual std::vector<std::string> column_names() const = 0;
 };
 
 // Both read valid UTF-8, and keep the references.
-std::unique_ptr<RecordReader> csv_reader(Lookahead& text, char line_end, std::span<const std::string> names);
-std::unique_ptr<RecordReader> json_reader(Lookahead& text, char line_end, std::span<const std::string> names);
+std::unique_ptr<RecordReader> csv_reader(Lookahead& text, char line_end, const RecordRequest& request);
+std::unique_ptr<RecordReader> json_reader(Lookahead& text, char line_end, const RecordRequest& request);
 
 }  // namespace ballpark

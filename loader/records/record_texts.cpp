@@ -13,6 +13,7 @@ std::string_view RecordTexts::next() {
   const Record* const record = records_.next();
   if (record == nullptr) return {};
   const std::string_view text = record->values.front().value_or("");
+  markup_.see(text, record->line);
   piece_.clear();
   // Starting a Stripper costs more than a short record does.
   if (keep_boilerplate_ || !find_marker(text)) {
@@ -31,6 +32,12 @@ void RecordTexts::add_stripped(const Record& record, std::string_view text) {
     if (std::ranges::count(warnings_, warning.kind, &Warning::kind) > 0) continue;
     warnings_.emplace_back(warning.kind, fmt::format(" (first in the record at line {})", record.line));
   }
+}
+
+Warnings RecordTexts::warnings() const {
+  Warnings all = warnings_;
+  append(all, markup_.warnings());
+  return all;
 }
 
 }  // namespace ballpark

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "records/markup_signs.hpp"
 #include "records/record_file.hpp"
 
 namespace ballpark {
@@ -11,8 +12,8 @@ class RecordTexts final : public Source {
       : records_(records), keep_boilerplate_(keep_boilerplate) {}
 
   std::string_view next() override;
-  // Those of the stripping, one of each kind.
-  const Warnings& warnings() const { return warnings_; }
+  // Those of the texts, one of each kind.
+  Warnings warnings() const;
 
  private:
   void add_stripped(const Record& record, std::string_view text);
@@ -21,6 +22,7 @@ class RecordTexts final : public Source {
   bool keep_boilerplate_;
   std::string piece_;
   Warnings warnings_;
+  MarkupSigns markup_;
 };
 
 }  // namespace ballpark

@@ -1,3 +1,3 @@
-foreach(name answers books inputs lines methods records selection threads)
+foreach(name answers books inputs lines methods records selection tables threads)
   ballpark_python_test(count.${name} ${name}_test.py)
 endforeach()

@@ -57,11 +57,44 @@ class Records(FolderCase):
                          {"1.50": 2, "true": 1, "123456789012345678901": 1, "a; 2": 1})
         self.assertIn("no 'v', or a null one, are left out (2 in all, the first at line 5)", self.messages)
 
+    def test_json_in_any_layout(self):
+        rows = [{"user": user, "more": [{"a": '}"{', "b": [1, {}]}, "\\"]} for user in ["ann", "bob", "ann"] * 1000]
+        for content in (json.dumps(rows), json.dumps(rows, indent=2), json.dumps(rows[:5]) + json.dumps(rows[5:]),
+                        as_json_lines(rows, indent=1), as_json_lines(rows, indent=0).replace("\n", "\r\n")):
+            self.assertEqual((self.values(content, file="a.json"), self.messages), ({"ann": 2000, "bob": 1000}, ""))
+        for content, line in [('[{"user": "ann"},\n3,\n{"user": "bob"}]', 2),
+                              ('[{"user": "ann"},\n{"user": "bob"},\n{"us', 3),
+                              ('{\n "user": "ann"\n}\n{\n "user": "x\n}\n{\n "user": "bob"\n}', 4),
+                              ('{"user": "x", "a": [1,\n{"user": "ann"}\n{"user": "bob"}', 1)]:
+            self.assertEqual((self.values(content), self.status), ({"ann": 1, "bob": 1}, 1))
+            self.assertRegex(self.messages, rf"\A[^\n]*line {line}: refused[^\n]*\n\Z")
+
+    def test_json_that_is_not_strict(self):
+        lines = [r'{"v": "a\ud83d"}', r'{"v": "\ude00\ud83d\ude00\ud83d\u0041\\ud83d"}',
+                 r'{"\ud83d": 1, "v": "\udc00"}',
+                 '{"v": "a\tb", \t"w": "\x01"}', '{"v": 1e999}', '{"v": [-1e-999]}']
+        values = ["a\ufffd", "\ufffd\U0001f600\ufffdA\\ud83d", "\ufffd", "a\tb", "1e999", "-1e-999"]
+        self.assertEqual(self.values("\n".join(lines), "v"), dict.fromkeys(values, 1))
+        self.assertEqual(self.messages, "")
+
+    def test_a_name_passes_through_lists(self):
+        line = ('{"turns": [{"by": "ann", "say": ["a", "b"]}, {"say": "c"}, {"By": "no", "by": "bob"}],'
+                ' "a.b": [{"0": 7}]}')
+        for name, value in [("turns.by", "ann; bob"), ("turns.2.by", "bob"), ("turns.say", "a; b; c"),
+                            ("Turns.0.say.1", "b"), ("a.b.0", "7")]:
+            self.assertEqual(self.values(line, name), {value: 1}, name)
+        self.assert_fails(count("--column", "turns", stdin=line), "'turns.text'")
+
+    def test_html_in_a_text_gets_a_warning(self):
+        for text in ("a<br />b", "<P>a", "a</i>", "a &amp; b", "it&#39;s", "<a href=x>"):
+            self.assertIn("hold HTML", count("--text-column", "t", stdin=f"n,t\n1,{text}\n", status=0).stderr)
+        self.assertEqual(count("--text-column", "t", stdin="n,t\n1,a < b > c <3 <unk> R&D; AT&T & so;\n").stderr, "")
+
     def test_an_unknown_name_lists_those_there_are(self):
         for content, phrase in [("Title\n\nday;name\n1;user two\n", "its columns are 'day', 'name'"),
                                 ('{"day": 1, "user": {"id": 2}}\n{"more": 3}', "are 'day', 'user.id', 'more'"),
                                 ("user,USER,user\n1,2,3\n", "columns 1 and 3 are both called 'user'"),
-                                ('[\n {"user": 1}]', "one JSON array")]:
+                                ('[\n {"turns": [{"by": 1}]}]', "its columns are 'turns.by'")]:
             self.assert_fails(count("--column", "user", stdin=content), phrase)
 
     def test_a_damaged_record_is_reported_with_its_line_and_the_others_count(self):
