@@ -56,10 +56,9 @@ std::string join(const Items& items, Write write, std::string_view separator = "
 
 // Joins write(0) to write(count - 1).
 template <class Write>
-std::string join_places(size_t count, Write write, std::string_view separator = ", ") {
+std::string join_numbered(size_t count, Write write, std::string_view separator = ", ") {
   std::string text;
-  for (size_t place = 0; place < count; ++place)
-    text.append(place == 0 ? "" : separator).append(write(place));
+  for (size_t i = 0; i < count; ++i) text.append(i == 0 ? "" : separator).append(write(i));
   return text;
 }
 

@@ -17,9 +17,9 @@ std::string text_argument(sqlite3_value* value, std::string_view name) {
   return std::string(*text);
 }
 
-bool flag_argument(CallArguments values, size_t place, std::string_view name, bool if_absent) {
-  if (place >= values.size()) return if_absent;
-  const std::string given = text_argument(values[place], name);
+bool flag_argument(CallArguments values, size_t position, std::string_view name, bool if_absent) {
+  if (position >= values.size()) return if_absent;
+  const std::string given = text_argument(values[position], name);
   if (given != "0" && given != "1") fail(Fault::bad_parameter, name, " must be true or false, not ", given);
   return given == "1";
 }
@@ -34,10 +34,11 @@ std::unique_ptr<NamedRollup> existing_rollup(sqlite3* db, const QualifiedName& n
   return found;
 }
 
-// A source named with no schema is looked for beside the roll-up first.
+// An unqualified source is looked for in the roll-up's own database first.
 Table source_table(sqlite3* db, const QualifiedName& source, std::string_view rollup_schema) {
-  const bool is_beside = source.schema.empty() && find_entry(db, rollup_schema, source.name);
-  Table table = read_table(db, is_beside ? rollup_schema : source.schema, source.name);
+  const bool is_in_same_database =
+      source.schema.empty() && find_table_or_view(db, rollup_schema, source.name);
+  Table table = read_table(db, is_in_same_database ? rollup_schema : source.schema, source.name);
   if (!rollup_schema.empty() && lower_case(rollup_schema) != lower_case(table.schema)) {
     fail(Fault::bad_parameter, "a roll-up must be in the database of its source, ", table.schema);
   }
@@ -46,18 +47,20 @@ Table source_table(sqlite3* db, const QualifiedName& source, std::string_view ro
 
 // `about` has the name as it was given, and the definition.
 void create_rollup(sqlite3_context* context, sqlite3* db, About about, const QualifiedName& source,
-                   bool waits) {
+                   bool wait) {
   check_name(about.name);
   Transaction transaction(db);
   Table table = source_table(db, source, about.schema);
   about.schema = table.schema;
-  if (find_entry(db, about.schema, about.name)) fail(Fault::bad_parameter, about.name, " already exists");
-  const Rollup rollup = plan_rollup(db, about, std::move(table));
-  // What is left of one whose view was dropped by hand.
-  if (find_entry(db, about.schema, about.unquoted_part(parts::about))) drop_parts(db, transaction, about);
+  if (find_table_or_view(db, about.schema, about.name))
+    fail(Fault::bad_parameter, about.name, " already exists");
+  const Rollup rollup = define_rollup(db, about, std::move(table));
+  // Drop the remains of a roll-up of this name whose view was dropped by hand.
+  if (find_table_or_view(db, about.schema, about.unquoted_part(parts::about)))
+    drop_parts(db, transaction, about);
   create_parts(db, transaction, rollup);
-  if (waits) count_source(db, rollup);
-  write_state(db, about, waits ? status::ready : status::building);
+  if (wait) count_source(db, rollup);
+  write_state(db, about, wait ? status::ready : status::building);
   transaction.commit();
   set_text_result(context, about.name);
 }
@@ -74,7 +77,7 @@ void create_from_lists(sqlite3_context* context, Host& /*host*/, sqlite3* db, Ca
   const QualifiedName name = name_argument(values);
   const std::string source_text = text_argument(values[1], "source");
   QualifiedName source = read_name(source_text, false);
-  if (!find_entry(db, source.schema, source.name)) source = {.schema = "", .name = source_text};
+  if (!find_table_or_view(db, source.schema, source.name)) source = {.schema = "", .name = source_text};
   const About about{
       .schema = name.schema,
       .name = name.name,
@@ -85,7 +88,7 @@ void create_from_lists(sqlite3_context* context, Host& /*host*/, sqlite3* db, Ca
 
 void replace_query(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments values) {
   const std::string query = text_argument(values[1], "query");
-  const bool waits = flag_argument(values, 2, "wait", true);
+  const bool wait = flag_argument(values, 2, "wait", true);
   Transaction transaction(db);
   const Rollup old = existing_rollup(db, name_argument(values))->open_for_upkeep(transaction);
   const About about{.schema = old.about.schema,
@@ -93,8 +96,8 @@ void replace_query(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallAr
                     .text = {.query = query},
                     .keeps_history = old.about.keeps_history};
   upkeep_of(about).replace(db, transaction, old,
-                           plan_rollup(db, about, source_table(db, clauses_of(query).table, about.schema)),
-                           waits);
+                           define_rollup(db, about, source_table(db, clauses_of(query).table, about.schema)),
+                           wait);
   transaction.commit();
   set_text_result(context, about.name);
 }
@@ -121,7 +124,7 @@ void rebuild_one(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArgu
   set_text_result(context, rollup.about.name);
 }
 
-// Takes no write lock unless there is work. One that only its owner can mend is left for rollup_list to show.
+// Takes no write lock unless there is work. A missing source or column is left for rollup_list to report.
 bool refresh_if_needed(sqlite3* db, const QualifiedName& name) {
   const auto named = existing_rollup(db, name);
   const Rollup rollup = named->open();
@@ -131,7 +134,7 @@ bool refresh_if_needed(sqlite3* db, const QualifiedName& name) {
   return true;
 }
 
-// One that fails does not keep the others from their refresh; its error comes last.
+// If one roll-up fails, the others are still refreshed, and the first error is raised at the end.
 void refresh_all(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments /*values*/) {
   int64_t refreshed = 0;
   std::optional<SqlFailure> first_failure;
@@ -140,7 +143,7 @@ void refresh_all(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArgu
       if (!first_failure) first_failure = {.code = code, .message = name.name + ": " + message};
     };
     try {
-      const auto error = mistake_or_refusal_of([&] { refreshed += refresh_if_needed(db, name) ? 1 : 0; });
+      const auto error = catch_any_error([&] { refreshed += refresh_if_needed(db, name) ? 1 : 0; });
       if (error) note(SQLITE_ERROR, *error);
     } catch (const SqlFailure& failure) {
       // Another of the attached databases may be writable.
@@ -171,7 +174,7 @@ void keep_or_forget(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallA
 void drop_rollup(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArguments values) {
   const QualifiedName name = name_argument(values);
   Transaction transaction(db);
-  const auto entry = find_entry(db, name.schema, name.name + std::string(parts::about));
+  const auto entry = find_table_or_view(db, name.schema, name.name + std::string(parts::about));
   if (!entry) refuse_as_missing("roll-up", text_argument(values[0], "name"));
   const About about{.schema = entry->schema, .name = entry->name.substr(0, name.name.size())};
   drop_parts(db, transaction, about);
@@ -179,7 +182,7 @@ void drop_rollup(sqlite3_context* context, Host& /*host*/, sqlite3* db, CallArgu
   set_text_result(context, about.name);
 }
 
-void give_info(sqlite3_context* context, Host& host, sqlite3* db, CallArguments values) {
+void get_info(sqlite3_context* context, Host& host, sqlite3* db, CallArguments values) {
   set_result(context, describe_rollup(host, db, *existing_rollup(db, name_argument(values))));
 }
 
@@ -190,7 +193,7 @@ void check_against_source(sqlite3_context* context, Host& host, sqlite3* db, Cal
   PreparedQuery snapshot(db, "SELECT count(*) FROM " + name_of(named->about().schema, "sqlite_master"));
   snapshot.next_row();
   const Rollup rollup = named->open();
-  countable_source(rollup);
+  require_source(rollup);
   sqlite3_result_int64(context, named->check(host, rollup));
 }
 
@@ -213,7 +216,7 @@ constexpr auto rollup_functions = std::to_array<RollupFunction>({{"rollup_create
                                                                  {"rollup_forget", 2, keep_or_forget<false>},
                                                                  {"rollup_drop", 1, drop_rollup},
                                                                  {"rollup_check", 1, check_against_source},
-                                                                 {"rollup_info", 1, give_info}});
+                                                                 {"rollup_info", 1, get_info}});
 
 void call_rollup_function(sqlite3_context* context, int count, sqlite3_value** values) {
   const RollupFunction& function = *static_cast<const RollupFunction*>(sqlite3_user_data(context));
@@ -240,20 +243,20 @@ bool NamedRollup::is_worth_refreshing(const Rollup& rollup) const {
 
 // A read that counts the source is right.
 int64_t NamedRollup::check(Host& host, const Rollup& rollup) const {
-  if (health(rollup).verdict != Health::Verdict::ready || !has_keys_for_queue(db_, rollup)) return 0;
+  if (health(rollup).verdict != Health::Verdict::ready || !can_evaluate_queued_keys(db_, rollup)) return 0;
   return count_wrong_groups(host, db_, rollup, PartialsFrom::stored_and_queue);
 }
 
 int register_rollups(sqlite3* db) {
   for (const RollupFunction& function : rollup_functions) {
-    // They change the database, so a view or a trigger in a stranger's file must not call them.
+    // They change the database, so a view or a trigger in an untrusted file must not call them.
     const int flags = (function_flags(ResultType::json, false) & ~SQLITE_INNOCUOUS) | SQLITE_DIRECTONLY;
     const int status = sqlite3_create_function(db, function.name, function.arguments, flags,
                                                const_cast<RollupFunction*>(&function), call_rollup_function,
                                                nullptr, nullptr);
     if (status != SQLITE_OK) return status;
   }
-  const int status = register_reading(db);
+  const int status = register_view_function(db);
   return status == SQLITE_OK ? register_rollup_list(db) : status;
 }
 

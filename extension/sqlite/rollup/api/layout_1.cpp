@@ -10,26 +10,26 @@
 namespace ballpark::sqlite {
 namespace {
 
-// It follows renames through a view: CREATE VIEW v(first names) AS SELECT source.name FROM table.
+// It follows renames through a view: CREATE VIEW v(original names) AS SELECT source.name FROM table.
 SourceNames names_in_source_view(sqlite3* db, const About& about) {
   SourceNames found{.table = about.text.source, .columns = {}};
-  const auto view = find_entry(db, about.schema, about.unquoted_part(parts::source));
+  const auto view = find_table_or_view(db, about.schema, about.unquoted_part(parts::source));
   if (!view) return found;
   const std::vector<Token> tokens = tokens_of(view->sql);
   const auto [list, select] = first_parentheses(tokens);
-  const std::vector<Tokens> first_names = items_of(list);
-  auto first_name = first_names.begin();
+  const std::vector<Tokens> original_names = split_at_commas(list);
+  auto original_name = original_names.begin();
   for (size_t i = 1; i < select.size(); ++i) {
     if (select[i - 1].is("from")) found.table = select[i].unquoted();
-    if (select[i - 1].is(".") && first_name != first_names.end()) {
-      found.columns[(first_name++)->front().unquoted()] = select[i].unquoted();
+    if (select[i - 1].is(".") && original_name != original_names.end()) {
+      found.columns[(original_name++)->front().unquoted()] = select[i].unquoted();
     }
   }
   return found;
 }
 
-// False, with nothing changed, while another statement reads the database: SQLite then drops no table.
-// Only a history's groups are carried over. Any other may have been stale unnoticed, and is left to be built.
+// False, with nothing changed, while another statement reads the database: SQLite then drops no table. Only a
+// history's groups are copied. Another roll-up may have been stale unnoticed, so it is counted again.
 bool try_upgrade(sqlite3* db, Transaction& transaction, const Rollup& old) {
   const About& about = old.about;
   const Rollup next = with_current_types(db, old);
@@ -46,16 +46,16 @@ bool try_upgrade(sqlite3* db, Transaction& transaction, const Rollup& old) {
     write_state(db, about, status::building);
     return true;
   }
-  const auto after_comma = [](const Column& column) { return ", " + quoted_name(column.name); };
+  const auto with_leading_comma = [](const Column& column) { return ", " + quoted_name(column.name); };
   replace_parts(db, transaction, next, "SELECT 1, NULL, * FROM " + about.part(parts::stored),
                 rollup_sql(next, "SELECT {inserted}{columns} FROM {queue}",
                            {{"inserted", std::to_string(change::inserted)},
-                            {"columns", join(next.definition.columns, after_comma, "")}}));
+                            {"columns", join(next.definition.columns, with_leading_comma, "")}}));
   write_state(db, about, may_have_missed ? status::missed : status::ready);
   return true;
 }
 
-// The new rows go in first, as they are made from the old ones.
+// Inserts the view's rows into `stored` before it deletes the old ones, which the view reads.
 void refresh_without_upgrade(sqlite3* db, const About& about) {
   const std::string stored = about.part(parts::stored);
   const std::string last_old_row = run(db, "SELECT coalesce(max(_rowid_), 0) FROM " + stored)[0][0];
@@ -83,7 +83,7 @@ class Layout1Rollup final : public NamedRollup {
         .code = SQLITE_LOCKED,
         .message = fill("{name} has release 1.1's layout, which cannot change while a statement reads the "
                         "database; call {refresh} by itself first",
-                        {{"name", about_.name}, {"refresh", about_.call_of("rollup_refresh")}})};
+                        {{"name", about_.name}, {"refresh", about_.suggested_call("rollup_refresh")}})};
   }
 
   void refresh(Transaction& transaction) const override {
@@ -106,7 +106,7 @@ class Layout1Rollup final : public NamedRollup {
     if (has_triggers() || rollup.has_outlived_source()) return {.verdict = Health::Verdict::ready};
     return {.verdict = Health::Verdict::stale,
             .problem = problem_with_source(rollup).value_or("its triggers were dropped; call " +
-                                                            about_.call_of("rollup_rebuild"))};
+                                                            about_.suggested_call("rollup_rebuild"))};
   }
 
   std::string refreshed_at() const override { return {}; }
@@ -120,7 +120,7 @@ class Layout1Rollup final : public NamedRollup {
 }  // namespace
 
 std::unique_ptr<NamedRollup> find_layout_1_rollup(sqlite3* db, const QualifiedName& name) {
-  const auto entry = find_entry(db, name.schema, name.name + std::string(parts::about));
+  const auto entry = find_table_or_view(db, name.schema, name.name + std::string(parts::about));
   if (!entry || entry->type != "table") return nullptr;
   About about{.schema = entry->schema, .name = entry->name.substr(0, name.name.size())};
   read_common_columns(db, about);

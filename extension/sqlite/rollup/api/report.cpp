@@ -26,7 +26,7 @@ struct RollupReport {
   std::string refreshed_at = {};
 };
 
-// Of the columns after the given one, or of all if the table lacks it.
+// The total length of the columns after the given one, or of all if the table lacks it.
 int64_t bytes_after(sqlite3* db, const About& about, Part part, std::string_view column) {
   const Columns columns = read_table(db, about.schema, about.unquoted_part(part)).columns;
   const auto found = std::ranges::find(columns, column, &Column::name);
@@ -58,25 +58,27 @@ void complete_report(sqlite3* db, const NamedRollup& named, RollupReport& report
   report.refreshed_at = named.refreshed_at();
   const Health health = named.health(rollup);
   report.problem = health.problem;
-  if (report.problem.empty() && !find_entry(db, about.schema, about.name)) {
-    report.problem = "its view was dropped; call " + about.call_of("rollup_rebuild") + " or rollup_drop";
+  if (report.problem.empty() && !find_table_or_view(db, about.schema, about.name)) {
+    report.problem =
+        "its view was dropped; call " + about.suggested_call("rollup_rebuild") + " or rollup_drop";
   }
   if (report.problem.empty())
     report.state = health.verdict == Health::Verdict::ready ? status::ready : status::building;
 }
 
-// Reads no row of the source. A broken roll-up is reported as stale, with what is known.
-RollupReport report_on(sqlite3* db, const QualifiedName& name) {
+// Reads no row of the source. A broken roll-up is reported as stale, with whatever could be read.
+RollupReport report_of(sqlite3* db, const QualifiedName& name) {
   RollupReport report{.name = callable_name(name), .state = "stale"};
-  const auto cause = mistake_or_refusal_of([&] {
+  const auto cause = catch_any_error([&] {
     const auto named = find_rollup(db, name);
     if (!named) refuse_as_missing("roll-up", name.name);
     complete_report(db, *named, report);
   });
   if (cause) {
-    report.problem = fill("{cause}; mend that, or call {drop} and make it again",
-                          {{"cause", *cause},
-                           {"drop", About{.schema = name.schema, .name = name.name}.call_of("rollup_drop")}});
+    report.problem =
+        fill("{cause}; mend that, or call {drop} and make it again",
+             {{"cause", *cause},
+              {"drop", About{.schema = name.schema, .name = name.name}.suggested_call("rollup_drop")}});
   }
   return report;
 }
@@ -98,7 +100,7 @@ int connect_list(sqlite3* db, void* /*data*/, int /*count*/, const char* const* 
       sqlite3_declare_vtab(db, R"(CREATE TABLE x(name TEXT, source TEXT, state TEXT, problem TEXT,
       groups INTEGER, pending INTEGER, bytes INTEGER, refreshed_at TEXT))");
   if (status != SQLITE_OK) return status;
-  // It tells of every attached database, which a view in one of them has no right to see.
+  // It lists every attached database, which a view in one of them must not be able to see.
   sqlite3_vtab_config(db, SQLITE_VTAB_DIRECTONLY);
   *table = new (std::nothrow) ListTable{{}, db};
   return *table == nullptr ? SQLITE_NOMEM : SQLITE_OK;
@@ -116,7 +118,7 @@ int start_list(sqlite3_vtab_cursor* base, int /*plan*/, const char* /*plan_name*
   cursor.position = 0;
   cursor.reports.clear();
   try {
-    for (const QualifiedName& name : names_of_rollups(db)) cursor.reports.push_back(report_on(db, name));
+    for (const QualifiedName& name : names_of_rollups(db)) cursor.reports.push_back(report_of(db, name));
     return SQLITE_OK;
   } catch (const SqlFailure& failure) {
     return fail_with(failure.code, failure.message.c_str());
@@ -128,14 +130,14 @@ int start_list(sqlite3_vtab_cursor* base, int /*plan*/, const char* /*plan_name*
 int read_list_column(sqlite3_vtab_cursor* base, sqlite3_context* context, int column) {
   enum Field { name, source, state, problem, groups, pending, bytes, refreshed_at };
   const RollupReport& report = list_cursor(base).reports[list_cursor(base).position];
-  const auto offer_text = [&](Field field, const std::string& text) {
+  const auto return_if_asked = [&](Field field, const std::string& text) {
     if (column == field && !text.empty()) set_text_result(context, text);
   };
-  offer_text(name, report.name);
-  offer_text(source, report.source);
-  offer_text(state, report.state);
-  offer_text(problem, report.problem);
-  offer_text(refreshed_at, report.refreshed_at);
+  return_if_asked(name, report.name);
+  return_if_asked(source, report.source);
+  return_if_asked(state, report.state);
+  return_if_asked(problem, report.problem);
+  return_if_asked(refreshed_at, report.refreshed_at);
   if (!report.figures) return SQLITE_OK;
   if (column == groups) sqlite3_result_int64(context, report.figures->stored_groups);
   if (column == pending) sqlite3_result_int64(context, report.figures->pending);
@@ -143,7 +145,7 @@ int read_list_column(sqlite3_vtab_cursor* base, sqlite3_context* context, int co
   return SQLITE_OK;
 }
 
-// With no xCreate it is a table function, and cannot be used in CREATE VIRTUAL TABLE.
+// With no xCreate it is an eponymous-only virtual table, and cannot be used in CREATE VIRTUAL TABLE.
 constexpr sqlite3_module list_module = [] {
   sqlite3_module methods{};
   methods.xConnect = connect_list;
@@ -180,11 +182,11 @@ constexpr sqlite3_module list_module = [] {
 
 Json describe_rollup(Host& host, sqlite3* db, const NamedRollup& named) {
   const About& about = named.about();
-  const RollupReport report = report_on(db, {.schema = about.schema, .name = about.name});
+  const RollupReport report = report_of(db, {.schema = about.schema, .name = about.name});
   const RollupFigures figures = report.figures ? *report.figures : figures_of(db, named);
   int64_t groups = figures.stored_groups;
   // If the view cannot be read, that number stands.
-  mistake_of([&] { groups = named.count_rows(parts::view); });
+  catch_sql_error([&] { groups = named.count_rows(parts::view); });
   return to_json(host, Description{.name = about.name,
                                    .source = report.source,
                                    .query = about.text.query,

@@ -22,10 +22,11 @@ Statement prepare(sqlite3* db, const std::string& sql) {
 
 std::vector<Row> run(sqlite3* db, const std::string& sql, std::initializer_list<std::string_view> values) {
   const Statement statement = prepare(db, sql);
-  int place = 0;
+  int position = 0;
   for (const std::string_view value : values) {
     const char* const text = value.empty() ? "" : value.data();
-    check(db, sqlite3_bind_text64(statement.get(), ++place, text, value.size(), SQLITE_STATIC, SQLITE_UTF8));
+    check(db,
+          sqlite3_bind_text64(statement.get(), ++position, text, value.size(), SQLITE_STATIC, SQLITE_UTF8));
   }
   std::vector<Row> rows;
   int status = SQLITE_OK;
@@ -39,8 +40,8 @@ std::vector<Row> run(sqlite3* db, const std::string& sql, std::initializer_list<
   return rows;
 }
 
-std::optional<std::string> mistake_in(sqlite3* db, const std::string& sql) {
-  return mistake_of([&] { prepare(db, sql); });
+std::optional<std::string> prepare_error(sqlite3* db, const std::string& sql) {
+  return catch_sql_error([&] { prepare(db, sql); });
 }
 
 bool has_rows(sqlite3* db, const std::string& select) { return !run(db, select + " LIMIT 1").empty(); }
@@ -72,16 +73,16 @@ std::string quoted_text(std::string_view text) {
   return quoted + '\'';
 }
 
-void PreparedQuery::bind(size_t place, int64_t value) {
+void PreparedQuery::bind(size_t position, int64_t value) {
   sqlite3_reset(statement_.get());
   check(sqlite3_db_handle(statement_.get()),
-        sqlite3_bind_int64(statement_.get(), static_cast<int>(place), value));
+        sqlite3_bind_int64(statement_.get(), static_cast<int>(position), value));
 }
 
-void PreparedQuery::bind(size_t place, const sqlite3_value* value) {
+void PreparedQuery::bind(size_t position, const sqlite3_value* value) {
   sqlite3_reset(statement_.get());
   check(sqlite3_db_handle(statement_.get()),
-        sqlite3_bind_value(statement_.get(), static_cast<int>(place), value));
+        sqlite3_bind_value(statement_.get(), static_cast<int>(position), value));
 }
 
 OwnedValues PreparedQuery::next_row() {
@@ -135,8 +136,8 @@ void Transaction::drop_table(const std::string& quoted_name) {
   sqlite3_step(open_read_.get());
 }
 
-// It expires the statements that have not started, and an interrupted connection cannot prepare them again.
-// So a statement that counts as a write is kept running meanwhile.
+// CREATE INDEX expires the statements that have not started, and an interrupted connection cannot prepare
+// them again. So a statement that counts as a write is kept running meanwhile.
 void Transaction::create_index(const std::string& sql) {
   const Statement running_write = prepare(db_, "PRAGMA journal_mode");
   sqlite3_step(running_write.get());

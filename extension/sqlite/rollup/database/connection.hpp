@@ -14,32 +14,32 @@
 
 namespace ballpark::sqlite {
 
-// Keeps SQLite's code, so that a caller can tell a busy database from a mistake.
+// Keeps SQLite's result code, so that a caller can tell SQLITE_BUSY from an error in the SQL.
 struct SqlFailure {
   int code;
   std::string message;
 
   // The statement or a row is at fault, and not the disk, the memory, a lock or an interrupt.
-  bool is_mistake() const { return code == SQLITE_ERROR; }
+  bool is_sql_error() const { return code == SQLITE_ERROR; }
 };
 
-// Runs `work`, and returns the message of the mistake that ended it, if one did.
+// Runs `work`. If SQLITE_ERROR ends it, returns the message. Any other failure passes through.
 template <class Work>
-std::optional<std::string> mistake_of(Work work) {
+std::optional<std::string> catch_sql_error(Work work) {
   try {
     work();
     return {};
   } catch (const SqlFailure& failure) {
-    if (!failure.is_mistake()) throw;
+    if (!failure.is_sql_error()) throw;
     return failure.message;
   }
 }
 
-// The same, with our own refusals too.
+// The same, and also catches the extension's own errors.
 template <class Work>
-std::optional<std::string> mistake_or_refusal_of(Work work) {
+std::optional<std::string> catch_any_error(Work work) {
   try {
-    return mistake_of(work);
+    return catch_sql_error(work);
   } catch (const Error& error) {
     if (error.fault() == Fault::cancelled) throw;
     return error.what();
@@ -58,13 +58,13 @@ using OwnedValues = std::vector<OwnedValue>;
 inline bool is_null(sqlite3_value* value) { return sqlite3_value_type(value) == SQLITE_NULL; }
 
 Statement prepare(sqlite3* db, const std::string& sql);
-// Why SQLite refuses the statement, or nothing if it does not.
-std::optional<std::string> mistake_in(sqlite3* db, const std::string& sql);
+// The message with which sqlite3_prepare_v2() rejects the statement, if it does.
+std::optional<std::string> prepare_error(sqlite3* db, const std::string& sql);
 std::vector<Row> run(sqlite3* db, const std::string& sql,
                      std::initializer_list<std::string_view> values = {});
 bool has_rows(sqlite3* db, const std::string& select);
 int64_t select_integer(sqlite3* db, const std::string& select);
-// As a statement: a file can have a table that takes the place of the function pragma_table_info().
+// Runs a PRAGMA statement, because a table in the file could shadow a function such as pragma_table_info().
 std::vector<Row> run_pragma(sqlite3* db, std::string_view schema, std::string_view pragma,
                             std::string_view argument);
 
@@ -78,21 +78,21 @@ class PreparedQuery {
  public:
   PreparedQuery(sqlite3* db, const std::string& sql) : statement_(prepare(db, sql)) {}
 
-  // Places count from 1. The first of these after a run rewinds the statement.
-  void bind(size_t place, int64_t value);
-  void bind(size_t place, const sqlite3_value* value);
+  // Parameters are numbered from 1. Binding one resets the statement.
+  void bind(size_t position, int64_t value);
+  void bind(size_t position, const sqlite3_value* value);
   // Empty after the last row.
   OwnedValues next_row();
   // For a statement that gives at most one row.
   OwnedValues only_row();
-  // The steps of SQLite's virtual machine since this was last asked.
-  int take_steps() { return sqlite3_stmt_status(statement_.get(), SQLITE_STMTSTATUS_VM_STEP, 1); }
+  // The number of VDBE steps since the last call.
+  int take_vm_steps() { return sqlite3_stmt_status(statement_.get(), SQLITE_STMTSTATUS_VM_STEP, 1); }
 
  private:
   Statement statement_;
 };
 
-// All or nothing, inside the caller's transaction or as one of its own.
+// A savepoint inside the caller's transaction, or else a transaction. It rolls back unless it is committed.
 class Transaction {
  public:
   explicit Transaction(sqlite3* db);
@@ -100,7 +100,7 @@ class Transaction {
   Transaction& operator=(const Transaction&) = delete;
   ~Transaction();
 
-  // These two statements would each disarm one of the guards below.
+  // DROP TABLE and CREATE INDEX need these, as each would disturb one of the two statements held below.
   void drop_table(const std::string& quoted_name);
   void create_index(const std::string& sql);
   void commit();
@@ -111,14 +111,14 @@ class Transaction {
   bool is_committed_ = false;
   sqlite3_int64 last_insert_rowid_;
   // After an interrupt or a failed allocation SQLite runs no ROLLBACK until the calling statement has ended.
-  // It does roll back when it interrupts a write, and when a read ends for want of memory.
+  // It rolls back by itself when a write is interrupted or a read runs out of memory, so we hold one of each.
   Statement any_write_;
   Statement open_read_;
 };
 
 using CallArguments = std::span<sqlite3_value* const>;
 
-// As guarded(), and passes on the code of a statement that failed.
+// As guarded(), and also gives the caller the result code of a nested statement that failed.
 template <class Body>
 void guarded_with_sql(sqlite3_context* context, std::string_view function, Body body) noexcept {
   guarded(context, function, [&](Host& host) {

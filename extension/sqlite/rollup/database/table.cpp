@@ -47,7 +47,7 @@ std::vector<Row> read_schema(sqlite3* db, std::string_view schema, std::string_v
              values);
 }
 
-std::optional<SchemaEntry> find_entry(sqlite3* db, std::string_view schema, std::string_view name) {
+std::optional<SchemaEntry> find_table_or_view(sqlite3* db, std::string_view schema, std::string_view name) {
   for (const std::string& candidate : schema_names(db)) {
     if (!schema.empty() && lower_case(schema) != lower_case(candidate)) continue;
     const auto found = read_schema(db, candidate,
@@ -61,7 +61,7 @@ std::optional<SchemaEntry> find_entry(sqlite3* db, std::string_view schema, std:
 }
 
 SchemaEntry find_table(sqlite3* db, std::string_view schema, std::string_view name) {
-  const auto entry = find_entry(db, schema, name);
+  const auto entry = find_table_or_view(db, schema, name);
   if (!entry) refuse_as_missing("table", name);
   if (entry->type != "table") refuse_source(name, "is a " + entry->type);
   return *entry;
@@ -71,17 +71,19 @@ Table read_table(sqlite3* db, std::string_view schema, std::string_view name) {
   const SchemaEntry entry = find_table(db, schema, name);
   const std::vector<Token> tokens = tokens_of(entry.sql);
   const auto [body, options] = first_parentheses(tokens);
-  const std::vector<Tokens> declarations = items_of(body);
+  const std::vector<Tokens> declarations = split_at_commas(body);
 
-  Table table{
-      .schema = entry.schema, .name = entry.name, .columns = {}, .has_rowid = !has(options, "without")};
-  enum Field { place, column_name, declared_type, not_null, default_value, primary_key, hidden };
+  Table table{.schema = entry.schema,
+              .name = entry.name,
+              .columns = {},
+              .has_rowid = !has_keyword(options, "without")};
+  enum Field { position, column_name, declared_type, not_null, default_value, primary_key, hidden };
   for (const Row& row : run_pragma(db, table.schema, "table_xinfo", table.name)) {
     // In a strict table ANY converts nothing; elsewhere it would turn text into numbers.
-    const bool is_any = has(options, "strict") && lower_case(row[declared_type]) == "any";
+    const bool is_any = has_keyword(options, "strict") && lower_case(row[declared_type]) == "any";
     const bool is_generated = row[hidden] != "0" && table.columns.size() < declarations.size();
     const Tokens generation =
-        is_generated ? from_first_of(declarations[table.columns.size()], {"as"}) : Tokens();
+        is_generated ? from_keyword(declarations[table.columns.size()], {"as"}) : Tokens();
     table.columns.push_back(
         {.name = row[column_name],
          .type = {.affinity = affinity_of(is_any ? "" : row[declared_type]),
@@ -132,8 +134,8 @@ TableSize::TableSize(sqlite3* db, const Table& table) : db_(db), name_(name_of(t
   span_ = static_cast<double>(static_cast<uint64_t>(last_rowid) - static_cast<uint64_t>(first_rowid_)) + 1;
 
   constexpr int tries = 16;
-  const std::string tried = join_places(
-      tries, [&](size_t place) { return std::to_string(scattered_rowid(static_cast<int>(place))); });
+  const std::string tried = join_numbered(
+      tries, [&](size_t position) { return std::to_string(sample_rowid(static_cast<int>(position))); });
   const int64_t found =
       select_integer(db, sql("SELECT count(*) FROM {table} WHERE {rowid} IN ({rowids})", tried));
   if (found >= tries / 4) estimate_ = span_ * static_cast<double>(found) / tries;
@@ -147,8 +149,8 @@ bool TableSize::exceeds(double rows) const {
               .empty();
 }
 
-int64_t TableSize::scattered_rowid(int place) const {
-  const double share = std::fmod((place + 1) * std::numbers::phi, 1.0);
+int64_t TableSize::sample_rowid(int position) const {
+  const double share = std::fmod((position + 1) * std::numbers::phi, 1.0);
   return static_cast<int64_t>(static_cast<uint64_t>(first_rowid_) + static_cast<uint64_t>(share * span_));
 }
 

@@ -8,7 +8,7 @@
 
 namespace ballpark::sqlite {
 
-// What decides how a value is stored and compared.
+// A column's affinity and collating sequence.
 struct ColumnType {
   std::string affinity = "BLOB";
   std::string collation = "BINARY";
@@ -44,8 +44,8 @@ std::vector<std::string> schema_names(sqlite3* db);
 // Rows of its table sqlite_schema, oldest first. `where` may have parameters, for `values`.
 std::vector<Row> read_schema(sqlite3* db, std::string_view schema, std::string_view columns,
                              std::string_view where, std::initializer_list<std::string_view> values = {});
-// With no schema, looks through them all.
-std::optional<SchemaEntry> find_entry(sqlite3* db, std::string_view schema, std::string_view name);
+// A table or view. If `schema` is empty, it searches every database.
+std::optional<SchemaEntry> find_table_or_view(sqlite3* db, std::string_view schema, std::string_view name);
 
 // These two refuse anything but a plain table.
 SchemaEntry find_table(sqlite3* db, std::string_view schema, std::string_view name);
@@ -56,7 +56,7 @@ const Column* find_column(const Columns& columns, std::string_view name);
 // One of the rowid's three names that no column has taken.
 std::string_view name_of_rowid(const Columns& columns);
 std::string affinity_of(std::string_view declared_type);
-// As CREATE TABLE takes it.
+// The column's definition, for CREATE TABLE.
 std::string declaration_of(const Column& column);
 
 // Estimates of a table's number of rows, for which SQLite would have to read it all.
@@ -64,14 +64,14 @@ class TableSize {
  public:
   TableSize(sqlite3* db, const Table& table);
 
-  // Free where the rowids are close together. Otherwise it skips over up to `rows` rows.
+  // Uses estimate() if there is one. Otherwise it steps through up to `rows` rows.
   bool exceeds(double rows) const;
-  // Known only where the rowids are close together.
+  // Known only if the rowids are dense.
   std::optional<double> estimate() const { return estimate_; }
-  // From the least rowid to the greatest, which is no fewer than the rows; 0 with no rowids.
+  // The size of the range of rowids, which bounds the number of rows; 0 for a WITHOUT ROWID table.
   double span() const { return span_; }
-  // Spread over the span, the same each time, and in step with no pattern in the rows.
-  int64_t scattered_rowid(int place) const;
+  // The nth of a fixed sequence that covers that range evenly, and follows no period of the rows.
+  int64_t sample_rowid(int position) const;
 
  private:
   sqlite3* db_;

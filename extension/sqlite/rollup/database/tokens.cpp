@@ -6,35 +6,35 @@
 
 namespace ballpark::sqlite {
 
-std::vector<Tokens> items_of(Tokens list) {
+std::vector<Tokens> split_at_commas(Tokens list) {
   std::vector<Tokens> items;
   if (list.empty()) return items;
   auto start = list.begin();
   int depth = 0;
   for (auto token = list.begin(); token != list.end() && depth >= 0; ++token) {
-    depth += change_of_depth(*token);
+    depth += depth_change(*token);
     if (depth > 0 || !token->is(",")) continue;
     items.emplace_back(start, token);
     start = token + 1;
   }
   items.emplace_back(start, list.end());
-  if (depth != 0 || has(list, ";") || std::ranges::any_of(items, &Tokens::empty)) {
+  if (depth != 0 || has_keyword(list, ";") || std::ranges::any_of(items, &Tokens::empty)) {
     fail(Fault::bad_parameter, "this is not a select list: ", text_of(list));
   }
   return items;
 }
 
 Parenthesized first_parentheses(Tokens tokens) {
-  const auto open = std::ranges::find(tokens, 1, change_of_depth);
+  const auto open = std::ranges::find(tokens, 1, depth_change);
   int depth = 0;
   for (auto token = open; token != tokens.end(); ++token) {
-    depth += change_of_depth(*token);
+    depth += depth_change(*token);
     if (depth == 0) return {{open + 1, token}, {token + 1, tokens.end()}};
   }
   return {};
 }
 
-Tokens unwrapped(Tokens expression) {
+Tokens without_parentheses(Tokens expression) {
   while (expression.size() > 2 && expression[0].is("(") &&
          first_parentheses(expression).inside.size() == expression.size() - 2) {
     expression = first_parentheses(expression).inside;
@@ -42,11 +42,11 @@ Tokens unwrapped(Tokens expression) {
   return expression;
 }
 
-Tokens from_first_of(Tokens tokens, std::initializer_list<std::string_view> keywords) {
+Tokens from_keyword(Tokens tokens, std::initializer_list<std::string_view> keywords) {
   int depth = 0;
   for (size_t i = 0; i < tokens.size(); ++i) {
     if (depth == 0 && is_one_of(tokens[i], keywords)) return tokens.subspan(i);
-    depth += change_of_depth(tokens[i]);
+    depth += depth_change(tokens[i]);
   }
   return {};
 }
@@ -56,7 +56,7 @@ std::string_view text_of(Tokens tokens) {
   return {tokens.front().text.data(), tokens.back().text.data() + tokens.back().text.size()};
 }
 
-bool has(Tokens tokens, std::string_view keyword) {
+bool has_keyword(Tokens tokens, std::string_view keyword) {
   return std::ranges::any_of(tokens, [&](const Token& token) { return token.is(keyword); });
 }
 
@@ -71,7 +71,7 @@ std::string normalized_sql(std::string_view sql) {
   return join(tokens_of(sql), normalized, " ");
 }
 
-bool names(const Token& token, std::string_view name) {
+bool is_name_of(const Token& token, std::string_view name) {
   return token.is_name() && lower_case(token.unquoted()) == lower_case(name);
 }
 

@@ -27,7 +27,7 @@ class DefinitionReader {
 
   Definition read_select_lists(const DefinitionText& text) {
     for (const SelectItem& key : read_items(text.keys)) add_key(key);
-    definition_.view_columns.push_back({.name = "row_count", .is_key = false, .place = 0});
+    definition_.view_columns.push_back({.name = "row_count", .is_key = false, .position = 0});
     for (const SelectItem& output : read_items(text.sketches)) add_output_column(output);
     return finish();
   }
@@ -56,7 +56,7 @@ class DefinitionReader {
   }
 
  private:
-  // Stands in for the source. It has the rowid, which is then refused with a reason.
+  // A subquery to prepare expressions against. It has a rowid, so that we refuse that, with a reason.
   std::string row_of_nulls(const DefinitionText& text, std::string_view alias) const {
     const std::string sql = lower_case(text.query + text.keys + text.sketches);
     std::string nulls = "NULL AS ballpark_row";
@@ -71,9 +71,9 @@ class DefinitionReader {
     return fill("(SELECT {nulls}) AS {alias}", {{"nulls", nulls}, {"alias", quoted_name(alias)}});
   }
 
-  // As in SQLite, a name is a column, or else one of the items, or else in double quotes a string.
+  // As in SQLite, a name is a column, or else a result column's alias, or else in double quotes a string.
   std::string resolved(Tokens expression, const std::vector<SelectItem>& items = {}) const {
-    if (items_of(expression).size() != 1) refuse_as_no_query();
+    if (split_at_commas(expression).size() != 1) refuse_as_no_query();
     std::string from = from_;
     for (const SelectItem& item : items) {
       if (find_column(columns_, item.name) == nullptr)
@@ -86,18 +86,18 @@ class DefinitionReader {
           if (const Column* const column = find_column(columns_, name.unquoted()))
             return quoted_name(column->name);
           for (const SelectItem& item : items) {
-            if (names(name, item.name)) return '(' + item.expression + ')';
+            if (is_name_of(name, item.name)) return '(' + item.expression + ')';
           }
           if (name.text.starts_with('"')) return quoted_text(name.unquoted());
           return {};
         });
-    return std::string(text_of(unwrapped(tokens_of(text))));
+    return std::string(text_of(without_parentheses(tokens_of(text))));
   }
 
   std::vector<SelectItem> read_items(std::string_view list) const {
     const std::vector<Token> tokens = tokens_of(list);
     std::vector<SelectItem> items;
-    for (Tokens item : items_of(tokens)) {
+    for (Tokens item : split_at_commas(tokens)) {
       if (item.back().is("*")) refuse_as_no_output(Engine::sqlite, "*");
       const Statement named =
           prepare(db_, fill("SELECT {item} FROM {from}", {{"item", text_of(item)}, {"from", from_}}));
@@ -115,13 +115,14 @@ class DefinitionReader {
   std::vector<std::string> read_group_by(std::string_view list, const std::vector<SelectItem>& items) const {
     const std::vector<Token> tokens = tokens_of(list);
     std::vector<std::string> terms;
-    for (const Tokens term : items_of(tokens)) {
-      const std::string_view text = text_of(unwrapped(term));
-      size_t place = 0;
-      if (std::from_chars(text.data(), text.data() + text.size(), place).ptr != text.data() + text.size()) {
+    for (const Tokens term : split_at_commas(tokens)) {
+      const std::string_view text = text_of(without_parentheses(term));
+      size_t position = 0;
+      if (std::from_chars(text.data(), text.data() + text.size(), position).ptr !=
+          text.data() + text.size()) {
         terms.push_back(resolved(term, items));
-      } else if (place >= 1 && place <= items.size()) {
-        terms.push_back(items[place - 1].expression);
+      } else if (position >= 1 && position <= items.size()) {
+        terms.push_back(items[position - 1].expression);
       } else {
         fail(Fault::bad_parameter, "GROUP BY ", text, " is not in the select list");
       }
@@ -131,14 +132,15 @@ class DefinitionReader {
 
   void add_key(const SelectItem& item) {
     immutability_.check(item.expression, item.name);
-    definition_.view_columns.push_back({.name = item.name, .is_key = true, .place = definition_.keys.size()});
+    definition_.view_columns.push_back(
+        {.name = item.name, .is_key = true, .position = definition_.keys.size()});
     definition_.keys.push_back({.column = {.name = item.name, .type = type_of(item.expression, columns_)},
                                 .expression = item.expression});
   }
 
   void add_output_column(const SelectItem& item) {
-    const size_t place = add_output(db_, immutability_, columns_, item.expression, item.name, definition_);
-    definition_.view_columns.push_back({.name = item.name, .is_key = false, .place = place});
+    const size_t position = add_output(db_, immutability_, columns_, item.expression, item.name, definition_);
+    definition_.view_columns.push_back({.name = item.name, .is_key = false, .position = position});
   }
 
   Definition finish() {

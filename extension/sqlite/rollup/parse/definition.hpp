@@ -25,7 +25,7 @@ struct GroupKey {
 struct StoredPartial {
   std::string column;
   std::string call;
-  size_t output;  // the place of the output that it serves
+  size_t output;  // the position of the output that it serves
 };
 
 // The order of an output's partials. Only sum and avg have a count, and only avg counts inexact values.
@@ -34,7 +34,7 @@ enum PartialRole : size_t { value_partial, count_partial, inexact_partial };
 struct RollupOutput {
   const OutputRule* rule;
   std::string call;              // as the query has it
-  std::vector<size_t> partials;  // their places, by PartialRole
+  std::vector<size_t> partials;  // their positions, by PartialRole
   std::string answer_parameter = {};
   std::string collation = "BINARY";  // of its argument, for min and max
   std::string magnitudes_call = {};  // for sum and avg: the sum of the absolute values
@@ -43,7 +43,7 @@ struct RollupOutput {
 struct ViewColumn {
   std::string name;
   bool is_key;
-  size_t place;  // among the keys or among the outputs
+  size_t position;  // among the keys or among the outputs
 };
 
 struct Definition {
@@ -73,8 +73,8 @@ struct Clauses {
 // Refuses what is not one SELECT of one table, with the reason.
 Clauses clauses_of(std::string_view query);
 
-// Adds the call to the definition, and returns its place among the outputs. `name` is its column's. Refuses
-// anything but one call of an aggregate that a roll-up can keep, with an optional FILTER.
+// Adds the call to the definition, and returns its position among the outputs. `name` is its column's.
+// Refuses anything but one call of an aggregate that a roll-up can keep, with an optional FILTER.
 size_t add_output(sqlite3* db, const ImmutabilityCheck& immutability, const Columns& columns,
                   const std::string& call, const std::string& name, Definition& definition);
 

@@ -5,12 +5,12 @@
 namespace ballpark::sqlite {
 namespace {
 
-// SQLite's parser decides: only a value can give way to (NULL).
-bool stands_for_value(sqlite3* db, std::string_view from, Tokens expression, size_t place) {
-  return !mistake_in(db, fill("SELECT ({before} (NULL) {after}) FROM {from}",
-                              {{"before", text_of(expression.first(place))},
-                               {"after", text_of(expression.subspan(place + 1))},
-                               {"from", from}}));
+// Asks SQLite's parser: the statement still prepares with (NULL) for the token only if that is an operand.
+bool is_operand(sqlite3* db, std::string_view from, Tokens expression, size_t position) {
+  return !prepare_error(db, fill("SELECT ({before} (NULL) {after}) FROM {from}",
+                                 {{"before", text_of(expression.first(position))},
+                                  {"after", text_of(expression.subspan(position + 1))},
+                                  {"from", from}}));
 }
 
 // A name, a call or parentheses, which a COLLATE after it covers whole.
@@ -31,7 +31,7 @@ std::string replace_names(sqlite3* db, std::string_view from, Tokens expression,
     const size_t first = i;
     while (expression[i].is_name() && i + 2 < expression.size() && expression[i + 1].is(".")) i += 2;
     const auto replacement = expression[i].is_name() ? replace(expression[i]) : std::nullopt;
-    if (replacement && (i > first || stands_for_value(db, from, expression, i))) {
+    if (replacement && (i > first || is_operand(db, from, expression, i))) {
       text += *replacement;
     } else {
       text += text_of(expression.subspan(first, i + 1 - first));
@@ -51,28 +51,29 @@ ColumnType type_of(std::string_view expression, const Columns& columns) {
   const std::vector<Token> tokens = tokens_of(expression);
   std::optional<std::string> affinity;
   std::optional<std::string> collation;
-  Tokens bare = unwrapped(tokens);
+  Tokens bare = without_parentheses(tokens);
   while (bare.size() > 1) {
-    const Tokens collate = from_first_of(bare, {"collate"});
-    if (bare.size() > 2 && bare[bare.size() - 2].is("collate") && is_one_operand(before(bare, collate)) &&
+    const Tokens collate = from_keyword(bare, {"collate"});
+    if (bare.size() > 2 && bare[bare.size() - 2].is("collate") &&
+        is_one_operand(tokens_before(bare, collate)) &&
         2 * static_cast<size_t>(
                 std::ranges::count_if(collate, [](const Token& token) { return token.is("collate"); })) ==
             collate.size()) {
       collation = collation.value_or(bare.back().unquoted());
-      bare = before(bare, collate);
+      bare = tokens_before(bare, collate);
     } else if (bare[0].is("cast") && is_one_operand(bare)) {
       const Tokens inside = first_parentheses(bare).inside;
-      const Tokens as_type = from_first_of(inside, {"as"});
+      const Tokens as_type = from_keyword(inside, {"as"});
       if (as_type.empty()) break;
       affinity = affinity.value_or(affinity_of(text_of(as_type.subspan(1))));
-      bare = before(inside, as_type);
+      bare = tokens_before(inside, as_type);
     } else if (bare[0].is("+")) {
       affinity = affinity.value_or("BLOB");
       bare = bare.subspan(1);
     } else {
       break;
     }
-    bare = unwrapped(bare);
+    bare = without_parentheses(bare);
   }
   const bool is_name = bare.size() == 1 && bare[0].is_name();
   const Column* const column = is_name ? find_column(columns, bare[0].unquoted()) : nullptr;

@@ -22,8 +22,9 @@ ColumnType type_of(std::string_view expression, const Columns& columns);
 
 // Refuses an expression that could give another value for the same row, or that a view could not hold.
 //
-// A read runs the roll-up's expressions from inside a function, where SQLite takes them for the program's own
-// and not the file's. So this check is all that keeps a stranger's file from calling writefile().
+// A read runs the roll-up's expressions from inside a function, as top-level SQL, to which SQLITE_DIRECTONLY
+// and trusted_schema do not apply. So this check is all that keeps an untrusted file from calling
+// writefile().
 class ImmutabilityCheck {
  public:
   ImmutabilityCheck(sqlite3* db, const Columns& columns);

@@ -13,13 +13,13 @@ bool has_string(Tokens tokens, std::initializer_list<std::string_view> strings) 
   });
 }
 
-// SQLite calls these deterministic, and objects only when it meets such an argument in an index.
+// These have SQLITE_DETERMINISTIC. SQLite rejects an argument such as 'now' only at run time, in an index.
 bool reads_the_clock(std::string_view function, const std::vector<Tokens>& arguments) {
-  constexpr auto of_time = std::to_array<std::string_view>(
+  constexpr auto date_functions = std::to_array<std::string_view>(
       {"date", "time", "datetime", "julianday", "unixepoch", "strftime", "timediff"});
-  if (std::ranges::find(of_time, function) == of_time.end()) return false;
-  const size_t place_of_time = function == "strftime" ? 1 : 0;
-  return arguments.size() <= place_of_time || has_string(arguments[place_of_time], {"subsec", "subsecond"}) ||
+  if (std::ranges::find(date_functions, function) == date_functions.end()) return false;
+  const size_t time_argument = function == "strftime" ? 1 : 0;
+  return arguments.size() <= time_argument || has_string(arguments[time_argument], {"subsec", "subsecond"}) ||
          std::ranges::any_of(arguments, [](Tokens argument) {
            return has_string(argument, {"now", "localtime", "utc"});
          });
@@ -65,7 +65,7 @@ void ImmutabilityCheck::check_call(std::string_view function, std::optional<size
 
 void ImmutabilityCheck::check(std::string_view expression, std::string_view name) const {
   const std::vector<Token> tokens = tokens_of(expression);
-  if (!std::ranges::all_of(tokens, is_plain_token) || has(tokens, "select")) refuse_as_mutable(name);
+  if (!std::ranges::all_of(tokens, is_plain_token) || has_keyword(tokens, "select")) refuse_as_mutable(name);
   for (Tokens rest = tokens; !rest.empty(); rest = rest.subspan(1)) {
     if (rest.size() > 1 && rest[0].is("-") && rest[1].is(">")) {
       for (const std::string_view arrow : {"->", "->>"}) check_call(arrow, {}, name);
@@ -75,12 +75,12 @@ void ImmutabilityCheck::check(std::string_view expression, std::string_view name
     if (rest.size() > 1 && rest[1].is("(")) {
       const Tokens inside = first_parentheses(rest).inside;
       // As in count(*), a star is no argument.
-      const std::vector<Tokens> arguments = items_of(text_of(inside) == "*" ? Tokens() : inside);
+      const std::vector<Tokens> arguments = split_at_commas(text_of(inside) == "*" ? Tokens() : inside);
       // SQLite counts the arguments otherwise than by their commas in f(DISTINCT), f(x ORDER BY y, z) and x
       // LIKE (y).
-      const bool is_count_sure = !is_one_of(rest[0], {"like", "glob", "regexp", "match"}) &&
-                                 from_first_of(inside, {"distinct", "all", "order"}).empty();
-      check_call(word, is_count_sure ? std::optional(arguments.size()) : std::nullopt, name);
+      const bool is_count_reliable = !is_one_of(rest[0], {"like", "glob", "regexp", "match"}) &&
+                                     from_keyword(inside, {"distinct", "all", "order"}).empty();
+      check_call(word, is_count_reliable ? std::optional(arguments.size()) : std::nullopt, name);
       if (reads_the_clock(word, arguments)) refuse_as_mutable(name);
     } else if (is_one_of(rest[0], {"like", "glob", "regexp", "match"})) {
       check_call(word, {}, name);

@@ -15,20 +15,20 @@ double real_or_nan(sqlite3_value* value) {
   return is_null(value) ? std::numeric_limits<double>::quiet_NaN() : sqlite3_value_double(value);
 }
 
-// The same, with a last partial for each sum and average: the magnitudes on which its rounding depends.
+// Adds a partial to each sum and average: the sum of the absolute values, which bounds its rounding error.
 Rollup with_magnitudes(Rollup rollup) {
   Definition& definition = rollup.definition;
-  for (size_t place = 0; place < definition.outputs.size(); ++place) {
-    RollupOutput& output = definition.outputs[place];
+  for (size_t position = 0; position < definition.outputs.size(); ++position) {
+    RollupOutput& output = definition.outputs[position];
     if (output.magnitudes_call.empty()) continue;
     output.partials.push_back(definition.partials.size());
-    definition.partials.push_back({.column = "", .call = output.magnitudes_call, .output = place});
+    definition.partials.push_back({.column = "", .call = output.magnitudes_call, .output = position});
   }
   return rollup;
 }
 
-// One statement lines up each group's stored row, queued rows and count of the source. SQLite sorts them in a
-// temporary file, so only one group is in memory at a time.
+// One statement lines up each group's stored row, queued rows and count of the source. SQLite's sorter spills
+// them to a temporary file, so only one group is in memory at a time.
 class RollupCheck {
  public:
   RollupCheck(Host& host, sqlite3* db, const Rollup& rollup, PartialsFrom from)
@@ -41,12 +41,12 @@ class RollupCheck {
 
   int64_t run_all() {
     int64_t wrong = 0;
-    if (!mistake_of([&] { wrong = compare_groups(Counting::together); })) return wrong;
+    if (!catch_sql_error([&] { wrong = compare_groups(Counting::together); })) return wrong;
     return compare_groups(Counting::one_by_one);
   }
 
  private:
-  // Together, a row that an aggregate refuses fails them all.
+  // If the groups are counted together, one row that an aggregate refuses fails the whole statement.
   enum class Counting { together, one_by_one };
   // The columns of the statement. The keys follow, then the partials that are read, and those counted.
   enum Field {
@@ -68,20 +68,20 @@ class RollupCheck {
         FROM {stored}
         UNION ALL
         SELECT NULL, NULL, NULL, '[' || group_concat({queue_rowid}) || ']', min({change}), NULL, {key_expressions},
-          {no_partials}, {not_counted} FROM {queue} WHERE {condition} GROUP BY {key_places})";
+          {no_partials}, {not_counted} FROM {queue} WHERE {condition} GROUP BY {key_positions})";
     return rollup_sql(rollup_, pattern,
                       {{"view_keys", each_key(definition, definition.has_keys ? "{column}" : "0")},
-                       {"key_places", key_places()},
+                       {"key_positions", key_positions()},
 
                        {"not_counted", each_partial(counted_.definition, "NULL")}});
   }
 
-  std::string key_places() const {
-    return join_places(rollup_.definition.keys.size(),
-                       [](size_t key) { return std::to_string(first_key + key + 1); });
+  std::string key_positions() const {
+    return join_numbered(rollup_.definition.keys.size(),
+                         [](size_t key) { return std::to_string(first_key + key + 1); });
   }
 
-  // One by one, a group comes with the rowids of its rows, so that to count it takes no pass over the source.
+  // For Counting::one_by_one, each group lists its rowids, so that counting it needs no scan of the source.
   std::string source_side(Counting counting) const {
     const Definition& definition = counted_.definition;
     const bool lists_rowids = counting == Counting::one_by_one && rollup_.source->table.has_rowid;
@@ -107,13 +107,13 @@ class RollupCheck {
     return fill(
         R"(SELECT count(ballpark_is_stored), max(ballpark_kept), max(ballpark_rowid), max(ballpark_queued),
                      max(ballpark_least_change), max(ballpark_source_rowids), {keys}, {read}, {counted}
-                   FROM ({source_side} UNION ALL {read_side}) GROUP BY {key_places})",
+                   FROM ({source_side} UNION ALL {read_side}) GROUP BY {key_positions})",
         {{"keys", each_key(definition, "{alias} COLLATE {collation}")},
          {"read", each_partial(definition, "max(ballpark_read_{number})")},
          {"counted", each_partial(counted_.definition, "max({alias})")},
          {"source_side", source_side(counting)},
          {"read_side", read_side()},
-         {"key_places", key_places()}});
+         {"key_positions", key_positions()}});
   }
 
   int64_t compare_groups(Counting counting) {
@@ -143,7 +143,7 @@ class RollupCheck {
         one_group_->bind(key + 1, row[first_key + key].get());
     }
     OwnedValues counted;
-    mistake_of([&] { counted = one_group_->only_row(); });
+    catch_sql_error([&] { counted = one_group_->only_row(); });
     return counted;
   }
 
@@ -157,12 +157,12 @@ class RollupCheck {
     const bool is_queued = !is_null(row[queued_rowids].get());
     if (!is_queued && is_in_source != (sqlite3_value_int(row[stored_rows].get()) == 1)) return false;
 
-    // An empty one is counted again by each read, and so is right.
+    // An output that merges to nothing is counted from the source by each read, and so is right.
     std::vector<OwnedValues> merged;
     const ChangedGroup group{.stored_rowid = row[stored_rowid_field].get(),
                              .queued_rowids = row[queued_rowids].get(),
                              .least_change = row[least_change].get()};
-    const bool read_raises = is_queued && mistake_of([&] {
+    const bool read_raises = is_queued && catch_sql_error([&] {
                                for (size_t output = 0; output < definition.outputs.size(); ++output) {
                                  merged.push_back(merger_.merge(group, output));
                                  if (output == 0 && !is_in_source) return;

@@ -18,7 +18,7 @@ std::string merged_columns(const Definition& definition, const RollupOutput& out
   if (output.rule->merge == Merge::same_aggregate) return sql("{aggregate}({value} COLLATE {collation}), 1");
   if (output.rule->merge == Merge::sketch_merge) return sql("sketch_merge({value}), 1");
   if (!output.rule->counts_values()) return sql("sum({value}), 1");
-  // Infinities of both signs add up to NULL, which must not then be passed over.
+  // Infinities of both signs add up to NULL, which sum() would then skip.
   const std::string sum =
       sql("CASE WHEN NOT max({value} IS NULL AND {count} <> 0) THEN sum({value}) END, sum({count}), ");
   return sum + sql(output.partials.size() > inexact_partial
@@ -37,7 +37,7 @@ std::string QueuedGroup::select(const Rollup& rollup, std::string_view among) {
                      {"changed_groups", changed_groups(rollup, among)}});
 }
 
-// Under `temp`, json_each cannot be a table of the file's own.
+// With `temp.`, a table in the file cannot shadow json_each.
 std::string GroupMerger::queued_rows() const {
   return rollup_sql(rollup_, R"((SELECT value AS ballpark_rowid FROM temp.json_each(?1))
                  CROSS JOIN {queue} AS ballpark_queue ON ballpark_queue.{queue_rowid} = ballpark_rowid)");
@@ -64,7 +64,7 @@ OwnedValues GroupMerger::merge(const ChangedGroup& group, size_t output) {
   const bool can_subtract = rollup_.definition.outputs[output].rule->can_subtract();
   const bool is_kept = is_null(group.least_change);
   const int least_change = is_kept ? change::inserted : sqlite3_value_int(group.least_change);
-  if (least_change <= (can_subtract ? change::replaced : change::removed)) return {};
+  if (least_change <= (can_subtract ? change::maybe_replaced : change::removed)) return {};
   const bool subtracts = can_subtract && least_change < 0;
 
   auto found = merge_queries_.find(output);
@@ -75,15 +75,15 @@ OwnedValues GroupMerger::merge(const ChangedGroup& group, size_t output) {
   PreparedQuery& query = found->second;
   query.bind(1, group.queued_rowids);
   query.bind(2, group.stored_rowid);
-  query.bind(3, is_kept ? change::inserted : can_subtract ? change::amended_to : change::updated_to);
+  query.bind(3, is_kept ? change::inserted : can_subtract ? change::new_addends : change::updated);
   query.bind(4, subtracts ? 1 : 0);
   try {
     OwnedValues merged = query.only_row();
     if (subtracts && sqlite3_value_int(merged.back().get()) == 0) return {};
     return merged;
   } catch (const SqlFailure& failure) {
-    // A sum may overflow only through rows that are gone.
-    if (!failure.is_mistake() || !subtracts) throw;
+    // The overflow may come only from rows that have been deleted, so count the group from the source.
+    if (!failure.is_sql_error() || !subtracts) throw;
     return {};
   }
 }
@@ -101,8 +101,8 @@ const OwnedValues& GroupMerger::identity_of(const ChangedGroup& group) {
 
 bool GroupMerger::is_gone(const QueuedGroup& group) {
   const ChangedGroup changes = group.changes();
-  if (group.fewest_rows() > 0 || is_null(changes.least_change)) return false;
-  return sqlite3_value_int(changes.least_change) > change::replaced ||
+  if (group.min_row_count() > 0 || is_null(changes.least_change)) return false;
+  return sqlite3_value_int(changes.least_change) > change::maybe_replaced ||
          sqlite3_value_int64(partial_of(changes, 0)) <= 0;
 }
 
@@ -127,7 +127,8 @@ sqlite3_value* GroupMerger::partial_of(const ChangedGroup& group, size_t partial
       return merged[partial - rollup_.definition.outputs[output].partials[value_partial]].get();
     return recount(group)[partial].get();
   } catch (SqlFailure& failure) {
-    if (failure.is_mistake()) name_group_in(failure, db_, rollup_, std::span(identity_of(group)).subspan(1));
+    if (failure.is_sql_error())
+      name_group_in(failure, db_, rollup_, std::span(identity_of(group)).subspan(1));
     throw;
   }
 }

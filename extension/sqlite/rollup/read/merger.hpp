@@ -7,20 +7,19 @@
 namespace ballpark::sqlite {
 
 // Counts changed groups again from the source, in as few passes as its indexes allow. Where an index finds a
-// whole group, each is counted as it is asked for. Otherwise one pass counts all that lost a row and that the
-// same part of the index holds, or with no index the same table, and their results wait here.
+// whole group, each is counted as it is asked for. Otherwise one scan, of a range of the index or of the
+// table, counts every group in it that lost a row, and the results are cached.
 class Recounter {
  public:
   // If few groups will be asked for and there is no index, the first pass takes one value of the first key.
   Recounter(sqlite3* db, const Rollup& rollup, bool expects_few_groups);
 
-  // The group's partial aggregates. `identity` is the first of its rowids in the queue, and then its keys.
+  // The group's partial aggregates. `identity` holds its first rowid in the queue, and then its keys.
   const OwnedValues& partials_of(const OwnedValues& identity);
 
  private:
-  std::string select_group(const std::vector<size_t>& keys) const;
   std::string search_for(const std::vector<size_t>& keys) const;
-  std::vector<size_t> keys_in_common(const OwnedValues& identity, std::string_view is_taken) const;
+  std::vector<size_t> keys_in_common(const OwnedValues& identity, std::string_view is_in_pass) const;
   void count_together(const OwnedValues& identity);
 
   sqlite3* db_;
@@ -53,8 +52,8 @@ class QueuedGroup {
   ChangedGroup changes() const {
     return {.stored_rowid = row_[0].get(), .queued_rowids = row_[1].get(), .least_change = row_[2].get()};
   }
-  // It has exactly these, unless it is kept or REPLACE may have deleted a row.
-  int64_t fewest_rows() const { return sqlite3_value_int64(row_[3].get()); }
+  // A lower bound on its rows, which is exact unless it is kept or REPLACE may have deleted a row.
+  int64_t min_row_count() const { return sqlite3_value_int64(row_[3].get()); }
 
  private:
   OwnedValues row_;

@@ -28,18 +28,18 @@ std::string range_after(int64_t rowid, int64_t last) {
 }
 
 // Only a group that has lost as many rows as it had can have gone, and most often there is none.
-std::vector<int64_t> rowids_of_gone_groups(sqlite3* db, const Rollup& rollup, GroupMerger& merger) {
+std::vector<int64_t> rowids_of_emptied_groups(sqlite3* db, const Rollup& rollup, GroupMerger& merger) {
   const Definition& definition = rollup.definition;
-  const std::string drained = rollup_sql(
+  const std::string maybe_emptied = rollup_sql(
       rollup, R"((SELECT {key_aliases} FROM (SELECT {aliased_keys}, count(*) AS ballpark_lost FROM {queue}
                                  WHERE {is_removal} AND ({condition}) GROUP BY {key_numbers}) AS ballpark_losses
           WHERE NOT EXISTS (SELECT 1 FROM {stored} AS ballpark_stored
                             WHERE {is_same} AND (ballpark_kept OR ballpark_stored.{row_count} > ballpark_lost))))",
       {{"is_same", is_stored_group_of(definition, "ballpark_losses")}});
-  if (!has_rows(db, "SELECT 1 FROM " + drained)) return {};
+  if (!has_rows(db, "SELECT 1 FROM " + maybe_emptied)) return {};
 
   std::vector<int64_t> rowids;
-  PreparedQuery groups(db, QueuedGroup::select(rollup, may_be_among(definition, drained)));
+  PreparedQuery groups(db, QueuedGroup::select(rollup, may_be_among(definition, maybe_emptied)));
   PreparedQuery members(db, "SELECT value FROM temp.json_each(?)");
   for (OwnedValues row = groups.next_row(); !row.empty(); row = groups.next_row()) {
     const QueuedGroup group(std::move(row));
@@ -58,9 +58,9 @@ std::vector<int64_t> rowids_of_gone_groups(sqlite3* db, const Rollup& rollup, Gr
 void ChangedRows::add_groups_with(sqlite3_value* first_key) {
   const Definition& definition = rollup_.definition;
   std::string among = for_key(definition, 0, first_key == nullptr ? "1" : "{expression} IS ?");
-  // With the +, only the rows that pass the rest are compared.
+  // The unary + disables the rowid search, so that this term is tested only on rows that pass the one before.
   among += rollup_sql(rollup_, " AND +{queue_rowid} <= {last}", {{"last", std::to_string(last_rowid_)}});
-  if (among_ == Among::kept_groups) {
+  if (scope_ == Scope::kept_groups) {
     const std::string kept = rollup_sql(rollup_, "(SELECT {keys} FROM {stored} WHERE ballpark_kept)",
                                         {{"keys", each_key(definition, "{column} AS {alias}")}});
     among += rollup_sql(
@@ -80,7 +80,7 @@ const QueuedGroup* ChangedRows::find(int64_t stored_rowid, sqlite3_value* first_
   if (!is_complete_ && !groups_.contains(stored_rowid) &&
       (first_key == nullptr || first_keys_passed_.insert(type_and_bytes(first_key)).second)) {
     is_complete_ =
-        first_key == nullptr || first_keys_passed_.size() > most_first_keys || among_ == Among::kept_groups;
+        first_key == nullptr || first_keys_passed_.size() > most_first_keys || scope_ == Scope::kept_groups;
     add_groups_with(is_complete_ ? nullptr : first_key);
   }
   const auto found = groups_.find(stored_rowid);
@@ -101,7 +101,7 @@ std::string LiveRows::rowid_ranges(GroupMerger& merger, int64_t last_rowid) {
   if (!has_removals_and_additions()) return has_removals() ? "{}" : '{' + range_after(0, last_rowid) + '}';
   std::string ranges = "{";
   int64_t last_gone = 0;
-  for (const int64_t gone : rowids_of_gone_groups(db_, rollup_, merger)) {
+  for (const int64_t gone : rowids_of_emptied_groups(db_, rollup_, merger)) {
     if (gone > 0 && gone - 1 > last_gone) ranges.append(range_after(last_gone, gone - 1)).append(",");
     last_gone = gone;
   }
@@ -119,11 +119,12 @@ std::vector<Row> QueueWatch::last_stored_group() const {
       db_, rollup_sql(rollup, "SELECT {stored_rowid}, {key_columns} FROM {stored} ORDER BY 1 DESC LIMIT 1"));
 }
 
-void QueueWatch::check_no_group_was_missed() {
-  if (sqlite3_total_changes(db_) != changes_seen_ && last_stored_group() != last_stored_group_) look();
+void QueueWatch::check_no_groups_were_stored() {
+  if (sqlite3_total_changes(db_) != changes_seen_ && last_stored_group() != last_stored_group_)
+    has_queue_grown();
 }
 
-bool QueueWatch::look() {
+bool QueueWatch::has_queue_grown() {
   // A read that began with an empty queue takes each stored group whole, and merges nothing.
   if (checked_.last_queued_rowid == 0) return false;
   const Rollup& rollup = *checked_.rollup;

@@ -10,16 +10,16 @@
 
 namespace ballpark::sqlite {
 
-// Tells a read which stored groups have rows in the queue. SQLite would not pass the reader's filter to a
-// subquery that did so. Most reads ask for one value of the first key, such as a tenant or a day, so the
+// Tells a read which stored groups have rows in the queue. SQLite would not push the reader's WHERE down into
+// a subquery that did so. Most reads ask for one value of the first key, such as a tenant or a day, so the
 // first few passes over the queue each take only the rows with one value, and the last takes all.
 class ChangedRows {
  public:
-  enum class Among { all_groups, kept_groups };
+  enum class Scope { all_groups, kept_groups };
 
   // Rows of the queue after `last_rowid` are passed over.
-  ChangedRows(sqlite3* db, const Rollup& rollup, Among among, int64_t last_rowid)
-      : db_(db), rollup_(rollup), among_(among), last_rowid_(last_rowid) {}
+  ChangedRows(sqlite3* db, const Rollup& rollup, Scope scope, int64_t last_rowid)
+      : db_(db), rollup_(rollup), scope_(scope), last_rowid_(last_rowid) {}
 
   // Null if the group has no row in the queue. `first_key` may be null if the caller does not have it.
   const QueuedGroup* find(int64_t stored_rowid, sqlite3_value* first_key);
@@ -30,7 +30,7 @@ class ChangedRows {
 
   sqlite3* db_;
   const Rollup& rollup_;
-  Among among_;
+  Scope scope_;
   int64_t last_rowid_;
   std::unordered_map<int64_t, QueuedGroup> groups_;  // by stored rowid
   std::set<std::string> first_keys_passed_;          // each as its type and its bytes
@@ -58,19 +58,19 @@ class LiveRows {
   std::optional<bool> has_both_;
 };
 
-// SQLite does not hide a connection's own writes from its open reads. This tells a read of them.
+// SQLite does not hide a connection's own writes from its open reads. This lets a read detect them.
 class QueueWatch {
  public:
   QueueWatch(sqlite3* db, const CheckedRollup& checked);
 
-  // Fails if rows that were queued when the read began have gone. Returns whether others have come.
-  bool look();
-  // Free while the connection changes no row, but blind to a rollback.
-  void look_if_written() {
-    if (sqlite3_total_changes(db_) != changes_seen_) look();
+  // Fails if rows that were in the queue when the read began have been removed. Returns whether it has grown.
+  bool has_queue_grown();
+  // Runs no SQL unless sqlite3_total_changes() has moved, and so does not notice a rollback.
+  void check_if_written() {
+    if (sqlite3_total_changes(db_) != changes_seen_) has_queue_grown();
   }
   // Fails if a refresh has stored new groups, which the read then finds neither there nor in the queue.
-  void check_no_group_was_missed();
+  void check_no_groups_were_stored();
 
  private:
   std::vector<Row> last_stored_group() const;

@@ -4,8 +4,7 @@
 
 namespace ballpark::sqlite {
 
-// The function through which views call the extension: see schema/view.hpp.
-int register_reading(sqlite3* db);
+int register_view_function(sqlite3* db);
 
 // Where rollup_check finds the partial aggregates that a read would use.
 enum class PartialsFrom { stored_and_queue, view_columns };

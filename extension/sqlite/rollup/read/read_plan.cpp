@@ -17,7 +17,7 @@ constexpr double wanted_row = 800;            // sorting it into its group
 constexpr double wanted_row_by_output = 400;  // merging it
 constexpr double changed_group_by_output = 3000;
 constexpr double recounted_row = 120;  // beyond what it costs in a count of all
-constexpr double source_group = 1500;  // beyond what a stored one costs
+constexpr double source_group = 1500;  // beyond what a stored group costs
 constexpr double sorted_source_row = 250;
 constexpr double indexed_source_row = 150;
 constexpr double streamed_source_row = 60;  // no keys, or an index that has every column
@@ -30,7 +30,7 @@ double select_real(sqlite3* db, const std::string& select) {
 }  // namespace
 
 const TableSize& ReadPlan::source_size() {
-  if (!source_size_) source_size_.emplace(db_, countable_source(rollup_).table);
+  if (!source_size_) source_size_.emplace(db_, require_source(rollup_).table);
   return *source_size_;
 }
 
@@ -45,7 +45,7 @@ double ReadPlan::cost_of_source_row() const {
   return plan.find("USING INDEX") != std::string::npos ? cost::indexed_source_row : cost::streamed_source_row;
 }
 
-// `removals` are those that must be searched for groups that have gone.
+// `removals` is the number of queued removals that must be searched for emptied groups.
 bool ReadPlan::is_source_quicker_for(double share, double removals) {
   const Definition& definition = rollup_.definition;
   const auto outputs = static_cast<double>(definition.outputs.size());
@@ -57,7 +57,7 @@ bool ReadPlan::is_source_quicker_for(double share, double removals) {
       rows_wanted * (cost::wanted_row + outputs * cost::wanted_row_by_output) +
       std::min(rows_wanted, groups * rows_wanted / queued_rows_) * outputs * cost::changed_group_by_output;
 
-  // The rows that must be counted again even with the queue are no saving.
+  // Merging the queue saves nothing on the source's rows that it must count again anyway.
   double saving_by_row = cost_of_source_row();
   const auto can_subtract = [](const RollupOutput& output) { return output.rule->can_subtract(); };
   if (!std::ranges::all_of(definition.outputs, can_subtract) && live_rows_.has_removals()) {
@@ -79,7 +79,7 @@ bool ReadPlan::is_queue_long() {
 
 // A table with no rowids cannot be sampled, but a queue with no removals has only rows that are in it.
 std::vector<OwnedValues> ReadPlan::draw_sample() {
-  const Table& source = countable_source(rollup_).table;
+  const Table& source = require_source(rollup_).table;
   if (!source.has_rowid && (!is_ready_ || live_rows_.has_removals())) return {};
   const TableSize size =
       source.has_rowid
@@ -92,8 +92,8 @@ std::vector<OwnedValues> ReadPlan::draw_sample() {
   PreparedQuery keys(
       db_, rollup_sql(rollup_, "SELECT {key_expressions} FROM {row} WHERE {condition}", {{"row", row}}));
   std::vector<OwnedValues> rows;
-  for (int place = 0; place < sample_size; ++place) {
-    keys.bind(1, size.scattered_rowid(place));
+  for (int position = 0; position < sample_size; ++position) {
+    keys.bind(1, size.sample_rowid(position));
     if (OwnedValues found = keys.only_row(); !found.empty()) rows.push_back(std::move(found));
   }
   return rows;
@@ -103,25 +103,25 @@ const std::vector<OwnedValues>& ReadPlan::sample() {
   if (sample_) return *sample_;
   const bool matters = rollup_.definition.has_keys && (!is_ready_ || is_queue_long());
   std::vector<OwnedValues> rows;
-  // If a key is an error, it is for the read itself to say so.
-  if (matters) mistake_of([&] { rows = draw_sample(); });
+  // If a key raises an error, leave it to the read itself to report it.
+  if (matters) catch_sql_error([&] { rows = draw_sample(); });
   return sample_.emplace(std::move(rows));
 }
 
-std::optional<double> ReadPlan::share_wanted() const {
+std::optional<double> ReadPlan::share_passing() const {
   if (!sample_ || sample_->empty()) return {};
   return std::min(static_cast<double>(passed_) / static_cast<double>(sample_->size()), 1.0);
 }
 
-Breadth ReadPlan::breadth() const {
-  const std::optional<double> share = share_wanted();
-  if (!share) return Breadth::unknown;
-  return *share <= 0.25 ? Breadth::few : Breadth::many;
+Selectivity ReadPlan::selectivity() const {
+  const std::optional<double> share = share_passing();
+  if (!share) return Selectivity::unknown;
+  return *share <= 0.25 ? Selectivity::few : Selectivity::many;
 }
 
 bool ReadPlan::is_source_quicker() {
   if (!is_queue_long()) return false;
-  const double share = share_wanted().value_or(1);
+  const double share = share_passing().value_or(1);
   if (is_source_quicker_for(share, 0)) return true;
   if (!live_rows_.has_removals_and_additions()) return false;
   return is_source_quicker_for(

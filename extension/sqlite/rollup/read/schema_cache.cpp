@@ -9,8 +9,8 @@
 namespace ballpark::sqlite {
 namespace {
 
-// All that open_rollup() and problem_with_schema() depend on. The schema's version number would not do: it
-// comes round again after a rollback, or in another file.
+// All that open_rollup() and problem_with_schema() depend on. PRAGMA schema_version would not do: a number
+// can recur after a rollback, or in another file.
 std::string schema_text_of(sqlite3* db, const Rollup& rollup, const StateRow& state) {
   const About& about = rollup.about;
   const std::string& table = rollup.source ? rollup.source->table.name : about.last_names.table;
@@ -40,17 +40,17 @@ void check_copies_agree(sqlite3* db, const CheckedRollup& one, const CheckedRoll
     return;
   }
   fail(Fault::bad_value, "two attached copies of ", one.rollup->about.name, " cannot be told apart; call ",
-       other.rollup->about.call_of("rollup_refresh"));
+       other.rollup->about.suggested_call("rollup_refresh"));
 }
 
 }  // namespace
 
-CheckedRollup CatalogCache::check(sqlite3* db, const About& named, const StateRow& state) {
+CheckedRollup SchemaCache::check(sqlite3* db, const About& named, const StateRow& state) {
   const std::string key = named.part(parts::view);
-  const auto known = sound_rollups_.find(key);
+  const auto known = rollups_.find(key);
   std::shared_ptr<const Rollup> rollup;
   std::optional<std::string> problem;
-  if (known != sound_rollups_.end() &&
+  if (known != rollups_.end() &&
       known->second.schema_text == schema_text_of(db, *known->second.rollup, state)) {
     rollup = known->second.rollup;
   } else {
@@ -58,12 +58,12 @@ CheckedRollup CatalogCache::check(sqlite3* db, const About& named, const StateRo
     if (!about) refuse_as_missing("roll-up", named.name);
     rollup = std::make_shared<Rollup>(open_rollup(db, *about));
     problem = problem_with_schema(db, *rollup, state);
-    if (!problem) sound_rollups_[key] = {.rollup = rollup, .schema_text = schema_text_of(db, *rollup, state)};
+    if (!problem) rollups_[key] = {.rollup = rollup, .schema_text = schema_text_of(db, *rollup, state)};
   }
   return {.rollup = rollup, .health = health_of(rollup->about, state, problem)};
 }
 
-CheckedRollup CatalogCache::find(sqlite3* db, std::string_view handle) {
+CheckedRollup SchemaCache::find(sqlite3* db, std::string_view handle) {
   const auto take_word = [&] {
     const std::string_view word = handle.substr(0, handle.find(' '));
     handle.remove_prefix(std::min(word.size() + 1, handle.size()));

@@ -1,8 +1,6 @@
-#include "rollup/read/source_groups.hpp"
-
 #include <algorithm>
 
-#include "rollup/database/table.hpp"
+#include "rollup/read/read_plan.hpp"
 
 namespace ballpark::sqlite {
 namespace {
@@ -15,7 +13,7 @@ class IndexWalk {
   IndexWalk(sqlite3* db, const Rollup& rollup, double most_steps_a_row)
       : db_(db),
         rollup_(rollup),
-        size_(db, countable_source(rollup).table),
+        size_(db, require_source(rollup).table),
         most_steps_a_row_(most_steps_a_row) {}
 
   std::optional<std::vector<OwnedValues>> run_all() {
@@ -75,13 +73,13 @@ class IndexWalk {
       query.bind(levels_[level].key + 1, row[levels_[level].key].get());
     }
     OwnedValues found = query.only_row();
-    steps_ += query.take_steps();
+    steps_ += query.take_vm_steps();
     return found;
   }
 
-  // The walk meets a group's last row, but the query shows the keys of its first: 'ann' for 'ANN', or 1
-  // for 1.0.
-  OwnedValues as_first_spelled(OwnedValues row) {
+  // The walk finds a group's last row, but GROUP BY shows the keys of its first: 'ann' for 'ANN', or 1 for
+  // 1.0.
+  OwnedValues with_keys_of_first_row(OwnedValues row) {
     const auto has_other_spellings = [&](const Level& level) {
       const ColumnType& column = rollup_.definition.keys[level.key].column.type;
       const int type = sqlite3_value_type(row[level.key].get());
@@ -110,7 +108,7 @@ class IndexWalk {
         if (next.empty()) next = find(level.null, row, depth);
       }
       if (depth + 1 == levels_.size()) {
-        groups_.push_back(as_first_spelled(std::move(row)));
+        groups_.push_back(with_keys_of_first_row(std::move(row)));
       } else if (!walk(depth + 1, row)) {
         return false;
       }
@@ -130,7 +128,7 @@ class IndexWalk {
   int64_t next_check_ = 1000;
 };
 
-// A sum or an average stands as itself over a count of 1.
+// Nothing will be merged, so a sum or an average is computed directly, and given a count of 1.
 Rollup with_answers_as_partials(Rollup rollup) {
   Definition& definition = rollup.definition;
   for (const RollupOutput& output : definition.outputs) {
@@ -142,16 +140,17 @@ Rollup with_answers_as_partials(Rollup rollup) {
 }
 
 // A walk of the index is wasted on a read of most groups, and may be on one whose filter is unknown.
-std::optional<std::vector<OwnedValues>> listed_groups(sqlite3* db, const Rollup& rollup, Breadth breadth) {
-  if (breadth == Breadth::many || !rollup.definition.has_keys) return {};
-  return IndexWalk(db, rollup, breadth == Breadth::few ? 0.5 : 0.125).run_all();
+std::optional<std::vector<OwnedValues>> listed_groups(sqlite3* db, const Rollup& rollup,
+                                                      Selectivity selectivity) {
+  if (selectivity == Selectivity::many || !rollup.definition.has_keys) return {};
+  return IndexWalk(db, rollup, selectivity == Selectivity::few ? 0.5 : 0.125).run_all();
 }
 
 }  // namespace
 
-SourceGroups::SourceGroups(sqlite3* db, const Rollup& rollup, Breadth breadth)
+SourceGroups::SourceGroups(sqlite3* db, const Rollup& rollup, Selectivity selectivity)
     : db_(db), rollup_(with_answers_as_partials(rollup)) {
-  if (auto listed = listed_groups(db, rollup_, breadth)) {
+  if (auto listed = listed_groups(db, rollup_, selectivity)) {
     groups_ = std::move(*listed);
   } else {
     PreparedQuery query(db, count_groups(rollup_.definition, source_rows(rollup_)));
@@ -178,31 +177,31 @@ OwnedValues SourceGroups::count(PreparedQuery& query, const OwnedValues& group) 
     check_group_remains(rollup_, partials);
     return partials;
   } catch (SqlFailure& failure) {
-    if (failure.is_mistake()) name_group_in(failure, db_, rollup_, group);
+    if (failure.is_sql_error()) name_group_in(failure, db_, rollup_, group);
     throw;
   }
 }
 
-sqlite3_value* SourceGroups::value(size_t group, size_t place) {
+sqlite3_value* SourceGroups::value(size_t group, size_t position) {
   const Definition& definition = rollup_.definition;
-  if (group >= groups_.size() || place >= definition.keys.size() + definition.partials.size()) {
+  if (group >= groups_.size() || position >= definition.keys.size() + definition.partials.size()) {
     fail(Fault::bad_parameter, "there is no such value");
   }
   OwnedValues& values = groups_[group];
-  if (place >= values.size()) {
+  if (position >= values.size()) {
     if (!one_group_) one_group_.emplace(db_, count_one_group(rollup_));
     // A row that one aggregate refuses must not fail the others, as it does not when it is merged.
-    mistake_of([&] { std::ranges::move(count(*one_group_, values), std::back_inserter(values)); });
+    catch_sql_error([&] { std::ranges::move(count(*one_group_, values), std::back_inserter(values)); });
     values.resize(definition.keys.size() + definition.partials.size());
   }
-  if (!values[place]) {
+  if (!values[position]) {
     Rollup narrowed = rollup_;
     narrowed.definition.partials = {definition.partials[0],
-                                    definition.partials[place - definition.keys.size()]};
+                                    definition.partials[position - definition.keys.size()]};
     PreparedQuery one_partial(db_, count_one_group(narrowed));
-    values[place] = std::move(count(one_partial, values)[1]);
+    values[position] = std::move(count(one_partial, values)[1]);
   }
-  return values[place].get();
+  return values[position].get();
 }
 
 }  // namespace ballpark::sqlite

@@ -9,7 +9,7 @@ constexpr std::string_view current_layout = "2";
 std::map<std::string, std::string> read_column_names(const std::string& list) {
   const std::vector<Token> tokens = tokens_of(list);
   std::map<std::string, std::string> columns;
-  for (const Tokens item : items_of(tokens)) columns[item.back().unquoted()] = item.front().unquoted();
+  for (const Tokens item : split_at_commas(tokens)) columns[item.back().unquoted()] = item.front().unquoted();
   return columns;
 }
 
@@ -36,7 +36,7 @@ std::string callable_name(const QualifiedName& name) {
   return spelled(name.schema) + '.' + spelled(name.name);
 }
 
-std::string About::call_of(std::string_view function) const {
+std::string About::suggested_call(std::string_view function) const {
   return fill("{function}({name})",
               {{"function", function}, {"name", quoted_text(callable_name({schema, name}))}});
 }
@@ -48,7 +48,7 @@ void read_common_columns(sqlite3* db, About& about) {
 }
 
 std::optional<About> find_about(sqlite3* db, const QualifiedName& name) {
-  const auto entry = find_entry(db, name.schema, name.name + std::string(parts::about));
+  const auto entry = find_table_or_view(db, name.schema, name.name + std::string(parts::about));
   if (!entry || entry->type != "view") return {};
   About about{.schema = entry->schema, .name = entry->name.substr(0, name.name.size())};
   if (const std::string layout = only_row_of(db, about, "layout")[0]; layout != current_layout)

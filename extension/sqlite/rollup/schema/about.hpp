@@ -5,16 +5,16 @@
 #include "rollup/parse/definition.hpp"
 #include "sql/rollup/parts.hpp"
 
-// What a roll-up was given. It is kept in a view of constants, so a copy of the schema alone has it.
+// A roll-up's definition is stored in `about`, a view of constants, so that .schema copies it.
 
 namespace ballpark::rollup::parts {
 inline constexpr Part index = "_ballpark_index";            // on the keys of `stored`
 inline constexpr Part removals = "_ballpark_removals";      // an index of the queue: see is_removal
 inline constexpr Part state = "_ballpark_state";            // one row: see state.hpp
-inline constexpr Part collisions = "_ballpark_collisions";  // the rows in the way of the one being written
+inline constexpr Part collisions = "_ballpark_collisions";  // rows that conflict with the one being written
 inline constexpr Part before_insert = "_ballpark_replace";
 inline constexpr Part before_update = "_ballpark_collide";
-inline constexpr Part seal = "_ballpark_seal";  // the last trigger to be made: see triggers.hpp
+inline constexpr Part seal = "_ballpark_seal";  // the last trigger to be made: see triggers.cpp
 }  // namespace ballpark::rollup::parts
 
 namespace ballpark::sqlite {
@@ -42,7 +42,7 @@ inline constexpr RollupKind history_rollup{
     .can_count_source = false,
     .stale_message = "{cause}, so the history may be wrong; {rebuild} accepts it as it is"};
 
-// What the source and its columns are called, which a rename makes differ from the definition.
+// The names of the source and its columns. After ALTER TABLE ... RENAME they differ from the definition's.
 struct SourceNames {
   std::string table;
   std::map<std::string, std::string> columns;  // by their names in the definition
@@ -55,17 +55,17 @@ struct About {
   std::string name;
   DefinitionText text = {};
   bool keeps_history = false;
-  // As of the last refresh, for when the triggers, which follow renames, have gone with their table.
+  // As of the last refresh. The triggers have the current names, but DROP TABLE takes them with it.
   SourceNames last_names = {};
 
   const RollupKind& kind() const { return keeps_history ? history_rollup : ordinary_rollup; }
   // Quoted, and with its schema.
   std::string part(Part suffix) const { return name_of(schema, name, suffix); }
   // For a view or a trigger, which names no schema so that the file can be attached under any name.
-  std::string local_part(Part suffix) const { return name_of("", name, suffix); }
+  std::string unqualified_part(Part suffix) const { return name_of("", name, suffix); }
   std::string unquoted_part(Part suffix) const { return std::string(name).append(suffix); }
   // A call that a message can recommend, such as rollup_refresh('daily').
-  std::string call_of(std::string_view function) const;
+  std::string suggested_call(std::string_view function) const;
 };
 
 // How a call would name the roll-up: with its schema if that is an attached one.
@@ -75,7 +75,7 @@ std::string callable_name(const QualifiedName& name);
 std::optional<About> find_about(sqlite3* db, const QualifiedName& name);
 // Reads the columns of `about` that every layout has: the source, the select lists and keep_history.
 void read_common_columns(sqlite3* db, About& about);
-// Of every layout.
+// Lists the roll-ups of every layout, in every database.
 std::vector<QualifiedName> names_of_rollups(sqlite3* db);
 void write_about(sqlite3* db, const About& about);
 

@@ -1,6 +1,6 @@
-// REPLACE deletes the rows in its way and fires no trigger for them, so BEFORE triggers look for those rows.
-// They must name the table to do so, and a rename under legacy_alter_table leaves that name behind. A table
-// with no key is spared the search until a writer is seen to give rowids of its own.
+// ON CONFLICT REPLACE deletes the conflicting rows and fires no delete trigger, so BEFORE triggers look for
+// them. They must name the table to do so, and a rename under legacy_alter_table leaves that name behind. So
+// on a table with no unique key they do not search until some writer gives an explicit rowid.
 
 #include <algorithm>
 #include <set>
@@ -14,7 +14,7 @@ namespace {
 
 // In an order that a dump and a rename keep: the table's own constraints, and then the rest by name.
 std::vector<std::string> unique_indexes(sqlite3* db, const Table& table) {
-  enum Field { place, name, is_unique, origin };
+  enum Field { position, name, is_unique, origin };
   std::set<std::pair<bool, std::string>> sorted;
   for (const Row& index : run_pragma(db, table.schema, "index_list", table.name)) {
     if (index[is_unique] == "1") sorted.emplace(index[origin] == "c", index[name]);
@@ -30,33 +30,33 @@ std::string cast_type_of(const Column& column) {
   return column.type.affinity == "INTEGER" ? "NUMERIC" : column.type.affinity;
 }
 
-// Writes the table's expressions on the row that is about to be written.
-class NewRow {
+// Rewrites an expression over the table's columns as one over a trigger's NEW row.
+class NewRowRewriter {
  public:
   // new.x has no affinity, so a comparison may come out otherwise than on the table. CAST lends it one, but
   // can change an odd value, such as text in an integer column. One way or the other is right.
-  NewRow(sqlite3* db, const Table& table, bool casts) : db_(db), table_(table), casts_(casts) {}
+  NewRowRewriter(sqlite3* db, const Table& table, bool casts) : db_(db), table_(table), casts_(casts) {}
 
   std::string value_of(Tokens expression) const {
     return replace_names(db_, name_of(table_.schema, table_.name), expression,
                          [&](const Token& name) -> std::optional<std::string> {
                            const Column* const column = find_column(table_.columns, name.unquoted());
-                           if (column == nullptr || is_being_written(*column)) return {};
+                           if (column == nullptr || is_being_expanded(*column)) return {};
                            return value_of(*column);
                          });
   }
 
  private:
-  bool is_being_written(const Column& column) const { return std::ranges::count(open_columns_, &column) > 0; }
+  bool is_being_expanded(const Column& column) const { return std::ranges::count(expanding_, &column) > 0; }
 
   // In BEFORE UPDATE, SQLite computes new.x of a generated column from only the columns that the trigger
   // names, and in either trigger without the defaults that REPLACE puts in. So its expression is written out.
   std::string value_of(const Column& column) const {
     std::string value = "new." + quoted_name(column.name);
     if (!column.generated_as.empty()) {
-      open_columns_.push_back(&column);
+      expanding_.push_back(&column);
       value = with_affinity(value_of(tokens_of(column.generated_as)), column);
-      open_columns_.pop_back();
+      expanding_.pop_back();
     } else if (!column.default_for_null.empty()) {
       value = fill("coalesce({value}, {default})",
                    {{"value", value}, {"default", with_affinity(column.default_for_null, column)}});
@@ -82,7 +82,7 @@ class NewRow {
   sqlite3* db_;
   const Table& table_;
   bool casts_;
-  mutable std::vector<const Column*> open_columns_;  // the generated ones whose expressions are being written
+  mutable std::vector<const Column*> expanding_;  // the generated columns being expanded
 };
 
 bool compares(std::string_view sql) {
@@ -92,15 +92,15 @@ bool compares(std::string_view sql) {
   });
 }
 
-std::string collides_in_index(sqlite3* db, const Table& table, const std::string& index, bool casts) {
+std::string conflicts_in_index(sqlite3* db, const Table& table, const std::string& index, bool casts) {
   const auto found = read_schema(db, table.schema, "sql", "type = 'index' AND name = ?", {index});
   const std::string sql = found.empty() ? "" : found[0][0];
   const std::vector<Token> tokens = tokens_of(sql);
   const auto [list, where] = first_parentheses(tokens);
-  const std::vector<Tokens> terms = items_of(list);
+  const std::vector<Tokens> terms = split_at_commas(list);
 
   std::vector<std::string> conditions;
-  enum Field { place, column_number, column_name, is_descending, collation, is_key };
+  enum Field { position, column_number, column_name, is_descending, collation, is_key };
   for (const Row& part : run_pragma(db, table.schema, "index_xinfo", index)) {
     if (part[is_key] != "1") continue;
     const std::string name = quoted_name(part[column_name]);
@@ -118,7 +118,7 @@ std::string collides_in_index(sqlite3* db, const Table& table, const std::string
         compares(text_of(term)) || std::ranges::any_of(term, is_generated_and_compares);
     conditions.push_back(fill("({term}) = +({new}) COLLATE {collation}",
                               {{"term", text_of(term)},
-                               {"new", NewRow(db, table, casts && needs_affinity).value_of(term)},
+                               {"new", NewRowRewriter(db, table, casts && needs_affinity).value_of(term)},
                                {"collation", quoted_name(part[collation])}}));
   }
   // A partial index serves only a query that repeats its condition.
@@ -132,20 +132,20 @@ bool has_unique_key(sqlite3* db, const Table& table) {
   return std::ranges::any_of(table.columns, &Column::is_in_primary_key) || !unique_indexes(db, table).empty();
 }
 
-std::string collides_with_new_row(sqlite3* db, const Table& table) {
+std::string conflicts_with_new_row(sqlite3* db, const Table& table) {
   std::vector<std::string> ways;
   if (table.has_rowid)
     ways.push_back(fill("{rowid} = new.{rowid}", {{"rowid", name_of_rowid(table.columns)}}));
   for (const std::string& index : unique_indexes(db, table)) {
-    ways.push_back(collides_in_index(db, table, index, false));
-    if (std::string with_casts = collides_in_index(db, table, index, true); with_casts != ways.back()) {
+    ways.push_back(conflicts_in_index(db, table, index, false));
+    if (std::string with_casts = conflicts_in_index(db, table, index, true); with_casts != ways.back()) {
       ways.push_back(std::move(with_casts));
     }
   }
   return join(ways, std::identity(), " OR ");
 }
 
-std::string collides_with_updated_row(sqlite3* db, const Table& table) {
+std::string conflicts_with_updated_row(sqlite3* db, const Table& table) {
   std::vector<std::string> identity;
   if (table.has_rowid) identity.emplace_back(name_of_rowid(table.columns));
   for (const Column& column : table.columns) {
@@ -154,7 +154,7 @@ std::string collides_with_updated_row(sqlite3* db, const Table& table) {
   const auto differs = [](const std::string& column) {
     return fill("{column} <> old.{column} COLLATE BINARY", {{"column", column}});
   };
-  return fill("({collides}) AND ({is_another})", {{"collides", collides_with_new_row(db, table)},
+  return fill("({collides}) AND ({is_another})", {{"collides", conflicts_with_new_row(db, table)},
                                                   {"is_another", join(identity, differs, " OR ")}});
 }
 

@@ -35,31 +35,32 @@ std::string rollup_sql(const Rollup& rollup, std::string_view pattern,
   });
 }
 
-std::string for_key(const Definition& definition, size_t place, std::string_view pattern) {
-  const GroupKey& key = definition.keys[place];
+std::string for_key(const Definition& definition, size_t position, std::string_view pattern) {
+  const GroupKey& key = definition.keys[position];
   return fill(pattern, {{"expression", '(' + key.expression + ')'},
-                        {"alias", "ballpark_key_" + std::to_string(place)},
+                        {"alias", "ballpark_key_" + std::to_string(position)},
                         {"column", quoted_name(key.column.name)},
                         {"collation", quoted_name(key.column.type.collation)},
-                        {"number", std::to_string(place + 1)}});
+                        {"number", std::to_string(position + 1)}});
 }
 
 std::string each_key(const Definition& definition, std::string_view pattern, std::string_view separator) {
-  return join_places(
-      definition.keys.size(), [&](size_t place) { return for_key(definition, place, pattern); }, separator);
+  return join_numbered(
+      definition.keys.size(), [&](size_t position) { return for_key(definition, position, pattern); },
+      separator);
 }
 
-std::string for_partial(const Definition& definition, size_t place, std::string_view pattern) {
-  const StoredPartial& partial = definition.partials[place];
+std::string for_partial(const Definition& definition, size_t position, std::string_view pattern) {
+  const StoredPartial& partial = definition.partials[position];
   return fill(pattern, {{"call", partial.call},
-                        {"alias", "ballpark_partial_" + std::to_string(place)},
+                        {"alias", "ballpark_partial_" + std::to_string(position)},
                         {"column", quoted_name(partial.column)},
-                        {"number", std::to_string(place + 1)}});
+                        {"number", std::to_string(position + 1)}});
 }
 
 std::string each_partial(const Definition& definition, std::string_view pattern) {
-  return join_places(definition.partials.size(),
-                     [&](size_t place) { return for_partial(definition, place, pattern); });
+  return join_numbered(definition.partials.size(),
+                       [&](size_t position) { return for_partial(definition, position, pattern); });
 }
 
 std::string_view stored_rowid(const Definition& definition) {
@@ -85,10 +86,10 @@ std::string may_be_among(const Definition& definition, std::string_view subquery
 }
 
 std::string source_rows(const Rollup& rollup, std::string_view ending, bool with_rowid) {
-  const SourceTable& source = countable_source(rollup);
+  const SourceTable& source = require_source(rollup);
   const auto renamed = [](const auto& column) {
-    return fill(", ballpark_source.{name} AS {first_name}",
-                {{"name", quoted_name(column.second)}, {"first_name", quoted_name(column.first)}});
+    return fill(", ballpark_source.{name} AS {original_name}",
+                {{"name", quoted_name(column.second)}, {"original_name", quoted_name(column.first)}});
   };
   return fill("(SELECT {row} AS ballpark_row{columns} FROM {table} AS ballpark_source {ending})",
               {{"row", with_rowid ? name_of_rowid(source.table.columns) : "1"},
@@ -135,13 +136,13 @@ void name_group_in(SqlFailure& failure, sqlite3* db, const Rollup& rollup, std::
   failure.message += ", in ";
   if (definition.has_keys) {
     failure.message +=
-        fill("the group ({keys}) of ", {{"keys", join_places(definition.keys.size(), key_and_value)}});
+        fill("the group ({keys}) of ", {{"keys", join_numbered(definition.keys.size(), key_and_value)}});
   }
   failure.message += rollup.about.name;
 }
 
-bool has_keys_for_queue(sqlite3* db, const Rollup& rollup) {
-  return !mistake_of([&] {
+bool can_evaluate_queued_keys(sqlite3* db, const Rollup& rollup) {
+  return !catch_sql_error([&] {
     run(db, rollup_sql(rollup, "SELECT {counts} FROM {queue} WHERE {condition}",
                        {{"counts", each_key(rollup.definition, "count({expression})")}}));
   });

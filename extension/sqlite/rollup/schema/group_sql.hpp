@@ -9,14 +9,14 @@
 
 namespace ballpark::sqlite {
 
-// What a row of the queue says of its group. The lower a group's least change, the more must be recounted.
+// The kinds of row in the queue. The lower a group's least kind, its "least change", the more is recounted.
 namespace change {
-inline constexpr int replaced = -3;      // REPLACE may have deleted this row: every output is recounted
-inline constexpr int removed = -2;       // deleted, or as it was before an update
-inline constexpr int amended_from = -1;  // as it was before an update that only counts and sums can see
-inline constexpr int inserted = 1;       // the only change that a kept group takes
-inline constexpr int updated_to = 2;
-inline constexpr int amended_to = 3;
+inline constexpr int maybe_replaced = -3;  // REPLACE may have deleted this row: every output is recounted
+inline constexpr int removed = -2;         // deleted, or before any other update
+inline constexpr int old_addends = -1;     // before an update of columns that only counts and sums read
+inline constexpr int inserted = 1;         // the only change that a kept group takes
+inline constexpr int updated = 2;          // after any other update
+inline constexpr int new_addends = 3;      // after the update of old_addends
 }  // namespace change
 
 // The first column of the queue. The source's columns follow.
@@ -34,10 +34,10 @@ std::string rollup_sql(const Rollup& rollup, std::string_view pattern,
 // Fills {expression}, {alias}, {column} (of `stored`), {collation} and {number} (from 1) for each key.
 std::string each_key(const Definition& definition, std::string_view pattern,
                      std::string_view separator = ", ");
-std::string for_key(const Definition& definition, size_t place, std::string_view pattern);
+std::string for_key(const Definition& definition, size_t position, std::string_view pattern);
 // Fills {call}, {alias}, {column} and {number} (from 1) for each partial aggregate.
 std::string each_partial(const Definition& definition, std::string_view pattern);
-std::string for_partial(const Definition& definition, size_t place, std::string_view pattern);
+std::string for_partial(const Definition& definition, size_t position, std::string_view pattern);
 
 std::string_view stored_rowid(const Definition& definition);
 std::string_view queue_rowid(const Definition& definition);
@@ -47,8 +47,8 @@ std::string is_stored_group_of(const Definition& definition, std::string_view su
 // A condition that holds for a row's keys if they are among a subquery's. It may hold for some others too.
 std::string may_be_among(const Definition& definition, std::string_view subquery);
 
-// The source, with its columns under the names that the definition uses. `ending` follows its FROM clause,
-// where it is ballpark_source. Its column ballpark_row is the rowid if that is asked for.
+// A subquery of the source, with the column names that the definition uses. `ending` follows its FROM clause,
+// in which the table's alias is ballpark_source. Its column ballpark_row is the rowid if that is asked for.
 std::string source_rows(const Rollup& rollup, std::string_view ending = {}, bool with_rowid = false);
 // A SELECT of the keys and partial aggregates of the groups, from the rows that pass both conditions.
 std::string count_groups(const Definition& definition, std::string_view from,
@@ -57,10 +57,10 @@ std::string count_groups(const Definition& definition, std::string_view from,
 std::string count_one_group(const Rollup& rollup);
 // Fails unless a group that a read has listed still has rows, now that it has been counted.
 void check_group_remains(const Rollup& rollup, const OwnedValues& partials);
-// Ends the message with the group's keys. `keys` may have other values after them.
+// Appends the group's keys to the message. `keys` may have other values after them.
 void name_group_in(SqlFailure& failure, sqlite3* db, const Rollup& rollup, std::span<const OwnedValue> keys);
-// Whether the keys of every queued row can be worked out. One with malformed JSON, say, is in no group.
-bool has_keys_for_queue(sqlite3* db, const Rollup& rollup);
+// Whether the keys of every queued row can be worked out. With malformed JSON, say, they cannot.
+bool can_evaluate_queued_keys(sqlite3* db, const Rollup& rollup);
 bool has_kept_groups(sqlite3* db, const Rollup& rollup);
 
 // A FROM clause with a row for each group that has rows in the queue which pass `among`. ballpark_changed has

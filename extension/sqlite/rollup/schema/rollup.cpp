@@ -8,26 +8,26 @@
 namespace ballpark::sqlite {
 namespace {
 
-// SQLite rewrites the trigger at a rename: INSERT INTO pending(first names) VALUES (new.names).
+// SQLite rewrites the trigger at a rename: INSERT INTO pending(original names) VALUES (new.current names).
 SourceNames current_names(sqlite3* db, const About& about) {
   const auto trigger = find_insert_trigger(db, about);
   if (!trigger) return about.last_names;
   SourceNames names{.table = (*trigger)[0], .columns = about.last_names.columns};
   const std::vector<Token> tokens = tokens_of((*trigger)[1]);
   const auto [targets, rest] = first_parentheses(tokens);
-  const std::vector<Tokens> first_names = items_of(targets);
-  const std::vector<Tokens> values = items_of(first_parentheses(rest).inside);
-  for (size_t i = 1; i < std::min(first_names.size(), values.size()); ++i) {
-    names.columns[first_names[i].back().unquoted()] = values[i].back().unquoted();
+  const std::vector<Tokens> original_names = split_at_commas(targets);
+  const std::vector<Tokens> values = split_at_commas(first_parentheses(rest).inside);
+  for (size_t i = 1; i < std::min(original_names.size(), values.size()); ++i) {
+    names.columns[original_names[i].back().unquoted()] = values[i].back().unquoted();
   }
   return names;
 }
 
 std::optional<SourceTable> find_source(sqlite3* db, const About& about, const SourceNames& known,
                                        const Columns& columns) {
-  // The first name too, as a migration may rename the table aside and make a new one.
+  // Try the original name too, as a migration may rename the table and create a new one under that name.
   for (const std::string& name : {known.table, about.text.source}) {
-    const auto entry = find_entry(db, about.schema, name);
+    const auto entry = find_table_or_view(db, about.schema, name);
     if (!entry || entry->type != "table") continue;
     SourceTable source{.table = read_table(db, about.schema, name),
                        .names = {.table = entry->name, .columns = {}}};
@@ -61,10 +61,10 @@ Rollup open_rollup(sqlite3* db, const About& about, const SourceNames& names) {
   return {.about = about, .definition = std::move(definition), .source = std::move(source)};
 }
 
-Rollup plan_rollup(sqlite3* db, About about, Table source) {
+Rollup define_rollup(sqlite3* db, About about, Table source) {
   const size_t suffix = source.name.rfind("_ballpark_");
   if (suffix != std::string::npos &&
-      find_entry(db, source.schema, source.name.substr(0, suffix).append(parts::about))) {
+      find_table_or_view(db, source.schema, source.name.substr(0, suffix).append(parts::about))) {
     refuse_source(source.name, "is a part of a roll-up");
   }
   about.text.source = source.name;
@@ -78,7 +78,7 @@ Rollup plan_rollup(sqlite3* db, About about, Table source) {
 
 Rollup with_current_types(sqlite3* db, const Rollup& rollup) {
   if (rollup.has_outlived_source()) return rollup;
-  const SourceTable& source = countable_source(rollup);
+  const SourceTable& source = require_source(rollup);
   Columns columns = rollup.definition.columns;
   for (Column& column : columns) {
     column.type = find_column(source.table.columns, source.names.columns.at(column.name))->type;
@@ -92,9 +92,10 @@ std::optional<std::string> problem_with_source(const Rollup& rollup) {
     return fill(
         "its source {table} is missing; make that table and call {refresh}, or name another with "
         "rollup_replace",
-        {{"table", rollup.about.last_names.table}, {"refresh", rollup.about.call_of("rollup_refresh")}});
+        {{"table", rollup.about.last_names.table},
+         {"refresh", rollup.about.suggested_call("rollup_refresh")}});
   }
-  for (const auto& [first_name, name] : rollup.source->names.columns) {
+  for (const auto& [original_name, name] : rollup.source->names.columns) {
     if (find_column(rollup.source->table.columns, name) != nullptr) continue;
     return fill("its source {table} has no column {column}; give it a new query with rollup_replace",
                 {{"table", rollup.source->table.name}, {"column", name}});
@@ -102,7 +103,7 @@ std::optional<std::string> problem_with_source(const Rollup& rollup) {
   return {};
 }
 
-const SourceTable& countable_source(const Rollup& rollup) {
+const SourceTable& require_source(const Rollup& rollup) {
   if (const auto problem = problem_with_source(rollup)) {
     fail(Fault::bad_value, rollup.about.name, " is stale: ", *problem);
   }

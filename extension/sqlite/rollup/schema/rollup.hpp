@@ -27,13 +27,13 @@ Rollup open_rollup(sqlite3* db, const About& about);
 // For a caller that knows what the source and its columns are called now.
 Rollup open_rollup(sqlite3* db, const About& about, const SourceNames& names);
 // A roll-up that is yet to be made, on a table whose columns have the names that its definition uses.
-Rollup plan_rollup(sqlite3* db, About about, Table source);
+Rollup define_rollup(sqlite3* db, About about, Table source);
 // The same roll-up, with the types that its columns have in the source now, unless it has outlived that.
 Rollup with_current_types(sqlite3* db, const Rollup& rollup);
 
-// Why the source cannot be counted, and the cure; or nothing.
+// Why the source cannot be counted, and what to do about it; or nothing.
 std::optional<std::string> problem_with_source(const Rollup& rollup);
-// Fails with that problem.
-const SourceTable& countable_source(const Rollup& rollup);
+// The source. Fails if there is such a problem.
+const SourceTable& require_source(const Rollup& rollup);
 
 }  // namespace ballpark::sqlite

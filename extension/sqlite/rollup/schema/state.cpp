@@ -6,16 +6,16 @@
 namespace ballpark::sqlite {
 namespace {
 
-std::string with_cure(const About& about, std::string_view cause) {
+std::string stale_problem(const About& about, std::string_view cause) {
   return fill(about.kind().stale_message, {{"cause", cause},
-                                           {"rebuild", about.call_of("rollup_rebuild")},
-                                           {"refresh", about.call_of("rollup_refresh")}});
+                                           {"rebuild", about.suggested_call("rollup_rebuild")},
+                                           {"refresh", about.suggested_call("rollup_refresh")}});
 }
 
 }  // namespace
 
 std::optional<StateRow> read_state_if_any(sqlite3* db, const About& about) {
-  const auto entry = find_entry(db, about.schema, about.unquoted_part(parts::state));
+  const auto entry = find_table_or_view(db, about.schema, about.unquoted_part(parts::state));
   if (!entry || entry->type != "table") return {};
   const Row row =
       run(db, "SELECT max(token), max(status), max(refreshed_at), max(writers_give_rowids) FROM " +
@@ -51,23 +51,22 @@ std::optional<std::string> problem_with_schema(sqlite3* db, const Rollup& rollup
   if (auto problem = problem_with_source(rollup)) return problem;
   const auto cause = problem_with_triggers(db, rollup, state.writers_give_rowids);
   if (!cause) return {};
-  return with_cure(rollup.about, *cause);
+  return stale_problem(rollup.about, *cause);
 }
 
 Health health_of(const About& about, const StateRow& state,
                  const std::optional<std::string>& schema_problem) {
   if (schema_problem) return {.verdict = Health::Verdict::stale, .problem = *schema_problem};
-  // A copy of the schema alone has no status. A history there has nothing to build, as its rows are all
-  // queued.
+  // A copy made with .schema has no status. A history in it has nothing to build, as all its rows are queued.
   const bool is_copy = state.status.empty();
   if (state.status == status::ready || (is_copy && !about.kind().can_count_source))
     return {.verdict = Health::Verdict::ready};
   if (state.status == status::building || is_copy) return {.verdict = Health::Verdict::building};
-  return {
-      .verdict = Health::Verdict::stale,
-      .problem = with_cure(about, state.status == status::missed
-                                      ? "rows may have been inserted while it was not following its source"
-                                      : "rows were restored into its own tables")};
+  return {.verdict = Health::Verdict::stale,
+          .problem =
+              stale_problem(about, state.status == status::missed
+                                       ? "rows may have been inserted while it was not following its source"
+                                       : "rows were restored into its own tables")};
 }
 
 Health health_of(sqlite3* db, const Rollup& rollup) {

@@ -2,7 +2,7 @@
 
 #include "rollup/schema/rollup.hpp"
 
-// The one row of the table `state`: what a refresh and the triggers have to tell the next read.
+// The one row of the table `state`, which refreshes and triggers write and every read checks.
 
 namespace ballpark::sqlite {
 
@@ -18,25 +18,25 @@ struct StateRow {
   std::string token;
   std::string status;
   std::string refreshed_at;
-  bool writers_give_rowids = false;  // see triggers.hpp
+  bool writers_give_rowids = false;  // see triggers.cpp
 };
 
-// Nothing if the table is not there. In a copy of the schema alone it has no row, and all is empty.
+// Nothing if the table is missing. In a copy made with .schema it has no row, so every field is empty.
 std::optional<StateRow> read_state_if_any(sqlite3* db, const About& about);
 StateRow read_state(sqlite3* db, const About& about);
 void write_state(sqlite3* db, const About& about, std::string_view new_status);
 // For a change to the stored groups that leaves the status as it is.
 void change_token(sqlite3* db, const About& about);
 
-// The question that every read asks first: do the stored groups and the queue account for every row?
+// Whether the stored groups and the queue account for every row of the source. Each read checks this first.
 struct Health {
   enum class Verdict { ready, building, stale };
 
   Verdict verdict;
-  std::string problem = {};  // the cause and the cure, if it is stale
+  std::string problem = {};  // if it is stale: why, and what to do
 };
 
-// What the schema alone shows, which stays true until the schema changes: a cause and its cure, or nothing.
+// A problem that sqlite_schema shows, if any. The answer holds until the schema changes.
 std::optional<std::string> problem_with_schema(sqlite3* db, const Rollup& rollup, const StateRow& state);
 
 Health health_of(const About& about, const StateRow& state, const std::optional<std::string>& schema_problem);

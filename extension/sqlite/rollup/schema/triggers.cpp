@@ -1,8 +1,8 @@
 // The triggers copy a row's columns to the queue in plain SQL, so a writer need not load the extension.
 //
 // The last to be made is the seal, which is on the table `state` and so outlives the source. A trigger that
-// stands after it in the schema was dropped and made again, and may have missed writes between. VACUUM and
-// dumps keep that order. The seal's own work is to notice a restore into the roll-up's tables.
+// follows it in sqlite_schema was dropped and made again, and may have missed writes between. VACUUM and
+// dumps keep that order. The seal itself fires when a dump is restored into the roll-up's tables.
 
 #include <algorithm>
 
@@ -55,10 +55,10 @@ bool can_writes_nest(sqlite3* db, const Table& table) {
   });
 }
 
-// The newest trigger fires first, and these two ways of raising keep the row but skip the older triggers.
+// The newest trigger fires first, and RAISE(IGNORE) and RAISE(FAIL) keep the row but skip the older triggers.
 bool can_stop_older_triggers(const SchemaTrigger& trigger) {
   const std::vector<Token> tokens = tokens_of(trigger.sql);
-  if (!has(before(tokens, from_first_of(tokens, {"on"})), "after")) return false;
+  if (!has_keyword(tokens_before(tokens, from_keyword(tokens, {"on"})), "after")) return false;
   for (size_t i = 2; i < tokens.size(); ++i) {
     if (tokens[i - 2].is("raise") && is_one_of(tokens[i], {"ignore", "fail"})) return true;
   }
@@ -66,7 +66,7 @@ bool can_stop_older_triggers(const SchemaTrigger& trigger) {
 }
 
 // Whether an update of the column can change anything but counts and sums.
-bool is_more_than_added(const Definition& definition, const Column& column) {
+bool is_read_outside_sums(const Definition& definition, const Column& column) {
   return reads_column(definition.condition, column) ||
          std::ranges::any_of(definition.keys,
                              [&](const GroupKey& key) { return reads_column(key.expression, column); }) ||
@@ -78,15 +78,15 @@ bool is_more_than_added(const Definition& definition, const Column& column) {
 class TriggerWriter {
  public:
   TriggerWriter(sqlite3* db, const Rollup& rollup)
-      : db_(db), rollup_(rollup), source_(countable_source(rollup)) {}
+      : db_(db), rollup_(rollup), source_(require_source(rollup)) {}
 
   // Each trigger's text after its name.
   std::map<Part, std::string> triggers(bool writers_give_rowids) {
     if (rollup_.about.kind().follows_removals) {
       if (writers_give_rowids || has_unique_key(db_, source_.table)) {
-        look_for_collisions();
+        add_conflict_triggers();
       } else {
-        watch_for_rowids();
+        add_rowid_triggers();
       }
       add(parts::on_delete, "AFTER DELETE", "", queue_row(std::to_string(change::removed), "old"));
       add_update_trigger();
@@ -104,10 +104,10 @@ class TriggerWriter {
              {{"event", event}, {"source", quoted_name(source_.table.name)}, {"when", when}, {"body", body}});
   }
 
-  // Fills {name}, as in the source, and {first_name}, as in the queue.
+  // Fills {name}, as in the source, and {original_name}, as in the queue.
   std::string for_column(const Column& column, std::string_view pattern) const {
     return fill(pattern, {{"name", quoted_name(source_.names.columns.at(column.name))},
-                          {"first_name", quoted_name(column.name)}});
+                          {"original_name", quoted_name(column.name)}});
   }
 
   std::string each_column(std::string_view pattern) const {
@@ -117,46 +117,48 @@ class TriggerWriter {
 
   std::string queue_row(std::string_view kind, const std::string& row) const {
     return fill("INSERT INTO {queue}({change}{columns}) VALUES ({kind}{values}); ",
-                {{"queue", rollup_.about.local_part(parts::pending)},
+                {{"queue", rollup_.about.unqualified_part(parts::pending)},
                  {"change", change_column},
-                 {"columns", each_column(", {first_name}")},
+                 {"columns", each_column(", {original_name}")},
                  {"kind", kind},
                  {"values", each_column(", " + row + ".{name}")}});
   }
 
-  // A row in the way is not always deleted: the write may be ignored, or become an update. So it waits in
-  // `collisions` for the AFTER trigger, unless a write inside this one could clear that table first.
-  void look_for_collisions() {
-    const bool waits = !can_writes_nest(db_, source_.table);
-    const std::string queue = rollup_.about.local_part(parts::pending);
-    const std::string collisions = rollup_.about.local_part(parts::collisions);
-    const auto note_rows = [&](const std::string& condition) {
+  // A conflicting row is not always deleted: the write may be OR IGNORE, or an upsert. So the row waits in
+  // `collisions` for the AFTER trigger, unless a nested write could clear that table first.
+  void add_conflict_triggers() {
+    const bool is_deferred = !can_writes_nest(db_, source_.table);
+    const std::string queue = rollup_.about.unqualified_part(parts::pending);
+    const std::string collisions = rollup_.about.unqualified_part(parts::collisions);
+    const auto record_rows = [&](const std::string& condition) {
       // With a WHERE clause, DELETE writes no page of an empty table.
-      return fill(waits ? "DELETE FROM {collisions} WHERE {change}; INSERT INTO {collisions} SELECT "
-                          "{kind}{columns} FROM {source} WHERE {condition}; "
-                        : "INSERT INTO {queue} SELECT {kind}{columns} FROM {source} WHERE {condition}; ",
+      return fill(is_deferred
+                      ? "DELETE FROM {collisions} WHERE {change}; INSERT INTO {collisions} SELECT "
+                        "{kind}{columns} FROM {source} WHERE {condition}; "
+                      : "INSERT INTO {queue} SELECT {kind}{columns} FROM {source} WHERE {condition}; ",
                   {{"collisions", collisions},
                    {"queue", queue},
                    {"change", change_column},
-                   {"kind", std::to_string(change::replaced)},
+                   {"kind", std::to_string(change::maybe_replaced)},
                    {"columns", each_column(", {name}")},
                    {"source", quoted_name(source_.table.name)},
                    {"condition", condition}});
     };
-    add(parts::before_insert, "BEFORE INSERT", "", note_rows(collides_with_new_row(db_, source_.table)));
-    add(parts::before_update, "BEFORE UPDATE", "", note_rows(collides_with_updated_row(db_, source_.table)));
-    if (!waits) return;
+    add(parts::before_insert, "BEFORE INSERT", "", record_rows(conflicts_with_new_row(db_, source_.table)));
+    add(parts::before_update, "BEFORE UPDATE", "",
+        record_rows(conflicts_with_updated_row(db_, source_.table)));
+    if (!is_deferred) return;
     after_insert_ = after_update_ =
         fill("INSERT INTO {queue} SELECT * FROM {collisions} WHERE {change}; ",
              {{"queue", queue}, {"collisions", collisions}, {"change", change_column}});
-    update_has_collided_ = fill("EXISTS (SELECT 1 FROM {collisions})", {{"collisions", collisions}});
+    update_has_conflicts_ = fill("EXISTS (SELECT 1 FROM {collisions})", {{"collisions", collisions}});
   }
 
   // Before an insert, new.rowid is -1 unless the writer gave one. After it, -1 is one that the writer gave.
-  void watch_for_rowids() {
+  void add_rowid_triggers() {
     const auto sql = [&](std::string_view pattern) {
       return fill(pattern, {{"rowid", name_of_rowid(source_.table.columns)},
-                            {"state", rollup_.about.local_part(parts::state)}});
+                            {"state", rollup_.about.unqualified_part(parts::state)}});
     };
     const std::string report = sql("UPDATE {state} SET writers_give_rowids = 1; ");
     add(parts::before_insert, "BEFORE INSERT", sql("new.{rowid} <> -1"), report);
@@ -165,14 +167,14 @@ class TriggerWriter {
   }
 
   void add_update_trigger() {
-    std::string any_differs = update_has_collided_;
+    std::string any_differs = update_has_conflicts_;
     std::string more_than_sums_differs = "0";
     for (const Column& column : rollup_.definition.columns) {
       const std::string differs = for_column(
           column,
           " OR old.{name} IS NOT new.{name} COLLATE BINARY OR typeof(old.{name}) <> typeof(new.{name})");
       any_differs += differs;
-      if (is_more_than_added(rollup_.definition, column)) more_than_sums_differs += differs;
+      if (is_read_outside_sums(rollup_.definition, column)) more_than_sums_differs += differs;
     }
     const auto kind = [&](int if_more, int if_not) {
       return fill("CASE WHEN {differs} THEN {if_more} ELSE {if_not} END",
@@ -181,8 +183,8 @@ class TriggerWriter {
                    {"if_not", std::to_string(if_not)}});
     };
     add(parts::on_update, "AFTER UPDATE", any_differs,
-        queue_row(kind(change::removed, change::amended_from), "old") +
-            queue_row(kind(change::updated_to, change::amended_to), "new") + after_update_);
+        queue_row(kind(change::removed, change::old_addends), "old") +
+            queue_row(kind(change::updated, change::new_addends), "new") + after_update_);
   }
 
   sqlite3* db_;
@@ -192,7 +194,7 @@ class TriggerWriter {
   // What the search for collisions adds to the AFTER triggers.
   std::string after_insert_;
   std::string after_update_;
-  std::string update_has_collided_ = "0";
+  std::string update_has_conflicts_ = "0";
 };
 
 }  // namespace
@@ -208,7 +210,7 @@ void write_triggers(sqlite3* db, const Rollup& rollup, bool writers_give_rowids)
   run(db,
       fill("CREATE TRIGGER {seal} AFTER INSERT ON {state} BEGIN UPDATE {state} SET status = {restored}; END",
            {{"seal", about.part(parts::seal)},
-            {"state", about.local_part(parts::state)},
+            {"state", about.unqualified_part(parts::state)},
             {"restored", quoted_text(status::restored)}}));
 }
 
@@ -233,7 +235,7 @@ std::optional<std::string> problem_with_triggers(sqlite3* db, const Rollup& roll
       return fill("the trigger {name} was dropped, alone or with its table",
                   {{"name", about.unquoted_part(part)}});
     }
-    if (!is_same_sql(found->sql, "CREATE TRIGGER " + about.local_part(part) + text)) {
+    if (!is_same_sql(found->sql, "CREATE TRIGGER " + about.unqualified_part(part) + text)) {
       return fill("its triggers no longer fit {source}, or the way that it is written", {{"source", source}});
     }
   }

@@ -14,23 +14,23 @@
 namespace ballpark::sqlite {
 namespace {
 
-// A reader's filter reaches each arm below. It must not meet a group whose rows have all gone, and SQLite
-// promises no order among conditions, so each arm leaves those out by the order of its joins instead. The
-// arms carry no partial aggregates, as SQLite reads every column of a UNION.
+// SQLite pushes a reader's WHERE down into each arm of the UNION ALL below. It must not be evaluated on a
+// group with no rows left, and SQLite promises no order among terms, so each arm leaves those out by the
+// order of its joins instead. The arms carry no partial aggregates, as SQLite reads every column of a UNION.
 
-// Gives no row. It tells the extension how many of a sample pass the filter: see read_plan.hpp.
-constexpr std::string_view trial_of_filter = R"(
+// Returns no row. It tells the extension how many sampled keys pass the WHERE: see read/read_plan.hpp.
+constexpr std::string_view filter_sample_arm = R"(
 SELECT {sampled_keys}, NULL AS ballpark_stored_rowid, NULL AS ballpark_lacks, NULL AS ballpark_queued,
   NULL AS ballpark_least_change, ballpark_none.key AS ballpark_counted, ballpark_handle
 FROM ballpark_named CROSS JOIN json_each({sample}) AS ballpark_group
   CROSS JOIN json_each({filter_passed}) AS ballpark_none)";
 
-// The stored groups, when none can have gone.
+// The stored groups, if the queue has no removals.
 constexpr std::string_view all_stored_groups = R"(
 SELECT {stored_columns} FROM ballpark_read CROSS JOIN {stored} AS ballpark_stored WHERE ballpark_all_are_live)";
 
-// Otherwise each is found twice. SQLite carries a comparison of a key over to ballpark_found, and so to the
-// index. It works out the rest of the filter on ballpark_stored, which has no row for a group that has gone.
+// Otherwise `stored` is joined to itself. SQLite applies a comparison of a key to ballpark_found too, and so
+// uses the index. It evaluates the other terms on ballpark_stored, which has no row for an emptied group.
 constexpr std::string_view live_stored_groups = R"(
 SELECT {stored_columns}
 FROM ballpark_read CROSS JOIN {stored} AS ballpark_found CROSS JOIN {stored} AS ballpark_stored NOT INDEXED
@@ -59,8 +59,8 @@ constexpr std::string_view groups_of_source = R"(
 SELECT {counted_keys}, NULL, NULL, NULL, NULL, ballpark_group.key, ballpark_handle
 FROM ballpark_named CROSS JOIN json_each({count_source}) AS ballpark_group)";
 
-// LIMIT keeps SQLite from working these out again for each row.
-constexpr std::string_view one_read = R"(WITH ballpark_named AS (
+// LIMIT keeps SQLite from flattening these subqueries, and so from evaluating them again for each row.
+constexpr std::string_view view_ctes = R"(WITH ballpark_named AS (
   SELECT printf('%s %d %s', (SELECT max(token) FROM {state}), (SELECT max({queue_rowid}) FROM {queue}), {name}) AS ballpark_handle
   WHERE '' = '' COLLATE {extension} LIMIT 1),
 ballpark_read AS (
@@ -84,12 +84,12 @@ std::string key_from(std::string_view operation, const Rollup& rollup, size_t ke
       {{"value", call_from_view(operation, {"ballpark_handle", "ballpark_group.key", std::to_string(key)})},
        {"alias", for_key(rollup.definition, key, "{alias}")},
        {"column", for_key(rollup.definition, key, "{column}")},
-       {"stored", rollup.about.local_part(parts::stored)},
+       {"stored", rollup.about.unqualified_part(parts::stored)},
        {"collation", for_key(rollup.definition, key, "{collation}")}});
 }
 
 std::string partial_in_view(const Rollup& rollup, size_t partial) {
-  const std::string place = std::to_string(rollup.definition.keys.size() + partial);
+  const std::string position = std::to_string(rollup.definition.keys.size() + partial);
   return rollup_sql(
       rollup,
       R"(CASE
@@ -99,9 +99,10 @@ std::string partial_in_view(const Rollup& rollup, size_t partial) {
       {{"merged", call_from_view("ballpark_merged_partial",
                                  {"ballpark_handle", std::to_string(partial), "ballpark_stored_rowid",
                                   "ballpark_queued", "ballpark_least_change"})},
-       {"counted", call_from_view("ballpark_counted_value", {"ballpark_handle", "ballpark_counted", place})},
+       {"counted",
+        call_from_view("ballpark_counted_value", {"ballpark_handle", "ballpark_counted", position})},
        {"column", for_partial(rollup.definition, partial, "{column}")},
-       {"stored", rollup.about.local_part(parts::stored)}});
+       {"stored", rollup.about.unqualified_part(parts::stored)}});
 }
 
 std::string answer_in_view(const Rollup& rollup, const RollupOutput& output) {
@@ -115,54 +116,56 @@ std::string answer_in_view(const Rollup& rollup, const RollupOutput& output) {
                     calls_function ? call_from_view(rule.answer_function, {value, parameter}) : "");
 }
 
-std::string output_in_view(const Rollup& rollup, size_t place, bool may_lack) {
-  const RollupOutput& output = rollup.definition.outputs[place];
+std::string output_in_view(const Rollup& rollup, size_t position, bool has_unknown_outputs) {
+  const RollupOutput& output = rollup.definition.outputs[position];
   std::string sql = answer_in_view(rollup, output);
   // A group with no rows has no partial aggregates.
   if (output.rule->answer == AnswerKind::value_or_zero) sql = fill("coalesce({count}, 0)", {{"count", sql}});
-  if (may_lack) {
+  if (has_unknown_outputs) {
     sql = fill("CASE WHEN substr(ballpark_lacks, {number}, 1) IS NOT '1' THEN {output} END",
-               {{"number", std::to_string(place + 1)}, {"output", sql}});
+               {{"number", std::to_string(position + 1)}, {"output", sql}});
   }
   // As in the query, only a COLLATE that is written out passes through an aggregate.
-  if (has(tokens_of(output.call), "collate")) sql += " COLLATE " + quoted_name(output.collation);
+  if (has_keyword(tokens_of(output.call), "collate")) sql += " COLLATE " + quoted_name(output.collation);
   return sql;
 }
 
-std::string every_group(const Rollup& rollup, bool may_lack) {
+std::string every_group(const Rollup& rollup, bool has_unknown_outputs) {
   const Definition& definition = rollup.definition;
   const auto keys_from = [&](std::string_view operation) {
-    return join_places(definition.keys.size(), [&](size_t key) { return key_from(operation, rollup, key); });
+    return join_numbered(definition.keys.size(),
+                         [&](size_t key) { return key_from(operation, rollup, key); });
   };
   const auto call_on = [&](std::string_view operation, const std::string& stored_row) {
     return call_from_view(operation,
                           {"ballpark_handle", stored_row + '.' + std::string(stored_rowid(definition)),
                            for_key(definition, 0, stored_row + ".{column}")});
   };
-  // In place of its least change, a stored group says only whether it has any.
+  // For a stored group, the column ballpark_least_change says only whether it has rows in the queue.
   const std::string stored_columns =
       rollup_sql(rollup,
                  "{keys}, ballpark_stored.{stored_rowid}, {lacks}, NULL,\n  CASE WHEN ballpark_has_queue "
                  "THEN {has_changes} "
                  "END, NULL, ballpark_handle",
                  {{"keys", each_key(definition, "ballpark_stored.{column}")},
-                  {"lacks", may_lack ? "ballpark_stored.ballpark_lacks" : "NULL"},
+                  {"lacks", has_unknown_outputs ? "ballpark_stored.ballpark_lacks" : "NULL"},
                   {"has_changes", call_on("ballpark_has_changes", "ballpark_stored")}});
-  const std::array arms{trial_of_filter, all_stored_groups, live_stored_groups, new_groups, groups_of_source};
+  const std::array arms{filter_sample_arm, all_stored_groups, live_stored_groups, new_groups,
+                        groups_of_source};
   return rollup_sql(
       rollup, join(arms, std::identity(), "\nUNION ALL"),
       {{"sample", call_from_view("ballpark_sample", {"ballpark_handle"})},
        {"sampled_keys", keys_from("ballpark_sampled_key")},
        {"filter_passed", call_from_view("ballpark_filter_passed", {"ballpark_handle", "ballpark_group.key"})},
        {"stored_columns", stored_columns},
-       {"stored", rollup.about.local_part(parts::stored)},
+       {"stored", rollup.about.unqualified_part(parts::stored)},
        // With the operands the other way round, SQLite 3.40 carries `key COLLATE NOCASE = 'A'` over to
        // ballpark_found without its COLLATE.
        {"has_found_keys",
         each_key(definition, "ballpark_stored.{column} IS ballpark_found.{column}", " AND ")},
        {"is_gone", call_on("ballpark_is_gone", "ballpark_found")},
        {"key_copies", each_key(definition, "min({expression}) AS {alias}_copy")},
-       {"queue", rollup.about.local_part(parts::pending)},
+       {"queue", rollup.about.unqualified_part(parts::pending)},
        {"live_ranges", call_from_view("ballpark_live_ranges", {"ballpark_handle"})},
        {"is_same",
         each_key(definition, "ballpark_stored.{column} IS ballpark_changed.{alias}_copy", " AND ")},
@@ -172,8 +175,8 @@ std::string every_group(const Rollup& rollup, bool may_lack) {
 
 // Nothing if the view of that name is the user's own.
 std::optional<std::string> sql_of_view(sqlite3* db, const About& about) {
-  const auto view = find_entry(db, about.schema, about.name);
-  if (!view || view->sql.find(about.local_part(parts::stored)) == std::string::npos) return {};
+  const auto view = find_table_or_view(db, about.schema, about.name);
+  if (!view || view->sql.find(about.unqualified_part(parts::stored)) == std::string::npos) return {};
   return view->sql;
 }
 
@@ -194,31 +197,31 @@ std::vector<std::string> triggers_on_view(sqlite3* db, const About& about) {
 void write_view(sqlite3* db, const Rollup& rollup) {
   const About& about = rollup.about;
   const Definition& definition = rollup.definition;
-  const bool may_lack =
+  const bool has_unknown_outputs =
       has_rows(db, rollup_sql(rollup, "SELECT 1 FROM {stored} WHERE ballpark_lacks IS NOT NULL"));
   const auto view_column = [&](const ViewColumn& column) {
     return fill("{value} AS {name}",
-                {{"value", column.is_key ? for_key(definition, column.place, "{alias}")
-                                         : output_in_view(rollup, column.place, may_lack)},
+                {{"value", column.is_key ? for_key(definition, column.position, "{alias}")
+                                         : output_in_view(rollup, column.position, has_unknown_outputs)},
                  {"name", quoted_name(column.name)}});
   };
   std::vector<std::string> lost_triggers = triggers_on_view(db, about);
   drop_view(db, about);
-  // A temporary one may be on a table of the same name in another database.
+  // A TEMP trigger that is still there was on a table of the same name in another database.
   for (const std::string& survivor : triggers_on_view(db, about)) std::erase(lost_triggers, survivor);
-  run(db, fill("CREATE VIEW {view} AS {one_read}SELECT {columns}\nFROM {one_row}({groups})",
+  run(db, fill("CREATE VIEW {view} AS {view_ctes}SELECT {columns}\nFROM {one_row}({groups})",
                {{"view", about.part(parts::view)},
-                {"one_read",
-                 rollup_sql(rollup, one_read,
+                {"view_ctes",
+                 rollup_sql(rollup, view_ctes,
                             {{"uses_stored", call_from_view("ballpark_uses_stored", {"ballpark_handle"})},
                              {"all_are_live", call_from_view("ballpark_all_are_live", {"ballpark_handle"})},
                              {"extension", quoted_name(collation_of_extension)},
-                             {"state", about.local_part(parts::state)},
-                             {"queue", about.local_part(parts::pending)},
+                             {"state", about.unqualified_part(parts::state)},
+                             {"queue", about.unqualified_part(parts::pending)},
                              {"name", quoted_text(about.name)}})},
                 {"columns", join(definition.view_columns, view_column, ",\n")},
                 {"one_row", definition.has_row_when_empty ? "(SELECT 1) LEFT JOIN " : ""},
-                {"groups", every_group(rollup, may_lack)}}));
+                {"groups", every_group(rollup, has_unknown_outputs)}}));
   for (const std::string& trigger : lost_triggers) run(db, trigger);
 }
 

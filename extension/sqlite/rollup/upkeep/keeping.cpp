@@ -6,7 +6,7 @@
 namespace ballpark::sqlite {
 namespace {
 
-// A value of ballpark_kept within one call, so that a condition that reads the clock is worked out only once.
+// A temporary value of ballpark_kept, so that a condition that reads the clock is evaluated only once.
 constexpr std::string_view being_forgotten = "2";
 
 // Sets ballpark_kept of the stored groups that pass both conditions, and returns their number.
@@ -15,7 +15,7 @@ int64_t set_kept(sqlite3* db, const Rollup& rollup, std::string_view value, std:
   const std::vector<Token> tokens = tokens_of(condition);
   int depth = 0;
   for (const Token& token : tokens) {
-    depth += change_of_depth(token);
+    depth += depth_change(token);
     if (depth < 0 || is_one_of(token, {";", "select"}) || (depth == 0 && token.is(",")))
       refuse_as_no_condition();
   }
@@ -26,9 +26,9 @@ int64_t set_kept(sqlite3* db, const Rollup& rollup, std::string_view value, std:
       FROM (SELECT {stored_rowid} AS ballpark_rowid, {key_columns} FROM {stored} WHERE {among}) AS {name}
       WHERE ({given}))",
                  {{"among", among}, {"name", quoted_name(rollup.about.name)}, {"given", text_of(tokens)}});
-  if (const auto mistake = mistake_in(db, matching)) {
+  if (const auto error = prepare_error(db, matching)) {
     fail(Fault::bad_parameter,
-         "the condition must be one expression over the roll-up's key columns: ", *mistake);
+         "the condition must be one expression over the roll-up's key columns: ", *error);
   }
   run(db,
       rollup_sql(rollup, "UPDATE {stored} SET ballpark_kept = {value} WHERE {stored_rowid} IN ({matching})",
@@ -42,7 +42,7 @@ int64_t keep_groups(sqlite3* db, const Rollup& rollup, std::string_view conditio
   return set_kept(db, rollup, "1", "1", condition);
 }
 
-// It merges nothing, and so also cures a group whose queued row no sketch can take.
+// It merges nothing, and so also repairs a group with a queued row that a sketch refuses.
 int64_t forget_groups(sqlite3* db, const Rollup& rollup, std::string_view condition) {
   const Definition& definition = rollup.definition;
   const auto sql = [&](std::string_view pattern, std::string_view counted = {}) {
@@ -59,8 +59,8 @@ int64_t forget_groups(sqlite3* db, const Rollup& rollup, std::string_view condit
   if (count == 0) return 0;
 
   run(db, sql(R"(DELETE FROM {queue} WHERE {queue_rowid} IN (
-                   SELECT ballpark_row.value FROM {changed_groups} CROSS JOIN temp.json_each(ballpark_queued) AS ballpark_row
-                   WHERE {kept} = {forgotten}))"));
+      SELECT ballpark_row.value FROM {changed_groups} CROSS JOIN temp.json_each(ballpark_queued) AS ballpark_row
+      WHERE {kept} = {forgotten}))"));
   if (!rollup.has_outlived_source()) {
     const std::string forgotten =
         sql("(SELECT {stored_keys} FROM {stored} WHERE ballpark_kept = {forgotten})");

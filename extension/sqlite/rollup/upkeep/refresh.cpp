@@ -12,7 +12,7 @@ bool was_renamed(const Rollup& rollup) {
   return rollup.source && rollup.source->names != rollup.about.last_names;
 }
 
-// A restore into a database that has the roll-up leaves its groups there twice.
+// Restoring a dump into a database that already has the roll-up leaves each group there twice.
 void remove_repeated_groups(sqlite3* db, const Rollup& rollup) {
   run(db, rollup_sql(rollup, R"(DELETE FROM {stored} WHERE {stored_rowid} NOT IN (
       SELECT max({stored_rowid}) FROM {stored} WHERE ballpark_kept GROUP BY {key_columns}))"));
@@ -28,7 +28,7 @@ void refresh_rollup(sqlite3* db, Transaction& transaction, const Rollup& rollup)
   const StateRow state = read_state(db, rollup.about);
   update_views(db, transaction, rollup);
   if (state.status != status::ready || problem_with_schema(db, rollup, state) ||
-      !has_keys_for_queue(db, rollup)) {
+      !can_evaluate_queued_keys(db, rollup)) {
     return rebuild_rollup(db, transaction, rollup);
   }
   store_changes(db, rollup);
@@ -65,21 +65,21 @@ void update_views(sqlite3* db, Transaction& transaction, const Rollup& rollup) {
     write_about(db, renamed);
   }
   if (has_view_of_1_2(db, rollup.about)) {
-    index_removals(db, transaction, rollup.about);
+    create_removals_index(db, transaction, rollup.about);
     write_view(db, rollup);
   }
 }
 
 Rollup recreate_schema_objects(sqlite3* db, Transaction& transaction, const Rollup& rollup) {
-  index_removals(db, transaction, rollup.about);
+  create_removals_index(db, transaction, rollup.about);
   Rollup current = with_current_types(db, rollup);
   if (read_state(db, rollup.about).status == status::restored) remove_repeated_groups(db, rollup);
   if (std::ranges::equal(current.definition.columns, rollup.definition.columns, {}, &Column::type,
                          &Column::type)) {
     store_changes_of_kept_groups(db, rollup);
-    write_schema(db, current);
+    write_views_and_triggers(db, current);
   } else {
-    carry_kept_groups_over(db, transaction, rollup, current);
+    copy_kept_groups(db, transaction, rollup, current);
   }
   return current;
 }

@@ -39,12 +39,12 @@ std::vector<StoredValue> stored_values_of(const Rollup& rollup) {
   return values;
 }
 
-// The places in that list of the column's key, or of its partial aggregates.
-std::vector<size_t> places_of(const Definition& definition, const ViewColumn& column) {
-  if (column.is_key) return {column.place};
-  std::vector<size_t> places = definition.outputs[column.place].partials;
-  for (size_t& place : places) place += definition.keys.size();
-  return places;
+// The positions in that list of the column's key, or of its partial aggregates.
+std::vector<size_t> positions_of(const Definition& definition, const ViewColumn& column) {
+  if (column.is_key) return {column.position};
+  std::vector<size_t> positions = definition.outputs[column.position].partials;
+  for (size_t& position : positions) position += definition.keys.size();
+  return positions;
 }
 
 bool differs_only_in_lost_columns(std::string_view old_sql, std::string_view new_sql,
@@ -71,28 +71,29 @@ void add_totals_of_sums(const Definition& definition, std::vector<StoredValue>& 
   }
 }
 
-// For each key and partial aggregate of `next`, the value of the old `stored` that it is copied from, or
-// NULL.
+// What each key and partial aggregate of `next` is copied from: a value of the old `stored`, or NULL.
 std::vector<StoredValue> find_sources(const Rollup& old, const Rollup& next) {
   std::vector<StoredValue> old_values = stored_values_of(old);
   const std::vector<StoredValue> new_values = stored_values_of(next);
   std::vector<StoredColumns::ViewColumn> old_columns;
   std::vector<StoredColumns::ViewColumn> new_columns;
   for (const ViewColumn& column : next.definition.view_columns) {
-    new_columns.push_back({.name = column.name, .place = places_of(next.definition, column)[0]});
+    new_columns.push_back({.name = column.name, .place = positions_of(next.definition, column)[0]});
   }
   for (const ViewColumn& column : old.definition.view_columns) {
-    const std::vector<size_t> places = places_of(old.definition, column);
-    const ViewColumn* const namesake = find_view_column(next.definition, column.name);
-    old_columns.push_back({.name = (namesake != nullptr ? *namesake : column).name, .place = places[0]});
-    if (namesake == nullptr) continue;
+    const std::vector<size_t> positions = positions_of(old.definition, column);
+    const ViewColumn* const same_named = find_view_column(next.definition, column.name);
+    old_columns.push_back(
+        {.name = (same_named != nullptr ? *same_named : column).name, .place = positions[0]});
+    if (same_named == nullptr) continue;
     // A new source, or one that a migration rebuilt, may have the same values under another name.
-    const std::vector<size_t> new_places = places_of(next.definition, *namesake);
+    const std::vector<size_t> new_positions = positions_of(next.definition, *same_named);
     const auto corresponds = [&](size_t from, size_t to) {
       return differs_only_in_lost_columns(old_values[from].sql, new_values[to].sql, next.source->table);
     };
-    if (!std::ranges::equal(places, new_places, corresponds)) continue;
-    for (size_t i = 0; i < places.size(); ++i) old_values[places[i]].sql = new_values[new_places[i]].sql;
+    if (!std::ranges::equal(positions, new_positions, corresponds)) continue;
+    for (size_t i = 0; i < positions.size(); ++i)
+      old_values[positions[i]].sql = new_values[new_positions[i]].sql;
   }
   add_totals_of_sums(old.definition, old_values);
 
@@ -100,14 +101,14 @@ std::vector<StoredValue> find_sources(const Rollup& old, const Rollup& next) {
   for (const StoredValue& value : old_values) texts.push_back(normalized_sql(value.sql));
   for (const StoredValue& value : new_values) texts.push_back(normalized_sql(value.sql));
   const std::vector<std::string_view> sql(texts.begin(), texts.end());
-  std::vector<int> places(new_values.size());
+  std::vector<int> positions(new_values.size());
   const std::string obstacle = match_stored_columns(
       {std::span(sql).first(old_values.size()), old.definition.keys.size(), old_columns},
-      {std::span(sql).last(new_values.size()), next.definition.keys.size(), new_columns}, places);
+      {std::span(sql).last(new_values.size()), next.definition.keys.size(), new_columns}, positions);
   if (!obstacle.empty()) refuse_to_lose_kept_groups(obstacle);
-  std::vector<StoredValue> sources(places.size());
-  for (size_t i = 0; i < places.size(); ++i) {
-    if (places[i] != no_source) sources[i] = old_values[static_cast<size_t>(places[i])];
+  std::vector<StoredValue> sources(positions.size());
+  for (size_t i = 0; i < positions.size(); ++i) {
+    if (positions[i] != no_source) sources[i] = old_values[static_cast<size_t>(positions[i])];
   }
   return sources;
 }
@@ -145,7 +146,7 @@ std::vector<QualifiedName> working_views(sqlite3* db, const About& about) {
   for (const std::string& schema : schema_names(db)) {
     if (schema != about.schema && schema != "temp") continue;
     for (const Row& view : read_schema(db, schema, "name", "type = 'view'")) {
-      if (!mistake_in(db, "SELECT * FROM " + name_of(schema, view[0])))
+      if (!prepare_error(db, "SELECT * FROM " + name_of(schema, view[0])))
         views.push_back({.schema = schema, .name = view[0]});
     }
   }
@@ -154,7 +155,7 @@ std::vector<QualifiedName> working_views(sqlite3* db, const About& about) {
 
 }  // namespace
 
-void carry_kept_groups_over(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next) {
+void copy_kept_groups(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next) {
   store_changes_of_kept_groups(db, old);
   const std::string kept_groups = has_kept_groups(db, old) ? kept_groups_for(old, next) : "";
   replace_parts(db, transaction, next, kept_groups);
@@ -165,12 +166,12 @@ void carry_kept_groups_over(sqlite3* db, Transaction& transaction, const Rollup&
 
 void replace_definition(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next) {
   const std::vector<QualifiedName> views = working_views(db, old.about);
-  // The user's triggers go with it, as one that names a lost column would stop every rename too.
+  // That drops the user's INSTEAD OF triggers, as one that names a lost column would stop every rename too.
   if (!keeps_every_column(old.definition, next.definition)) drop_view(db, old.about);
-  carry_kept_groups_over(db, transaction, old, next);
+  copy_kept_groups(db, transaction, old, next);
   for (const QualifiedName& view : views) {
-    if (const auto mistake = mistake_in(db, "SELECT * FROM " + name_of(view.schema, view.name))) {
-      fail(Fault::bad_parameter, "the view ", view.name, " would break (", *mistake,
+    if (const auto error = prepare_error(db, "SELECT * FROM " + name_of(view.schema, view.name))) {
+      fail(Fault::bad_parameter, "the view ", view.name, " would break (", *error,
            "); drop it first, or add columns only at the end");
     }
   }

@@ -8,7 +8,9 @@ void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view amo
   const Definition& definition = rollup.definition;
   const size_t partial_count = definition.partials.size();
   // The partial aggregates are the first parameters, and the rowid or the keys follow them.
-  const auto after_partials = [&](size_t place) { return '?' + std::to_string(partial_count + place + 1); };
+  const auto after_partials = [&](size_t position) {
+    return '?' + std::to_string(partial_count + position + 1);
+  };
   enum Field { rowid, queued_rowids, least_change, first_key };
   PreparedQuery changed(
       db, rollup_sql(rollup,
@@ -17,7 +19,7 @@ void store_changes_where(sqlite3* db, const Rollup& rollup, std::string_view amo
                      {{"least_change", least_change_unless_kept}, {"among", among}}));
   PreparedQuery insert(
       db, rollup_sql(rollup, "{insert_into_stored} VALUES ({kept_if_new}, NULL, {keys}, {partials})",
-                     {{"keys", join_places(definition.keys.size(), after_partials)},
+                     {{"keys", join_numbered(definition.keys.size(), after_partials)},
                       {"partials", each_partial(definition, "?{number}")}}));
   PreparedQuery update(db,
                        rollup_sql(rollup, "UPDATE {stored} SET {assignments} WHERE {stored_rowid} = {rowid}",
@@ -75,7 +77,7 @@ void count_source(sqlite3* db, const Rollup& rollup) {
 }
 
 void discard_rows_without_keys(sqlite3* db, const Rollup& rollup) {
-  if (has_keys_for_queue(db, rollup)) return;
+  if (can_evaluate_queued_keys(db, rollup)) return;
   PreparedQuery rowids(db, rollup_sql(rollup, "SELECT {queue_rowid} FROM {queue}"));
   PreparedQuery keys(
       db,
@@ -83,7 +85,7 @@ void discard_rows_without_keys(sqlite3* db, const Rollup& rollup) {
   PreparedQuery remove(db, rollup_sql(rollup, "DELETE FROM {queue} WHERE {queue_rowid} = ?"));
   for (OwnedValues row = rowids.next_row(); !row.empty(); row = rowids.next_row()) {
     keys.bind(1, row[0].get());
-    if (!mistake_of([&] { keys.only_row(); })) continue;
+    if (!catch_sql_error([&] { keys.only_row(); })) continue;
     remove.bind(1, row[0].get());
     remove.only_row();
   }

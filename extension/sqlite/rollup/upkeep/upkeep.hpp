@@ -35,7 +35,7 @@ void update_views(sqlite3* db, Transaction& transaction, const Rollup& rollup);
 Rollup recreate_schema_objects(sqlite3* db, Transaction& transaction, const Rollup& rollup);
 
 // Leaves the parts of `next` with only the kept groups, and no status. Refuses a change that would lose them.
-void carry_kept_groups_over(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next);
+void copy_kept_groups(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next);
 // The same, and also refuses a change that would break a view that reads the roll-up.
 void replace_definition(sqlite3* db, Transaction& transaction, const Rollup& old, const Rollup& next);
 
