@@ -98,6 +98,7 @@ std::vector<StoredValue> find_sources(const Rollup& old, const Rollup& next) {
   add_totals_of_sums(old.definition, old_values);
 
   std::vector<std::string> texts;
+  texts.reserve(old_values.size() + new_values.size());
   for (const StoredValue& value : old_values) texts.push_back(normalized_sql(value.sql));
   for (const StoredValue& value : new_values) texts.push_back(normalized_sql(value.sql));
   const std::vector<std::string_view> sql(texts.begin(), texts.end());
