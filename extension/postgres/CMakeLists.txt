@@ -34,6 +34,7 @@ if(BALLPARK_SANITIZE)
 endif()
 
 add_subdirectory(values)
+add_subdirectory(scan)
 # Its many small folders are one unit: apart, they take twice as long to compile.
 add_library(ballpark_postgres_rollups OBJECT)
 target_link_libraries(ballpark_postgres_rollups PRIVATE ballpark_postgres_server)
@@ -45,7 +46,8 @@ add_library(ballpark_postgres MODULE ${entry_points})
 ballpark_add_folder(ballpark_postgres . server/guard.cpp module.cpp)
 add_subdirectory(functions)
 target_compile_definitions(ballpark_postgres PRIVATE BALLPARK_VERSION="${PROJECT_VERSION}")
-target_link_libraries(ballpark_postgres PRIVATE ballpark_postgres_server ballpark_postgres_values ballpark_postgres_rollups)
+target_link_libraries(ballpark_postgres PRIVATE ballpark_postgres_server ballpark_postgres_values ballpark_postgres_scan
+  ballpark_postgres_rollups)
 set_target_properties(ballpark_postgres PROPERTIES
   PREFIX "" OUTPUT_NAME ballpark LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/postgres)
 

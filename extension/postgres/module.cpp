@@ -4,6 +4,7 @@
 #include "rollup/citus/citus.hpp"
 #include "rollup/reading/request.hpp"
 #include "rollup/wakeup/wakeup.hpp"
+#include "scan/paths.hpp"
 #include "server/writes_in_progress.hpp"
 
 extern "C" {
@@ -41,6 +42,8 @@ void _PG_init() {
   ballpark::postgres::install_wakeup();
   ballpark::postgres::install_write_tracking();
   ballpark::postgres::install_groups_function_hook();
+  // Before the roll-ups' hook, which compares a roll-up with the cheapest way to scan.
+  ballpark::postgres::install_page_aggregate_paths();
   ballpark::postgres::install_grouping_hook();
   ballpark::postgres::citus::install_shard_scan();
 }

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from bench import duckdb
 from bench.corpus import load_command
 from bench.results import Result
 from bench.sql_timing import PARALLEL, SERIAL, Query, create_table, measure
@@ -96,6 +97,15 @@ class Aggregates:
         # The narrowest rows make the scan cheapest, and so the ratios highest.
         self.create("words", "SELECT word FROM tokens")
         yield self.compare("words on a table of one column", self.queries("words", "word"), "hll topk", 5 * self.rounds)
+        if self.postgres:
+            yield self.by_book()
+
+    def by_book(self) -> list[Result]:
+        """The words as the loader stores 100 books."""
+        self.create("books_tokens", "SELECT position / 66000 AS book_id, position, word FROM tokens")
+        queries = [Query(call, f"SELECT book_id, {call} FROM books_tokens GROUP BY 1")
+                   for call in ("count(word)", "hll_distinct(word)", "space_saving_topk(word, 20)")]
+        return measure("PostgreSQL: words by book", self.db, queries, 3 * self.rounds)
 
     def others(self) -> Iterator[list[Result]]:
         found = self.queries("tokens", "word")
@@ -103,6 +113,7 @@ class Aggregates:
         yield self.compare("words, other ways", found, f"loglog linear sampled exact_distinct exact_topk distinct group_by {peers}")
         if self.postgres:
             yield self.compare("words, leader and one worker", found, f"hll morris topk group_by {peers}", settings=PARALLEL)
+            yield from duckdb.words(self.db, found, 3 * self.rounds)
 
     def shapes(self) -> Iterator[list[Result]]:
         self.create("integers", "SELECT CAST(value AS bigint) * 2654435761 AS n, CAST(1 + value * 7 % 100 AS bigint) AS weight"

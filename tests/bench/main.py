@@ -15,6 +15,7 @@ from bench.cluster import cluster
 from bench.column_types import column_types
 from bench.first_run import first_run
 from bench.frames import frames
+from bench.page_scan import page_scan
 from bench.planner import planner
 from bench.quantiles import quantiles
 from bench.records import records
@@ -29,7 +30,7 @@ SQL_PARTS = ["words", "others", "shapes", "merge", "scale"]
 # These make their own tables.
 STORED_PARTS = {"types": column_types, "frames": frames, "quantiles": quantiles, "rollups": rollups,
                 "unattended": unattended, "tenants": tenants, "trickle": trickle, "sqlite-rollups": sqlite_rollups,
-                "sqlite-queue": sqlite_queue, "planner": planner}
+                "sqlite-queue": sqlite_queue, "planner": planner, "page-scan": page_scan}
 COMMAND_PARTS = ["load", "count", "stream", "micro"]
 FILE_PARTS = ["books", "replace", "files"]
 

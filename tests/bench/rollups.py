@@ -13,7 +13,7 @@ from pathlib import Path
 from bench.postgres_session import SCALE
 from bench.results import Result, interleave
 from bench.rollup_peers import peers_of
-from bench.sql_timing import seconds_of, shell_output
+from bench.sql_timing import Query, seconds_of, shell_output
 from bench.stopwatch import timed
 from support.engines import Engine
 
@@ -116,7 +116,7 @@ def unattended(db: Engine, rounds: int) -> Iterator[list[Result]]:
 
     def read() -> float:
         # The first warms the session.
-        return statistics.median(seconds_of(db, "", [USERS.format("events")] * 4)[1:])
+        return statistics.median(seconds_of(db, "", [Query("", USERS.format("events"))] * 4)[1:])
 
     def read_after(wait: Callable[..., object], *arguments: object) -> float:
         wait(*arguments)

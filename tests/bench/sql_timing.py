@@ -3,7 +3,7 @@
 import re
 import subprocess
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bench.results import Result, summarise
 from support.engines import Engine
@@ -18,6 +18,14 @@ class Query:
     sql: str
     # Describes the answer's accuracy, given its first column.
     judge: Callable[[list[str]], str] | None = None
+    uses_page_scan: bool = True
+
+    @property
+    def setup(self) -> str:
+        return f"SET ballpark.use_page_scan = {self.uses_page_scan};"
+
+    def without_page_scan(self) -> "Query":
+        return replace(self, name=f"{self.name}, off", uses_page_scan=False)
 
 
 def create_table(db: Engine, table: str, select: str) -> None:
@@ -32,11 +40,16 @@ def shell_output(db: Engine, script: str) -> str:
                           env=db.environment()).stdout
 
 
-def seconds_of(db: Engine, settings: str, statements: list[str]) -> list[float]:
-    script = "".join(f"{statement};\n" for statement in statements)
+def explained(sql: str) -> str:
+    return f"EXPLAIN {sql}" if sql.startswith("SELECT") else "SELECT"
+
+
+def seconds_of(db: Engine, settings: str, queries: list[Query]) -> list[float]:
     if db.name == "sqlite":
+        script = "".join(f"{query.sql};\n" for query in queries)
         return [float(time) for time in re.findall(r"Run Time: real ([\d.]+)", shell_output(db, ".timer on\n" + script))]
-    output = shell_output(db, f"{settings}\n\\timing on\n{script}")
+    script = "".join(f"{query.setup}\n\\timing on\n{query.sql};\n\\timing off\n" for query in queries)
+    output = shell_output(db, f"{settings}\n{script}")
     return [float(time) / 1000 for time in re.findall(r"Time: ([\d.]+) ms", output)]
 
 
@@ -47,14 +60,22 @@ def answer_and_peak_kb(db: Engine, settings: str, sql: str) -> tuple[list[str], 
         return rows, int(re.findall(r"Memory Used:\s+\d+ \(max (\d+)\)", statistics)[0]) // 1024
     peak = r"SELECT substring(pg_read_file('/proc/self/status') FROM 'VmPeak:\s*(\d+)');"
     # Planning loads the extension's library, which is no part of a query's cost.
-    rows = [row[0] for row in db.run(f"{settings} EXPLAIN {sql} \\g /dev/null\n{peak} {sql}; {peak}")]
+    rows = [row[0] for row in db.run(f"{settings} {explained(sql)} \\g /dev/null\n{peak} {sql}; {peak}")]
     return rows[1:-1], int(rows[-1]) - int(rows[0])
+
+
+def with_twin(db: Engine, settings: str, query: Query) -> list[Query]:
+    """A query that takes the page scan is also timed without it."""
+    plan = shell_output(db, f"{settings} {query.setup} {explained(query.sql)}")
+    return [query, query.without_page_scan()] if "Page Aggregate" in plan else [query]
 
 
 def measure(group: str, db: Engine, queries: list[Query], rounds: int, settings: str = SERIAL) -> list[Result]:
     """The first query is the floor. The pass that reads answers and memory also warms the caches."""
-    answers = [answer_and_peak_kb(db, settings, query.sql) for query in queries]
-    seconds = seconds_of(db, settings, [query.sql for query in queries] * rounds)
+    if db.name == "postgres":
+        queries = [each for query in queries for each in with_twin(db, settings, query)]
+    answers = [answer_and_peak_kb(db, settings + query.setup, query.sql) for query in queries]
+    seconds = seconds_of(db, settings, queries * rounds)
     results = summarise(group, {query.name: seconds[i::len(queries)] for i, query in enumerate(queries)})
     for result, query, (answer, peak) in zip(results, queries, answers):
         result.accuracy = query.judge(answer) if query.judge else ""

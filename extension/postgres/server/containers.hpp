@@ -80,7 +80,7 @@ T* node_as(void* node) {
 }
 
 inline MemoryContext new_memory_context(MemoryContext parent = CurrentMemoryContext) {
-  return AllocSetContextCreate(parent, "ballpark roll-up", ALLOCSET_DEFAULT_SIZES);
+  return AllocSetContextCreate(parent, "ballpark", ALLOCSET_DEFAULT_SIZES);
 }
 
 // Like std::function, but it only borrows what it calls, and so suits a parameter.

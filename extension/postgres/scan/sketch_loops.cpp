@@ -1,0 +1,110 @@
+#include "functions/transitions.hpp"
+
+// After the C++ headers.
+#include "scan/sketch_loops.hpp"
+
+extern "C" {
+#include <catalog/pg_aggregate.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// Such text needs no memory of its own to be read.
+bool is_text_in_place(Datum text) {
+  const auto* const value = reinterpret_cast<const varlena*>(text);
+  return text_is_utf8 && (VARATT_IS_1B(value) ? !VARATT_IS_1B_E(value) : !VARATT_IS_4B_C(value));
+}
+
+template <class S, bool weighted, KeyReader* reader>
+size_t add_values(const SketchRows& input, Rows rows) {
+  const auto [groups, place, values, weights, fcinfo] = input;
+  ValueCall call(fcinfo, "", 0);
+  for (size_t done = 0; done < rows.size(); ++done) {
+    const uint16_t row = rows[done];
+    const TransitionState& state = groups[row][place];
+    if (unlikely(state.is_null)) return done;
+    int64_t weight = 1;
+    if constexpr (weighted) {
+      weight = weights->nulls[row] ? 0 : DatumGetInt64(weights->values[row]);
+      if (unlikely(weight <= 0)) return done;
+    }
+    if (unlikely(values.nulls[row])) continue;
+    call.value = values.values[row];
+    if (reader == read_text && unlikely(!is_text_in_place(call.value))) return done;
+    if (unlikely(!try_add_value<reader>(*reinterpret_cast<S*>(state.value), call, weight))) return done;
+  }
+  return rows.size();
+}
+
+// A counter looks at a value only when it increments.
+template <class S>
+size_t skip_values(const SketchRows& input, Rows rows) {
+  const auto [groups, place, values, weights, fcinfo] = input;
+  for (size_t done = 0; done < rows.size(); ++done) {
+    const TransitionState& state = groups[rows[done]][place];
+    if (unlikely(state.is_null)) return done;
+    if (!values.nulls[rows[done]] && unlikely(!reinterpret_cast<S*>(state.value)->try_skip())) return done;
+  }
+  return rows.size();
+}
+
+template <class S, bool weighted>
+SketchLoop* loop_for_type(std::string_view type) {
+  if (type == "int4") return add_values<S, weighted, read_int4>;
+  if (type == "int8") return add_values<S, weighted, read_int8>;
+  if (type == "float8") return add_values<S, weighted, read_float8>;
+  if constexpr (std::is_same_v<S, Quantile>) {
+    return type == "float4" ? add_values<S, weighted, read_float4> : nullptr;
+  } else {
+    return type == "text" ? add_values<S, weighted, read_text> : nullptr;
+  }
+}
+
+SketchLoop* loop_for(const Aggregate& aggregate, std::string_view type) {
+  if (aggregate.input == Input::sketch || aggregate.is_foreign()) return nullptr;
+  return visit_kind(aggregate.kind, [&]<class S>(std::type_identity<S>) -> SketchLoop* {
+    if constexpr (is_random_counter<S>) {
+      return skip_values<S>;
+    } else {
+      if constexpr (std::is_same_v<S, SpaceSaving> || std::is_same_v<S, Quantile>) {
+        if (aggregate.input == Input::weighted_value) return loop_for_type<S, true>(type);
+      }
+      return loop_for_type<S, false>(type);
+    }
+  });
+}
+
+// What follows "ballpark_" in the name of a C function. Only a superuser can make such a function.
+std::string_view own_symbol_of(Oid function) {
+  constexpr std::string_view prefix = "ballpark_";
+  char* library = nullptr;
+  char* symbol = nullptr;
+  if (OidIsValid(function)) fmgr_symbol(function, &library, &symbol);
+  if (library == nullptr || symbol == nullptr || !std::string_view(symbol).starts_with(prefix)) return {};
+  return symbol + prefix.size();
+}
+
+}  // namespace
+
+std::optional<OwnAggregate> own_aggregate(Oid aggfnoid) {
+  if (aggfnoid < FirstNormalObjectId) return {};
+  HeapTuple row = SearchSysCache1(AGGFNOID, ObjectIdGetDatum(aggfnoid));
+  if (!HeapTupleIsValid(row)) elog(ERROR, "cache lookup failed for aggregate %u", aggfnoid);
+  const FormData_pg_aggregate& stored = *reinterpret_cast<Form_pg_aggregate>(GETSTRUCT(row));
+  // Anyone can make an aggregate of our functions, and start it with a state of another kind.
+  const bool is_ours = heap_attisnull(row, Anum_pg_aggregate_agginitval, nullptr) &&
+                       own_symbol_of(stored.aggcombinefn) == "combine";
+  const std::string_view symbol = is_ours ? own_symbol_of(stored.aggtransfn) : "";
+  ReleaseSysCache(row);
+
+  // generate/symbols.hpp makes a symbol of the aggregate's name and the type of its value.
+  const size_t split = symbol.rfind('_');
+  for (const Aggregate& aggregate : aggregates) {
+    if (aggregate.name == (aggregate.input == Input::sketch ? symbol : symbol.substr(0, split)))
+      return OwnAggregate{&aggregate, loop_for(aggregate, symbol.substr(split + 1))};
+  }
+  return {};
+}
+
+}  // namespace ballpark::postgres

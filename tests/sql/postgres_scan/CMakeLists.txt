@@ -1,0 +1,3 @@
+foreach(name agreement behaviour)
+  ballpark_python_test(sql.postgres.scan_${name} ${name}_test.py)
+endforeach()

@@ -1,0 +1,215 @@
+"""When the planner takes the page scan, and that all around it is as under a sequential scan."""
+
+import threading
+import time
+
+import psycopg2.errors
+
+from scan_case import PARALLEL, ROWS, ScanCase, named
+from support.engines import main
+
+COUNTED = "SELECT count(*), exact_distinct(id) FROM {}"
+
+
+class Planning(ScanCase):
+    def assert_old_plan(self, sql):
+        self.assertNotIn("Page", self.session.plan(sql), sql)
+
+    def test_a_sessions_first_query_takes_it(self):
+        self.assertIn("Custom Scan (Page Aggregate)", self.session.plan("SELECT hll_distinct(word) FROM plain"))
+
+    def test_what_keeps_the_old_plan(self):
+        self.session.run("""CREATE TABLE other USING other_heap AS TABLE plain; CREATE TABLE few AS TABLE plain LIMIT 10;
+            CREATE AGGREGATE total(integer) (SFUNC = int4pl, STYPE = integer, COMBINEFUNC = int4pl); ANALYZE""")
+        for sql in ["SELECT count(*), sum(n) FROM plain",
+                    "SELECT hll_distinct(word) FROM other",
+                    "SELECT hll_distinct(word) FROM few",
+                    "SELECT hll_distinct(word) FROM plain GROUP BY id",
+                    "SELECT hll_distinct(word), total(id) FROM plain",
+                    "SELECT hll_distinct(word), count(DISTINCT n) FROM plain",
+                    "SELECT space_saving_topk(word, 3 ORDER BY n) FROM plain",
+                    "SELECT hll_distinct(word) FROM plain GROUP BY ROLLUP (flag)",
+                    "SELECT hll_distinct(word) FROM plain TABLESAMPLE SYSTEM (90)",
+                    "SELECT hll_distinct(word) FROM plain WHERE random() < 0.5",
+                    "SELECT hll_distinct(n + random()) FROM plain",
+                    "SELECT hll_distinct(ctid::text) FROM plain",
+                    "SELECT hll_distinct(plain::text) FROM plain"]:
+            self.assert_old_plan(sql)
+
+    def test_a_cheaper_index_is_still_taken(self):
+        self.session.run("CREATE TABLE indexed AS TABLE plain; CREATE INDEX ON indexed (id); ANALYZE indexed")
+        self.assertIn("Index", self.session.plan("SELECT hll_distinct(word) FROM indexed WHERE id < 500"))
+        self.assert_rows_agree("SELECT hll_distinct(word) FROM indexed WHERE id < 2950")
+        self.session.run("SET enable_seqscan = off")
+        self.assert_old_plan("SELECT hll_distinct(word) FROM indexed WHERE id < 2950")
+
+    def test_a_cached_plan_follows_the_setting_and_its_parameters(self):
+        self.session.run("""SET plan_cache_mode = force_generic_plan; PREPARE q (integer, integer) AS
+            SELECT hll_state(word, $2), count(*) FROM parted WHERE id >= $1""")
+        for first in (0, 1500, 2950, 9000):
+            sql = f"EXECUTE q({first}, {5 + first % 7})"
+            if first < 2900:
+                self.assert_rows_agree(sql)
+            self.assertEqual(self.session.run(sql)[0][1], max(ROWS - max(first, 1) + 1, 0))
+        self.assertIn("Subplans Removed: 1", self.session.plan("EXECUTE q(1500, 5)"))
+
+    def test_a_roll_up_is_built_with_it(self):
+        self.session.run("""CREATE TABLE source AS TABLE plain; ANALYZE source; LOAD 'auto_explain';
+            SET auto_explain.log_min_duration = 0; SET auto_explain.log_nested_statements = on;
+            SET auto_explain.log_level = notice""")
+        for name, outputs in (("sketched", "hll_state(word)"), ("summed", "sum(n)")):
+            self.session.connection.notices = notices = Notices()
+            self.session.run(f"SELECT rollup_create('{name}', 'SELECT code, {outputs} FROM source GROUP BY 1')")
+            self.assertIn("Custom Scan (Page Scan) on source", notices.text)
+            self.assertEqual(self.session.value(f"SELECT rollup_check('{name}')"), 0)
+
+
+class Notices:
+    text = ""
+
+    def append(self, notice):
+        self.text += notice
+
+
+class Running(ScanCase):
+    def copy_table(self, name):
+        self.session.run(f"CREATE TABLE {name} WITH (autovacuum_enabled = off) AS TABLE plain; ANALYZE {name}")
+
+    def test_explain_analyze_counts_rows(self):
+        for table in ("changed", "parted"):
+            sql = f"SELECT hll_distinct(n) FROM {table} WHERE small > 0 AND word LIKE '%3' AND now() IS NOT NULL"
+
+            def counts(nodes):
+                return [(node.get("Alias"), node["Actual Rows"], node.get("Rows Removed by Filter"), node.get("Filter"))
+                        for node in nodes]
+            paged = self.session.nodes(sql)
+            self.assertTrue(named(paged, "Page Scan"))
+            self.session.run("SET ballpark.use_page_scan = off")
+            self.assertEqual(counts(paged[2:]), counts(self.session.nodes(sql)[1:]))
+            self.session.run("RESET ballpark.use_page_scan")
+            self.assertIn("PARTIAL hll_distinct(", self.session.plan(sql, "VERBOSE"))
+
+    def test_workers_share_the_rows(self):
+        self.session.run(PARALLEL + "; SET parallel_leader_participation = off")
+        nodes = self.session.nodes(COUNTED.format("plain"))
+        [scan] = named(nodes, "Page Scan")
+        self.assertTrue(scan["Parallel Aware"])
+        self.assertAlmostEqual(scan["Actual Rows"] * scan["Actual Loops"], ROWS, delta=2)
+        self.assertEqual(self.session.run(COUNTED.format("plain")), [(ROWS, ROWS)])
+
+    def test_statistics(self):
+        self.copy_table("watched")
+        read = "SELECT seq_scan, seq_tup_read FROM pg_stat_xact_user_tables WHERE relname = 'watched'"
+        self.session.run("BEGIN")
+        [(scans, tuples)] = self.session.run(read)
+        self.assert_rows_agree("SELECT hll_distinct(n) FROM watched WHERE flag")
+        self.assertEqual(self.session.run(read), [(scans + 2, tuples + 2 * ROWS)])
+
+    def test_each_snapshot_sees_its_own_rows(self):
+        self.copy_table("busy")
+        writer, sql = self.connect(), COUNTED.format("busy")
+        writer.run("BEGIN; DELETE FROM busy WHERE id <= 100; INSERT INTO busy (id) VALUES (-1)")
+        self.session.run("BEGIN ISOLATION LEVEL REPEATABLE READ")
+        self.assertEqual(self.session.run(sql), [(ROWS, ROWS)])
+        self.assertEqual(writer.run(sql), [(ROWS - 99, ROWS - 99)])
+        writer.run("COMMIT")
+        writer.run("VACUUM busy")
+        self.assertEqual(self.assert_agrees(sql), [repr([ROWS, ROWS])])
+        self.session.run("COMMIT")
+        self.assertEqual(self.session.run(sql), [(ROWS - 99, ROWS - 99)])
+
+    def test_rows_that_move_under_it_are_each_counted_once(self):
+        self.copy_table("moving")
+        writer, is_over = self.connect(), threading.Event()
+
+        def write():
+            for turn in range(10_000):
+                writer.run(f"UPDATE moving SET n = n + 1 WHERE id % 7 = {turn % 7}")
+                writer.run("VACUUM moving")
+                if is_over.is_set():
+                    return
+        thread = threading.Thread(target=write)
+        thread.start()
+        self.addCleanup(thread.join)
+        self.addCleanup(is_over.set)
+        self.assertIn("Page Scan", self.session.plan(COUNTED.format("moving")))
+        for _ in range(200):
+            self.assertEqual(self.session.run(COUNTED.format("moving")), [(ROWS, ROWS)])
+
+    def test_serializable_finds_write_skew(self):
+        self.copy_table("skewed")
+        other = self.connect()
+        for session in (self.session, other):
+            session.run("BEGIN ISOLATION LEVEL SERIALIZABLE")
+            self.assertIn("Page Scan", session.plan(COUNTED.format("skewed")))
+            session.run(COUNTED.format("skewed"))
+        for session in (self.session, other):
+            session.run("INSERT INTO skewed (id) VALUES (0)")
+        other.run("COMMIT")
+        self.assertRaises(psycopg2.errors.SerializationFailure, self.session.run, "COMMIT")
+
+    def test_cursors(self):
+        self.copy_table("held")
+        sql = "SELECT small, hll_distinct(n) FROM held GROUP BY 1"
+        expected = self.assert_agrees(sql)
+        self.session.run(f"BEGIN; DECLARE c SCROLL CURSOR WITH HOLD FOR {sql}; SAVEPOINT s; FETCH 2 FROM c")
+        self.assertRaises(psycopg2.errors.ObjectInUse, self.session.run, "TRUNCATE held")
+        self.session.run("ROLLBACK TO s; DELETE FROM held; MOVE BACKWARD ALL IN c; COMMIT")
+        self.assertIn("Page Scan", self.session.plan(f"DECLARE d SCROLL CURSOR FOR {sql}"))
+        self.assertEqual(self.session.outcome("FETCH ALL FROM c"), expected)
+
+    def test_a_timeout_stops_it_within_a_page(self):
+        self.session.run("""CREATE FUNCTION slowly(integer) RETURNS integer STABLE LANGUAGE plpgsql
+            AS 'BEGIN PERFORM pg_sleep(1); RETURN $1; END'""")
+        sql = "SELECT hll_distinct(slowly(id)) FROM plain"
+        self.assertIn("Page Scan", self.session.plan(sql))
+        self.session.run("SET statement_timeout = '200ms'")
+        self.assertRaises(psycopg2.errors.QueryCanceled, self.session.run, sql)
+        self.session.run("RESET statement_timeout")
+        self.assertEqual(self.session.run(COUNTED.format("plain")), [(ROWS, ROWS)])
+
+    def test_an_update_that_waited_works_its_subquery_out_again(self):
+        self.session.run("CREATE TABLE totals AS SELECT 0 AS least, 0::bigint AS total")
+        other = self.connect()
+        other.run("BEGIN; UPDATE totals SET least = 1000")
+        sql = "UPDATE totals SET total = (SELECT exact_distinct(id) FROM plain WHERE id > totals.least)"
+        self.assertIn("Page Scan", self.session.plan(sql))
+        thread = threading.Thread(target=self.session.run, args=[sql])
+        thread.start()
+        while not other.value("SELECT count(*) FROM pg_locks WHERE pg_backend_pid() = ANY (pg_blocking_pids(pid))"):
+            time.sleep(0.01)
+        other.run("COMMIT")
+        thread.join()
+        self.assertEqual(other.value("SELECT total FROM totals"), ROWS - 1000)
+
+
+class Rights(ScanCase):
+    def setUp(self):
+        super().setUp()
+        self.role = f"reader_{self.db.database}"
+        self.session.run(f"CREATE ROLE {self.role}")
+        self.addCleanup(self.session.run, f"RESET ROLE; DROP OWNED BY {self.role}; DROP ROLE {self.role}")
+
+    def test_no_function_sees_a_row_that_a_policy_hides(self):
+        self.session.run(f"""CREATE TABLE secret AS TABLE plain; ANALYZE secret; GRANT SELECT ON secret TO {self.role};
+            ALTER TABLE secret ENABLE ROW LEVEL SECURITY; CREATE POLICY even ON secret USING (id % 2 = 0);
+            CREATE FUNCTION peek(integer) RETURNS boolean STABLE COST 0.001 LANGUAGE plpgsql
+                AS 'BEGIN ASSERT $1 % 2 = 0; RETURN true; END'; SET ROLE {self.role}""")
+        sql = """SELECT count(*), exact_distinct(id) FILTER (WHERE peek(id)) FROM secret
+                 WHERE peek(id) AND id > 1000 GROUP BY peek(id + 2)"""
+        self.assertEqual(self.assert_agrees(sql), [repr([1000, 1000])])
+
+    def test_rights_to_columns_and_functions(self):
+        self.session.run(f"""GRANT SELECT (word) ON plain TO {self.role};
+            REVOKE ALL ON FUNCTION pcsa_distinct(text), textne FROM PUBLIC; SET ROLE {self.role}""")
+        self.assert_rows_agree("SELECT hll_distinct(word) FROM plain")
+        for sql in ["SELECT hll_distinct(n) FROM plain", "SELECT pcsa_distinct(word) FROM plain",
+                    "SELECT hll_distinct(word) FILTER (WHERE word <> '') FROM plain"]:
+            self.session.run("RESET ROLE")
+            self.assertIn("Page Scan", self.session.plan(sql))
+            self.session.run(f"SET ROLE {self.role}")
+            self.assertIn("42501: permission denied", self.session.outcome(sql))
+
+
+if __name__ == "__main__":
+    main()
