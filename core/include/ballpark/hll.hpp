@@ -45,6 +45,12 @@ class Hll : public Sketch {
     return true;
   }
   Owned<Hll> with_room_for(Host& host, const Key& key) const;
+  // Starts to bring this hash's register or slot into the cache.
+  void prefetch(uint64_t hash) const {
+    const size_t offset =
+        is_sparse() ? (hash & (slot_count_ - 1U)) * sizeof hash : scale_hash(hash, register_count());
+    __builtin_prefetch(at<char>(sizeof(Hll) + offset));
+  }
 
   // For a foreign sketch only. The first is false if it needs room, or if the second would refuse the key.
   bool try_add_foreign(const Key& key);

@@ -37,8 +37,8 @@ BatchAggregate::BatchAggregate(Aggref* aggref, size_t place, PlanState* parent, 
                                                                          constant.constisnull};
     } else if (column == nullptr) {
       argument.expression = ExecInitExpr(target->expr, parent);
-      has_expressions_ = true;
     }
+    takes_one_column_ = target->resno == 1 ? column != nullptr : takes_one_column_ && IsA(expression, Const);
     // A loop reads columns, and takes the parameters to be those of the group's first row.
     const bool is_input = own && target->resno <= own->aggregate->input_count();
     if (is_input ? column == nullptr : !is_same_for_all_rows(expression)) sketch_loop_ = nullptr;
@@ -48,7 +48,7 @@ BatchAggregate::BatchAggregate(Aggref* aggref, size_t place, PlanState* parent, 
 }
 
 void BatchAggregate::add_row(Columns columns, size_t row, TransitionState& state) {
-  ExprContext* const context = has_expressions_ ? context_.at(columns, row) : context_.without_row();
+  ExprContext* const context = context_.at(columns, row);
   NullableDatum* passed = transition_.arguments().data();
   for (const Argument& argument : arguments_) {
     if (argument.column >= 0) {
@@ -60,7 +60,18 @@ void BatchAggregate::add_row(Columns columns, size_t row, TransitionState& state
     ++passed;
   }
   transition_.advance(state);
-  if (!has_expressions_) ResetExprContext(context);
+}
+
+void BatchAggregate::add_column(Batch batch, const PerRow<TransitionState*>& groups) {
+  const Column& column = *batch.columns[static_cast<size_t>(arguments_[0].column)];
+  NullableDatum& passed = transition_.arguments()[0];
+  MemoryContext row_memory = CurrentMemoryContext;
+  for (const uint16_t row : batch.rows) {
+    CHECK_FOR_INTERRUPTS();
+    passed = {column.values[row], column.nulls[row]};
+    transition_.advance(groups[row][place_]);
+    if (!row_memory->isReset) MemoryContextReset(row_memory);
+  }
 }
 
 void BatchAggregate::count_rows(Batch batch, const PerRow<TransitionState*>& groups) const {
@@ -78,7 +89,6 @@ void BatchAggregate::add_to_sketches(Batch batch, const PerRow<TransitionState*>
   for (Rows rows = batch.rows; !rows.empty(); rows = rows.subspan(1)) {
     rows = rows.subspan(sketch_loop_(input, rows));
     if (rows.empty()) break;
-    CHECK_FOR_INTERRUPTS();
     add_row(batch.columns, rows[0], groups[rows[0]][place_]);
   }
 }
@@ -90,11 +100,10 @@ void BatchAggregate::add(Batch batch, const PerRow<TransitionState*>& groups) {
     count_rows(batch, groups);
   } else if (sketch_loop_ != nullptr) {
     add_to_sketches(batch, groups);
+  } else if (takes_one_column_) {
+    add_column(batch, groups);
   } else {
-    for (const uint16_t row : batch.rows) {
-      CHECK_FOR_INTERRUPTS();
-      add_row(batch.columns, row, groups[row][place_]);
-    }
+    for (const uint16_t row : batch.rows) add_row(batch.columns, row, groups[row][place_]);
   }
   MemoryContextSwitchTo(callers_memory);
 }

@@ -26,6 +26,7 @@ class BatchAggregate {
   };
 
   void add_row(Columns columns, size_t row, TransitionState& state);
+  void add_column(Batch batch, const PerRow<TransitionState*>& groups);
   void count_rows(Batch batch, const PerRow<TransitionState*>& groups) const;
   void add_to_sketches(Batch batch, const PerRow<TransitionState*>& groups);
 
@@ -34,7 +35,8 @@ class BatchAggregate {
   Filter filter_;
   RowContext context_;
   std::span<Argument> arguments_;
-  bool has_expressions_ = false;
+  // Its first argument is a plain column, and any others are constants.
+  bool takes_one_column_ = false;
   bool is_plain_count_ = false;
   bool is_weighted_ = false;
   SketchLoop* sketch_loop_ = nullptr;

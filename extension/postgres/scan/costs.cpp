@@ -2,6 +2,7 @@
 
 // After the C++ headers.
 #include "scan/costs.hpp"
+#include "scan/group_estimate.hpp"
 #include "scan/page_aggregate.hpp"
 #include "scan/page_scan.hpp"
 
@@ -9,7 +10,6 @@ extern "C" {
 #include <executor/nodeHash.h>
 #include <optimizer/cost.h>
 #include <optimizer/restrictinfo.h>
-#include <utils/selfuncs.h>
 }
 
 namespace ballpark::postgres {
@@ -73,10 +73,6 @@ double rows_in_one_fill(const PartialGrouping& grouping, double groups, double r
 
 }  // namespace
 
-double count_groups(const PartialGrouping& grouping, double input_rows) {
-  return estimate_num_groups(grouping.root, grouping.group_expressions, input_rows, nullptr, nullptr);
-}
-
 Path* page_aggregate_path(const PartialGrouping& grouping, Path* input) {
   PlannerInfo* const root = grouping.root;
   PagedInput paged;
@@ -86,9 +82,9 @@ Path* page_aggregate_path(const PartialGrouping& grouping, Path* input) {
   const double share = std::min(input->rows / std::max(input->parent->rows, 1.0), 1.0);
   const double single_rows = std::max(input->rows - paged.rows * share, 0.0);
 
-  const double groups = count_groups(grouping, input->rows);
+  const double groups = estimate_groups(root, grouping.group_expressions, input->rows);
   const int group_limit = most_hashed_groups(list_length(root->aggtransinfos), input->pathtarget->width,
-                                                grouping.transition_costs.transitionSpace);
+                                             grouping.transition_costs.transitionSpace);
   const double fill_rows =
       groups <= group_limit ? input->rows : rows_in_one_fill(grouping, groups, input->rows);
   const bool fills_again = fill_rows < input->rows;

@@ -19,8 +19,6 @@ struct PartialGrouping {
   int sketch_count;
 };
 
-double count_groups(const PartialGrouping& grouping, double input_rows);
-
 // A Page Aggregate over `input`. Null if none of the input's scans can go page by page.
 Path* page_aggregate_path(const PartialGrouping& grouping, Path* input);
 

@@ -152,6 +152,10 @@ Plan* with_page_scans(PlannerInfo* root, Plan* plan) {
   return plan;
 }
 
+bool is_page_scan(Plan* plan) {
+  return IsA(plan, CustomScan) && node_as<CustomScan>(plan)->methods == &page_scan_planning;
+}
+
 void connect_page_scans(PlanState* top, Batch* mailbox) { connect_below(top, NIL, mailbox); }
 
 }  // namespace ballpark::postgres

@@ -16,6 +16,8 @@ bool can_scan_pages(PlannerInfo* root, Index rtindex, List* targetlist, List* qu
 // Replaces each Seq Scan that can be, and whose rows reach the top of `plan` unchanged.
 Plan* with_page_scans(PlannerInfo* root, Plan* plan);
 
+bool is_page_scan(Plan* plan);
+
 // Makes the Page Scans in such a plan leave their batches in `mailbox`.
 void connect_page_scans(PlanState* top, Batch* mailbox);
 

@@ -1,6 +1,7 @@
 #include "scan/paths.hpp"
 
 #include "scan/costs.hpp"
+#include "scan/group_estimate.hpp"
 #include "scan/page_aggregate.hpp"
 #include "scan/page_scan.hpp"
 #include "scan/sketch_loops.hpp"
@@ -72,6 +73,15 @@ bool is_own_select(PlannerInfo* root, const RelOptInfo& input) {
   return input.reloptkind == RELOPT_BASEREL && is_rte_of_select(*planner_rt_fetch(input.relid, root));
 }
 
+// An index may have beaten the Seq Scan, and so put it off the list, by less than the page scan saves.
+Path* serial_input_of(PlannerInfo* root, RelOptInfo* input) {
+  const RangeTblEntry& rte = *planner_rt_fetch(input->relid, root);
+  const bool is_one_table = rte.rtekind == RTE_RELATION && !rte.inh && rte.tablesample == nullptr &&
+                            input->fdwroutine == nullptr && !IS_DUMMY_REL(input) &&
+                            bms_is_empty(input->lateral_relids);
+  return is_one_table ? create_seqscan_path(root, input, nullptr, 0) : input->cheapest_total_path;
+}
+
 void add_final_paths(const PartialGrouping& grouping, Path* partial, const GroupPathExtraData& extra,
                      double groups) {
   PlannerInfo* const root = grouping.root;
@@ -80,8 +90,7 @@ void add_final_paths(const PartialGrouping& grouping, Path* partial, const Group
   get_agg_clause_costs(root, AGGSPLIT_FINAL_DESERIAL, &costs);
   const auto add = [&](Path* input, AggStrategy strategy) {
     add_path(rel, &create_agg_path(root, rel, input, rel->reltarget, strategy, AGGSPLIT_FINAL_DESERIAL,
-                                   group_clause_of(*root),
-                                   static_cast<List*>(static_cast<void*>(extra.havingQual)), &costs, groups)
+                                   group_clause_of(*root), node_as<List>(extra.havingQual), &costs, groups)
                        ->path);
   };
   if (root->parse->groupClause == NIL) return add(partial, AGG_PLAIN);
@@ -104,16 +113,9 @@ void add_page_aggregate_paths(PlannerInfo* root, RelOptInfo* input, RelOptInfo* 
   set_pathtarget_cost_width(root, grouping.target);
   grouping.group_expressions = get_sortgrouplist_exprs(group_clause_of(*root), extra.targetList);
   get_agg_clause_costs(root, AGGSPLIT_INITIAL_SERIAL, &grouping.transition_costs);
-  const double groups = count_groups(grouping, input->cheapest_total_path->rows);
+  const double groups = estimate_groups(root, grouping.group_expressions, input->cheapest_total_path->rows);
 
-  // An index may have beaten the Seq Scan, and so put it off the list, by less than the page scan saves.
-  const bool is_one_table = IS_SIMPLE_REL(input) && input->rtekind == RTE_RELATION &&
-                            input->fdwroutine == nullptr && !planner_rt_fetch(input->relid, root)->inh &&
-                            planner_rt_fetch(input->relid, root)->tablesample == nullptr &&
-                            !IS_DUMMY_REL(input) && bms_is_empty(input->lateral_relids);
-  Path* const serial =
-      is_one_table ? create_seqscan_path(root, input, nullptr, 0) : input->cheapest_total_path;
-  if (Path* const partial = page_aggregate_path(grouping, serial))
+  if (Path* const partial = page_aggregate_path(grouping, serial_input_of(root, input)))
     add_final_paths(grouping, partial, extra, groups);
 
   if (!grouped->consider_parallel || input->partial_pathlist == NIL) return;

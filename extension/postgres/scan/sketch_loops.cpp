@@ -1,6 +1,7 @@
-#include "functions/transitions.hpp"
+#include "sql/hash_batch.hpp"
 
 // After the C++ headers.
+#include "functions/transitions.hpp"
 #include "scan/sketch_loops.hpp"
 
 extern "C" {
@@ -37,6 +38,34 @@ size_t add_values(const SketchRows& input, Rows rows) {
   return rows.size();
 }
 
+template <class S, KeyReader* reader>
+size_t add_values_in_batches(const SketchRows& input, Rows rows) {
+  const auto [groups, place, values, weights, fcinfo] = input;
+  // One HyperLogLog stays in the cache.
+  if (std::is_same_v<S, Hll> && groups[rows.front()] == groups[rows.back()])
+    return add_values<S, false, reader>(input, rows);
+  ValueCall call(fcinfo, "", 0);
+  HashBatch<S> keys;
+  std::array<size_t, HashBatch<S>::capacity> positions{};
+  for (size_t next = 0; next < rows.size();) {
+    bool is_usual = true;
+    for (; next < rows.size() && keys.size() < positions.size(); ++next) {
+      const TransitionState& state = groups[rows[next]][place];
+      const bool is_null = values.nulls[rows[next]];
+      call.value = values.values[rows[next]];
+      is_usual = !state.is_null && (reader != read_text || is_null || is_text_in_place(call.value));
+      if (unlikely(!is_usual)) break;
+      if (unlikely(is_null)) continue;
+      positions[keys.size()] = next;
+      keys.push(*reinterpret_cast<S*>(state.value), reader(call));
+    }
+    const size_t pushed = keys.size();
+    if (const size_t added = keys.try_add_all(); added < pushed) return positions[added];
+    if (!is_usual) return next;
+  }
+  return rows.size();
+}
+
 // A counter looks at a value only when it increments.
 template <class S>
 size_t skip_values(const SketchRows& input, Rows rows) {
@@ -49,15 +78,24 @@ size_t skip_values(const SketchRows& input, Rows rows) {
   return rows.size();
 }
 
+template <class S, bool weighted, KeyReader* reader>
+SketchLoop* loop_with() {
+  if constexpr (CanPrefetch<S>) {
+    return add_values_in_batches<S, reader>;
+  } else {
+    return add_values<S, weighted, reader>;
+  }
+}
+
 template <class S, bool weighted>
 SketchLoop* loop_for_type(std::string_view type) {
-  if (type == "int4") return add_values<S, weighted, read_int4>;
-  if (type == "int8") return add_values<S, weighted, read_int8>;
-  if (type == "float8") return add_values<S, weighted, read_float8>;
+  if (type == "int4") return loop_with<S, weighted, read_int4>();
+  if (type == "int8") return loop_with<S, weighted, read_int8>();
+  if (type == "float8") return loop_with<S, weighted, read_float8>();
   if constexpr (std::is_same_v<S, Quantile>) {
-    return type == "float4" ? add_values<S, weighted, read_float4> : nullptr;
+    return type == "float4" ? loop_with<S, weighted, read_float4>() : nullptr;
   } else {
-    return type == "text" ? add_values<S, weighted, read_text> : nullptr;
+    return type == "text" ? loop_with<S, weighted, read_text>() : nullptr;
   }
 }
 

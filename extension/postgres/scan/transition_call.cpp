@@ -80,27 +80,18 @@ Datum TransitionCall::copy_to_state_memory(Datum value) const {
   return value;
 }
 
-void TransitionCall::advance(TransitionState& state) {
-  if (transition_.fn_strict && std::ranges::any_of(arguments(), &NullableDatum::isnull)) return;
-  if (std::exchange(state.is_unset, false)) [[unlikely]] {
-    if (!state.is_null) {
-      state.value = copy_to_state_memory(state.value);
-    } else if (transition_.fn_strict) {
-      state = {copy_to_state_memory(arguments()[0].value), false, false};
-      return;
-    }
-  }
-  if (transition_.fn_strict && state.is_null) return;
+bool TransitionCall::start(TransitionState& state) const {
+  state.is_unset = false;
+  const bool is_first_value = state.is_null && transition_.fn_strict;
+  if (is_first_value) state = {arguments()[0].value, false, false};
+  if (!state.is_null) state.value = copy_to_state_memory(state.value);
+  return is_first_value;
+}
 
-  call_->args[0] = {state.value, state.is_null};
-  call_->isnull = false;
-  Datum value = FunctionCallInvoke(call_);
-  if (!is_state_by_value_ && value != state.value) {
-    value = call_->isnull ? 0 : copy_to_state_memory(value);
-    if (!state.is_null) pfree(DatumGetPointer(state.value));
-  }
-  state.value = value;
-  state.is_null = call_->isnull;
+Datum TransitionCall::replace_by_reference(const TransitionState& old, Datum value) const {
+  value = call_->isnull ? 0 : copy_to_state_memory(value);
+  if (!old.is_null) pfree(DatumGetPointer(old.value));
+  return value;
 }
 
 NullableDatum TransitionCall::partial_result(const TransitionState& state) {

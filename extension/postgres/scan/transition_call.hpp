@@ -25,10 +25,26 @@ class TransitionCall {
   Oid function() const { return transition_.fn_oid; }
 
   // These two must run in the memory of `row_context`.
-  void advance(TransitionState& state);
+  [[gnu::always_inline]] void advance(TransitionState& state) {
+    if (transition_.fn_strict) {
+      for (const NullableDatum& argument : arguments()) {
+        if (argument.isnull) return;
+      }
+    }
+    if (unlikely(state.is_unset) && start(state)) return;
+    if (transition_.fn_strict && state.is_null) return;
+    call_->args[0] = {state.value, state.is_null};
+    call_->isnull = false;
+    const Datum value = FunctionCallInvoke(call_);
+    state.value = is_state_by_value_ || value == state.value ? value : replace_by_reference(state, value);
+    state.is_null = call_->isnull;
+  }
   NullableDatum partial_result(const TransitionState& state);
 
  private:
+  // True if that has used up the row: a strict function with no initial value starts with its first input.
+  bool start(TransitionState& state) const;
+  Datum replace_by_reference(const TransitionState& old, Datum value) const;
   Datum copy_to_state_memory(Datum value) const;
 
   AggState context_{};

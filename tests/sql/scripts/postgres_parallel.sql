@@ -20,6 +20,7 @@ BEGIN
   RETURN plan;
 END $$;
 
+SET ballpark.use_page_scan = off;    -- the page scan has its own tests of workers
 SET max_parallel_workers_per_gather = 0;
 CREATE TABLE serial AS TABLE mergeable;
 CREATE TABLE whole AS SELECT hll_distinct(n) AS hll, hll_state(n) AS hll_bytes FROM t;

@@ -215,6 +215,7 @@ SELECT approx_quantile(1, 'NaN');
 CREATE FUNCTION plan_of(query text) RETURNS SETOF text LANGUAGE plpgsql AS $$ BEGIN RETURN QUERY EXECUTE 'EXPLAIN ' || query; END $$;
 CREATE VIEW asked AS SELECT quantile_state(ms) AS s, approx_quantile(ms, 0.9, 8) AS p90, approx_quantile(CASE WHEN id = 5 THEN ms END, 1) AS one FROM timings;
 CREATE TABLE serial AS TABLE asked;
+SET ballpark.use_page_scan = off;
 SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0; SET min_parallel_table_scan_size = 0; SET parallel_leader_participation = off;
 SELECT count(*) FROM plan_of('TABLE asked') AS line WHERE line LIKE '%Partial Aggregate%';
 CREATE TABLE in_parallel AS TABLE asked;

@@ -64,6 +64,7 @@ WHERE id % 50 = 0;
 -- PostgreSQL
 CREATE FUNCTION plan_of(query text) RETURNS SETOF text LANGUAGE plpgsql AS $$ BEGIN RETURN QUERY EXECUTE 'EXPLAIN ' || query; END $$;
 CREATE VIEW asked AS SELECT quantile_state_weighted(ms, hits) AS s, approx_quantile_weighted(ms, hits, 0.9, 8) AS p90 FROM histogram;
+SET ballpark.use_page_scan = off;
 SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0; SET min_parallel_table_scan_size = 0;
 SELECT count(*) > 0 FROM plan_of('TABLE asked') AS line WHERE line LIKE '%Partial Aggregate%';
 CREATE TABLE in_parallel AS TABLE asked;

@@ -1,6 +1,7 @@
 #include "rollup/groups/recount.hpp"
 
 #include "rollup/groups/counting.hpp"
+#include "scan/page_scan.hpp"
 #include "server/identity.hpp"
 
 extern "C" {
@@ -18,7 +19,10 @@ constexpr int64 most_rows_of_a_small_group = 100;
 constexpr int most_leaves_in_one_query = 8;
 constexpr int64 most_rows_in_bulk_memory_at_once = 2'000'000;
 
-bool reads_whole_table(PlannedStmt& plan) { return IsA(lowest_node(plan.planTree), SeqScan); }
+bool reads_whole_table(PlannedStmt& plan) {
+  Plan* const scan = lowest_node(plan.planTree);
+  return IsA(scan, SeqScan) || is_page_scan(scan);
+}
 
 }  // namespace
 
