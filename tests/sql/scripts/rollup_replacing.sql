@@ -133,3 +133,23 @@ SELECT rollup_replace('takings', 'SELECT day, count(who) AS visitors, avg(who) A
 SELECT day, visitors, unknown, CAST(average * 10 AS integer) FROM takings ORDER BY day;
 --> 1|4|NULL|150
 --> 2|2|NULL|70
+
+-- A sum may become a mean under the same name, as both are stored alike. Kept groups then take later inserts.
+CREATE TABLE tips(day integer, cents integer);
+INSERT INTO tips VALUES (1, 10), (1, 15), (1, NULL), (2, NULL), (3, 4), (3, 5);
+SELECT rollup_create('tipping', 'SELECT day, sum(cents) AS cents FROM tips GROUP BY 1');
+--> tipping
+SELECT rollup_keep('tipping', 'day < 3');
+--> 2
+DELETE FROM tips WHERE day < 3;
+SELECT rollup_replace('tipping', 'SELECT day, avg(cents) AS cents FROM tips GROUP BY 1');
+--> tipping
+SELECT day, CAST(cents * 10 AS integer) FROM tipping ORDER BY day;
+--> 1|125
+--> 2|NULL
+--> 3|45
+INSERT INTO tips VALUES (1, 20), (2, 7);
+SELECT day, CAST(cents * 10 AS integer) FROM tipping ORDER BY day;
+--> 1|150
+--> 2|70
+--> 3|45
