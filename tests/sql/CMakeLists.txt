@@ -25,7 +25,7 @@ endif()
 
 if(BALLPARK_POSTGRES)
   set(scripts only composites spellings citext help parallel memory faults topk_jsonb rollup_schemas
-    rollup_rights rollup_types rollup_stale rollup_guests rollup_migrations rollup_explain)
+    rollup_rights rollup_types rollup_stale rollup_guests rollup_migrations rollup_explain rollup_booleans)
   if(BALLPARK_POSTGRES_MAJOR GREATER_EQUAL 17)
     list(APPEND scripts 17 rollup_17)
   endif()

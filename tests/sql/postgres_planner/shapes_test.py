@@ -81,6 +81,23 @@ class Shapes(ServingCase):
         self.assert_each(self.assert_agrees, "{}", query + " GROUP BY 1 + 1",
                          "SELECT max(1), count(DISTINCT 1) FROM events WHERE who > 9")
 
+    def test_bool_or_and_bool_and(self):
+        calls = "bool_or(who = 13), bool_and(who <> 14), bool_and(who > 5) FILTER (WHERE id % 3 = 0) AS some"
+        self.main.run(create("flags", f"SELECT day, day > 6 AS is_late, {calls} FROM events GROUP BY 1, 2"))
+        for change in ("SELECT", rows(501, 520), "UPDATE events SET who = NULL WHERE day = 2 OR who = 13",
+                       "SELECT rollup_refresh('flags')", "DELETE FROM events WHERE who IN (3, 14)",
+                       "UPDATE events SET who = 13 WHERE id = 8", "DELETE FROM events"):
+            self.main.run(change)
+            for query in (f"SELECT day, day > 6, {calls} FROM events GROUP BY 1, 2",
+                          f"SELECT day % 3, {calls} FROM events GROUP BY 1",
+                          f"SELECT {calls} FROM events",
+                          f"SELECT {calls} FROM events WHERE day = 2",
+                          "SELECT bool_or(who = 13) FILTER (WHERE day > 3), bool_and(day > 6) FROM events"):
+                with self.subTest(change):
+                    self.assert_served(query, "flags")
+        self.assert_each(self.assert_not_planned, "SELECT {} FROM events", "bool_and(who = 13)", "bool_or(who > 5)",
+                         "bool_and(who > 5)")
+
     def test_a_query_that_runs_again_for_each_outer_row(self):
         self.assert_each(
             self.assert_served, "SELECT * FROM generate_series(0, 11) AS d {}",

@@ -10,7 +10,8 @@ CHECK = "SELECT rollup_check('r')"
 OUTPUTS = ["count(note)", "sum(note)", "sum(note::numeric / 4)", "avg(note::float8)", "sum(note::real)", "min(note)",
            "max(note::text)", "sum(note * interval '1 s')", "sum(note * '1'::money)", "hll_distinct(note)",
            "pcsa_state(note)", "theta_state(note)", "approx_quantile(note, 0.5)", "space_saving_topk(note, 2)",
-           "space_saving_topk_weighted(day, note, 2)", "quantile_state_weighted(day, note)"]
+           "space_saving_topk_weighted(day, note, 2)", "quantile_state_weighted(day, note)",
+           "bool_or(note > 500)", "bool_and(note < 500)"]
 
 
 def unseen(sql):

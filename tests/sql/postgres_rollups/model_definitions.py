@@ -22,7 +22,8 @@ STATES = ["hll_state(who)", "hll_state(page, 4)", "pcsa_state(who, 4)", "theta_s
 OTHER_CALLS = ["count(*)", "count(who)", "sum(who)", "sum(amount)", "sum(ms)", "sum(id::bigint * who)", "avg(who)",
                "avg(amount)", "avg(ms)", "min(who)", "max(page)", "min(ts)", "max(amount)", "hll_distinct(who)",
                "pcsa_distinct(page)", "linear_distinct(who, 256)", "space_saving_topk(page, 3, 10)",
-               "space_saving_topk_weighted(page, id + 1, 3, 10)", "approx_quantile(ms, 0.9)", "quantile_state(amount)"]
+               "space_saving_topk_weighted(page, id + 1, 3, 10)", "approx_quantile(ms, 0.9)", "quantile_state(amount)",
+               "bool_or(who % 5 = 0)", "bool_and(who % 5 > 0)"]
 SUBTRACTABLE_CALLS = ["count(*)", "count(who)", "sum(who)", "sum(amount)", "avg(who)", "avg(amount)"]
 CONDITIONS = ["NOT is_bot", "who > 10", "country IS NOT NULL", "page <> 'p0' OR amount < 5", "day <> 3"]
 

@@ -39,6 +39,17 @@ SELECT rollup_create('r', 'SELECT day, approx_quantile(cents, who / 100.0) AS q 
 SELECT rollup_create('r', 'SELECT day, space_saving_topk(shop, who) AS top FROM orders GROUP BY day');
 --! top cannot be built in pieces
 
+-- Only PostgreSQL has these two, and SQLite's list does not offer them.
+-- SQLite
+SELECT rollup_create('r', 'SELECT day, bool_or(cents > 0) AS paid FROM orders GROUP BY day');
+--! no such function: bool_or
+-- SQLite
+SELECT rollup_create('r', 'SELECT day, bool_and(cents > 0) AS paid FROM orders GROUP BY day');
+--! no such function: bool_and
+-- SQLite
+SELECT rollup_create('r', 'SELECT day, total(cents) AS paid FROM orders GROUP BY day');
+--! paid is not a sketch, a key, or one call of count, sum, avg, min, max, hll_distinct
+
 -- A bad parameter is found at once, even with no rows and no wait.
 SELECT rollup_create('r', 'SELECT day, approx_quantile(cents, 2) AS q FROM orders GROUP BY day', false);
 --! 0 and 1

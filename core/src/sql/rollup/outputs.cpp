@@ -31,6 +31,9 @@ constexpr auto output_rules = std::to_array<OutputRule>({
     {.aggregate = "avg", .partial_aggregate = "sum", .merge = Merge::add, .answer = AnswerKind::mean},
     {.aggregate = "min", .merge = Merge::same_aggregate},
     {.aggregate = "max", .merge = Merge::same_aggregate},
+    // The minimum and the maximum of booleans, with the sort operators to match.
+    {.aggregate = "bool_and", .merge = Merge::same_aggregate, .is_postgres_only = true},
+    {.aggregate = "bool_or", .merge = Merge::same_aggregate, .is_postgres_only = true},
     state("sketch_merge"),
     state("hll_state"),
     state("pcsa_state"),
