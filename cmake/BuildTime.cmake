@@ -1,21 +1,10 @@
-# Shortens a clean build: code that takes little of the running time is optimized less, and headers are precompiled.
+# Shortens a clean build: headers are precompiled.
 
-# They read flags, write tables and pages, or leave their work to SQL. -Os compiles them in little over half the time.
-set(small cli report output rollup sqlite_glue_rollups sqlite_static_rollups)
+set(small ${BALLPARK_SMALL_LIBRARIES})
 set(fast core sqlite_glue sqlite_static topk_parser commands database document editions lab library)
 if(CMAKE_BUILD_TYPE STREQUAL "Release")
   # Their own -O3 is then everyone's.
   list(APPEND fast input text)
-endif()
-
-foreach(library ${small})
-  if(TARGET ballpark_${library})
-    target_compile_options(ballpark_${library} PRIVATE $<$<CONFIG:Release>:-Os>)
-  endif()
-endforeach()
-if(TARGET ballpark_postgres)
-  # As the server is, in whose functions they spend their time.
-  target_compile_options(ballpark_postgres_rollups PRIVATE $<$<CONFIG:Release>:-O2>)
 endif()
 
 # Clang refuses a precompiled header for a file with options of its own.
@@ -36,4 +25,3 @@ foreach(set small fast)
     endif()
   endforeach()
 endforeach()
-target_compile_options(ballpark_small_headers PRIVATE $<$<CONFIG:Release>:-Os>)

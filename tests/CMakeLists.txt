@@ -41,7 +41,6 @@ if(BALLPARK_TESTS)
     target_include_directories(boost_test SYSTEM PUBLIC ${BALLPARK_BOOST_INCLUDE})
     # Boost 1.74 still derives from std::unary_function.
     target_compile_definitions(boost_test PUBLIC _LIBCPP_ENABLE_CXX17_REMOVED_UNARY_BINARY_FUNCTION)
-    target_compile_options(boost_test PRIVATE -O0)
     add_library(Boost::unit_test_framework ALIAS boost_test)
   else()
     find_package(Boost REQUIRED CONFIG COMPONENTS unit_test_framework)

@@ -21,13 +21,10 @@ endforeach()
 set(entry_points ${CMAKE_CURRENT_BINARY_DIR}/entry_points.cpp)
 add_custom_command(OUTPUT ${entry_points}
   COMMAND ballpark_write_entry_points ${entry_points} DEPENDS ballpark_write_entry_points)
-set_source_files_properties(${entry_points} PROPERTIES COMPILE_OPTIONS "${BALLPARK_PER_ROW_OPTIONS}")
 
 add_library(ballpark_postgres_server INTERFACE)
 target_include_directories(ballpark_postgres_server INTERFACE .)
 target_include_directories(ballpark_postgres_server SYSTEM INTERFACE ${pg_includedir-server})
-# The server's macros read one struct through another.
-target_compile_options(ballpark_postgres_server INTERFACE -fno-strict-aliasing)
 target_link_libraries(ballpark_postgres_server INTERFACE ballpark::core ballpark_rollup)
 if(BALLPARK_SANITIZE)
   target_compile_definitions(ballpark_postgres_server INTERFACE BALLPARK_CHECK_NODE_TAGS)

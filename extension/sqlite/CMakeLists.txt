@@ -23,7 +23,6 @@ target_link_libraries(ballpark_sqlite_glue PUBLIC ballpark_topk_parser PRIVATE b
 foreach(library ${glue_libraries})
   ballpark_add_folder(${library} . aggregates.cpp glue.cpp init.cpp merge.cpp scalars.cpp topk_rows.cpp)
 endforeach()
-set_source_files_properties(aggregates.cpp PROPERTIES COMPILE_OPTIONS "${BALLPARK_PER_ROW_OPTIONS}")
 add_subdirectory(rollup)
 
 if(BALLPARK_SQLITE)

@@ -13,4 +13,3 @@ add_library(ballpark_records STATIC
   record_texts.cpp
   value_oddities.cpp)
 target_link_libraries(ballpark_records PUBLIC ballpark_text PRIVATE ballpark_output simdjson::simdjson)
-set_source_files_properties(csv_rows.cpp PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O3>)

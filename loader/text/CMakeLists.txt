@@ -7,10 +7,3 @@ add_library(ballpark_text STATIC
   line_reader.cpp markers.cpp metadata.cpp normalizer.cpp release.cpp repeat_filter.cpp run_finder.cpp stopwords.cpp
   stray_text.cpp stripper.cpp token_options.cpp tokenizer.cpp)
 target_link_libraries(ballpark_text PUBLIC ballpark_input PRIVATE ballpark::core ballpark_output ICU::i18n PkgConfig::UCHARDET)
-
-# The byte searches are written for the vectorizer, which a distribution's -O2 leaves mostly idle.
-if(NOT CMAKE_CXX_FLAGS MATCHES -O0)
-  foreach(library ballpark_input ballpark_text)
-    target_compile_options(${library} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O3>)
-  endforeach()
-endif()

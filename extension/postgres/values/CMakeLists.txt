@@ -2,5 +2,3 @@ add_library(ballpark_postgres_values OBJECT address_keys.cpp call_site.cpp compo
   json_spelling.cpp jsonb_keys.cpp keys.cpp numeric_keys.cpp readers.cpp
   time_keys.cpp)
 target_link_libraries(ballpark_postgres_values PRIVATE ballpark_postgres_server)
-# GCC would return a key by storing two words and loading them as one vector, which stalls every row.
-target_compile_options(ballpark_postgres_values PRIVATE -fno-tree-slp-vectorize)
