@@ -111,11 +111,8 @@ template <size_t id, int parameter_count>
   return type == SQLITE_NULL || try_add_row(static_cast<ClassOf<aggregates[id].kind>&>(state), weight, read);
 }
 
-// Its place within a page decides which of SQLite's hot code it meets in the processor's caches, and a bad
-// place costs a quarter of a scan. So each starts a page, and changes to other code cannot move it.
 template <size_t id, int parameter_count>
-[[gnu::noinline, gnu::aligned(4096)]] void step(sqlite3_context* context, int /*count*/,
-                                                sqlite3_value** values) {
+[[gnu::noinline]] void step(sqlite3_context* context, int /*count*/, sqlite3_value** values) {
   Sketch** const slot = state_slot(context);
   if (slot == nullptr || *slot == nullptr || !try_fast_path<id, parameter_count>(**slot, values))
       [[unlikely]] {
