@@ -9,8 +9,13 @@
 
 namespace ballpark {
 
-// HyperLogLog. Up to 2^precision / 16 values it is a set of hashes, and exact; past that, one byte a
-// register. Its content depends only on the set of values added.
+// HyperLogLog. A hash's top bits choose one of m = 2^precision registers, which keeps the highest rank that
+// it has seen: one more than the run of zeros that follows. A rank of r takes about 2^r distinct values to
+// turn up, and Ertl's estimator reads the count from how many registers hold each rank. The error is the luck
+// of those runs, which averages out over the registers to a relative standard error of about 1.04 / sqrt(m).
+//
+// Up to m / 16 values it is a set of hashes, and exact; past that, one byte a register. Its content depends
+// only on the set of values added.
 //
 // One with another system's Hashing (foreign.hpp) keeps that system's hashes, order of registers and limit.
 class Hll : public Sketch {

@@ -4,8 +4,12 @@
 
 namespace ballpark {
 
-// Linear counting: each value sets one bit, and the share of bits left empty gives the count. The sketch is a
-// small set of bit positions until the bitmap would take little more room.
+// Linear counting: each value sets one of m bits, and the share of bits left empty gives the count, as
+// -m ln(share). That allows for the expected number of values that fall on a bit already set. The error is
+// how far the real number is from it: a relative standard error of about 1 / sqrt(2m) while most bits are
+// empty, which grows quickly once the count is several times m. A full bitmap gives no estimate.
+//
+// The sketch is a small set of bit positions until the bitmap would take little more room.
 class LinearCounter : public Sketch {
  public:
   static constexpr Kind own_kind = Kind::linear;

@@ -9,8 +9,13 @@
 namespace ballpark {
 
 // Flajolet and Martin's probabilistic counting with stochastic averaging: a matrix of bits in which a value's
-// HyperLogLog register is the row, and its rank the column. It is a small set of cells at first, and then a
-// bitmap of the columns in use. Its content depends only on the set of values added.
+// HyperLogLog register is the row, and its rank the column. Each column is hit half as often as the one
+// before, and the estimate is the count most likely to have set so many cells in each. The error is the luck
+// of which cells are hit. A row remembers every rank and not only the highest, so with m = 2^precision rows
+// the relative standard error on a large set is 0.65 / sqrt(m).
+//
+// It is a small set of cells at first, and then a bitmap of the columns in use. Its content depends only on
+// the set of values added.
 class Pcsa : public Sketch {
  public:
   static constexpr Kind own_kind{7};

@@ -11,8 +11,10 @@
 namespace ballpark {
 
 // A quantile sketch: how many values fell in each logarithmic bucket, or the values themselves while there
-// are few. Buckets are never joined to save room, so every answer is within relative_error() of the true one,
-// and the answers and the bytes depend only on the multiset of values.
+// are few. The counts are exact, so adding them up in order finds the very bucket that holds a quantile. The
+// only error is that one number answers for all of that bucket, whose ends differ by a factor of
+// 2^(1 / 2^precision). Buckets are never joined to save room, so every answer is within relative_error() of
+// the true one, and the answers and the bytes depend only on the multiset of values.
 //
 // Both forms are entries found through one hash table:
 //

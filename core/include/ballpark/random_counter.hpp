@@ -6,8 +6,14 @@
 
 namespace ballpark {
 
-// A counter that only some events raise. It draws how many events pass until the next increment, so that most
-// cost one decrement. `Rule` gives the chance of an increment at each level.
+// A counter that only some events raise, by chance, so that each increment stands for 1 / chance events. The
+// error comes from those draws alone, whatever the values. Morris's chance falls by a factor of `base` at
+// each level, so the level grows as the logarithm of the count, and the relative standard error stays near
+// sqrt((base - 1) / 2). The sampled counter's chance is a fixed p, so its level grows in step with the count
+// n, and its relative standard error falls, as sqrt((1 - p) / np).
+//
+// It draws how many events pass until the next increment, so that most cost one decrement. `Rule` gives the
+// chance of an increment at each level.
 //
 // A seeded counter stirs the values at its increments into its generator: it repeats on the same stream, yet
 // counters of different streams are independent.

@@ -8,7 +8,11 @@
 
 namespace ballpark {
 
-// Space-Saving. When the table is full, a new item replaces the smallest counter that entered first.
+// Space-Saving keeps a counter for each of a limited number of items, and is exact until they run out. When
+// the table is full, a new item replaces the smallest counter that entered first, and takes over its count,
+// as it may have come that often before and been evicted. That inherited count is its error: the true count
+// lies between count - error and count. No error passes total / counters, so any item more frequent than that
+// is in the table.
 //
 //   | this | entries | errors | eviction order | free lists | hash buckets | long keys |
 //

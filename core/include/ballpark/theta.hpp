@@ -8,7 +8,10 @@
 namespace ballpark {
 
 // A theta sketch: all of a set's hashes that lie below a threshold. They are a sample of the set, and the
-// same sample in every sketch, so any expression over sets can be worked out on them.
+// same sample in every sketch, so any expression over sets can be worked out on them. The estimate is their
+// number, divided by the share of all hashes that lie below the threshold. It is exact until the threshold
+// first falls. Then its error is that of sampling, about 1 / sqrt(hashes) of the count, so a small
+// intersection of large sets, which keeps few hashes, is known only roughly.
 //
 // The threshold falls so as to keep the lowest `max_hashes`. Between trims the table holds more than that,
 // but estimates and bytes are those of the trimmed sketch, and so depend only on the set of values added.
