@@ -182,11 +182,11 @@ bool is_written_in_c(Oid funcid) {
   return language == ClanguageId || language == INTERNALlanguageId;
 }
 
-AttrNumber column_in_partition(Oid relid, Oid source, AttrNumber attnum) {
-  if (relid == source || attnum < 0) return attnum;
-  const char* const name = get_attname(source, attnum, false);
+AttrNumber column_in_partition(Oid relid, Oid ancestor, AttrNumber attnum) {
+  if (relid == ancestor || attnum < 0) return attnum;
+  const char* const name = get_attname(ancestor, attnum, false);
   const AttrNumber number = get_attnum(relid, name);
-  if (number <= 0 || get_atttype(relid, number) != get_atttype(source, attnum)) {
+  if (number <= 0 || get_atttype(relid, number) != get_atttype(ancestor, attnum)) {
     elog(ERROR, "the partition %s lacks the column %s", get_rel_name(relid), name);
   }
   return number;

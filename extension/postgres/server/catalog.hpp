@@ -69,8 +69,8 @@ List* table_and_partitions(Oid relid, LOCKMODE lockmode);
 List* parents_of(Oid relid);
 // The table itself if it has none.
 Oid topmost_parent(Oid relid);
-// The number in `relid` of a column of `source`, which it is a partition of.
-AttrNumber column_in_partition(Oid relid, Oid source, AttrNumber attnum);
+// The number in `relid` of a column of `ancestor`, which it is a partition of.
+AttrNumber column_in_partition(Oid relid, Oid ancestor, AttrNumber attnum);
 bool has_trigger(Oid relid, const char* name);
 
 Oid extension_schema();

@@ -13,7 +13,7 @@ namespace ballpark::postgres {
 namespace {
 
 constexpr int64 shortest_wait_in_queue_ms = 5;
-// Our worker may be reading the relation, and needs this long to see a waiter and give way.
+// A reader that watches for waiters needs this long to see one and give way.
 constexpr int64 shortest_wait_for_readers_ms = 60;
 constexpr int64 longest_wait_in_queue_ms = 3'600'000;
 

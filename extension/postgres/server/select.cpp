@@ -15,7 +15,7 @@ namespace {
 
 constexpr const char* relation_alias = "ballpark_rows";
 // What the server shows as the text of a plan of ours.
-constexpr const char* query_text = "/* a ballpark roll-up */";
+constexpr const char* query_text = "/* a query of ballpark's */";
 
 QueryEnvironment* environment_of(const FedRows* rows) {
   if (rows == nullptr) return nullptr;
@@ -167,7 +167,7 @@ bool is_rte_of_select(const RangeTblEntry& rte) { return strcmp(rte.eref->aliasn
 Cursor::Cursor(PlannedStmt* plan) : query_(start_executor(plan, None_Receiver)) {}
 
 // One turn of ExecutorRun's loop, whose other work is for parallel plans and resjunk columns, and ours come
-// last. Through ExecutorRun each row would be copied, which adds 13% to a read of every group.
+// last. Through ExecutorRun each row would be copied, which can add 13% to a long read.
 TupleTableSlot* Cursor::next() {
   MemoryContext old_context = MemoryContextSwitchTo(query_->estate->es_query_cxt);
   ResetPerTupleExprContext(query_->estate);

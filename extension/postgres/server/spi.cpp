@@ -38,7 +38,7 @@ void for_each_row_of(const char* query, Callback<void(std::span<const char*>)> t
   MemoryContext old_context = CurrentMemoryContext;
   SPI_connect();
   const int status = SPI_execute(query, false, 0);
-  if (status < 0) elog(ERROR, "a roll-up's statement failed: %s", SPI_result_code_string(status));
+  if (status < 0) elog(ERROR, "SPI_execute failed: %s", SPI_result_code_string(status));
   MemoryContextSwitchTo(old_context);
   const SPITupleTable* const rows = SPI_tuptable;
   for (uint64 row = 0; rows != nullptr && row < rows->numvals; ++row) {
