@@ -75,6 +75,8 @@ bool is_own_select(PlannerInfo* root, const RelOptInfo& input) {
 
 // An index may have beaten the Seq Scan, and so put it off the list, by less than the page scan saves.
 Path* serial_input_of(PlannerInfo* root, RelOptInfo* input) {
+  // A key that returns a set needs a ProjectSet above the scan.
+  if (expression_returns_set(node_as(input->reltarget->exprs))) return input->cheapest_total_path;
   const RangeTblEntry& rte = *planner_rt_fetch(input->relid, root);
   const bool is_one_table = rte.rtekind == RTE_RELATION && !rte.inh && rte.tablesample == nullptr &&
                             input->fdwroutine == nullptr && !IS_DUMMY_REL(input) &&

@@ -29,6 +29,8 @@ class Planning(ScanCase):
                     "SELECT hll_distinct(word), count(DISTINCT n) FROM plain",
                     "SELECT space_saving_topk(word, 3 ORDER BY n) FROM plain",
                     "SELECT hll_distinct(word) FROM plain GROUP BY ROLLUP (flag)",
+                    "SELECT hll_distinct(word) FROM plain GROUP BY unnest(ARRAY[small, weight])",
+                    "SELECT hll_distinct(word) FROM plain GROUP BY generate_series(1, weight) % 2",
                     "SELECT hll_distinct(word) FROM plain TABLESAMPLE SYSTEM (90)",
                     "SELECT hll_distinct(word) FROM plain WHERE random() < 0.5",
                     "SELECT hll_distinct(n + random()) FROM plain",
