@@ -49,6 +49,8 @@ PathTarget* partial_target_of(PlannerInfo* root, const PathTarget& grouped, Node
   }
   const int flags = PVC_INCLUDE_AGGREGATES | PVC_RECURSE_WINDOWFUNCS | PVC_INCLUDE_PLACEHOLDERS;
   for (Expr* needed : Each<Expr*>(pull_var_clause(node_as(others), flags))) {
+    // Only an Agg node can work it out, and the final one does so from the keys.
+    if (IsA(needed, GroupingFunc)) continue;
     if (IsA(needed, Aggref)) {
       needed = copy_of(needed);
       mark_partial_aggref(node_as<Aggref>(needed), AGGSPLIT_INITIAL_SERIAL);

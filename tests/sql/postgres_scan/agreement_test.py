@@ -150,6 +150,8 @@ class Agreement(ScanCase):
                     "SELECT code || '!', hll_state(n) FROM parted WHERE now() IS NOT NULL GROUP BY 1",
                     "SELECT code || '!', hll_state(n) FROM parted WHERE now() IS NULL GROUP BY 1",
                     "SELECT upper(long), hll_state(n) FROM changed GROUP BY 1",
+                    "SELECT grouping(flag, -small), hll_state(n) FROM changed GROUP BY flag, -small",
+                    "SELECT hll_state(n) FROM parted GROUP BY flag HAVING grouping(flag) < count(*)",
                     "SELECT (SELECT code || weight), hll_state((SELECT word || id)) FROM changed GROUP BY 1"]:
             self.assert_rows_agree(sql)
         self.session.run("SET enable_partitionwise_aggregate = on")
