@@ -8,6 +8,7 @@
 #include "server/select.hpp"
 
 extern "C" {
+#include <optimizer/cost.h>
 #include <optimizer/pathnode.h>
 #include <optimizer/paths.h>
 #include <optimizer/planner.h>
@@ -107,6 +108,8 @@ void add_final_paths(const PartialGrouping& grouping, Path* partial, const Group
 
 void add_page_aggregate_paths(PlannerInfo* root, RelOptInfo* input, RelOptInfo* grouped,
                               const GroupPathExtraData& extra) {
+  // Users turn that off to keep one group in memory at a time.
+  if (!enable_hashagg && group_clause_of(*root) != NIL) return;
   PartialGrouping grouping{root, grouped, partial_target_of(root, *grouped->reltarget, extra.havingQual),
                            NIL,  {},      0};
   const std::optional<int> own_count = count_own_aggregates(*grouping.target);

@@ -38,6 +38,11 @@ class Planning(ScanCase):
                     "SELECT hll_distinct(plain::text) FROM plain"]:
             self.assert_old_plan(sql)
 
+    def test_it_hashes_no_groups_when_hash_aggregates_are_off(self):
+        self.session.run("SET enable_hashagg = off")
+        self.assert_old_plan("SELECT hll_distinct(word) FROM plain GROUP BY small")
+        self.assert_rows_agree("SELECT hll_distinct(word) FROM plain")
+
     def test_a_cheaper_index_is_still_taken(self):
         self.session.run("CREATE TABLE indexed AS TABLE plain; CREATE INDEX ON indexed (id); ANALYZE indexed")
         self.assertIn("Index", self.session.plan("SELECT hll_distinct(word) FROM indexed WHERE id < 500"))
