@@ -19,7 +19,9 @@ constexpr Oid float_btree_family = 1970;
 
 // The family whose operators compare these types as order_of() does, if there is one.
 Oid family_comparing(Oid left, Oid right) {
-  const auto both = [&](auto... types) { return ((left == static_cast<Oid>(types)) || ...) && ((right == static_cast<Oid>(types)) || ...); };
+  const auto both = [&](auto... types) {
+    return ((left == static_cast<Oid>(types)) || ...) && ((right == static_cast<Oid>(types)) || ...);
+  };
   if (both(INT2OID, INT4OID, INT8OID)) return INTEGER_BTREE_FAM_OID;
   if (both(FLOAT4OID, FLOAT8OID)) return float_btree_family;
   if (both(DATEOID) || both(TIMESTAMPOID) || both(TIMESTAMPTZOID)) return datetime_btree_family;
@@ -53,7 +55,7 @@ auto with_order_of(Oid type, Use use) {
 
 }  // namespace
 
-Comparison* Comparison::of_operator(const OpExpr& call, PlanState* parent) {
+Comparison* Comparison::of_operator(const OpExpr& call) {
   if (list_length(call.args) != 2) return nullptr;
   const bool is_commuted = plain_column(node_as(linitial(call.args))) == nullptr;
   Node* const column = node_as(list_nth(call.args, is_commuted ? 1 : 0));
@@ -79,12 +81,13 @@ Comparison* Comparison::of_operator(const OpExpr& call, PlanState* parent) {
                                          !get_collation_isdeterministic(call.inputcollid))) {
     return nullptr;
   }
-  comparison.operand_ = ExecInitExpr(node_as<Expr>(operand), parent);
+  // With a parent it would be compiled by JIT, again for each partition and each rescan, to run once a page.
+  comparison.operand_ = ExecInitExpr(node_as<Expr>(operand), nullptr);
   return new_object<Comparison>(comparison);
 }
 
-Comparison* Comparison::of(Node* qual, PlanState* parent) {
-  if (IsA(qual, OpExpr)) return of_operator(*node_as<OpExpr>(qual), parent);
+Comparison* Comparison::of(Node* qual) {
+  if (IsA(qual, OpExpr)) return of_operator(*node_as<OpExpr>(qual));
   Comparison comparison;
   Node* argument = qual;
   if (IsA(qual, NullTest)) {

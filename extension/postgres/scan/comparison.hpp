@@ -10,7 +10,7 @@ namespace ballpark::postgres {
 class Comparison {
  public:
   // Null for any other condition.
-  static Comparison* of(Node* qual, PlanState* parent);
+  static Comparison* of(Node* qual);
 
   int attribute_number() const { return attribute_number_; }
 
@@ -18,7 +18,7 @@ class Comparison {
   Rows keep(const Column& column, Rows rows, PerRow<uint16_t>& kept, ExprContext* context) const;
 
  private:
-  static Comparison* of_operator(const OpExpr& call, PlanState* parent);
+  static Comparison* of_operator(const OpExpr& call);
   Rows keep_ordered(const Column& column, Datum operand, Rows rows, PerRow<uint16_t>& kept) const;
   Rows keep_text(const Column& column, Datum operand, Rows rows, PerRow<uint16_t>& kept) const;
 

@@ -5,7 +5,7 @@ namespace ballpark::postgres {
 Filter::Filter(List* quals, ExprState* all, PlanState* parent, TupleTableSlot* slot)
     : context_(parent->ps_ExprContext, slot, node_as(quals)) {
   for (Node* const qual : Each<Node*>(quals)) {
-    Comparison* const comparison = Comparison::of(qual, parent);
+    Comparison* const comparison = Comparison::of(qual);
     if (comparison == nullptr) {
       all_ = all;
       break;

@@ -96,6 +96,16 @@ class Running(ScanCase):
             self.session.run("RESET ballpark.use_page_scan")
             self.assertIn("PARTIAL hll_distinct(", self.session.plan(sql, "VERBOSE"))
 
+    def test_a_rescan_compiles_nothing_more(self):
+        self.session.run("SET jit = on; SET jit_above_cost = 0")
+        if not self.session.value("SELECT pg_jit_available()"):
+            self.skipTest("the server has no JIT")
+        sql = "SELECT (SELECT hll_distinct(n + 1) FROM parted WHERE small > k % 3) FROM generate_series(1, {}) AS k"
+        self.assert_rows_agree(sql.format(3))
+        once, often = (self.session.value(f"EXPLAIN (ANALYZE, FORMAT JSON) {sql.format(count)}")[0]["JIT"]["Functions"]
+                       for count in (1, 10))
+        self.assertEqual(once, often)
+
     def test_workers_share_the_rows(self):
         self.session.run(PARALLEL + "; SET parallel_leader_participation = off")
         nodes = self.session.nodes(COUNTED.format("plain"))
