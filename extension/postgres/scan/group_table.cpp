@@ -9,7 +9,7 @@ namespace {
 
 constexpr size_t first_slot_count = 64;
 
-// For a value that is passed by reference, and is not compressed or stored apart.
+// For a value that is passed by reference. It detoasts the value if need be.
 std::string_view image_of(Datum value, int16 length) {
   if (length == -1) return bytes_of(value);
   return {DatumGetPointer(value), datumGetSize(value, false, length)};
@@ -22,18 +22,20 @@ uint64 mix_into_hash(uint64 hash, uint64 word) {
 
 }  // namespace
 
-GroupTable::GroupTable(TupleDesc input, const Bitmapset* keys,
+GroupTable::GroupTable(TupleDesc input, const Bitmapset* keys, const Bitmapset* others,
                        std::span<const TransitionState> initial_states, MemoryContext memory)
-    : keys_(new_array<KeyColumn>(bms_num_members(keys))),
+    : columns_(new_array<KeptColumn>(bms_num_members(keys) + bms_num_members(others))),
+      keys_(columns_.first(static_cast<size_t>(bms_num_members(keys)))),
       initial_states_(initial_states),
       memory_(memory),
       row_memory_(new_memory_context()),
       row_keys_(new_array<NullableDatum>(bms_num_members(keys))) {
-  int number = -1;
-  for (KeyColumn& key : keys_) {
-    number = bms_next_member(keys, number);
-    const FormData_pg_attribute& type = *TupleDescAttr(input, number - 1);
-    key = {static_cast<size_t>(number - 1), type.attlen, type.attbyval};
+  KeptColumn* column = columns_.data();
+  for (const Bitmapset* const numbers : {keys, others}) {
+    for (int number = -1; (number = bms_next_member(numbers, number)) >= 0;) {
+      const FormData_pg_attribute& type = *TupleDescAttr(input, number - 1);
+      *column++ = {static_cast<size_t>(number - 1), type.attlen, type.attbyval};
+    }
   }
 }
 
@@ -56,14 +58,16 @@ void GroupTable::grow() {
   }
 }
 
-GroupTable::Group* GroupTable::add(std::span<const NullableDatum> keys, uint64 hash) {
+// A value stays compressed or stored apart, as in a hash aggregate: one page can stand for gigabytes.
+GroupTable::Group* GroupTable::add(Columns columns, size_t row, uint64 hash) {
   MemoryContext callers_memory = MemoryContextSwitchTo(memory_);
-  auto* const group =
-      new (palloc(sizeof(Group) + keys.size_bytes() + initial_states_.size_bytes())) Group{nullptr, hash};
-  for (size_t i = 0; i < keys.size(); ++i) {
-    group->keys()[i] = keys[i];
-    if (!keys[i].isnull)
-      group->keys()[i].value = datumCopy(keys[i].value, keys_[i].by_value, keys_[i].length);
+  const size_t bytes = sizeof(Group) + columns_.size() * sizeof(NullableDatum) + initial_states_.size_bytes();
+  auto* const group = new (palloc(bytes)) Group{nullptr, hash};
+  NullableDatum* value = group->values();
+  for (const KeptColumn& kept : columns_) {
+    const Column& column = *columns[kept.index];
+    *value++ = {column.nulls[row] ? 0 : datumCopy(column.values[row], kept.by_value, kept.length),
+                column.nulls[row]};
   }
   std::ranges::copy(initial_states_, states_of(group));
   MemoryContextSwitchTo(callers_memory);
@@ -76,7 +80,7 @@ GroupTable::Group* GroupTable::add(std::span<const NullableDatum> keys, uint64 h
 template <bool is_one_word>
 bool GroupTable::has_keys(Group* group, std::span<const NullableDatum> keys) const {
   for (size_t i = 0; i < keys.size(); ++i) {
-    const NullableDatum own = group->keys()[i];
+    const NullableDatum own = group->values()[i];
     if (own.isnull != keys[i].isnull) return false;
     const bool is_same =
         is_one_word || keys_[i].by_value || own.isnull
@@ -88,7 +92,7 @@ bool GroupTable::has_keys(Group* group, std::span<const NullableDatum> keys) con
 }
 
 template <bool is_one_word>
-GroupTable::Group* GroupTable::find_or_add(std::span<const NullableDatum> keys) {
+GroupTable::Group* GroupTable::find_or_add(std::span<const NullableDatum> keys, Columns columns, size_t row) {
   uint64 hash = 0;
   for (size_t i = 0; i < keys.size(); ++i) {
     const bool is_word = is_one_word || keys_[i].by_value || keys[i].isnull;
@@ -101,7 +105,7 @@ GroupTable::Group* GroupTable::find_or_add(std::span<const NullableDatum> keys) 
   const size_t mask = slots_.size() - 1;
   for (size_t slot = hash & mask;; slot = (slot + 1) & mask) {
     Group* const group = slots_[slot];
-    if (group == nullptr) return slots_[slot] = add(keys, hash);
+    if (group == nullptr) return slots_[slot] = add(columns, row, hash);
     if (group->hash == hash && has_keys<is_one_word>(group, keys)) return group;
   }
 }
@@ -111,29 +115,28 @@ void GroupTable::find_each(Batch batch) {
   NullableDatum one_key{};
   const std::span<NullableDatum> keys = is_one_word ? std::span(&one_key, 1) : row_keys_;
   Group* group = nullptr;
+  MemoryContext callers_memory = MemoryContextSwitchTo(row_memory_);
   for (const uint16_t row : batch.rows) {
-    bool has_detoasted = false;
     for (size_t i = 0; i < keys.size(); ++i) {
       const Column& column = *batch.columns[keys_[i].index];
       keys[i] = {column.nulls[row] ? 0 : column.values[row], column.nulls[row]};
       if (is_one_word || keys_[i].length != -1 || keys[i].isnull) continue;
       auto* const value = reinterpret_cast<varlena*>(keys[i].value);
-      if (!VARATT_IS_EXTERNAL(value) && !VARATT_IS_COMPRESSED(value)) continue;
-      MemoryContext callers_memory = MemoryContextSwitchTo(row_memory_);
-      keys[i].value = PointerGetDatum(pg_detoast_datum_packed(value));
-      MemoryContextSwitchTo(callers_memory);
-      has_detoasted = true;
+      if (VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value))
+        keys[i].value = PointerGetDatum(pg_detoast_datum_packed(value));
     }
     // A table's rows often come in runs of one group.
-    if (group == nullptr || !has_keys<is_one_word>(group, keys)) group = find_or_add<is_one_word>(keys);
+    if (group == nullptr || !has_keys<is_one_word>(group, keys))
+      group = find_or_add<is_one_word>(keys, batch.columns, row);
     found_[row] = states_of(group);
-    if (has_detoasted) MemoryContextReset(row_memory_);
+    if (!is_one_word && !row_memory_->isReset) MemoryContextReset(row_memory_);
   }
+  MemoryContextSwitchTo(callers_memory);
 }
 
 const PerRow<TransitionState*>& GroupTable::find(Batch batch) {
   if (keys_.empty()) {
-    if (first_ == nullptr) found_.fill(states_of(add({}, 0)));
+    if (first_ == nullptr) found_.fill(states_of(add(batch.columns, batch.rows.front(), 0)));
   } else if (keys_.size() == 1 && keys_[0].by_value) {
     find_each<true>(batch);
   } else {
@@ -142,10 +145,10 @@ const PerRow<TransitionState*>& GroupTable::find(Batch batch) {
   return found_;
 }
 
-void GroupTable::put_keys(Group* group, TupleTableSlot* slot) const {
-  for (size_t i = 0; i < keys_.size(); ++i) {
-    slot->tts_values[keys_[i].index] = group->keys()[i].value;
-    slot->tts_isnull[keys_[i].index] = group->keys()[i].isnull;
+void GroupTable::put_values(Group* group, TupleTableSlot* slot) const {
+  for (size_t i = 0; i < columns_.size(); ++i) {
+    slot->tts_values[columns_[i].index] = group->values()[i].value;
+    slot->tts_isnull[columns_[i].index] = group->values()[i].isnull;
   }
 }
 

@@ -16,17 +16,18 @@ struct TransitionState {
 // 1.0 and 1.00, which does no harm: the final aggregate joins them.
 class GroupTable {
  public:
-  // Its keys follow it in memory, and then its states.
+  // Its keys follow it in memory, then its other values, and then its states.
   struct Group {
     Group* next;
     uint64 hash;
 
-    NullableDatum* keys() { return reinterpret_cast<NullableDatum*>(this + 1); }
+    NullableDatum* values() { return reinterpret_cast<NullableDatum*>(this + 1); }
   };
 
-  // `keys` are attribute numbers of `input`. All that the table holds is in `memory`.
-  GroupTable(TupleDesc input, const Bitmapset* keys, std::span<const TransitionState> initial_states,
-             MemoryContext memory);
+  // `keys` and `others` are attribute numbers of `input`. Of the others, a group keeps its first row's
+  // values. All that the table holds is in `memory`.
+  GroupTable(TupleDesc input, const Bitmapset* keys, const Bitmapset* others,
+             std::span<const TransitionState> initial_states, MemoryContext memory);
 
   // The states of each row's group, which is added if it is new.
   const PerRow<TransitionState*>& find(Batch batch);
@@ -35,15 +36,15 @@ class GroupTable {
   // They are in the order of their first rows.
   Group* first() const { return first_; }
   TransitionState* states_of(Group* group) const {
-    return reinterpret_cast<TransitionState*>(group->keys() + keys_.size());
+    return reinterpret_cast<TransitionState*>(group->values() + columns_.size());
   }
-  void put_keys(Group* group, TupleTableSlot* slot) const;
+  void put_values(Group* group, TupleTableSlot* slot) const;
 
   // After its memory has been reset.
   void forget_groups();
 
  private:
-  struct KeyColumn {
+  struct KeptColumn {
     size_t index;
     int16 length;
     bool by_value;
@@ -54,14 +55,16 @@ class GroupTable {
   template <bool is_one_word>
   bool has_keys(Group* group, std::span<const NullableDatum> keys) const;
   template <bool is_one_word>
-  Group* find_or_add(std::span<const NullableDatum> keys);
-  Group* add(std::span<const NullableDatum> keys, uint64 hash);
+  Group* find_or_add(std::span<const NullableDatum> keys, Columns columns, size_t row);
+  Group* add(Columns columns, size_t row, uint64 hash);
   void grow();
 
-  std::span<KeyColumn> keys_;
+  std::span<KeptColumn> columns_;
+  // The first of `columns_`.
+  std::span<const KeptColumn> keys_;
   std::span<const TransitionState> initial_states_;
   MemoryContext memory_;
-  // For a row's keys that had to be detoasted.
+  // For the keys that had to be detoasted to find one row's group.
   MemoryContext row_memory_;
   std::span<NullableDatum> row_keys_;
   // Open addressing, at most half full.

@@ -83,10 +83,16 @@ void begin_page_aggregate(CustomScanState* node, EState* executor, int flags) {
       new_array<TransitionState>(static_cast<int>(state.aggregates.size()));
   for (size_t i = 0; i < initial.size(); ++i) initial[i] = state.aggregates[i]->transition().initial_state();
 
-  // A column that only depends on the keys can serve as one more of them.
-  Bitmapset* keys = pull_attnums(node_as(plan.scan.plan.targetlist));
-  for (int number = input_count + 1; number <= columns->natts; ++number) keys = bms_del_member(keys, number);
-  state.groups = new_object<GroupTable>(columns, keys, initial, state.state_context->ecxt_per_tuple_memory);
+  // Not every column is a key: for `SELECT f(x) + 1 ... GROUP BY f(x)` the planner asks for `x` too.
+  Bitmapset* keys = nullptr;
+  for (TargetEntry* const target : Each<TargetEntry*>(plan.scan.plan.targetlist)) {
+    if (target->ressortgroupref != 0) keys = bms_add_members(keys, pull_attnums(node_as(target)));
+  }
+  Bitmapset* others = bms_del_members(pull_attnums(node_as(plan.scan.plan.targetlist)), keys);
+  for (int number = input_count + 1; number <= columns->natts; ++number)
+    others = bms_del_member(others, number);
+  state.groups =
+      new_object<GroupTable>(columns, keys, others, initial, state.state_context->ecxt_per_tuple_memory);
 }
 
 // Has no rows at the end of the input.
@@ -140,7 +146,7 @@ TupleTableSlot* project_group(PageAggregateState& state, GroupTable::Group* grou
   ExprContext* const context = scan.ps.ps_ExprContext;
   ResetExprContext(context);
   TupleTableSlot* const slot = ExecStoreAllNullTuple(scan.ss_ScanTupleSlot);
-  state.groups->put_keys(group, slot);
+  state.groups->put_values(group, slot);
   MemoryContext callers_memory = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
   size_t column = state.single_row.size();
   for (const size_t place : state.result_places) {

@@ -111,6 +111,27 @@ class Agreement(ScanCase):
         self.assertGreater(node["Batches"], 3)
         self.assertLess(node["Peak Memory Usage"], 3 * 64)
 
+    def test_a_column_inside_a_key_does_not_split_its_groups(self):
+        for sql, groups in [("SELECT id % 3 + 1, hll_state(word) FROM plain GROUP BY id % 3", 3),
+                            ("SELECT hll_state(n) FROM parted GROUP BY id % 2 HAVING count(*) > id % 2", 2)]:
+            self.assert_rows_agree(sql)
+            [node] = named(self.session.nodes(sql), "Page Aggregate")
+            self.assertEqual(node["Actual Rows"], groups)
+
+    def test_columns_that_depend_on_a_primary_key(self):
+        self.session.run("""CREATE TABLE with_key AS TABLE changed; ALTER TABLE with_key ADD PRIMARY KEY (id);
+            ANALYZE with_key; SET enable_indexscan = off""")
+        self.assert_rows_agree("SELECT id, word, long, hll_state(n) FROM with_key WHERE id % 50 = 0 GROUP BY id")
+
+    def test_long_keys_stay_toasted(self):
+        self.session.run("""CREATE TABLE wide AS SELECT id, CASE WHEN id <= 120 THEN repeat('ab', 50000) || id % 40 END
+            AS key FROM plain; ANALYZE wide; SET work_mem = '1MB'""")
+        sql = "SELECT md5(key), hll_state(id) FROM wide GROUP BY key"
+        self.assert_rows_agree(sql)
+        [node] = named(self.session.nodes(sql), "Page Aggregate")
+        self.assertEqual(node["Actual Rows"], 41)
+        self.assertLess(node["Peak Memory Usage"], 1024)
+
     def test_keys_that_are_equal_but_not_the_same_make_one_group_with_the_first_spelling(self):
         self.session.run("SET enable_sort = off")
         for key in ("amount", "r", "doc", "long"):
