@@ -13,6 +13,7 @@ extern "C" {
 #include <optimizer/paths.h>
 #include <optimizer/planner.h>
 #include <optimizer/prep.h>
+#include <utils/fmgroids.h>
 #include <utils/guc.h>
 #include <utils/plancache.h>
 }
@@ -61,12 +62,21 @@ PathTarget* partial_target_of(PlannerInfo* root, const PathTarget& grouped, Node
   return target;
 }
 
-// How many of the query's aggregates are ours. Nothing if one is neither ours nor the server's.
+// From 16 the server can split these, but handing on their states copies every row. array_agg does that with
+// the type's send function, which a type may lack, and which fails on text that the client's encoding lacks.
+bool keeps_every_row(Oid aggregate) {
+  return aggregate == F_ARRAY_AGG_ANYNONARRAY || aggregate == F_ARRAY_AGG_ANYARRAY ||
+         aggregate == F_STRING_AGG_TEXT_TEXT || aggregate == F_STRING_AGG_BYTEA_BYTEA;
+}
+
+// How many of the query's aggregates are ours. Nothing if one is another extension's, or keeps every row.
 std::optional<int> count_own_aggregates(const PathTarget& target) {
   int count = 0;
   for (Expr* const output : Each<Expr*>(target.exprs)) {
-    if (!IsA(output, Aggref) || node_as<Aggref>(output)->aggfnoid < FirstGenbkiObjectId) continue;
-    if (!own_aggregate(node_as<Aggref>(output)->aggfnoid)) return {};
+    if (!IsA(output, Aggref)) continue;
+    const Oid aggregate = node_as<Aggref>(output)->aggfnoid;
+    if (aggregate < FirstGenbkiObjectId && !keeps_every_row(aggregate)) continue;
+    if (!own_aggregate(aggregate)) return {};
     ++count;
   }
   return count;

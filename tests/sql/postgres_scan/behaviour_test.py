@@ -26,6 +26,8 @@ class Planning(ScanCase):
                     "SELECT hll_distinct(word) FROM few",
                     "SELECT hll_distinct(word) FROM plain GROUP BY id",
                     "SELECT hll_distinct(word), total(id) FROM plain",
+                    "SELECT hll_distinct(word), array_agg(word) FROM plain",
+                    "SELECT hll_distinct(word), string_agg(word, ',') FROM plain",
                     "SELECT hll_distinct(word), count(DISTINCT n) FROM plain",
                     "SELECT space_saving_topk(word, 3 ORDER BY n) FROM plain",
                     "SELECT hll_distinct(word) FROM plain GROUP BY ROLLUP (flag)",
