@@ -9,6 +9,7 @@ extern "C" {
 #include <commands/explain_format.h>
 #endif
 #include <executor/nodeHash.h>
+#include <utils/datum.h>
 }
 
 // The node's scan tuple has the input's columns, and then the partial results. setrefs.c points the target
@@ -34,6 +35,8 @@ struct PageAggregateState {
   size_t group_limit;
 
   GroupTable::Group* next_to_return;
+  // How many of its partial results have gone in earlier rows.
+  size_t returned_results;
   bool is_input_done;
   int64 fill_count;
   size_t peak_memory;
@@ -139,22 +142,40 @@ void drop_groups(PageAggregateState& state) {
   ReScanExprContext(state.state_context);
   state.groups->forget_groups();
   state.next_to_return = nullptr;
+  state.returned_results = 0;
 }
 
-TupleTableSlot* project_group(PageAggregateState& state, GroupTable::Group* group) {
+// The nodes above copy a row whole, which fails beyond 1 GB. So large results go in several rows of the same
+// group, each with NULL for the rest, which every combine function passes over.
+void put_results(PageAggregateState& state, TupleTableSlot* slot) {
+  const size_t most_bytes = std::min<size_t>(get_hash_memory_limit(), MaxAllocSize / 2);
+  const TransitionState* const states = state.groups->states_of(state.next_to_return);
+  const size_t first = std::exchange(state.returned_results, 0);
+  size_t bytes = 0;
+  for (size_t i = first; i < state.result_places.size(); ++i) {
+    const size_t place = state.result_places[i];
+    const size_t column = state.single_row.size() + i;
+    const NullableDatum result = state.aggregates[place]->transition().partial_result(states[place]);
+    const FormData_pg_attribute& type = *TupleDescAttr(slot->tts_tupleDescriptor, static_cast<int>(column));
+    if (!result.isnull) bytes += datumGetSize(result.value, type.attbyval, type.attlen);
+    if (i > first && bytes > most_bytes) {
+      state.returned_results = i;
+      return;
+    }
+    slot->tts_values[column] = result.value;
+    slot->tts_isnull[column] = result.isnull;
+  }
+  state.next_to_return = state.next_to_return->next;
+}
+
+TupleTableSlot* project_next_row(PageAggregateState& state) {
   ScanState& scan = state.node.ss;
   ExprContext* const context = scan.ps.ps_ExprContext;
   ResetExprContext(context);
   TupleTableSlot* const slot = ExecStoreAllNullTuple(scan.ss_ScanTupleSlot);
-  state.groups->put_values(group, slot);
+  state.groups->put_values(state.next_to_return, slot);
   MemoryContext callers_memory = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
-  size_t column = state.single_row.size();
-  for (const size_t place : state.result_places) {
-    const NullableDatum result =
-        state.aggregates[place]->transition().partial_result(state.groups->states_of(group)[place]);
-    slot->tts_values[column] = result.value;
-    slot->tts_isnull[column++] = result.isnull;
-  }
+  put_results(state, slot);
   MemoryContextSwitchTo(callers_memory);
   context->ecxt_scantuple = slot;
   return scan.ps.ps_ProjInfo == nullptr ? slot : ExecProject(scan.ps.ps_ProjInfo);
@@ -168,7 +189,7 @@ TupleTableSlot* next_partial_group(CustomScanState* node) {
     if (!state.is_input_done) fill_groups(state);
     if (state.next_to_return == nullptr) return nullptr;
   }
-  return project_group(state, std::exchange(state.next_to_return, state.next_to_return->next));
+  return project_next_row(state);
 }
 
 const CustomExecMethods page_aggregate_execution = [] {

@@ -111,6 +111,15 @@ class Agreement(ScanCase):
         self.assertGreater(node["Batches"], 3)
         self.assertLess(node["Peak Memory Usage"], 3 * 64)
 
+    def test_large_states_are_handed_on_in_rows_of_their_own(self):
+        # In one row they could pass 1 GB, though each is within that limit.
+        self.session.run("SET work_mem = '64kB'; SET hash_mem_multiplier = 1")
+        sql = """SELECT count(*), avg(amount), exact_distinct(md5(id::text)), space_saving_state(word, 5), min(word),
+                 morris_state(n, 1.05, 7), exact_topk(md5(n::text), 3), avg(x), var_pop(n), sum(small), avg(id) FROM plain"""
+        self.assert_rows_agree(sql)
+        [node] = named(self.session.nodes(sql), "Page Aggregate")
+        self.assertEqual(node["Actual Rows"], 5)
+
     def test_a_column_inside_a_key_does_not_split_its_groups(self):
         for sql, groups in [("SELECT id % 3 + 1, hll_state(word) FROM plain GROUP BY id % 3", 3),
                             ("SELECT hll_state(n) FROM parted GROUP BY id % 2 HAVING count(*) > id % 2", 2)]:
