@@ -22,7 +22,6 @@ class TransitionCall {
     return {call_->args + 1, static_cast<size_t>(call_->nargs - 1)};
   }
   FunctionCallInfo call() const { return call_; }
-  Oid function() const { return transition_.fn_oid; }
 
   // These two must run in the memory of `row_context`.
   [[gnu::always_inline]] void advance(TransitionState& state) {
