@@ -115,7 +115,8 @@ class Agreement(ScanCase):
         # In one row they could pass 1 GB, though each is within that limit.
         self.session.run("SET work_mem = '64kB'; SET hash_mem_multiplier = 1")
         sql = """SELECT count(*), avg(amount), exact_distinct(md5(id::text)), space_saving_state(word, 5), min(word),
-                 morris_state(n, 1.05, 7), exact_topk(md5(n::text), 3), avg(x), var_pop(n), sum(small), avg(id) FROM plain"""
+                 morris_state(n, 1.05, 7), exact_topk(md5(n::text), 3), avg(x), var_pop(n), sum(small), avg(id)
+                 FROM plain"""
         self.assert_rows_agree(sql)
         [node] = named(self.session.nodes(sql), "Page Aggregate")
         self.assertEqual(node["Actual Rows"], 5)
@@ -155,7 +156,8 @@ class Agreement(ScanCase):
                 HAVING hll_distinct(id) FILTER (WHERE weight = k) > 80) FROM generate_series(0, 4) AS k""")
 
     def test_a_rescan_of_workers(self):
-        self.session.run(PARALLEL + "; SET enable_material = off; SET enable_hashjoin = off; SET enable_mergejoin = off")
+        self.session.run(PARALLEL)
+        self.session.run("SET enable_material = off; SET enable_hashjoin = off; SET enable_mergejoin = off")
         sql = """SELECT * FROM (VALUES (1), (2), (3)) AS v (k)
                  LEFT JOIN (SELECT hll_distinct(n), count(*) FROM changed) AS once ON k < count"""
         self.assert_rows_agree(sql)
@@ -176,7 +178,8 @@ class Agreement(ScanCase):
                     "SELECT small, hll_state(word) FROM changed WHERE small = 9 GROUP BY small",
                     "SELECT hll_state(word) FROM changed GROUP BY 'a'::text",
                     "SELECT sum(amount), avg(amount), hll_distinct(n), hll_distinct(n) + 1 FROM changed",
-                    "SELECT code, rank() OVER (ORDER BY hll_distinct(n)), generate_series(1, 2) FROM changed GROUP BY 1",
+                    """SELECT code, rank() OVER (ORDER BY hll_distinct(n)), generate_series(1, 2)
+                       FROM changed GROUP BY 1""",
                     "SELECT code || '!', hll_state(n) FROM parted WHERE now() IS NOT NULL GROUP BY 1",
                     "SELECT code || '!', hll_state(n) FROM parted WHERE now() IS NULL GROUP BY 1",
                     "SELECT upper(long), hll_state(n) FROM changed GROUP BY 1",

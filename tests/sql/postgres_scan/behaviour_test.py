@@ -19,7 +19,8 @@ class Planning(ScanCase):
         self.assertIn("Custom Scan (Page Aggregate)", self.session.plan("SELECT hll_distinct(word) FROM plain"))
 
     def test_what_keeps_the_old_plan(self):
-        self.session.run("""CREATE TABLE other USING other_heap AS TABLE plain; CREATE TABLE few AS TABLE plain LIMIT 10;
+        self.session.run("""CREATE TABLE other USING other_heap AS TABLE plain;
+            CREATE TABLE few AS TABLE plain LIMIT 10;
             CREATE AGGREGATE total(integer) (SFUNC = int4pl, STYPE = integer, COMBINEFUNC = int4pl); ANALYZE""")
         for sql in ["SELECT count(*), sum(n) FROM plain",
                     "SELECT hll_distinct(word) FROM other",
