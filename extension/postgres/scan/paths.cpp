@@ -16,6 +16,7 @@ extern "C" {
 #include <utils/fmgroids.h>
 #include <utils/guc.h>
 #include <utils/plancache.h>
+#include <utils/selfuncs.h>
 }
 
 namespace ballpark::postgres {
@@ -116,6 +117,22 @@ void add_final_paths(const PartialGrouping& grouping, Path* partial, const Group
       AGG_SORTED);
 }
 
+// The server's own paths are charged for the groups that it expects. Where we expect far fewer, that alone
+// would let a page scan beat a cheaper index.
+void add_hash_aggregate_path(const PartialGrouping& grouping, Path* input, const GroupPathExtraData& extra,
+                             double groups) {
+  PlannerInfo* const root = grouping.root;
+  RelOptInfo* const rel = grouping.grouped_rel;
+  if ((extra.flags & GROUPING_CAN_USE_HASH) == 0 ||
+      groups >= estimate_num_groups(root, grouping.group_expressions, input->rows, nullptr, nullptr))
+    return;
+  AggClauseCosts costs{};
+  get_agg_clause_costs(root, AGGSPLIT_SIMPLE, &costs);
+  add_path(rel, &create_agg_path(root, rel, input, rel->reltarget, AGG_HASHED, AGGSPLIT_SIMPLE,
+                                 group_clause_of(*root), node_as<List>(extra.havingQual), &costs, groups)
+                     ->path);
+}
+
 void add_page_aggregate_paths(PlannerInfo* root, RelOptInfo* input, RelOptInfo* grouped,
                               const GroupPathExtraData& extra) {
   // Users turn that off to keep one group in memory at a time.
@@ -132,8 +149,10 @@ void add_page_aggregate_paths(PlannerInfo* root, RelOptInfo* input, RelOptInfo* 
   get_agg_clause_costs(root, AGGSPLIT_INITIAL_SERIAL, &grouping.transition_costs);
   const double groups = estimate_groups(root, grouping.group_expressions, input->cheapest_total_path->rows);
 
-  if (Path* const partial = page_aggregate_path(grouping, serial_input_of(root, input)))
+  if (Path* const partial = page_aggregate_path(grouping, serial_input_of(root, input))) {
     add_final_paths(grouping, partial, extra, groups);
+    add_hash_aggregate_path(grouping, input->cheapest_total_path, extra, groups);
+  }
 
   if (!grouped->consider_parallel || input->partial_pathlist == NIL) return;
   Path* const partial = page_aggregate_path(grouping, node_as<Path>(linitial(input->partial_pathlist)));

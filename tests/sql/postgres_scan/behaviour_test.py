@@ -53,6 +53,13 @@ class Planning(ScanCase):
         self.session.run("SET enable_seqscan = off")
         self.assert_old_plan("SELECT hll_distinct(word) FROM indexed WHERE id < 2950")
 
+    def test_an_index_is_not_charged_for_groups_that_the_page_scan_is_spared(self):
+        self.session.run("""CREATE TABLE timed AS SELECT id, timestamp '2020-01-01' + id * interval '1 min' AS ts
+            FROM generate_series(1, 50000) AS id; CREATE INDEX ON timed (id); ANALYZE timed; SET work_mem = '256kB'""")
+        sql = "SELECT date_trunc('month', ts), hll_distinct(id) FROM timed WHERE id < {} GROUP BY 1"
+        self.assertIn("Index", self.session.plan(sql.format(10000)))
+        self.assert_rows_agree(sql.format(49000))
+
     def test_a_cached_plan_follows_the_setting_and_its_parameters(self):
         self.session.run("""SET plan_cache_mode = force_generic_plan; PREPARE q (integer, integer) AS
             SELECT hll_state(word, $2), count(*) FROM parted WHERE id >= $1""")
