@@ -6,6 +6,7 @@
 
 extern "C" {
 #include <catalog/pg_am_d.h>
+#include <optimizer/clauses.h>
 }
 
 namespace ballpark::postgres {
@@ -129,11 +130,20 @@ void connect_below(PlanState* node, List* passed_nodes, Batch* mailbox) {
 
 void register_page_scan() { RegisterCustomScanMethods(&page_scan_planning); }
 
+bool may_call_volatile_function(PlannerInfo* root, Node* expressions) {
+  if (contain_volatile_functions(expressions)) return true;
+  // That does not look into a planned subquery, which may hold further ones.
+  if (!contain_subplans(expressions)) return false;
+  for (const PlannerInfo* const subquery : Each<PlannerInfo*>(root->glob->subroots)) {
+    if (contain_volatile_functions(node_as(subquery->parse))) return true;
+  }
+  return false;
+}
+
 bool can_scan_pages(PlannerInfo* root, Index rtindex, List* targetlist, List* quals) {
-  // Volatile functions would be called in another order.
   Node* const expressions = node_as(list_concat_copy(targetlist, quals));
   return pg_class_of(planner_rt_fetch(rtindex, root)->relid).relam == HEAP_TABLE_AM_OID &&
-         !bms_is_member(0, pull_attnums(expressions)) && !contain_volatile_functions(expressions);
+         !bms_is_member(0, pull_attnums(expressions)) && !may_call_volatile_function(root, expressions);
 }
 
 Plan* with_page_scans(PlannerInfo* root, Plan* plan) {

@@ -10,6 +10,9 @@ namespace ballpark::postgres {
 
 void register_page_scan();
 
+// Batches would change the order of its calls.
+bool may_call_volatile_function(PlannerInfo* root, Node* expressions);
+
 // Whether a sequential scan of the relation can go page by page, if it has this target list and these quals.
 bool can_scan_pages(PlannerInfo* root, Index rtindex, List* targetlist, List* quals);
 

@@ -141,8 +141,7 @@ void add_page_aggregate_paths(PlannerInfo* root, RelOptInfo* input, RelOptInfo* 
                            NIL,  {},      0};
   const std::optional<int> own_count = count_own_aggregates(*grouping.target);
   if (!own_count || (*own_count == 0 && !is_own_select(root, *input))) return;
-  // They would be called in another order.
-  if (contain_volatile_functions(node_as(grouping.target->exprs))) return;
+  if (may_call_volatile_function(root, node_as(grouping.target->exprs))) return;
   grouping.sketch_count = *own_count;
   set_pathtarget_cost_width(root, grouping.target);
   grouping.group_expressions = get_sortgrouplist_exprs(group_clause_of(*root), extra.targetList);

@@ -37,6 +37,8 @@ class Planning(ScanCase):
                     "SELECT hll_distinct(word) FROM plain TABLESAMPLE SYSTEM (90)",
                     "SELECT hll_distinct(word) FROM plain WHERE random() < 0.5",
                     "SELECT hll_distinct(n + random()) FROM plain",
+                    "SELECT hll_distinct((SELECT n + random())) FROM plain",
+                    "SELECT hll_distinct(n) FROM plain WHERE (SELECT (SELECT id * random()) + id) > 9",
                     "SELECT hll_distinct(ctid::text) FROM plain",
                     "SELECT hll_distinct(plain::text) FROM plain"]:
             self.assert_old_plan(sql)
