@@ -60,7 +60,8 @@ void add_page_scans(PlannerInfo* root, Path* path, PagedInput& paged) {
 // How many rows go in before the groups fill the memory, if the groups' rows are scattered evenly.
 double rows_in_one_fill(const PartialGrouping& grouping, double groups, double rows) {
   const auto full_bytes = static_cast<double>(grouping.transition_costs.transitionSpace);
-  const double new_bytes = MAXALIGN(grouping.target->width) + bytes_of_new_sketch * grouping.sketch_count;
+  const double new_bytes =
+      static_cast<double>(MAXALIGN(grouping.target->width)) + bytes_of_new_sketch * grouping.sketch_count;
   double filling = max_batch_rows;
   for (; filling < rows; filling *= 1.5) {
     const double started = -groups * std::expm1(-filling / groups);

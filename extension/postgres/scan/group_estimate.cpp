@@ -91,7 +91,8 @@ double most_values_of(PlannerInfo* root, Node* key) {
         static_cast<double>(call.opfuncid == F_INT4MOD ? DatumGetInt32(value) : DatumGetInt64(value)));
   }
   const double bucket = IsA(key, FuncExpr) ? seconds_in_bucket(*node_as<FuncExpr>(key)) : 0;
-  List* const columns = bucket > 0 ? pull_var_clause(key, PVC_RECURSE_PLACEHOLDERS) : NIL;
+  if (bucket <= 0) return unbounded;
+  List* const columns = pull_var_clause(key, PVC_RECURSE_PLACEHOLDERS);
   if (list_length(columns) != 1) return unbounded;
   return seconds_spanned(root, node_as<Var>(linitial(columns))) / bucket + 1;
 }
