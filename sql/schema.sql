@@ -7,10 +7,20 @@ CREATE TABLE books (
   author            text,
   language          text,
   encoding          text NOT NULL,
-  content_hash      text NOT NULL UNIQUE,
+  content_hash      text NOT NULL,
   bytes             bigint NOT NULL,
   given_encoding    text,
   keeps_boilerplate integer NOT NULL
+);
+
+CREATE INDEX ballpark_books_by_content ON books (content_hash);
+
+-- What else is known of a book, from --keep-column and --metadata.
+CREATE TABLE book_fields (
+  book_id integer NOT NULL,
+  name    text NOT NULL,
+  value   text NOT NULL,
+  PRIMARY KEY (book_id, name)
 );
 
 -- No index or foreign key: either would slow loading many times over, and a count reads every row anyway.
@@ -59,6 +69,14 @@ CREATE TABLE IF NOT EXISTS ballpark_origins (
 );
 
 CREATE INDEX IF NOT EXISTS ballpark_origins_by_file ON ballpark_origins (record_file);
+
+-- What the loader last read of a record's kept columns, by which it tells a user's correction in `book_fields`.
+CREATE TABLE ballpark_field_origins (
+  book_id integer NOT NULL,
+  name    text NOT NULL,
+  value   text NOT NULL,
+  PRIMARY KEY (book_id, name)
+);
 
 -- The loader adds the token options of `tokens` and `letters`, under those names.
 CREATE TABLE ballpark_settings (

@@ -8,6 +8,7 @@ add_library(ballpark_commands STATIC
   input_run.cpp
   load.cpp
   load_run.cpp
+  record_batch.cpp
   report.cpp
   thread_count.cpp)
 target_link_libraries(ballpark_commands PUBLIC ballpark_library ballpark_report ballpark_output ballpark_text)

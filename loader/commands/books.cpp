@@ -40,6 +40,27 @@ Table books_table(Database& database, const std::string& condition) {
   return table;
 }
 
+// The records of the file that the name means, by the rules for a book's name; none if it means no such file.
+std::vector<int64_t> records_called(Database& database, const std::string& name) {
+  std::vector<LoadedBook> files;
+  for (const std::string& path : record_files(database)) {
+    if (path.starts_with('/')) files.push_back({0, path, "", "", 0});
+  }
+  files = books_called(files, name);
+  std::vector<std::string> paths;
+  paths.reserve(files.size());
+  for (const LoadedBook& file : files) paths.push_back(file.path);
+  if (paths.size() > 1) {
+    throw DatabaseError(
+        fmt::format("'{}' names several files of records; give a path: {}", name, joined(paths)));
+  }
+  std::vector<int64_t> ids;
+  if (paths.empty()) return ids;
+  database.for_each_row("SELECT book_id FROM ballpark_origins WHERE record_file = $1", {paths.front()},
+                        [&](const Row& row) { ids.push_back(row[0].integer()); });
+  return ids;
+}
+
 }  // namespace
 
 ExitStatus run_list(const ListOptions& options) {
@@ -60,7 +81,12 @@ ExitStatus run_remove(const RemoveOptions& options) {
   for (const LoadedBook& book : books) {
     if (options.missing && is_gone(book.path)) ids.push_back(book.id);
   }
-  for (const std::string& name : options.books) ids.push_back(find_book(books, name).id);
+  for (const std::string& name : options.books) {
+    std::vector<int64_t> named;
+    if (books_called(books, name).empty()) named = records_called(*database, name);
+    if (named.empty()) named = {find_book(books, name).id};
+    ids.insert(ids.end(), named.begin(), named.end());
+  }
 
   const Table removed =
       books_table(*database, ids.empty() ? "false" : fmt::format("book_id IN ({})", joined(ids)));

@@ -56,7 +56,8 @@ ExitStatus run_load(const LoadOptions& options) {
   const StopList stop_list = stop_list_of(options.input);
   const std::optional<Catalogue> catalogue = catalogue_of(options);
   const std::unique_ptr<Database> database = open_database(options.database, Access::write);
-  ensure_schema(*database);
+  ensure_schema(*database, {.fields = !options.kept_columns.empty() || (catalogue && catalogue->has_fields()),
+                            .duplicates = options.keep_duplicates});
   finish_deletions(*database);
 
   WalkOptions walk{.metadata_file = options.metadata_path.value_or("")};

@@ -12,6 +12,8 @@ struct LoadOptions {
   InputOptions input;
   std::string database;
   std::optional<std::string> metadata_path;
+  std::vector<std::string> kept_columns;
+  bool keep_duplicates = false;
   bool one_edition = false;
   Format format = Format::table;
 };

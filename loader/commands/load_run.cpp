@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "library/corpus.hpp"
 #include "library/record_alignment.hpp"
 #include "output/joined.hpp"
-#include "records/markup_signs.hpp"
 #include "records/record_columns.hpp"
 
 namespace ballpark {
@@ -12,10 +12,6 @@ namespace {
 
 InputError unstorable(std::string_view cause) {
   return InputError{fmt::format("the database cannot hold it: {}", cause)};
-}
-
-InputName record_name(const Input& file, const Record& record) {
-  return file.name().member(fmt::format("record-{}", record.number));
 }
 
 }  // namespace
@@ -27,10 +23,14 @@ LoadRun::LoadRun(Database& database, const LoadOptions& options, const TokenOpti
       options_(options),
       reading_(options.input.reading),
       catalogue_(catalogue),
-      loader_(database, reading_, tokens,
+      loader_(database, reading_, tokens, options.keep_duplicates,
               {[this](const LoadResult& result) { take(result); },
                [this](const Input& input, uint64_t bytes) { show_progress(bytes, input); }}),
-      editions_(database, tokens, options.one_edition) {}
+      editions_(database, tokens, options.one_edition) {
+  if (!options.input.text_column) return;
+  database_.enlarge_cache();
+  has_gone_record_files_ = std::ranges::any_of(record_files(database_), is_gone);
+}
 
 Table LoadRun::summary() const {
   std::map<LoadOutcome, int64_t> counts = counts_;
@@ -84,40 +84,72 @@ void LoadRun::load_records(Input& file, const std::string& column) {
   // A pipe is copied first, so that no transaction waits for it.
   file.rewind();
   align_records(file, column);
-  const std::unique_ptr<RecordFile> records = open_records(file, with_metadata_columns(column));
+  const RecordOrigin origin = origin_of_records(file);
+  RecordRequest request = with_metadata_columns(column, origin.fields);
+  request.expected = options_.kept_columns;
+  const std::unique_ptr<RecordFile> records = open_records(file, std::move(request));
   MarkupSigns markup;
-  while (const Record* const record = records->next()) {
-    markup.see(record->values.front().value_or(""), record->line);
-    Input input(file, record_name(file, *record), record->values.front().value_or(""));
-    const RecordOrigin origin{file.location(), records->encoding(), metadata_of(*record)};
-    BookReader reader(input, &origin);
+  RecordBatch batch;
+  for (bool has_more = true; has_more;) {
     try {
-      load(reader);
-    } catch (const UnstorableValue& error) {
-      refuse_record(file.path(), record->line, unstorable(error.what()).what());
-    } catch (const InputError& error) {
-      refuse_record(file.path(), record->line, error.what());
+      has_more = batch.fill(file, *records, origin);
+    } catch (const InputError&) {
+      load_batch(file, batch, markup);
+      throw;
     }
-    show_progress(file.progress(), file);
+    load_batch(file, batch, markup);
   }
   warn(file.path(), records->warnings());
   warn(file.path(), markup.warnings());
 }
 
+// A column that was once kept is followed from then on, as a title is.
+RecordOrigin LoadRun::origin_of_records(Input& file) {
+  RecordOrigin origin{options_.keep_duplicates ? stored_path(file) : file.location()};
+  for (const std::string& name : options_.kept_columns) origin.fields.try_emplace(name);
+  if (file.location().starts_with('-')) return origin;
+  for (const std::string& name : kept_columns(database_, origin.file)) origin.fields.try_emplace(name);
+  return origin;
+}
+
+void LoadRun::load_batch(Input& file, RecordBatch& batch, MarkupSigns& markup) {
+  if (batch.items().empty()) return;
+  std::vector<Input*> inputs;
+  for (RecordBatch::Item& record : batch.items()) inputs.push_back(&record.input);
+  loader_.expect_records(inputs, !batch.items().front().origin.fields.empty());
+  for (RecordBatch::Item& record : batch.items()) {
+    markup.see(record.text, record.line);
+    BookReader reader(record.input, &record.origin);
+    try {
+      load(reader);
+    } catch (const UnstorableValue& error) {
+      refuse_record(file.path(), record.line, unstorable(error.what()).what());
+    } catch (const InputError& error) {
+      refuse_record(file.path(), record.line, error.what());
+    }
+  }
+  show_progress(file.progress(), file);
+}
+
 void LoadRun::align_records(Input& file, const std::string& column) {
   loader_.commit();
-  if (file.location().starts_with('-') || !RecordAlignment::is_needed(database_, file.location())) return;
-  RecordAlignment alignment(database_, file.location());
-  const auto add = [&](const Record& record, const Value& hash) {
-    alignment.add(record.number, record_name(file, record).location, hash);
-  };
+  if (file.location().starts_with('-')) return;
+  if (!has_gone_record_files_ && !RecordAlignment::has_books_of(database_, file.location())) return;
+  RecordAlignment alignment(database_, file.location(), {options_.keep_duplicates, has_gone_record_files_});
+  // A file that lacks a column is refused before any book moves.
   const std::unique_ptr<RecordFile> records =
-      open_records(file, {{column}}, [&](const Record& damaged) { add(damaged, {}); });
+      open_records(file, {{column}, options_.kept_columns},
+                   [&](const Record& damaged) { alignment.add(damaged.number, {}); });
   while (const Record* const record = records->next()) {
-    add(*record, content_hash_of(record->values.front().value_or("")));
+    alignment.add(record->number, content_hash_of(record->values.front().value_or("")));
   }
-  if (const int64_t removed = alignment.finish(); removed > 0) {
+  const auto [removed, adopted] = alignment.finish();
+  if (removed > 0) {
     warn(file.path(), {{"books that it no longer holds are removed", fmt::format(" ({} in all)", removed)}});
+  }
+  if (adopted > 0) {
+    warn(file.path(), {{"books have followed their records from a file that is gone",
+                        fmt::format(" ({} in all)", adopted)}});
   }
   file.rewind();
 }

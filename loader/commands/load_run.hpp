@@ -4,9 +4,11 @@
 
 #include "commands/input_run.hpp"
 #include "commands/load.hpp"
+#include "commands/record_batch.hpp"
 #include "library/book_loader.hpp"
 #include "library/catalogue.hpp"
 #include "library/edition_keeper.hpp"
+#include "records/markup_signs.hpp"
 
 namespace ballpark {
 
@@ -29,6 +31,8 @@ class LoadRun final : public InputRun {
   void load_or_stop(Input& input);
   void load(BookReader& reader);
   void load_records(Input& file, const std::string& column);
+  RecordOrigin origin_of_records(Input& file);
+  void load_batch(Input& file, RecordBatch& batch, MarkupSigns& markup);
   void align_records(Input& file, const std::string& column);
   void settle_editions();
   void after_last_input() override;
@@ -47,6 +51,7 @@ class LoadRun final : public InputRun {
   // Of the books that have no entry: lesser editions, and records, which may be millions.
   std::map<LoadOutcome, int64_t> counts_;
   int64_t token_count_ = 0;
+  bool has_gone_record_files_ = false;
 };
 
 }  // namespace ballpark

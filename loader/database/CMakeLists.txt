@@ -2,7 +2,8 @@ find_package(SQLite3 REQUIRED)
 find_package(Threads REQUIRED)
 
 add_library(ballpark_database STATIC
-  database.cpp sqlite/batch_table.cpp sqlite/sqlite.cpp token_feed.cpp token_writer.cpp value.cpp)
+  database.cpp sqlite/batch_table.cpp sqlite/sqlite.cpp sqlite/unique_constraint.cpp
+  token_feed.cpp token_writer.cpp value.cpp)
 target_link_libraries(ballpark_database
   PUBLIC ballpark::core ballpark_text Threads::Threads
   PRIVATE ballpark_output ballpark_sqlite_glue SQLite::SQLite3)

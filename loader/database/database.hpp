@@ -35,6 +35,8 @@ struct Relation {
   std::vector<std::string> columns;
 };
 
+using Columns = std::vector<std::string>;
+
 // A connection on which ballpark's SQL functions can be called by their plain names.
 // Statements come one at a time, and write their parameters as $1, $2, ... in both engines.
 class Database {
@@ -57,8 +59,23 @@ class Database {
   // By its exact name, or else as SQL would find it. It has no columns if there is none.
   virtual Relation find_relation(const std::string& name) = 0;
 
-  // INSERT INTO `target` VALUES ... `ending`, for any number of rows.
-  virtual void insert(const std::string& target, std::span<const Row> rows, const std::string& ending) = 0;
+  // Runs `select` WHERE `column` is one of the keys, which differ, through the column's index. The visitor
+  // must not use the database. This and the next two take any number, inside a transaction.
+  virtual void for_each_match(const std::string& select, const std::string& column, const Row& keys,
+                              const RowVisitor& visit) = 0;
+
+  // INSERT INTO `table` VALUES ... `ending`.
+  virtual void insert(const std::string& table, const Columns& columns, std::span<const Row> rows,
+                      const std::string& ending = "") = 0;
+
+  // Sets the other columns, which are of text or never NULL, in the row that has the first as its key.
+  virtual void update(const std::string& table, const Columns& columns, std::span<const Row> rows) = 0;
+
+  // Puts a plain index in the place of the column's UNIQUE constraint, if it has one. All else stays.
+  virtual void drop_unique(const std::string& table, const std::string& column, const std::string& index) = 0;
+
+  // Says that many books are to come, whose indexes are worth more memory.
+  virtual void enlarge_cache() {}
 
   // The fast way in for tokens. Nothing else may use the database until the writer is gone.
   virtual std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) = 0;

@@ -10,8 +10,8 @@ constexpr size_t most_batches_ahead = 8;
 
 }  // namespace
 
-TokenFeed::TokenFeed(Producer produce)
-    : thread_([this, produce = std::move(produce)] {
+TokenFeed::TokenFeed(Producer produce, Positions positions)
+    : positions_(std::move(positions)), thread_([this, produce = std::move(produce)] {
         std::exception_ptr failure;
         try {
           run(produce);
@@ -47,9 +47,9 @@ std::optional<TokenBatch> TokenFeed::next() {
 void TokenFeed::run(const Producer& produce) {
   TokenBatch batch(1);
   for (std::span<const std::string_view> tokens; !(tokens = produce()).empty();) {
-    batch.append(tokens);
+    batch.append(tokens, positions_ ? positions_() : std::span<const int64_t>());
     if (batch.byte_count() < batch_bytes) continue;
-    if (!hand_over(std::exchange(batch, TokenBatch(batch.position(batch.size()))))) return;
+    if (!hand_over(std::exchange(batch, TokenBatch(batch.position(batch.size() - 1) + 1)))) return;
   }
   if (batch.size() != 0) hand_over(std::move(batch));
 }

@@ -18,7 +18,10 @@ class TokenFeed {
   // Returns some tokens, valid until its next call, and none at the end.
   using Producer = std::function<std::span<const std::string_view>()>;
 
-  explicit TokenFeed(Producer produce);
+  // Of the tokens last produced, as TokenBatch::append() takes them.
+  using Positions = std::function<std::span<const int64_t>()>;
+
+  explicit TokenFeed(Producer produce, Positions positions = {});
   ~TokenFeed();
 
   // Empty at the end, when the producer has run for the last time. Rethrows what the producer throws.
@@ -28,6 +31,7 @@ class TokenFeed {
   void run(const Producer& produce);
   bool hand_over(TokenBatch batch);
 
+  Positions positions_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<TokenBatch> ready_;

@@ -4,7 +4,8 @@
 
 namespace ballpark {
 
-void TokenBatch::append(std::span<const std::string_view> tokens) {
+void TokenBatch::append(std::span<const std::string_view> tokens, std::span<const int64_t> positions) {
+  positions_.insert(positions_.end(), positions.begin(), positions.end());
   size_t index = offsets_.size();
   size_t end = bytes_.size();
   size_t added = 0;

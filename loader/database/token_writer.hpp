@@ -15,17 +15,21 @@ class TokenBatch {
  public:
   explicit TokenBatch(int64_t first_position) : first_position_(first_position) {}
 
-  void append(std::span<const std::string_view> tokens);
+  // Without `positions`, each token follows the last. A batch is given them always or never.
+  void append(std::span<const std::string_view> tokens, std::span<const int64_t> positions = {});
 
   size_t size() const { return offsets_.size() - 1; }
   size_t byte_count() const { return bytes_.size(); }
-  int64_t position(size_t index) const { return first_position_ + static_cast<int64_t>(index); }
+  int64_t position(size_t index) const {
+    return positions_.empty() ? first_position_ + static_cast<int64_t>(index) : positions_[index];
+  }
   std::string_view token(size_t index) const {
     return {bytes_.data() + offsets_[index], offsets_[index + 1] - offsets_[index]};
   }
 
  private:
   int64_t first_position_;
+  std::vector<int64_t> positions_;
   std::string bytes_;
   std::vector<uint32_t> offsets_{0};
 };

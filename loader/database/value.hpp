@@ -54,4 +54,13 @@ class Value {
 
 using Row = std::vector<Value>;
 
+// Unlike a list in braces, it copies no value that it can move.
+template <class... Values>
+Row row_of(Values&&... values) {
+  Row row;
+  row.reserve(sizeof...(values));
+  (row.emplace_back(std::forward<Values>(values)), ...);
+  return row;
+}
+
 }  // namespace ballpark

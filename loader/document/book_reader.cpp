@@ -11,18 +11,27 @@ BookReader::BookReader(Input& input, const RecordOrigin* record) : input_(input)
 BookReader::~BookReader() = default;
 
 void BookReader::start(const ReadOptions& read_options, const TokenOptions& token_options) {
+  start_book(read_options, token_options);
+}
+
+void BookReader::start(const ReadOptions& read_options, Tokenizer& tokenizer) {
+  start_book(read_options, tokenizer);
+}
+
+template <class Tokens>
+void BookReader::start_book(const ReadOptions& read_options, Tokens& tokens) {
   const bool is_again = book_ != nullptr;
   book_.reset();
   ReadOptions of_utf8 = read_options;
   of_utf8.encoding = "utf-8";
   if (input_.form() == Form::plain) {
     if (is_again) input_.rewind();
-    book_ = std::make_unique<Book>(input_, record_ != nullptr ? of_utf8 : read_options, token_options);
+    book_ = std::make_unique<Book>(input_, record_ != nullptr ? of_utf8 : read_options, tokens);
     return;
   }
   extract(read_options.encoding);
   extract_->text->seek(0);
-  book_ = std::make_unique<Book>(*extract_->text, of_utf8, token_options);
+  book_ = std::make_unique<Book>(*extract_->text, of_utf8, tokens);
 }
 
 uint64_t BookReader::text_size(const ReadOptions& read_options) {

@@ -12,8 +12,10 @@ struct Extract;
 // What a file of records tells of one of them, whose text is UTF-8 by now.
 struct RecordOrigin {
   std::string file;  // its InputName::location
-  std::string encoding;
-  Metadata metadata;
+  std::string encoding{};
+  Metadata metadata{};
+  Fields fields{};  // each column that is kept, if only as an empty value
+  std::string_view text{};
 };
 
 // The tokens of an input of any form. A document is first turned into plain text, once.
@@ -28,6 +30,7 @@ class BookReader {
 
   // Goes to the first token. Plain text can be started again only if its content_hash() was taken first.
   void start(const ReadOptions& read_options, const TokenOptions& token_options);
+  void start(const ReadOptions& read_options, Tokenizer& tokenizer);
 
   // In bytes, of a plain text as it is stored, or of what a document comes to.
   uint64_t text_size(const ReadOptions& read_options);
@@ -42,6 +45,8 @@ class BookReader {
   Warnings warnings() const { return after_extracts(book_->warnings()); }
 
  private:
+  template <class Tokens>
+  void start_book(const ReadOptions& read_options, Tokens& tokens);
   void extract(const std::string& encoding);
   Warnings after_extracts(const Warnings& of_book) const;
 

@@ -2,6 +2,13 @@
 
 namespace ballpark {
 
+void Lookahead::start(Source& source) {
+  source_ = &source;
+  piece_ = unread_ = {};
+  copied_ = 0;
+  ended_ = false;
+}
+
 std::string_view Lookahead::peek(size_t size) {
   if (peek_piece().size() < size && !ended_) {
     buffer_.assign(unread_);
@@ -33,7 +40,7 @@ std::string_view Lookahead::next() {
 }
 
 void Lookahead::pull() {
-  piece_ = ended_ ? std::string_view() : source_.next();
+  piece_ = ended_ ? std::string_view() : source_->next();
   copied_ = 0;
   ended_ = piece_.empty();
 }

@@ -54,7 +54,10 @@ class MemorySource final : public Source {
 // Lets a reader see a bounded way ahead in a source.
 class Lookahead final : public Source {
  public:
-  explicit Lookahead(Source& source) : source_(source) {}
+  explicit Lookahead(Source& source) : source_(&source) {}
+
+  // Goes on with another source, and drops what is left of this one.
+  void start(Source& source);
 
   // The next `size` bytes, or fewer if the source ends first. Valid until the next look or read.
   std::string_view peek(size_t size);
@@ -67,7 +70,7 @@ class Lookahead final : public Source {
  private:
   void pull();
 
-  Source& source_;
+  Source* source_;
   std::string_view piece_;  // the source's latest
   std::string buffer_;      // joins pieces
   std::string_view unread_;

@@ -1,5 +1,7 @@
 #include "library/book_change.hpp"
 
+#include <fmt/core.h>
+
 #include "library/removal.hpp"
 #include "library/schema.hpp"
 #include "output/printable.hpp"
@@ -7,72 +9,124 @@
 namespace ballpark {
 namespace {
 
-void remove_old_rows(Database& database, std::span<const BookChange* const> changes) {
+// With the id that it has, or is given.
+using NumberedChange = std::pair<int64_t, const BookChange*>;
+
+void remove_old_rows(Database& database, std::span<const BookChange* const> changes, StagedTokens* staged) {
   for (const UnitTable& unit : unit_tables()) {
-    std::vector<int64_t> ids;
+    std::vector<int64_t> now;
+    std::vector<int64_t> later;
     for (const BookChange* const change : changes) {
       for (const auto& [table, id] : change->removals) {
-        if (table == &unit) ids.push_back(id);
+        if (table == &unit) (staged != nullptr && change->may_be_staged ? later : now).push_back(id);
       }
     }
-    remove_unit(database, ids, unit);
+    remove_unit(database, now, unit);
+    remove_sketches(database, later, unit);
+    if (staged != nullptr) staged->remove_later(later, unit);
   }
 }
 
-Row joined(Row first, const Row& rest) {
-  first.insert(first.end(), rest.begin(), rest.end());
-  return first;
+void write_all_tokens(Database& database, const UnitTable& table, std::span<const NumberedChange> books) {
+  if (books.empty()) return;
+  const std::unique_ptr<TokenWriter> writer = database.token_writer(table);
+  for (const auto& [id, book] : books) book->write_tokens(*writer, id);
+  writer->finish();
+}
+
+void add_row(std::vector<Row>& rows, int64_t id, const Row& rest) {
+  if (rest.empty()) return;
+  Row& row = rows.emplace_back();
+  row.reserve(rest.size() + 1);
+  row.emplace_back(id);
+  row.insert(row.end(), rest.begin(), rest.end());
+}
+
+void write_books(Database& database, std::span<const NumberedChange> books) {
+  std::vector<Row> added;
+  std::vector<Row> replaced;
+  std::vector<Row> retitled;
+  std::vector<Row> new_origins;
+  std::vector<Row> changed_origins;
+  std::vector<Row> sketches;
+  for (const auto& [id, book] : books) {
+    add_row(book->book_id == 0 ? added : replaced, id, book->book_row);
+    add_row(retitled, id, book->titles_row);
+    add_row(book->book_id == 0 ? new_origins : changed_origins, id, book->origin_row);
+    add_row(sketches, id, book->sketch_row);
+  }
+  const Columns of_origins{"book_id", "record_file", "title", "author", "language"};
+  database.update("books", {"book_id", "title", "author", "language"}, retitled);
+  database.update("books", book_columns(), replaced);
+  database.insert("books", book_columns(), added);
+  database.insert("ballpark_origins", of_origins, new_origins);
+  // A book that a release before 1.2 loaded has no row there.
+  database.insert("ballpark_origins", of_origins, changed_origins,
+                  "ON CONFLICT (book_id) DO UPDATE SET record_file = excluded.record_file,"
+                  " title = excluded.title, author = excluded.author, language = excluded.language");
+  database.insert("book_sketches", {"book_id", "unit", "token_count", "distinct_sketch", "topk_sketch"},
+                  sketches);
+}
+
+void write_fields(Database& database, std::span<const NumberedChange> books, const std::string& table,
+                  std::optional<Fields> BookChange::*fields) {
+  std::vector<int64_t> known_ids;
+  std::vector<Row> rows;
+  for (const auto& [id, book] : books) {
+    const std::optional<Fields>& all = book->*fields;
+    if (!all) continue;
+    if (book->book_id != 0) known_ids.push_back(id);
+    for (const auto& [name, value] : *all) rows.push_back({id, name, value});
+  }
+  if (!known_ids.empty())
+    database.query(fmt::format("DELETE FROM {} WHERE {}", table, among_books(known_ids)));
+  database.insert(table, {"book_id", "name", "value"}, rows);
 }
 
 }  // namespace
 
 Value text_or_null(const std::string& text) { return text.empty() ? Value() : Value(as_utf8(text)); }
 
-bool apply_changes(Database& database, const UnitTable& unit, std::span<const BookChange* const> changes) {
-  std::vector<const BookChange*> books;
+Row titles_row_of(const Metadata& metadata) {
+  return {text_or_null(metadata.title), text_or_null(metadata.author), text_or_null(metadata.language)};
+}
+
+Row origin_row_of(const std::string& record_file, const Metadata& read) {
+  return {record_file.empty() ? Value() : Value(record_file), text_or_null(read.title),
+          text_or_null(read.author), text_or_null(read.language)};
+}
+
+bool BookChange::empty() const {
+  return statements.empty() && removals.empty() && !write_tokens && origin_row.empty() && !last_read_fields;
+}
+
+bool apply_changes(Database& database, const UnitTable& unit, std::span<const BookChange* const> changes,
+                   StagedTokens* staged) {
+  if (changes.empty()) return false;
   for (const BookChange* const change : changes) {
     for (const auto& [sql, parameters] : change->statements) database.query(sql, parameters);
-    if (change->write_tokens) books.push_back(change);
   }
-  remove_old_rows(database, changes);
-  if (books.empty()) return false;
+  remove_old_rows(database, changes, staged);
 
   // Ids are never used twice: rows that a user's DELETE left behind must not join a new book.
-  int64_t last_id = std::stoll(read_setting(database, "last_book_id").text());
-  std::vector<Row> added;
-  std::vector<Row> replaced;
-  std::vector<Row> origins;
-  std::vector<Row> sketches;
-  {
-    const std::unique_ptr<TokenWriter> writer = database.token_writer(unit);
-    for (const BookChange* const book : books) {
-      const int64_t id = book->book_id != 0 ? book->book_id : ++last_id;
-      book->write_tokens(*writer, id);
-      (book->replaces_row ? replaced : added).push_back(joined({id}, book->book_row));
-      origins.push_back(joined({id}, book->origin_row));
-      sketches.push_back(joined({id, unit.unit}, book->sketch_row));
-    }
-    writer->finish();
+  const int64_t last_id_before = std::stoll(read_setting(database, "last_book_id").text());
+  int64_t last_id = last_id_before;
+  std::vector<NumberedChange> books;
+  std::vector<NumberedChange> direct;
+  std::vector<NumberedChange> to_stage;
+  for (const BookChange* const change : changes) {
+    if (change->book_id == 0 && !change->write_tokens) continue;
+    books.emplace_back(change->book_id != 0 ? change->book_id : ++last_id, change);
+    if (change->write_tokens)
+      (staged != nullptr && change->may_be_staged ? to_stage : direct).push_back(books.back());
   }
-
-  const std::string into_books =
-      "books (book_id, path, title, author, language, encoding, content_hash, bytes, given_encoding,"
-      " keeps_boilerplate)";
-  // Adding a unit leaves the row alone: the user may have corrected its title.
-  database.insert(into_books, added, "ON CONFLICT (book_id) DO NOTHING");
-  database.insert(
-      into_books, replaced,
-      "ON CONFLICT (book_id) DO UPDATE SET title = excluded.title, author = excluded.author,"
-      " language = excluded.language, encoding = excluded.encoding,"
-      " content_hash = excluded.content_hash, bytes = excluded.bytes,"
-      " given_encoding = excluded.given_encoding, keeps_boilerplate = excluded.keeps_boilerplate");
-  database.insert(
-      "ballpark_origins (book_id, record_file, title, author, language)", origins,
-      "ON CONFLICT (book_id) DO UPDATE SET record_file = excluded.record_file, title = excluded.title,"
-      " author = excluded.author, language = excluded.language");
-  database.insert("book_sketches (book_id, unit, token_count, distinct_sketch, topk_sketch)", sketches, "");
-  write_setting(database, "last_book_id", std::to_string(last_id));
-  return true;
+  write_all_tokens(database, unit, direct);
+  if (staged != nullptr) write_all_tokens(database, staged->table(), to_stage);
+  write_books(database, books);
+  write_fields(database, books, "book_fields", &BookChange::shown_fields);
+  write_fields(database, books, "ballpark_field_origins", &BookChange::last_read_fields);
+  if (last_id != last_id_before) write_setting(database, "last_book_id", std::to_string(last_id));
+  return !direct.empty() || !to_stage.empty();
 }
 
 }  // namespace ballpark

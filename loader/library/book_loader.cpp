@@ -18,26 +18,26 @@ constexpr uint64_t small_book_bytes = uint64_t{256} << 10U;
 // A group ends at either, which bounds its memory, the work that a crash loses, and another loader's wait.
 constexpr uint64_t group_bytes = uint64_t{2} << 20U;
 constexpr std::chrono::seconds group_time(5);
-// What a book's rows count for, however short its text.
-constexpr uint64_t least_book_bytes = 1024;
+constexpr size_t most_waiting_files = 2048;
 
 // For when the reader has given its last token.
 void describe(const StoredBook& stored, const BookReader& reader, const BookSketches& sketches,
-              BookChange& change, LoadResult& result) {
+              const UnitTable& unit, BookChange& change, LoadResult& result) {
   const Metadata read = reader.metadata();
-  const Metadata metadata = stored.shown_after(read);
-  change.origin_row = {text_or_null(stored.record_file), text_or_null(read.title), text_or_null(read.author),
-                       text_or_null(read.language)};
-  change.book_row = {stored.path,
-                     text_or_null(metadata.title),
-                     text_or_null(metadata.author),
-                     text_or_null(metadata.language),
-                     reader.encoding(),
-                     stored.content_hash,
-                     static_cast<int64_t>(reader.input().size()),
-                     text_or_null(stored.read_options.encoding),
-                     static_cast<int>(stored.read_options.keep_boilerplate)};
-  change.sketch_row = {sketches.token_count(), sketches.distinct_sketch(), sketches.topk_sketch()};
+  if (!stored.has_same_origin || !read.has_same_titles(stored.last_read)) {
+    change.origin_row = origin_row_of(stored.record_file, read);
+  }
+  // Adding a unit leaves the row alone: the user may have corrected its title.
+  if (stored.id == 0 || result.outcome == LoadOutcome::replaced) {
+    const Metadata metadata = stored.shown_after(read);
+    change.book_row =
+        row_of(stored.path, text_or_null(metadata.title), text_or_null(metadata.author),
+               text_or_null(metadata.language), reader.encoding(), stored.content_hash,
+               static_cast<int64_t>(reader.input().size()), text_or_null(stored.read_options.encoding),
+               static_cast<int>(stored.read_options.keep_boilerplate));
+  }
+  change.sketch_row =
+      row_of(unit.unit, sketches.token_count(), sketches.distinct_sketch(), sketches.topk_sketch());
   result.token_count = sketches.token_count();
   append(result.warnings, reader.warnings());
 }
@@ -51,19 +51,21 @@ std::string stored_path(Input& input) {
                                    : location;
 }
 
-BookLoader::BookLoader(Database& database, ReadOptions read_options, TokenOptions token_options,
-                       Listener listener)
+BookLoader::BookLoader(Database& database, ReadOptions read_options, const TokenOptions& token_options,
+                       bool keeps_duplicates, Listener listener)
     : database_(database),
       read_options_(std::move(read_options)),
-      token_options_(std::move(token_options)),
-      token_description_(token_options_.description()),
-      unit_(table_of(token_options_.unit)),
-      listener_(std::move(listener)) {
+      tokenizer_(token_options),
+      token_description_(token_options.description()),
+      unit_(table_of(token_options.unit)),
+      listener_(std::move(listener)),
+      stored_books_(database),
+      context_{stored_books_, unit_, keeps_duplicates, has_fields(database), duplicate_paths_} {
   check_token_options();
 }
 
 void BookLoader::check_token_options() {
-  const std::optional<std::string> recorded = recorded_token_options(database_, token_options_.unit);
+  const std::optional<std::string> recorded = recorded_token_options(database_, tokenizer_.options().unit);
   if (!recorded || recorded == token_description_) return;
   throw DatabaseError(
       fmt::format("the table '{}' was loaded with other token options; use those, or another database\n"
@@ -71,21 +73,76 @@ void BookLoader::check_token_options() {
                   unit_.table, *recorded, token_description_));
 }
 
+void BookLoader::begin() {
+  if (transaction_) return;
+  transaction_.emplace(database_, Access::write);
+  begun_ = Clock::now();
+  check_token_options();
+  set_savepoint();
+}
+
+// To go back to after an UnstorableValue. SQLite throws none, and would copy each page that changes.
+void BookLoader::set_savepoint() {
+  if (database_.engine() == Engine::postgres) database_.query("SAVEPOINT books");
+}
+
+template <class Lookup>
+auto BookLoader::looking_up(Lookup lookup) {
+  begin();
+  try {
+    return lookup();
+  } catch (const UnstorableValue&) {
+    database_.query("ROLLBACK TO books");
+    throw;
+  }
+}
+
+void BookLoader::expect_records(std::span<Input* const> records, bool have_fields) {
+  is_due() ? commit() : flush();
+  stored_books_.forget_all();
+  stored_books_.include_fields(have_fields);
+  std::vector<std::string> paths;
+  paths.reserve(records.size());
+  for (Input* const record : records) paths.push_back(stored_path(*record));
+  try {
+    looking_up([&] {
+      stored_books_.fetch_paths(paths);
+      if (context_.keeps_duplicates) return;
+      std::vector<std::string> hashes;
+      for (size_t at = 0; at < records.size(); ++at) {
+        const StoredBook* const known = stored_books_.at(paths[at]);
+        const std::string& hash = records[at]->content_hash();
+        if (known == nullptr || known->content_hash != hash) hashes.push_back(hash);
+      }
+      std::ranges::sort(hashes);
+      hashes.erase(std::unique(hashes.begin(), hashes.end()), hashes.end());
+      stored_books_.fetch_contents(hashes);
+    });
+  } catch (const UnstorableValue&) {
+    // Each record that it concerns is refused in its turn.
+  }
+}
+
 bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
   Input& input = reader.input();
   const bool is_record = reader.record() != nullptr;
-  BookPlan planned = plan(reader);
-  // Records often repeat, and a commit for each that does would be slow.
-  if (const auto twin = new_paths_.find(input.content_hash()); is_record && twin != new_paths_.end() &&
-                                                               planned.outcome == LoadOutcome::loaded &&
-                                                               twin->second != stored_path(input)) {
+  BookPlan planned = looking_up([&] { return plan(reader); });
+  // Records often repeat, and a write for each that does would be slow.
+  if (const auto twin = new_paths_.find(input.content_hash());
+      twin != new_paths_.end() && planned.outcome == LoadOutcome::loaded && planned.to_read &&
+      twin->second != stored_path(input) &&
+      (planned.to_read->id == 0 || planned.to_read->path == twin->second)) {
     planned = {LoadOutcome::duplicate, {duplicate_warning(twin->second)}, {}, {}, {}};
   }
   const bool is_large = planned.to_read && reader.text_size(planned.to_read->read_options) > small_book_bytes;
+  if (is_large && has_books_ && !has_edited_records_) {
+    commit();
+    return load(reader, observe);
+  }
   // The database does not show the books that wait, so a plan that concerns one of them is wrong.
   const auto is_changed = [this](const std::string& key) { return changed_keys_.contains(key); };
   if (!waiting_.empty() && (is_large || std::ranges::any_of(planned.keys, is_changed))) {
-    commit();
+    is_record ? flush() : commit();
     return load(reader, observe);
   }
 
@@ -95,42 +152,39 @@ bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
   if (planned.outcome == LoadOutcome::duplicate && !is_record) {
     duplicate_paths_.emplace(input.content_hash(), stored_path(input));
   }
+  has_edited_records_ = has_edited_records_ || book.change.may_be_staged;
   if (planned.to_read) {
     const StoredBook& stored = *planned.to_read;
-    book.change.book_id = stored.id;
-    book.change.replaces_row = planned.outcome == LoadOutcome::replaced;
-    reader.start(stored.read_options, token_options_);
+    reader.start(stored.read_options, tokenizer_);
     if (is_large) {
       stream(std::move(book), stored, reader, observe);
       return true;
     }
     read_into_memory(book, stored, reader, observe);
-    new_paths_.emplace(stored.content_hash, stored.path);
-  } else {
-    waiting_bytes_ += least_book_bytes;
+    if (is_record && !context_.keeps_duplicates) new_paths_.emplace(stored.content_hash, stored.path);
   }
-  if (!book.change.empty()) changed_keys_.insert(planned.keys.begin(), planned.keys.end());
+  if (!book.change.empty()) {
+    for (std::string& key : planned.keys) changed_keys_.insert(std::move(key));
+  }
   waiting_.push_back(std::move(book));
-  if (waiting_bytes_ >= group_bytes || Clock::now() - begun_ >= group_time) commit();
+  has_books_ = true;
+  if (!is_record && (is_due() || waiting_.size() == most_waiting_files)) commit();
   return planned.to_read.has_value();
 }
 
 BookPlan BookLoader::plan(const BookReader& reader) {
-  const RecordOrigin record = reader.record() != nullptr ? *reader.record() : RecordOrigin();
-  const StoredBook file{stored_path(reader.input()), reader.input().content_hash(), read_options_,
-                        record.file};
-  if (!transaction_) {
-    transaction_.emplace(database_, Access::write);
-    begun_ = Clock::now();
-    check_token_options();
-    database_.query("SAVEPOINT books");
+  const RecordOrigin* const record = reader.record();
+  StoredBook file{stored_path(reader.input()), reader.input().content_hash(), read_options_,
+                  record != nullptr ? record->file : ""};
+  // Two piped files may have the same text in the same row, and only their own hashes tell them apart.
+  if (file.record_file.starts_with("stdin:")) {
+    const StoredBook* const known = stored_books_.at(file.path);
+    if (known != nullptr && known->record_file.starts_with("stdin:") &&
+        known->record_file != file.record_file) {
+      file.path = file.record_file + file.path.substr(file.path.rfind('/'));
+    }
   }
-  try {
-    return plan_book(database_, unit_, file, record.metadata, duplicate_paths_);
-  } catch (const UnstorableValue&) {
-    database_.query("ROLLBACK TO books");
-    throw;
-  }
+  return plan_book(context_, std::move(file), record);
 }
 
 void BookLoader::read_into_memory(Waiting& book, const StoredBook& stored, BookReader& reader,
@@ -140,10 +194,10 @@ void BookLoader::read_into_memory(Waiting& book, const StoredBook& stored, BookR
   for (auto tokens = reader.next_tokens(); !tokens.empty(); tokens = reader.next_tokens()) {
     sketches.add(tokens);
     observe(tokens);
-    batch.append(tokens);
+    batch.append(tokens, tokenizer_.positions());
   }
-  describe(stored, reader, sketches, book.change, book.result);
-  waiting_bytes_ += std::max<uint64_t>(batch.byte_count(), least_book_bytes);
+  describe(stored, reader, sketches, unit_, book.change, book.result);
+  token_bytes_ += batch.byte_count();
   book.change.write_tokens = [batch = std::move(batch)](TokenWriter& writer, int64_t book_id) {
     writer.write(book_id, batch);
   };
@@ -154,50 +208,107 @@ void BookLoader::stream(Waiting book, const StoredBook& stored, BookReader& read
   book.change.write_tokens = [&](TokenWriter& writer, int64_t book_id) {
     BookSketches sketches;
     std::atomic<uint64_t> progress = 0;
-    TokenFeed feed([&] {
-      const std::span<const std::string_view> tokens = reader.next_tokens();
-      sketches.add(tokens);
-      observe(tokens);
-      progress = reader.input().progress();
-      return tokens;
-    });
+    TokenFeed feed(
+        [&] {
+          const std::span<const std::string_view> tokens = reader.next_tokens();
+          sketches.add(tokens);
+          observe(tokens);
+          progress = reader.input().progress();
+          return tokens;
+        },
+        [this] { return tokenizer_.positions(); });
     while (const std::optional<TokenBatch> batch = feed.next()) {
       writer.write(book_id, *batch);
       listener_.on_progress(reader.input(), progress);
     }
-    describe(stored, reader, sketches, book.change, book.result);
+    describe(stored, reader, sketches, unit_, book.change, book.result);
+  };
+  start_staging();
+  // If the book is refused, the records before it in the transaction must stay.
+  database_.query("SAVEPOINT book");
+  const auto undo = [this] {
+    database_.query("ROLLBACK TO book");
+    database_.query("RELEASE book");
   };
   try {
     write(std::array{&std::as_const(book.change)});
-  } catch (...) {
-    transaction_.reset();
+  } catch (const InputError&) {
+    undo();
+    throw;
+  } catch (const UnstorableValue&) {
+    undo();
     throw;
   }
+  database_.query("RELEASE book");
+  stored_books_.forget_all();
   waiting_.push_back({std::move(book.result), {}});
-  commit();
+  has_edited_records_ ? flush() : commit();
+}
+
+// From its first edited record on, a file stays in one transaction, so that the tokens are scanned once.
+bool BookLoader::is_due() const {
+  return transaction_ && !has_edited_records_ &&
+         (token_bytes_ >= group_bytes || Clock::now() - begun_ >= group_time);
+}
+
+void BookLoader::start_staging() {
+  if (!has_edited_records_ || staged_) return;
+  staged_.emplace(database_, unit_);
+  set_savepoint();
 }
 
 void BookLoader::write(std::span<const BookChange* const> changes) {
-  if (apply_changes(database_, unit_, changes)) write_setting(database_, unit_.table, token_description_);
+  if (apply_changes(database_, unit_, changes, staged_ ? &*staged_ : nullptr)) {
+    write_setting(database_, unit_.table, token_description_);
+  }
 }
 
-void BookLoader::commit() {
-  if (!transaction_) return;
+void BookLoader::write_waiting() {
   std::vector<const BookChange*> changes;
-  changes.reserve(waiting_.size());
-  for (const Waiting& book : waiting_) changes.push_back(&book.change);
+  for (const Waiting& book : waiting_) {
+    if (!book.change.empty()) changes.push_back(&book.change);
+  }
   try {
     write(changes);
   } catch (const UnstorableValue&) {
     database_.query("ROLLBACK TO books");
     write_one_by_one();
   }
-  transaction_->commit();
-  transaction_.reset();
+}
+
+void BookLoader::report_waiting_books() {
   changed_keys_.clear();
   new_paths_.clear();
-  waiting_bytes_ = 0;
   for (const Waiting& book : std::exchange(waiting_, {})) listener_.on_result(book.result);
+}
+
+// Writes the books that wait, and leaves the transaction open.
+void BookLoader::flush() {
+  if (waiting_.empty()) return;
+  start_staging();
+  write_waiting();
+  if (database_.engine() == Engine::postgres) database_.query("RELEASE books");
+  set_savepoint();
+  for (const std::string& key : changed_keys_) stored_books_.forget(key);
+  report_waiting_books();
+}
+
+void BookLoader::commit() {
+  if (!transaction_) return;
+  write_waiting();
+  try {
+    if (staged_) staged_->finish();
+  } catch (const UnstorableValue& error) {
+    // By now there is no telling which book it was.
+    throw DatabaseError(error.what());
+  }
+  transaction_->commit();
+  transaction_.reset();
+  staged_.reset();
+  stored_books_.forget_all();
+  has_edited_records_ = has_books_ = false;
+  token_bytes_ = 0;
+  report_waiting_books();
 }
 
 // Finds out which books of the group the database cannot hold.

@@ -11,6 +11,7 @@
 
 #include "document/book_reader.hpp"
 #include "library/book_plan.hpp"
+#include "text/tokenizer.hpp"
 
 namespace ballpark {
 
@@ -32,7 +33,7 @@ std::string stored_path(Input& input);
 class BookLoader {
  public:
   struct Listener {
-    // Once for each book, in order, when its transaction has ended.
+    // Once for each book, in order, when it has been written.
     std::function<void(const LoadResult&)> on_result;
     // Between batches, with Input::progress().
     std::function<void(const Input&, uint64_t)> on_progress;
@@ -41,12 +42,16 @@ class BookLoader {
   using TokenObserver = std::function<void(std::span<const std::string_view>)>;
 
   // The tables must be there. Throws if the unit was loaded with other token options.
-  BookLoader(Database& database, ReadOptions read_options, TokenOptions token_options, Listener listener);
+  BookLoader(Database& database, ReadOptions read_options, const TokenOptions& token_options,
+             bool keeps_duplicates, Listener listener);
 
   // Returns true if it had to read the book. An InputError or UnstorableValue leaves out this book alone.
   bool load(BookReader& reader, const TokenObserver& observe);
   // Writes the books that wait. Nothing else may use the database until then.
   void commit();
+
+  // Records come in batches. This ends the last one, and looks up the books of the next all at once.
+  void expect_records(std::span<Input* const> records, bool have_fields);
 
   // The first book that has no result yet, or empty.
   std::string first_waiting() const { return waiting_.empty() ? "" : waiting_.front().result.path; }
@@ -60,27 +65,41 @@ class BookLoader {
   };
 
   void check_token_options();
+  void begin();
+  void set_savepoint();
+  template <class Lookup>
+  auto looking_up(Lookup lookup);
   BookPlan plan(const BookReader& reader);
   void read_into_memory(Waiting& book, const StoredBook& stored, BookReader& reader,
                         const TokenObserver& observe);
   void stream(Waiting book, const StoredBook& stored, BookReader& reader, const TokenObserver& observe);
+  bool is_due() const;
+  void start_staging();
   void write(std::span<const BookChange* const> changes);
+  void write_waiting();
   void write_one_by_one();
+  void report_waiting_books();
+  void flush();
 
   Database& database_;
   ReadOptions read_options_;
-  TokenOptions token_options_;
+  Tokenizer tokenizer_;
   std::string token_description_;
   const UnitTable& unit_;
   Listener listener_;
   DuplicatePaths duplicate_paths_;
+  StoredBooks stored_books_;
+  PlanContext context_;
 
   std::optional<Transaction> transaction_;
   Clock::time_point begun_;
+  uint64_t token_bytes_ = 0;  // written or waiting
+  bool has_books_ = false;
+  std::optional<StagedTokens> staged_;
+  bool has_edited_records_ = false;
   std::deque<Waiting> waiting_;
   std::unordered_set<std::string> changed_keys_;
   std::unordered_map<std::string, std::string> new_paths_;  // of the texts that wait, by content hash
-  uint64_t waiting_bytes_ = 0;
 };
 
 }  // namespace ballpark

@@ -6,8 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "document/book_reader.hpp"
 #include "library/book_change.hpp"
-#include "text/book.hpp"
+#include "library/stored_books.hpp"
 
 namespace ballpark {
 
@@ -16,20 +17,6 @@ enum class LoadOutcome {
   replaced,  // its content has changed, or the way to read it
   unchanged,
   duplicate,  // its content is there under another path
-};
-
-struct StoredBook {
-  std::string path;
-  std::string content_hash;
-  ReadOptions read_options;
-  std::string record_file{};  // empty unless it is a record
-  int64_t id = 0;
-  Metadata shown{};                       // in `books`
-  Metadata last_read{};                   // empty, if a release before 1.2 read it
-  std::vector<const UnitTable*> units{};  // that it is loaded in
-
-  // What `books` is to show once this has been read. Whatever the user has changed stays.
-  Metadata shown_after(const Metadata& read) const;
 };
 
 // What is to be done about one file.
@@ -42,14 +29,22 @@ struct BookPlan {
 };
 
 inline Warning duplicate_warning(const std::string& original) {
-  return {"not loaded again", ": it has the same content as " + original};
+  return {"not loaded again without --keep-duplicates", ": it has the same content as " + original};
 }
 
 // The paths of the files that this run has passed over as duplicates, by content hash.
 using DuplicatePaths = std::map<std::string, std::string>;
 
-// Only reads the database. `columns` is what a record says of itself beside its text.
-BookPlan plan_book(Database& database, const UnitTable& unit, const StoredBook& file, const Metadata& columns,
-                   const DuplicatePaths& duplicates);
+// What the plans of one load share.
+struct PlanContext {
+  StoredBooks& books;
+  const UnitTable& unit;
+  bool keeps_duplicates;
+  bool has_fields;  // as tables
+  const DuplicatePaths& duplicates;
+};
+
+// Only reads the database. `record` is null for any other book.
+BookPlan plan_book(const PlanContext& context, StoredBook file, const RecordOrigin* record);
 
 }  // namespace ballpark

@@ -10,7 +10,7 @@
 
 namespace ballpark {
 
-// The file of --metadata: titles, authors and languages for books that it names as --book would.
+// The file of --metadata: titles, authors, languages and fields for books that it names as --book would.
 class Catalogue {
  public:
   using Refusal = std::function<void(int64_t line, const std::string& cause)>;
@@ -19,6 +19,7 @@ class Catalogue {
   explicit Catalogue(const std::string& path);
 
   const std::string& path() const { return path_; }
+  bool has_fields() const { return has_fields_; }
 
   // Sets what each row gives, in one transaction. Returns the file's warnings.
   Warnings apply(Database& database, const Refusal& refuse) const;
@@ -28,9 +29,11 @@ class Catalogue {
     int64_t line;
     std::string book;
     Metadata metadata;
+    Fields fields;
   };
 
   std::string path_;
+  bool has_fields_ = false;
   std::vector<std::pair<int64_t, std::string>> damage_;  // by line
   std::vector<Entry> entries_;
   Warnings warnings_;

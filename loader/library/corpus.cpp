@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <functional>
 
+#include "database/engines.hpp"
 #include "input/ascii.hpp"
 #include "input/file_name.hpp"
 #include "library/schema.hpp"
@@ -73,6 +74,21 @@ std::vector<LoadedBook> all_books(Database& database) {
   return books;
 }
 
+std::vector<std::string> record_files(Database& database) {
+  if (database.columns_of("ballpark_origins").empty()) return {};
+  return first_column_texts(
+      database.query("SELECT DISTINCT record_file FROM ballpark_origins WHERE record_file IS NOT NULL"));
+}
+
+std::vector<std::string> kept_columns(Database& database, const std::string& record_file) {
+  if (!has_fields(database) || database.query("SELECT 1 FROM ballpark_field_origins LIMIT 1").empty())
+    return {};
+  return first_column_texts(
+      database.query("SELECT DISTINCT name FROM ballpark_field_origins JOIN ballpark_origins USING (book_id) "
+                     "WHERE record_file = $1",
+                     {record_file}));
+}
+
 std::vector<std::string> search_keys(const std::string& name) {
   return {comparable(name), comparable(absolute(name))};
 }
@@ -96,7 +112,7 @@ std::vector<LoadedBook> books_called(const std::vector<LoadedBook>& books, const
       [&](const LoadedBook& book) { return to_nfc(book.path).ends_with(path_end); },
       [&](const LoadedBook& book) { return comparable(book.name()) == lower; },
       [&](const LoadedBook& book) { return !name.empty() && comparable(book.title) == lower; },
-      [&](const LoadedBook& book) { return std::to_string(book.id) == name; }};
+      [&](const LoadedBook& book) { return book.id != 0 && std::to_string(book.id) == name; }};
   std::vector<LoadedBook> matches;
   for (const auto& rule : rules) {
     if (matches.empty()) std::ranges::copy_if(books, std::back_inserter(matches), rule);

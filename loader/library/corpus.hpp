@@ -30,6 +30,11 @@ std::vector<LoadedBook> all_books(Database& database);
 // The same in constant memory. The visitor must not use the database.
 void for_each_book(Database& database, const std::function<void(const LoadedBook&)>& visit);
 
+// The files whose records are books.
+std::vector<std::string> record_files(Database& database);
+// The names of the columns that were kept when this one was loaded.
+std::vector<std::string> kept_columns(Database& database, const std::string& record_file);
+
 // The book that --book NAME means: by its path, the end of its path, name(), title or id, in that order.
 // Throws when there is none, or more than one. Warns when the name is also the id of another book.
 LoadedBook find_book(const std::vector<LoadedBook>& books, const std::string& name);

@@ -98,10 +98,10 @@ std::vector<EditionKeeper::Group> EditionKeeper::groups_on(const Shelf& shelf) c
         if (shelf.contains(other->key) && grouped.insert(other->key).second) group.push_back(other);
       }
     }
-    std::ranges::sort(group, {}, [&](const Edition* edition) { return shelf.at(edition->key).id; });
+    std::ranges::sort(group, {}, [&](const Edition* edition) { return shelf.at(edition->key)[0].id; });
     if (group.size() > 1) groups.push_back(std::move(group));
   }
-  std::ranges::sort(groups, {}, [&](const Group& group) { return shelf.at(group.front()->key).id; });
+  std::ranges::sort(groups, {}, [&](const Group& group) { return shelf.at(group.front()->key)[0].id; });
   return groups;
 }
 
@@ -111,7 +111,7 @@ EditionKeeper::Settlement EditionKeeper::settle() {
   Shelf shelf;
   database_.for_each_row(books_in_unit, {name_of(token_options_.unit)}, [&](const Row& row) {
     if (index_.find(row[0].text()) != nullptr)
-      shelf.emplace(row[0].text(), Shelved{row[1].integer(), row[2].text()});
+      shelf[row[0].text()].push_back({row[1].integer(), row[2].text()});
   });
 
   Settlement settlement;
@@ -120,11 +120,12 @@ EditionKeeper::Settlement EditionKeeper::settle() {
     const Edition& best = **std::ranges::min_element(group, is_better);
     std::vector<std::string> staying;
     for (const Edition* const edition : group) {
-      const Shelved& book = shelf.at(edition->key);
+      const std::vector<Shelved>& copies = shelf.at(edition->key);
+      const Shelved& book = copies.front();
       if (edition != &best && yields(*edition, best) && (keep_only_best_ || loaded_.contains(edition->key))) {
-        leaving.push_back(book.id);
+        for (const Shelved& copy : copies) leaving.push_back(copy.id);
         settlement.removed.push_back(
-            {edition->key, book.path, {shelf.at(best.key).path, yields_by_form(*edition, best)}});
+            {edition->key, book.path, {shelf.at(best.key)[0].path, yields_by_form(*edition, best)}});
       } else {
         staying.push_back(book.path);
       }

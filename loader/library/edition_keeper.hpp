@@ -51,7 +51,8 @@ class EditionKeeper {
     int64_t id;
     std::string path;
   };
-  using Shelf = std::map<std::string, Shelved>;  // the books that have rows in this unit, by content hash
+  // The books that have rows in this unit, by content hash. Those that share one are kept duplicates.
+  using Shelf = std::map<std::string, std::vector<Shelved>>;
   using Group = std::vector<const Edition*>;
 
   bool yields(const Edition& edition, const Edition& other) const;

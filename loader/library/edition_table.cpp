@@ -7,7 +7,8 @@ EditionIndex read_editions(Database& database) {
   const Transaction snapshot(database, Access::read);
   database.for_each_row(
       "SELECT content_hash, coalesce(ebook_number, 0), revision, is_document, repertoire, modified,"
-      " word_count, phrases FROM ballpark_editions JOIN books USING (content_hash)",
+      " word_count, phrases FROM ballpark_editions"
+      " WHERE content_hash IN (SELECT content_hash FROM books)",
       {}, [&](const Row& row) {
         index.add({row[0].text(),
                    {row[1].integer(), row[2].integer()},
@@ -44,8 +45,9 @@ void write_editions(Database& database, const std::vector<const Edition*>& editi
                     edition->phrases.empty() ? Value() : Blob{edition->phrases}});
   }
   database.insert(
-      "ballpark_editions (content_hash, ebook_number, revision, is_document, repertoire, modified,"
-      " word_count, phrases)",
+      "ballpark_editions",
+      {"content_hash", "ebook_number", "revision", "is_document", "repertoire", "modified", "word_count",
+       "phrases"},
       rows,
       "ON CONFLICT (content_hash) DO UPDATE SET ebook_number = excluded.ebook_number,"
       " revision = excluded.revision, is_document = excluded.is_document, repertoire = excluded.repertoire,"

@@ -1,5 +1,8 @@
 #include "library/record_alignment.hpp"
 
+#include <fmt/core.h>
+
+#include "input/input_name.hpp"
 #include "library/removal.hpp"
 
 namespace ballpark {
@@ -9,24 +12,48 @@ constexpr size_t rows_at_once = 4096;
 // Each removal scans the tokens.
 constexpr size_t books_at_once = 100'000;
 
-// The file's books, each with the first place that has its text now, or NULL.
-constexpr const char* find_new_paths =
-    "INSERT INTO ballpark_moves"
-    " SELECT book_id, path, (SELECT now.path FROM ballpark_records AS now"
-    "                        WHERE now.content_hash = books.content_hash ORDER BY number LIMIT 1)"
-    " FROM books WHERE book_id IN (SELECT book_id FROM ballpark_origins WHERE record_file = $1"
-    "                              UNION ALL SELECT book_id FROM books WHERE path = $1)";
+// The books that are records, each with the number in its path; -1 if a user has changed that.
+constexpr const char* numbered_books =
+    "(SELECT book_id, content_hash, record_file,"
+    "   CASE WHEN substr(path, 1, length(record_file) + 8) = record_file || '/record-'"
+    "         AND ltrim(substr(path, length(record_file) + 9), '0123456789') = ''"
+    "        THEN CAST('0' || substr(path, length(record_file) + 9) AS bigint) ELSE -1 END AS number"
+    " FROM books JOIN ballpark_origins USING (book_id)) AS book";
 
-// A book whose text is gone stays if a record with a new text has its place: that is an edit, which the load
-// will make.
-constexpr const char* is_edited =
-    "EXISTS (SELECT 1 FROM ballpark_records AS now WHERE now.path = lost.old_path"
-    "        AND NOT EXISTS (SELECT 1 FROM books WHERE books.content_hash = now.content_hash))";
-constexpr const char* is_displaced = "EXISTS (SELECT 1 FROM ballpark_moves WHERE new_path = lost.old_path)";
+// Every record with a text that some misplaced book has and some record lacks a book for. Books with the same
+// text take its places in turn, so that they keep their order.
+constexpr const char* find_places =
+    "INSERT INTO ballpark_places"
+    " SELECT content_hash, row_number() OVER (PARTITION BY content_hash ORDER BY number), number"
+    " FROM ballpark_records WHERE content_hash IN ("
+    "   SELECT content_hash FROM ballpark_records AS now"
+    "   WHERE content_hash IN (SELECT content_hash FROM ballpark_moves)"
+    "     AND (SELECT count(*) FROM books WHERE path = CAST($1 AS text) || '/record-' || now.number"
+    "                                       AND books.content_hash || '' = now.content_hash) = 0)";
+
+constexpr const char* give_places =
+    "UPDATE ballpark_moves SET new_number = place.number"
+    " FROM (SELECT book_id, content_hash,"
+    "              row_number() OVER (PARTITION BY content_hash ORDER BY is_adopted, old_number, book_id) AS "
+    "turn"
+    "       FROM ballpark_moves) AS book"
+    " JOIN ballpark_places AS place USING (content_hash, turn)"
+    " WHERE ballpark_moves.book_id = book.book_id";
+
+// Empties the hash of each record that has the text of an earlier one.
+constexpr const char* mark_repeats =
+    "UPDATE ballpark_records SET content_hash = '' WHERE number IN ("
+    " SELECT later.number FROM ballpark_records AS later"
+    " JOIN (SELECT content_hash, min(number) AS number FROM ballpark_records"
+    "       GROUP BY content_hash HAVING count(*) > 1) AS earliest USING (content_hash)"
+    " WHERE later.number > earliest.number)";
+
+constexpr const char* is_displaced =
+    "EXISTS (SELECT 1 FROM ballpark_moves WHERE new_number = lost.old_number)";
 
 }  // namespace
 
-bool RecordAlignment::is_needed(Database& database, const std::string& file) {
+bool RecordAlignment::has_books_of(Database& database, const std::string& file) {
   return !database
               .query(
                   "SELECT 1 FROM ballpark_origins WHERE record_file = $1"
@@ -35,65 +62,134 @@ bool RecordAlignment::is_needed(Database& database, const std::string& file) {
               .empty();
 }
 
-RecordAlignment::RecordAlignment(Database& database, std::string file)
-    : database_(database), file_(std::move(file)), transaction_(database, Access::write) {
-  database_.query("CREATE TEMPORARY TABLE ballpark_records (number bigint, path text, content_hash text)");
+RecordAlignment::RecordAlignment(Database& database, std::string file, Options options)
+    : database_(database), file_(std::move(file)), options_(options), transaction_(database, Access::write) {
+  database_.query("CREATE TEMPORARY TABLE ballpark_records (number integer PRIMARY KEY, content_hash text)");
   database_.query(
-      "CREATE TEMPORARY TABLE ballpark_moves (book_id integer PRIMARY KEY, old_path text, new_path text)");
+      "CREATE TEMPORARY TABLE ballpark_moves (book_id integer PRIMARY KEY, content_hash text,"
+      " old_number bigint, is_adopted integer, new_number bigint)");
 }
 
-void RecordAlignment::add(int64_t number, const std::string& path, const Value& content_hash) {
+void RecordAlignment::add(int64_t number, Value content_hash) {
   has_damage_ = has_damage_ || content_hash.is_null();
-  rows_.push_back({number, path, content_hash});
+  Row& row = rows_.emplace_back(2);
+  row[0] = number;
+  row[1] = std::move(content_hash);
   if (rows_.size() == rows_at_once) flush();
 }
 
 void RecordAlignment::flush() {
-  database_.insert("ballpark_records (number, path, content_hash)", rows_, "");
+  database_.insert("ballpark_records", {"number", "content_hash"}, rows_);
   rows_.clear();
 }
 
-int64_t RecordAlignment::finish() {
+RecordAlignment::Outcome RecordAlignment::finish() {
   flush();
-  database_.query("CREATE INDEX ballpark_records_by_hash ON ballpark_records (content_hash, number)");
-  database_.query("CREATE INDEX ballpark_records_by_path ON ballpark_records (path)");
   database_.query("ANALYZE ballpark_records");
-  database_.query(find_new_paths, {file_});
-  database_.query("CREATE INDEX ballpark_moves_by_path ON ballpark_moves (new_path)");
-  database_.query("ANALYZE ballpark_moves");
-
-  // Any lost text may be that of a damaged record, and then only those in the way of another must go.
-  const int64_t removed =
-      remove(std::string(
-                 "SELECT book_id FROM ballpark_moves AS lost WHERE new_path IS NULL AND (old_path = $1 OR ") +
-             (has_damage_ ? is_displaced : std::string("NOT ") + is_edited) + ")");
-
-  // In two steps, since no two books may share a path even within a statement.
-  const std::string moving =
-      " WHERE book_id IN (SELECT book_id FROM ballpark_moves WHERE new_path <> old_path)";
-  database_.query("UPDATE books SET path = 'moving:' || book_id" + moving);
-  database_.query(
-      "UPDATE books SET path = (SELECT new_path FROM ballpark_moves AS moved"
-      " WHERE moved.book_id = books.book_id)" +
-      moving);
+  find_misplaced_books();
+  Outcome outcome;
+  if (!database_.query("SELECT 1 FROM ballpark_moves LIMIT 1").empty()) {
+    find_new_numbers();
+    outcome.removed = remove_lost_books();
+    outcome.adopted = move_books();
+  }
   database_.query("DROP TABLE ballpark_records");
   database_.query("DROP TABLE ballpark_moves");
   transaction_.commit();
-  return removed;
+  return outcome;
 }
 
-int64_t RecordAlignment::remove(const std::string& select_ids) {
+void RecordAlignment::find_misplaced_books() {
+  database_.query(
+      fmt::format("INSERT INTO ballpark_moves SELECT book_id, content_hash, number, 0, NULL FROM {}"
+                  " WHERE record_file = $1 AND NOT EXISTS (SELECT 1 FROM ballpark_records AS now"
+                  " WHERE now.number = book.number AND now.content_hash = book.content_hash)",
+                  numbered_books),
+      {file_});
+  // The file as one text.
+  database_.query("INSERT INTO ballpark_moves SELECT book_id, NULL, 0, 0, NULL FROM books WHERE path = $1",
+                  {file_});
+  if (!options_.adopts_books) return;
+  const std::string with_our_texts =
+      fmt::format("{} WHERE content_hash IN (SELECT content_hash FROM ballpark_records)", numbered_books);
+  for (const Row& file : database_.query(
+           "SELECT DISTINCT record_file FROM " + with_our_texts + " AND record_file <> $1", {file_})) {
+    if (!is_gone(file[0].text())) continue;
+    database_.query("INSERT INTO ballpark_moves SELECT book_id, content_hash, number, 1, NULL FROM " +
+                        with_our_texts + " AND record_file = $1",
+                    file);
+  }
+}
+
+void RecordAlignment::find_new_numbers() {
+  database_.query("ANALYZE ballpark_moves");
+  database_.query(
+      "CREATE TEMPORARY TABLE ballpark_places (content_hash text, turn bigint, number bigint,"
+      " PRIMARY KEY (content_hash, turn))");
+  database_.query(find_places, {file_});
+  if (!database_.query("SELECT 1 FROM ballpark_places LIMIT 1").empty()) {
+    database_.query("ANALYZE ballpark_places");
+    database_.query(
+        fmt::format("INSERT INTO ballpark_moves SELECT book_id, content_hash, number, 0, NULL FROM {}"
+                    " WHERE record_file = $1 AND EXISTS (SELECT 1 FROM ballpark_places AS place"
+                    " WHERE place.content_hash = book.content_hash) ON CONFLICT DO NOTHING",
+                    numbered_books),
+        {file_});
+    database_.query(give_places);
+  }
+  database_.query("DROP TABLE ballpark_places");
+  database_.query("DELETE FROM ballpark_moves WHERE is_adopted = 1 AND new_number IS NULL");
+  database_.query(
+      "CREATE INDEX ballpark_moves_by_number ON ballpark_moves (new_number) WHERE new_number IS NOT NULL");
+  database_.query("ANALYZE ballpark_moves");
+}
+
+int64_t RecordAlignment::remove_lost_books() {
+  // A book whose text is gone stays if the record in its place is to be a book: that is an edit, which the
+  // load will make. And any lost text may be that of a damaged record, so then a book with no record stays.
+  const std::string in_its_place =
+      "EXISTS (SELECT 1 FROM ballpark_records AS now WHERE now.number = lost.old_number";
+  std::string must_go =
+      fmt::format("{} OR {}", is_displaced, has_damage_ ? "old_number = 0" : "NOT " + in_its_place + ")");
+  if (!options_.keeps_duplicates) {
+    database_.query(mark_repeats);
+    must_go += fmt::format(
+        " OR {} AND (now.content_hash = ''"
+        " OR (SELECT 1 FROM books WHERE books.content_hash = now.content_hash LIMIT 1) = 1))",
+        in_its_place);
+  }
+  const std::string select_ids = fmt::format(
+      "SELECT book_id FROM ballpark_moves AS lost WHERE new_number IS NULL AND ({})"
+      " AND book_id > $1 ORDER BY book_id LIMIT $2",
+      must_go);
   int64_t count = 0;
   for (int64_t last_id = 0;;) {
     std::vector<int64_t> ids;
-    database_.for_each_row(select_ids + " AND book_id > $2 ORDER BY book_id LIMIT $3",
-                           {file_, last_id, static_cast<int64_t>(books_at_once)},
+    database_.for_each_row(select_ids, {last_id, static_cast<int64_t>(books_at_once)},
                            [&](const Row& row) { ids.push_back(row[0].integer()); });
     remove_books(database_, ids);
     count += std::ssize(ids);
     if (ids.size() < books_at_once) return count;
     last_id = ids.back();
   }
+}
+
+int64_t RecordAlignment::move_books() {
+  // In two steps, since no two books may share a path even within a statement.
+  const std::string moving =
+      " WHERE book_id IN (SELECT book_id FROM ballpark_moves WHERE new_number <> old_number OR is_adopted = "
+      "1)";
+  database_.query("UPDATE books SET path = 'moving:' || book_id" + moving);
+  database_.query(
+      "UPDATE books SET path = CAST($1 AS text) || '/record-' ||"
+      " (SELECT new_number FROM ballpark_moves AS moved WHERE moved.book_id = books.book_id)" +
+          moving,
+      {file_});
+  const std::string adopted = " FROM ballpark_moves WHERE is_adopted = 1";
+  database_.query(
+      "UPDATE ballpark_origins SET record_file = $1 WHERE book_id IN (SELECT book_id" + adopted + ")",
+      {file_});
+  return database_.value("SELECT count(*)" + adopted).integer();
 }
 
 }  // namespace ballpark

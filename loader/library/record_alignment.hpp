@@ -13,22 +13,35 @@ namespace ballpark {
 // The lists are kept in temporary tables, as they may be long. It is one transaction.
 class RecordAlignment {
  public:
-  // True if the database has books from this file, as records or as one text.
-  static bool is_needed(Database& database, const std::string& file);
+  struct Options {
+    bool keeps_duplicates;
+    bool adopts_books;  // of files that are gone, as this may be one of them under a new name
+  };
+  // Both are numbers of books.
+  struct Outcome {
+    int64_t removed = 0;
+    int64_t adopted = 0;
+  };
 
-  RecordAlignment(Database& database, std::string file);
+  // True if the database has books from this file, as records or as one text.
+  static bool has_books_of(Database& database, const std::string& file);
+
+  RecordAlignment(Database& database, std::string file, Options options);
 
   // Each record of the file in turn. A damaged one has no hash.
-  void add(int64_t number, const std::string& path, const Value& content_hash);
-  // Returns how many books it removed.
-  int64_t finish();
+  void add(int64_t number, Value content_hash);
+  Outcome finish();
 
  private:
   void flush();
-  int64_t remove(const std::string& select_ids);
+  void find_misplaced_books();
+  void find_new_numbers();
+  int64_t remove_lost_books();
+  int64_t move_books();
 
   Database& database_;
   std::string file_;
+  Options options_;
   Transaction transaction_;
   std::vector<Row> rows_;
   bool has_damage_ = false;

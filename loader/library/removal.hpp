@@ -9,6 +9,11 @@
 // These work inside the caller's transaction. Each scans a table of tokens once, however many books go.
 namespace ballpark {
 
+// A condition on book_id. There must be some ids.
+std::string among_books(const std::vector<int64_t>& ids);
+
+void remove_sketches(Database& database, const std::vector<int64_t>& ids, const UnitTable& unit);
+
 // Removes the books' tokens and sketches in this unit.
 void remove_unit(Database& database, const std::vector<int64_t>& ids, const UnitTable& unit);
 

@@ -9,7 +9,7 @@ namespace {
 
 std::vector<Row> rollups_to_refresh(Database& database) {
   const std::string with_work = "SELECT name FROM rollup_list() WHERE (pending > 0 OR state <> 'ready')";
-  constexpr std::string_view tables = "'tokens', 'letters', 'books', 'book_sketches'";
+  constexpr std::string_view tables = "'tokens', 'letters', 'books', 'book_sketches', 'book_fields'";
   if (database.engine() == Engine::sqlite) {
     return database.query(fmt::format("{} AND lower(source) IN ({})", with_work, tables));
   }

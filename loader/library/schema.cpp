@@ -9,7 +9,9 @@
 namespace ballpark {
 namespace {
 
-constexpr std::string_view schema_version = "1";
+// The second may hold books with the same content, which releases before 1.3 would take for a fault.
+constexpr std::string_view usual_version = "1";
+constexpr std::string_view version_with_duplicates = "2";
 
 struct TableShape {
   std::string name;
@@ -18,9 +20,7 @@ struct TableShape {
 
 std::vector<TableShape> table_shapes() {
   std::vector<TableShape> shapes{
-      {"books",
-       {"book_id", "path", "title", "author", "language", "encoding", "content_hash", "bytes",
-        "given_encoding", "keeps_boilerplate"}},
+      {"books", book_columns()},
       {"book_sketches", {"book_id", "unit", "token_count", "distinct_sketch", "topk_sketch"}}};
   for (const UnitTable& unit : unit_tables()) {
     shapes.push_back({unit.table, {"book_id", "position", unit.column}});
@@ -35,28 +35,77 @@ bool has_shape(Database& database, const TableShape& shape) {
       shape.columns, [&](const std::string& column) { return std::ranges::count(found, column) == 1; });
 }
 
-void require_free_names(Database& database) {
-  for (const TableShape& shape : table_shapes()) {
-    if (database.columns_of(shape.name).empty()) continue;
-    throw DatabaseError(fmt::format(
-        "the database already has a table '{}' that ballpark did not make, and will not touch; load into "
-        "another {}",
-        shape.name,
-        database.engine() == Engine::sqlite
-            ? "file"
-            : "database, or into another schema by adding options=-csearch_path%3DSCHEMA to the URI"));
+void require_free_name(Database& database, const std::string& table) {
+  if (database.columns_of(table).empty()) return;
+  throw DatabaseError(fmt::format(
+      "the database already has a table '{}' that ballpark did not make, and will not touch; load into "
+      "another {}",
+      table,
+      database.engine() == Engine::sqlite
+          ? "file"
+          : "database, or into another schema by adding options=-csearch_path%3DSCHEMA to the URI"));
+}
+
+// Runs the statements of the schema that hold these words.
+void create_from_schema(Database& database, std::string_view words) {
+  for (const std::string& statement : statements_of(schema_sql)) {
+    if (statement.find(words) != std::string::npos) database.query(statement);
   }
+}
+
+bool may_add_fields(Database& database) {
+  if (!database.columns_of("book_fields").empty()) return false;
+  return database.engine() == Engine::sqlite ||
+         database.value(
+                     "SELECT pg_has_role(relowner, 'USAGE') AND has_schema_privilege(relnamespace, 'CREATE')"
+                     " FROM pg_class WHERE oid = 'books'::regclass")
+                 .integer() != 0;
+}
+
+void add_fields(Database& database) {
+  require_free_name(database, "book_fields");
+  create_from_schema(database, "CREATE TABLE book_fields");
+  create_from_schema(database, "CREATE TABLE ballpark_field_origins");
+  if (database.engine() == Engine::sqlite) return;
+  // Otherwise the roles that could load and remove books no longer could.
+  for (const Row& grant : database.query(
+           "SELECT privilege_type, CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END"
+           " FROM pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner)))"
+           " WHERE oid = 'books'::regclass AND privilege_type IN ('SELECT', 'INSERT', 'UPDATE', 'DELETE')")) {
+    database.query(fmt::format("GRANT {} ON book_fields, ballpark_field_origins TO {}", grant[0].text(),
+                               grant[1].text()));
+  }
+}
+
+void allow_duplicates(Database& database) {
+  if (read_setting(database, "schema_version").text() == version_with_duplicates) return;
+  try {
+    database.drop_unique("books", "content_hash", "ballpark_books_by_content");
+  } catch (const DatabaseError& error) {
+    throw DatabaseError(
+        fmt::format("--keep-duplicates must drop the UNIQUE constraint of books.content_hash, and cannot: {}",
+                    error.what()));
+  }
+  write_setting(database, "schema_version", std::string(version_with_duplicates));
 }
 
 }  // namespace
 
+const Columns& book_columns() {
+  static const Columns columns{"book_id",  "path",         "title", "author",         "language",
+                               "encoding", "content_hash", "bytes", "given_encoding", "keeps_boilerplate"};
+  return columns;
+}
+
+bool has_fields(Database& database) { return !database.columns_of("ballpark_field_origins").empty(); }
+
 bool has_schema(Database& database) {
   if (database.columns_of("ballpark_settings").empty()) return false;
   const Value version = read_setting(database, "schema_version");
-  if (version.is_null() || version.text() != schema_version) {
+  if (version.is_null() || (version.text() != usual_version && version.text() != version_with_duplicates)) {
     throw DatabaseError(
-        fmt::format("the database has schema version {}, and this ballpark knows only version {}",
-                    version.is_null() ? "unknown" : version.text(), schema_version));
+        fmt::format("the database has schema version {}, and this ballpark knows only versions {} and {}",
+                    version.is_null() ? "unknown" : version.text(), usual_version, version_with_duplicates));
   }
   for (const TableShape& shape : table_shapes()) {
     if (!has_shape(database, shape)) {
@@ -68,16 +117,18 @@ bool has_schema(Database& database) {
   return true;
 }
 
-void ensure_schema(Database& database) {
+void ensure_schema(Database& database, SchemaNeeds needs) {
   Transaction transaction(database, Access::write);
-  const bool is_new = !has_schema(database);
-  if (!is_new && !database.columns_of("ballpark_editions").empty() &&
-      !database.columns_of("ballpark_origins").empty())
-    return;
-  if (is_new) require_free_names(database);
-  for (const std::string& statement : statements_of(schema_sql)) {
-    if (is_new || statement.find("IF NOT EXISTS") != std::string::npos) database.query(statement);
+  if (!has_schema(database)) {
+    for (const TableShape& shape : table_shapes()) require_free_name(database, shape.name);
+    require_free_name(database, "book_fields");
+    create_from_schema(database, "");
+  } else if (database.columns_of("ballpark_editions").empty() ||
+             database.columns_of("ballpark_origins").empty()) {
+    create_from_schema(database, "IF NOT EXISTS");
   }
+  if (!has_fields(database) && (needs.fields || may_add_fields(database))) add_fields(database);
+  if (needs.duplicates) allow_duplicates(database);
   transaction.commit();
 }
 

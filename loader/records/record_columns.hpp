@@ -6,11 +6,14 @@
 // The columns that describe a book.
 namespace ballpark {
 
-inline RecordRequest with_metadata_columns(const std::string& first) {
-  return {{first, "title", "author", "language"}};
+// The columns `first`, title, author and language, and then those that `fields` names.
+inline RecordRequest with_metadata_columns(const std::string& first, const Fields& fields = {}) {
+  RecordRequest request{{first, "title", "author", "language"}};
+  for (const auto& [name, value] : fields) request.names.push_back(name);
+  return request;
 }
 
-// Of a record that was read with those.
+// These two are for a record that was read with those.
 inline Metadata metadata_of(const Record& record) {
   Metadata metadata;
   for (size_t at = 0; at < metadata_fields.size(); ++at) {
@@ -18,6 +21,11 @@ inline Metadata metadata_of(const Record& record) {
     if (!value.empty()) metadata.add(metadata_fields.at(at), value);
   }
   return metadata;
+}
+
+inline void read_fields(const Record& record, Fields& fields) {
+  size_t at = metadata_fields.size();
+  for (auto& [name, value] : fields) value = record.values.at(++at).value_or("");
 }
 
 }  // namespace ballpark

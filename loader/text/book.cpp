@@ -12,27 +12,34 @@
 namespace ballpark {
 
 std::string canonical_encoding(std::string_view name) {
+  if (name == "utf-8") return "utf-8";
   if (const auto known = find_encoding(name)) return *known;
   throw std::invalid_argument(
       fmt::format("unknown encoding \"{}\"; use a name such as utf-8, utf-16le or windows-1252", name));
 }
 
 struct Book::Stages {
-  Stages(Source& bytes, const ReadOptions& read, const TokenOptions& tokens)
+  Stages(Source& bytes, const ReadOptions& read, Tokenizer& borrowed)
       : decoder(bytes, read.encoding.empty() ? "" : canonical_encoding(read.encoding)),
         stripper(decoder, read.keep_boilerplate),
-        normalizer(stripper, tokens),
-        tokenizer(normalizer, tokens, read.skip_long_words) {}
+        normalizer(stripper, borrowed.options()),
+        tokenizer(borrowed) {
+    tokenizer.start(normalizer);
+  }
 
   Decoder decoder;
   Stripper stripper;
   Normalizer normalizer;
-  Tokenizer tokenizer;
+  Tokenizer& tokenizer;
   int64_t token_count = 0;
 };
 
 Book::Book(Source& bytes, const ReadOptions& read_options, const TokenOptions& token_options)
-    : stages_(std::make_unique<Stages>(bytes, read_options, token_options)) {}
+    : own_tokenizer_(std::make_unique<Tokenizer>(token_options, read_options.skip_long_words)),
+      stages_(std::make_unique<Stages>(bytes, read_options, *own_tokenizer_)) {}
+
+Book::Book(Source& bytes, const ReadOptions& read_options, Tokenizer& tokenizer)
+    : stages_(std::make_unique<Stages>(bytes, read_options, tokenizer)) {}
 
 Book::~Book() = default;
 

@@ -14,6 +14,8 @@
 
 namespace ballpark {
 
+class Tokenizer;
+
 struct ReadOptions {
   std::string encoding{};  // empty: work it out
   bool keep_boilerplate = false;
@@ -37,6 +39,8 @@ struct TokenTally {
 class Book {
  public:
   Book(Source& bytes, const ReadOptions& read_options, const TokenOptions& token_options);
+  // Borrows a tokenizer, which decides about long words.
+  Book(Source& bytes, const ReadOptions& read_options, Tokenizer& tokenizer);
   ~Book();
 
   const Metadata& metadata() const;
@@ -57,6 +61,7 @@ class Book {
 
  private:
   struct Stages;
+  std::unique_ptr<Tokenizer> own_tokenizer_;
   std::unique_ptr<Stages> stages_;
 };
 

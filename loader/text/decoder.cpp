@@ -46,7 +46,10 @@ Decoder::Decoder(Source& bytes, const std::string& encoding) : bytes_(bytes) {
 void Decoder::adopt(EncodingChoice choice) {
   choice_ = std::move(choice);
   is_decided_ = choice_.evidence != Evidence::scant;
-  converter_.emplace(choice_.name == "utf-8" ? western_encoding : choice_.name);
+  converter_.reset();
+  if (choice_.name != "utf-8" || !is_decided_)
+    converter_.emplace(choice_.name == "utf-8" ? western_encoding : choice_.name);
+  is_adopted_ = true;
 }
 
 std::string_view Decoder::next() {
@@ -70,7 +73,7 @@ std::string_view Decoder::next_undecided() {
                                                              choice_.name, offset_ + 1, choice.name));
   }
   adopt(std::move(choice));
-  ascii_passes_ = converter_->is_single_byte();
+  ascii_passes_ = converter_ && converter_->is_single_byte();
   return is_decided_ ? next() : converter_->convert(take(sample.size()), false);
 }
 
@@ -93,6 +96,7 @@ std::string_view Decoder::next_converted() {
 
 // Bytes that stray into UTF-8 were most often pasted from a Western file.
 std::string_view Decoder::repaired(std::string_view bytes) {
+  if (!converter_) converter_.emplace(western_encoding);
   repaired_.clear();
   const auto end_of_run = [&](size_t at, bool valid) {
     while (at < bytes.size()) {
@@ -121,7 +125,7 @@ std::string_view Decoder::take(size_t size) {
 }
 
 Repertoire Decoder::repertoire() const {
-  return converter_ ? repertoire_of(choice_.name) : Repertoire::ascii;
+  return is_adopted_ ? repertoire_of(choice_.name) : Repertoire::ascii;
 }
 
 Warnings Decoder::warnings() const {

@@ -40,9 +40,10 @@ class Decoder final : public Source {
   uint64_t offset_ = 0;
   std::string declared_;
   EncodingChoice choice_{"utf-8"};
+  bool is_adopted_ = false;
   bool is_decided_ = false;
   bool ascii_passes_ = false;
-  std::optional<Converter> converter_;  // under UTF-8, for the stray bytes
+  std::optional<Converter> converter_;  // under UTF-8, made for the first stray byte
   std::string repaired_;
   uint64_t stray_bytes_ = 0;
   uint64_t first_stray_offset_ = 0;

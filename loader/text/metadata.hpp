@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -18,11 +19,17 @@ struct Metadata {
   std::string language;
   Release release{};
 
+  bool has_same_titles(const Metadata& other) const {
+    return title == other.title && author == other.author && language == other.language;
+  }
   // The first title and the first language stand. Authors are joined by semicolons.
   void add(std::string Metadata::*field, std::string_view value);
 };
 
 inline constexpr std::array metadata_fields{&Metadata::title, &Metadata::author, &Metadata::language};
+
+// What else is known of a book, such as its year, by name. An empty value is none.
+using Fields = std::map<std::string, std::string>;
 
 // Spaces and control characters become single spaces.
 std::string tidied(std::string_view text);

@@ -25,6 +25,7 @@ std::string TokenOptions::description() const {
   if (fold) text += " --fold";
   if (unit == Unit::words && split_apostrophes) text += " --split-apostrophes";
   if (!stopwords.empty()) text += " --stopwords " + describe(stopwords);
+  if (keep_positions && leaves_tokens_out()) text += " --keep-positions";
   return text;
 }
 

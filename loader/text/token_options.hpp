@@ -36,6 +36,9 @@ struct TokenOptions {
   bool fold = false;  // NFKC with case folding
   bool split_apostrophes = false;
   std::set<std::string> stopwords{};  // as tokens; see read_stopwords()
+  bool keep_positions = false;        // a token that is left out still takes its position
+
+  bool leaves_tokens_out() const { return !stopwords.empty() || (unit == Unit::words && min_length > 1); }
 
   // The flags of `load` that give these options. Stop words appear as their number and a hash.
   std::string description() const;

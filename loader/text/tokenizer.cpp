@@ -21,16 +21,30 @@ bool any_has_role(std::span<const RunFinder::Exception> exceptions, Role role) {
 }  // namespace
 
 Tokenizer::Tokenizer(Source& text, const TokenOptions& options, bool skip_long_words, ByteScan scan)
-    : text_(text),
-      options_(options),
+    : Tokenizer(options, skip_long_words, scan) {
+  start(text);
+}
+
+Tokenizer::Tokenizer(const TokenOptions& options, bool skip_long_words, ByteScan scan)
+    : options_(options),
       stopwords_(options_.stopwords.begin(), options_.stopwords.end()),
       skip_long_words_(skip_long_words),
       finder_(options, scan) {}
 
+void Tokenizer::start(Source& text) {
+  text_.start(text);
+  last_position_ = 0;
+  inside_long_word_ = false;
+  skipped_words_ = 0;
+}
+
 std::span<const std::string_view> Tokenizer::next() {
   while (true) {
     std::string_view window = text_.peek(RunFinder::window_size);
-    if (window.empty()) return {};
+    if (window.empty()) {
+      positions_.clear();
+      return {};
+    }
     const bool is_last = window.size() < RunFinder::window_size;
     if (!is_last) window = utf8::whole_characters(window);
 
@@ -116,13 +130,21 @@ Tokenizer::Tokens Tokenizer::letters_of(Tokens words) {
   return letters_;
 }
 
-Tokenizer::Tokens Tokenizer::wanted(Tokens tokens) const {
+Tokenizer::Tokens Tokenizer::wanted(Tokens tokens) {
   const size_t min_length = options_.unit == Unit::words ? options_.min_length : 1;
-  if (min_length <= 1 && stopwords_.empty()) return tokens;
+  if (!options_.leaves_tokens_out()) return tokens;
   const auto is_unwanted = [&](std::string_view token) {
     return token.size() < min_length || utf8::length(token) < min_length || stopwords_.contains(token);
   };
-  return {tokens.begin(), std::remove_if(tokens.begin(), tokens.end(), is_unwanted)};
+  positions_.clear();
+  size_t count = 0;
+  for (const std::string_view token : tokens) {
+    ++last_position_;
+    if (is_unwanted(token)) continue;
+    tokens[count++] = token;
+    if (options_.keep_positions) positions_.push_back(last_position_);
+  }
+  return tokens.first(count);
 }
 
 void Tokenizer::skip_long_word(std::string_view word) {

@@ -3,6 +3,7 @@
 
 #include "database/engines.hpp"
 #include "database/postgres/session.hpp"
+#include "output/joined.hpp"
 
 namespace ballpark {
 namespace {
@@ -92,7 +93,54 @@ class PostgresDatabase final : public Database {
                               {found}))};
   }
 
-  void insert(const std::string& target, std::span<const Row> rows, const std::string& ending) override {
+  void for_each_match(const std::string& select, const std::string& column, const Row& keys,
+                      const RowVisitor& visit) override {
+    if (keys.empty()) return;
+    for (const Row& row :
+         keys.size() == 1
+             ? session_.execute(fmt::format("{} WHERE {} = $1", select, column), keys)
+             : by_index(fmt::format("{} WHERE {} = ANY ($1)", select, column), {array_of(keys)})) {
+      visit(row);
+    }
+  }
+
+  void update(const std::string& table, const Columns& columns, std::span<const Row> rows) override {
+    if (rows.empty()) return;
+    Row arrays;
+    std::vector<std::string> casts;
+    std::vector<std::string> settings;
+    for (size_t at = 0; at < columns.size(); ++at) {
+      Row values;
+      for (const Row& row : rows) values.push_back(row[at]);
+      arrays.emplace_back(array_of(values));
+      casts.push_back(fmt::format("${}::{}[]", at + 1,
+                                  std::holds_alternative<int64_t>(values[0].content()) ? "bigint" : "text"));
+      if (at > 0) settings.push_back(fmt::format("{0} = given.{0}", columns[at]));
+    }
+    by_index(fmt::format("UPDATE {0} SET {1} FROM unnest({2}) AS given ({3}) WHERE {0}.{4} = given.{4}",
+                         table, joined(settings), joined(casts), joined(columns), columns.front()),
+             arrays);
+  }
+
+  void drop_unique(const std::string& table, const std::string& column, const std::string& index) override {
+    const Value name = value(
+        "SELECT conname FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND conkey = "
+        "ARRAY[attnum]"
+        " WHERE conrelid = $1::regclass AND contype = 'u' AND attname = $2",
+        {table, column});
+    if (name.is_null()) return;
+    session_.execute(fmt::format("ALTER TABLE {} DROP CONSTRAINT {}", table, quoted_identifier(name.text())));
+    session_.execute(fmt::format("CREATE INDEX {} ON {} ({})", index, table, column));
+  }
+
+  void insert(const std::string& table, const Columns& columns, std::span<const Row> rows,
+              const std::string& ending) override {
+    // COPY is the quicker for all but a few rows, but cannot write under row security.
+    constexpr size_t fewest_copied = 32;
+    if (ending.empty() && rows.size() >= fewest_copied &&
+        value("SELECT row_security_active($1::text)", {table}).integer() == 0) {
+      return session_.copy_into(table, columns, rows);
+    }
     constexpr size_t rows_at_once = 500;
     for (size_t first = 0; first < rows.size(); first += rows_at_once) {
       std::string lists;
@@ -101,7 +149,8 @@ class PostgresDatabase final : public Database {
         lists.append(lists.empty() ? "" : ", ").append(parameter_list(row.size(), parameters.size()));
         parameters.insert(parameters.end(), row.begin(), row.end());
       }
-      session_.execute(fmt::format("INSERT INTO {} VALUES {} {}", target, lists, ending), parameters);
+      session_.execute(fmt::format("INSERT INTO {} ({}) VALUES {} {}", table, joined(columns), lists, ending),
+                       parameters);
     }
   }
 
@@ -121,6 +170,17 @@ class PostgresDatabase final : public Database {
       report_waiting();
       session_.execute("SELECT pg_advisory_xact_lock($1)", {loader_lock});
     }
+  }
+
+  // A table that a load is filling has no statistics yet, and the planner would scan it for each batch.
+  std::vector<Row> by_index(const std::string& sql, const Row& parameters) {
+    const std::string set_all =
+        "SELECT set_config(name, $1, true) FROM unnest("
+        "'{enable_seqscan, enable_bitmapscan, enable_hashjoin, enable_mergejoin, jit}'::text[]) AS name";
+    session_.execute(set_all, {"off"});
+    std::vector<Row> rows = session_.execute(sql, parameters);
+    session_.execute(set_all, {Value()});
+    return rows;
   }
 
   void commit() override { session_.commit(); }

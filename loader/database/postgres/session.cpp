@@ -52,6 +52,7 @@ std::vector<Row> PostgresSession::execute(const std::string& sql, const Row& par
   rows.reserve(static_cast<size_t>(result.size()));
   for (const auto& fields : result) {
     Row& row = rows.emplace_back();
+    row.reserve(static_cast<size_t>(fields.size()));
     for (const auto& field : fields) {
       const int64_t type = field.type() == blob_type_ ? bytea_oid : field.type();
       row.push_back(field.is_null() ? Value() : from_postgres_text({field.c_str(), field.size()}, type));
@@ -76,6 +77,10 @@ void PostgresSession::roll_back() { transaction_.reset(); }
 
 std::unique_ptr<TokenWriter> PostgresSession::copy_into(const UnitTable& table) {
   return start_copy(transaction_.value(), table);
+}
+
+void PostgresSession::copy_into(const std::string& table, const Columns& columns, std::span<const Row> rows) {
+  copy_rows(transaction_.value(), table, columns, rows);
 }
 
 }  // namespace ballpark

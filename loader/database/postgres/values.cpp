@@ -1,7 +1,5 @@
 #include "database/postgres/values.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <charconv>
 #include <optional>
@@ -31,6 +29,20 @@ Blob from_hex(std::string_view text) {
   return blob;
 }
 
+// For a field of COPY, which a tab would end, or for an element of an array, which a quote would.
+void append_escaped(std::string_view text, char end, std::string& out) {
+  size_t copied = 0;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const char byte = text[at];
+    const bool is_line_break = end == '\t' && (byte == '\n' || byte == '\r');
+    if (byte != '\\' && byte != end && !is_line_break) continue;
+    out.append(text, copied, at - copied) += '\\';
+    out += !is_line_break ? byte : byte == '\n' ? 'n' : 'r';
+    copied = at + 1;
+  }
+  out.append(text, copied);
+}
+
 }  // namespace
 
 Value from_postgres_text(std::string_view text, int64_t type_oid) {
@@ -55,11 +67,12 @@ Value from_postgres_text(std::string_view text, int64_t type_oid) {
   }
 }
 
-std::string copy_lines(const TokenBatch& batch, int64_t book_id) {
+void append_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& lines) {
   constexpr size_t max_digits = 20;
-  const std::string prefix = fmt::format("{}\t", book_id);
-  std::string lines(batch.byte_count() + batch.size() * (prefix.size() + max_digits + 2), '\0');
-  char* out = lines.data();
+  const std::string prefix = std::to_string(book_id) + '\t';
+  const size_t start = lines.size();
+  lines.resize(start + batch.byte_count() + batch.size() * (prefix.size() + max_digits + 2));
+  char* out = lines.data() + start;
   for (size_t index = 0; index < batch.size(); ++index) {
     for (const char digit : prefix) *out++ = digit;
     out = std::to_chars(out, out + max_digits, batch.position(index)).ptr;
@@ -68,7 +81,35 @@ std::string copy_lines(const TokenBatch& batch, int64_t book_id) {
     *out++ = '\n';
   }
   lines.resize(static_cast<size_t>(out - lines.data()));
-  return lines;
+}
+
+void append_copy_line(const Row& row, std::string& lines) {
+  for (const Value& value : row) {
+    if (value.is_null()) {
+      lines += "\\N";
+    } else if (std::holds_alternative<std::string>(value.content())) {
+      append_escaped(value.text(), '\t', lines);
+    } else {
+      // A blob is spelled with one backslash, at its start.
+      if (std::holds_alternative<Blob>(value.content())) lines += '\\';
+      lines += value.spelling();
+    }
+    lines += &value == &row.back() ? '\n' : '\t';
+  }
+}
+
+std::string array_of(const Row& values) {
+  std::string array = "{";
+  for (const Value& value : values) {
+    if (array.size() > 1) array += ',';
+    if (value.is_null()) {
+      array += "NULL";
+    } else {
+      append_escaped(value.spelling(), '"', array += '"');
+      array += '"';
+    }
+  }
+  return array += '}';
 }
 
 }  // namespace ballpark

@@ -15,6 +15,10 @@ inline constexpr int64_t bytea_oid = 17;
 Value from_postgres_text(std::string_view text, int64_t type_oid);
 
 // The batch's rows as COPY reads them. Tokens hold nothing that needs an escape.
-std::string copy_lines(const TokenBatch& batch, int64_t book_id);
+void append_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& lines);
+void append_copy_line(const Row& row, std::string& lines);
+
+// {"a",NULL}
+std::string array_of(const Row& values);
 
 }  // namespace ballpark

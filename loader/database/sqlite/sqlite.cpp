@@ -7,6 +7,8 @@
 #include "ballpark_sqlite.h"
 #include "database/engines.hpp"
 #include "database/sqlite/batch_table.hpp"
+#include "database/sqlite/unique_constraint.hpp"
+#include "output/joined.hpp"
 
 namespace ballpark {
 namespace {
@@ -22,6 +24,7 @@ int wait_for_lock(void* /*unused*/, int attempts) {
   return 1;
 }
 
+// The value must outlive the statement's run.
 int bind(sqlite3_stmt* statement, int index, const Value& value) {
   if (const auto* const number = std::get_if<int64_t>(&value.content())) {
     return sqlite3_bind_int64(statement, index, *number);
@@ -30,10 +33,10 @@ int bind(sqlite3_stmt* statement, int index, const Value& value) {
     return sqlite3_bind_double(statement, index, *number);
   }
   if (const auto* const text = std::get_if<std::string>(&value.content())) {
-    return sqlite3_bind_text64(statement, index, text->data(), text->size(), SQLITE_TRANSIENT, SQLITE_UTF8);
+    return sqlite3_bind_text64(statement, index, text->data(), text->size(), SQLITE_STATIC, SQLITE_UTF8);
   }
   if (value.is_null()) return sqlite3_bind_null(statement, index);
-  return sqlite3_bind_blob64(statement, index, value.blob().data(), value.blob().size(), SQLITE_TRANSIENT);
+  return sqlite3_bind_blob64(statement, index, value.blob().data(), value.blob().size(), SQLITE_STATIC);
 }
 
 Value column_value(sqlite3_stmt* statement, int index) {
@@ -84,13 +87,17 @@ class SqliteDatabase final : public Database {
   }
 
   void for_each_row(const std::string& sql, const Row& parameters, const RowVisitor& visit) override {
-    const Statement statement = prepare(sql, parameters);
-    Row row(static_cast<size_t>(sqlite3_column_count(statement.get())));
-    while (step(statement)) {
-      for (size_t index = 0; index < row.size(); ++index) {
-        row[index] = column_value(statement.get(), static_cast<int>(index));
-      }
-      visit(row);
+    visit_rows(prepare(sql, parameters), visit);
+  }
+
+  void for_each_match(const std::string& select, const std::string& column, const Row& keys,
+                      const RowVisitor& visit) override {
+    if (keys.empty()) return;
+    const Statement statement = prepare(fmt::format("{} WHERE {} = ?", select, column), {});
+    for (const Value& key : keys) {
+      check(bind(statement.get(), 1, key));
+      visit_rows(statement, visit);
+      sqlite3_reset(statement.get());
     }
   }
 
@@ -104,12 +111,31 @@ class SqliteDatabase final : public Database {
             first_column_texts(query("SELECT name FROM pragma_table_xinfo($1) ORDER BY cid", {name}))};
   }
 
-  void insert(const std::string& target, std::span<const Row> rows, const std::string& ending) override {
+  void insert(const std::string& table, const Columns& columns, std::span<const Row> rows,
+              const std::string& ending) override {
     if (rows.empty()) return;
-    const Statement statement = prepare(
-        fmt::format("INSERT INTO {} VALUES {} {}", target, parameter_list(rows[0].size()), ending), {});
+    const Statement statement = prepare(fmt::format("INSERT INTO {} ({}) VALUES {} {}", table,
+                                                    joined(columns), parameter_list(columns.size()), ending),
+                                        {});
     for (const Row& row : rows) run_again(statement, row);
   }
+
+  void update(const std::string& table, const Columns& columns, std::span<const Row> rows) override {
+    if (rows.empty()) return;
+    std::vector<std::string> settings;
+    for (size_t at = 1; at < columns.size(); ++at)
+      settings.push_back(fmt::format("{} = ?{}", columns[at], at + 1));
+    const Statement statement =
+        prepare(fmt::format("UPDATE {} SET {} WHERE {} = ?1", table, joined(settings), columns.front()), {});
+    for (const Row& row : rows) run_again(statement, row);
+  }
+
+  void drop_unique(const std::string& table, const std::string& column, const std::string& index) override {
+    drop_sqlite_unique(*this, table, column, index);
+  }
+
+  // In the default 2 MB, nearly every new hash would read one page of its index and write another.
+  void enlarge_cache() override { query("PRAGMA cache_size = -16384", {}); }
 
   std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) override {
     const std::string sql =
@@ -126,7 +152,8 @@ class SqliteDatabase final : public Database {
 
     void write(int64_t book_id, const TokenBatch& batch) override {
       database_.current_batch_ = &batch;
-      database_.run_again(insert_, {book_id});
+      const Value id = book_id;
+      database_.run_again(insert_, {&id, 1});
     }
 
    private:
@@ -164,8 +191,20 @@ class SqliteDatabase final : public Database {
     }
   }
 
-  void run_again(const Statement& statement, const Row& parameters) const {
-    bind_all(statement, parameters);
+  void visit_rows(const Statement& statement, const RowVisitor& visit) const {
+    for (Row row; step(statement);) {
+      row.resize(static_cast<size_t>(sqlite3_column_count(statement.get())));
+      for (size_t index = 0; index < row.size(); ++index) {
+        row[index] = column_value(statement.get(), static_cast<int>(index));
+      }
+      visit(row);
+    }
+  }
+
+  // The statement's parameters must be numbered in this order.
+  void run_again(const Statement& statement, std::span<const Value> parameters) const {
+    int index = 0;
+    for (const Value& parameter : parameters) check(bind(statement.get(), ++index, parameter));
     step(statement);
     sqlite3_reset(statement.get());
   }

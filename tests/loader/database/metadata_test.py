@@ -29,7 +29,7 @@ class Metadata:
         self.write("books/x/a.txt", "one")
         self.write("books/y/a.txt", "two")
         for content, phrase in [("file,author\na.txt,Ann\n", "no column 'path'; its columns are 'file', 'author'"),
-                                ("path,writer\na.txt,Ann\n", "no title, author or language")]:
+                                ("path,bytes\na.txt,3\n", "no title, author or language")]:
             self.assert_fails(self.try_load(self.folder / "books", "--metadata", self.write("m.csv", content)), phrase)
         listed = self.write("m.jsonl",
                             '{"path": "a.txt", "author": "Ann"}\n{"path"\n{"path": "y/a.txt", "language": "fr"}\n')

@@ -102,13 +102,13 @@ class Reloading:
     def test_a_newer_schema_is_refused(self):
         self.write("a.txt", "one")
         self.load()
-        self.db.run("UPDATE ballpark_settings SET value = '2' WHERE name = 'schema_version'")
-        self.assert_fails(self.try_load(), "schema version 2")
-        self.assert_fails(ballpark("compare", "--db", self.db.target), "schema version 2")
+        self.db.run("UPDATE ballpark_settings SET value = '3' WHERE name = 'schema_version'")
+        self.assert_fails(self.try_load(), "schema version 3")
+        self.assert_fails(ballpark("compare", "--db", self.db.target), "schema version 3")
 
     def test_the_users_own_tables_are_left_alone(self):
         self.write("a.txt", "one")
-        for table in ("tokens", "books", "letters", "book_sketches"):
+        for table in ("tokens", "books", "letters", "book_sketches", "book_fields"):
             with self.subTest(table):
                 self.db = self.new_database()
                 self.db.run(f"CREATE TABLE {table} (book_id int, position int, word text);"
