@@ -154,7 +154,8 @@ class Comparing:
             "funnel.sql": ["view 60609 58821 62434", "cart 21130 20076 22222", "pay 2012 1691 2373"],
             "gospel_words.sql": ["0 0"],
         }
-        elsewhere = {"author_keywords.sql", "book_likeness.sql", "commonest_phrases.sql", "vocabulary_growth.sql",  # examples_test.py
+        elsewhere = {"author_keywords.sql", "book_likeness.sql", "commonest_phrases.sql", "vocabulary_growth.sql",
+                     "collocations.sql", "vocabulary_by_year.sql",  # examples_test.py
                      "rolling_p95.sql", "word_length_by_book.sql",
                      "dashboard.sql"}  # tests/sql/rollup_dashboard_test.py
         self.assertEqual({path.name for path in (ROOT / "sql/examples").iterdir()} - elsewhere, set(expected))
