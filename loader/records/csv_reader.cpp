@@ -88,6 +88,7 @@ class CsvReader final : public RecordReader {
     for (size_t index = 0; index < names.size(); ++index) {
       std::string_view cell = rows_.cell(index, label_scratch_);
       if (cell.starts_with(mark)) cell = ascii::trimmed(cell.substr(mark.size()), "\"");
+      if (!cell.empty() && cell[0] > ' ' && !names[index].starts_with(cell[0])) return false;
       if (ascii::trimmed(cell) != names[index]) return false;
     }
     return rows_.is_blank_from(names.size());

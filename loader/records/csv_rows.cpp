@@ -172,7 +172,9 @@ std::string_view CsvRows::cell(size_t index, std::string& scratch) const {
 }
 
 bool CsvRows::is_blank(size_t index) const {
-  return cells_[index].text.find_first_not_of(ascii::white_space) == npos;
+  const std::string_view text = cells_[index].text;
+  return (text.empty() || static_cast<uint8_t>(text[0]) <= ' ') &&
+         text.find_first_not_of(ascii::white_space) == npos;
 }
 
 bool CsvRows::is_blank_from(size_t index) const {

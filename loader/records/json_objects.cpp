@@ -44,7 +44,8 @@ bool JsonObjects::skip_blanks() {
 
 void JsonObjects::next_on_lines() {
   size_t size = line_size(0);
-  object_ = ascii::trimmed(text_.peek(size));
+  object_ = text_.peek(size);
+  while (is_json_blank(object_.back())) object_.remove_suffix(1);
   const bool is_opened = object_.starts_with('{');
   if (is_opened && object_.ends_with('}')) return text_.consume(size);
 

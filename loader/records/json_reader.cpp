@@ -203,6 +203,7 @@ class JsonReader final : public RecordReader {
     std::optional<std::string_view> text;
     bool was_read = false;  // a value can be read only once
     for (size_t at = 0; at < columns_.size(); ++at) {
+      if (steps_.size() == 1 && steps_[0].key.size() + 1 != columns_[at].name.size()) continue;
       const Fit fit = fit_of(columns_[at].name, steps_);
       if (fit <= Fit::leads_further || fit < columns_[at].fit) continue;
       if (fit == Fit::but_for_case && list_depth_ == 0 && record.values[at]) continue;

@@ -44,8 +44,12 @@ bool has_markup(std::string_view text, char opening, bool (*test)(std::string_vi
 
 }  // namespace
 
+bool MarkupSigns::is_news(std::string_view text) const {
+  return warnings_.empty() && (has_markup(text, '<', is_tag) || has_markup(text, '&', is_entity));
+}
+
 void MarkupSigns::see(std::string_view text, int64_t line) {
-  if (!warnings_.empty() || !(has_markup(text, '<', is_tag) || has_markup(text, '&', is_entity))) return;
+  if (!is_news(text)) return;
   warnings_.emplace_back("some texts hold HTML, such as <br /> or &amp;, whose names are counted as words",
                          fmt::format(" (the first at line {})", line));
 }

@@ -11,6 +11,8 @@ namespace ballpark {
 // words.
 class MarkupSigns {
  public:
+  // True if the text has some, and none has been seen before.
+  bool is_news(std::string_view text) const;
   void see(std::string_view text, int64_t line);
   const Warnings& warnings() const { return warnings_; }
 

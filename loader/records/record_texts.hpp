@@ -1,5 +1,7 @@
 #pragma once
 
+#include <exception>
+
 #include "records/markup_signs.hpp"
 #include "records/record_file.hpp"
 
@@ -16,11 +18,16 @@ class RecordTexts final : public Source {
   Warnings warnings() const;
 
  private:
-  void add_stripped(const Record& record, std::string_view text);
+  void gather();
+  void add_stripped(int64_t line, std::string_view text);
 
   RecordFile& records_;
   bool keep_boilerplate_;
   std::string piece_;
+  std::vector<std::pair<size_t, int64_t>> gathered_;  // the size and the line of each record in it
+  std::string stripped_;
+  bool has_ended_ = false;
+  std::exception_ptr failure_;
   Warnings warnings_;
   MarkupSigns markup_;
 };
