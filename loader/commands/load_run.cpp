@@ -2,9 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <array>
+#include <future>
+
 #include "library/corpus.hpp"
 #include "library/record_alignment.hpp"
 #include "output/joined.hpp"
+#include "records/markup_signs.hpp"
 #include "records/record_columns.hpp"
 
 namespace ballpark {
@@ -23,6 +27,7 @@ LoadRun::LoadRun(Database& database, const LoadOptions& options, const TokenOpti
       options_(options),
       reading_(options.input.reading),
       catalogue_(catalogue),
+      read_ahead_tokenizer_(tokens),
       loader_(database, reading_, tokens, options.keep_duplicates,
               {[this](const LoadResult& result) { take(result); },
                [this](const Input& input, uint64_t bytes) { show_progress(bytes, input); }}),
@@ -87,17 +92,35 @@ void LoadRun::load_records(Input& file, const std::string& column) {
   const RecordOrigin origin = origin_of_records(file);
   RecordRequest request = with_metadata_columns(column, origin.fields);
   request.expected = options_.kept_columns;
-  const std::unique_ptr<RecordFile> records = open_records(file, std::move(request));
+  std::array<RecordBatch, 2> batches;
+  RecordBatch* filling = &batches.front();
+  const std::unique_ptr<RecordFile> records = open_records(
+      file, std::move(request),
+      [&](const Record& damaged) { filling->damage.emplace_back(damaged.line, damaged.damage); });
+  // PostgreSQL pays for each round trip, and SQLite for a batch that outgrows the processor's cache.
+  const size_t batch_size = database_.engine() == Engine::postgres ? 2048 : 256;
   MarkupSigns markup;
-  RecordBatch batch;
-  for (bool has_more = true; has_more;) {
-    try {
-      has_more = batch.fill(file, *records, origin);
-    } catch (const InputError&) {
-      load_batch(file, batch, markup);
-      throw;
+  const auto fill = [&](bool reads_books) {
+    filling->fill(file, *records, origin, batch_size);
+    for (const RecordBatch::Item& record : filling->items) markup.see(record.text, record.line);
+    if (reads_books) filling->read_books(reading_, read_ahead_tokenizer_);
+  };
+  fill(false);
+  // Reading ahead is wasted on books that have not changed, and the last batch tells whether they have.
+  for (bool was_read = true;;) {
+    RecordBatch& batch =
+        *std::exchange(filling, filling == &batches.front() ? &batches.back() : &batches.front());
+    std::future<void> next;
+    if (!batch.is_last) {
+      // Loading a large text asks the file how far it has come, so the file must then keep still.
+      const std::launch policy =
+          batch.has_large_text() ? std::launch::deferred : std::launch::async | std::launch::deferred;
+      next = std::async(policy, fill, was_read && !options_.one_edition);
     }
-    load_batch(file, batch, markup);
+    was_read = load_batch(file, batch);
+    if (batch.failure) std::rethrow_exception(batch.failure);
+    if (batch.is_last) break;
+    next.get();
   }
   warn(file.path(), records->warnings());
   warn(file.path(), markup.warnings());
@@ -112,23 +135,32 @@ RecordOrigin LoadRun::origin_of_records(Input& file) {
   return origin;
 }
 
-void LoadRun::load_batch(Input& file, RecordBatch& batch, MarkupSigns& markup) {
-  if (batch.items().empty()) return;
+// Returns true if any of its books had to be read.
+bool LoadRun::load_batch(Input& file, RecordBatch& batch) {
+  for (const auto& [line, cause] : std::exchange(batch.damage, {})) refuse_record(file.path(), line, cause);
+  if (batch.items.empty()) return false;
   std::vector<Input*> inputs;
-  for (RecordBatch::Item& record : batch.items()) inputs.push_back(&record.input);
-  loader_.expect_records(inputs, !batch.items().front().origin.fields.empty());
-  for (RecordBatch::Item& record : batch.items()) {
-    markup.see(record.text, record.line);
+  inputs.reserve(batch.items.size());
+  for (RecordBatch::Item& record : batch.items) inputs.push_back(&record.input);
+  loader_.expect_records(inputs, !batch.items.front().origin.fields.empty());
+  bool was_read = false;
+  for (RecordBatch::Item& record : batch.items) {
     BookReader reader(record.input, &record.origin);
     try {
-      load(reader);
+      // Telling editions apart takes kilobytes of memory for each book.
+      if (options_.one_edition) {
+        load(reader);
+      } else if (loader_.load(reader, {}, record.book ? &*record.book : nullptr)) {
+        was_read = true;
+      }
     } catch (const UnstorableValue& error) {
       refuse_record(file.path(), record.line, unstorable(error.what()).what());
     } catch (const InputError& error) {
       refuse_record(file.path(), record.line, error.what());
     }
   }
-  show_progress(file.progress(), file);
+  show_progress(batch.progress, file);
+  return was_read;
 }
 
 void LoadRun::align_records(Input& file, const std::string& column) {
@@ -156,11 +188,6 @@ void LoadRun::align_records(Input& file, const std::string& column) {
 
 void LoadRun::load(BookReader& reader) {
   Input& input = reader.input();
-  // Telling editions apart takes kilobytes of memory for each book.
-  if (reader.record() != nullptr && !options_.one_edition) {
-    loader_.load(reader, [](auto /*tokens*/) {});
-    return;
-  }
   if (editions_.can_identify_later(input, reading_)) {
     Survey survey(Survey::Depth::phrases);
     const bool was_read = loader_.load(reader, [&](auto tokens) { survey.add(tokens); });
@@ -175,7 +202,7 @@ void LoadRun::load(BookReader& reader) {
       return pass_over(input.path(), *rival);
     }
   }
-  loader_.load(reader, [](auto /*tokens*/) {});
+  loader_.load(reader, {});
   editions_.note_loaded(std::move(edition));
 }
 

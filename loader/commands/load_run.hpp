@@ -8,7 +8,6 @@
 #include "library/book_loader.hpp"
 #include "library/catalogue.hpp"
 #include "library/edition_keeper.hpp"
-#include "records/markup_signs.hpp"
 
 namespace ballpark {
 
@@ -32,7 +31,7 @@ class LoadRun final : public InputRun {
   void load(BookReader& reader);
   void load_records(Input& file, const std::string& column);
   RecordOrigin origin_of_records(Input& file);
-  void load_batch(Input& file, RecordBatch& batch, MarkupSigns& markup);
+  bool load_batch(Input& file, RecordBatch& batch);
   void align_records(Input& file, const std::string& column);
   void settle_editions();
   void after_last_input() override;
@@ -45,6 +44,7 @@ class LoadRun final : public InputRun {
   const LoadOptions& options_;
   const ReadOptions& reading_;
   const std::optional<Catalogue>& catalogue_;
+  Tokenizer read_ahead_tokenizer_;
   BookLoader loader_;
   EditionKeeper editions_;
   std::multimap<std::string, Entry> entries_;  // by content hash

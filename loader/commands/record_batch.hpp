@@ -1,17 +1,17 @@
 #pragma once
 
 #include <deque>
+#include <exception>
 #include <string>
 
-#include "document/book_reader.hpp"
+#include "library/book_text.hpp"
 #include "records/record_file.hpp"
 
 namespace ballpark {
 
 // Some consecutive records of a file, each ready to be read as a book, so that their books can be looked up
-// together.
-class RecordBatch {
- public:
+// together. One batch is made on a thread of its own while the last is loaded.
+struct RecordBatch {
   struct Item {
     Item(Input& file, const Record& record, RecordOrigin its_origin);
 
@@ -19,16 +19,19 @@ class RecordBatch {
     std::string text;
     RecordOrigin origin;
     Input input;
+    std::optional<SmallBook> book;  // if it has been read ahead
   };
 
-  // Takes records until it is full; false if the file ends first. If it throws, it holds those that came
-  // before the fault. `origin` has what the records share, and the names of their fields.
-  bool fill(Input& file, RecordFile& records, const RecordOrigin& origin);
+  // Takes up to `most` records. `origin` has what they share, and the names of their fields.
+  void fill(Input& file, RecordFile& records, const RecordOrigin& origin, size_t most);
+  void read_books(const ReadOptions& options, Tokenizer& tokenizer);
+  bool has_large_text() const { return !items.empty() && items.back().text.size() > small_book_bytes; }
 
-  std::deque<Item>& items() { return items_; }
-
- private:
-  std::deque<Item> items_;
+  std::deque<Item> items;
+  std::vector<std::pair<int64_t, std::string>> damage;  // by line
+  uint64_t progress = 0;                                // Input::progress() after it
+  bool is_last = false;
+  std::exception_ptr failure;  // that ended the file
 };
 
 }  // namespace ballpark

@@ -3,6 +3,7 @@ add_library(ballpark_library STATIC
   book_loader.cpp
   book_plan.cpp
   book_sketches.cpp
+  book_text.cpp
   catalogue.cpp
   corpus.cpp
   edition_keeper.cpp

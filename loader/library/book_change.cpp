@@ -57,7 +57,11 @@ void write_books(Database& database, std::span<const NumberedChange> books) {
   }
   const Columns of_origins{"book_id", "record_file", "title", "author", "language"};
   database.update("books", {"book_id", "title", "author", "language"}, retitled);
-  database.update("books", book_columns(), replaced);
+  // Setting the path, even to itself, would rewrite its entry in the index.
+  Columns but_path = book_columns();
+  but_path.erase(but_path.begin() + 1);
+  for (Row& row : replaced) row.erase(row.begin() + 1);
+  database.update("books", but_path, replaced);
   database.insert("books", book_columns(), added);
   database.insert("ballpark_origins", of_origins, new_origins);
   // A book that a release before 1.2 loaded has no row there.

@@ -8,38 +8,34 @@
 #include <utility>
 
 #include "database/token_feed.hpp"
-#include "library/book_sketches.hpp"
 #include "library/schema.hpp"
 
 namespace ballpark {
 namespace {
 
-constexpr uint64_t small_book_bytes = uint64_t{256} << 10U;
 // A group ends at either, which bounds its memory, the work that a crash loses, and another loader's wait.
 constexpr uint64_t group_bytes = uint64_t{2} << 20U;
 constexpr std::chrono::seconds group_time(5);
 constexpr size_t most_waiting_files = 2048;
 
-// For when the reader has given its last token.
-void describe(const StoredBook& stored, const BookReader& reader, const BookSketches& sketches,
-              const UnitTable& unit, BookChange& change, LoadResult& result) {
-  const Metadata read = reader.metadata();
+void describe(const StoredBook& stored, Input& input, TextSummary text, const UnitTable& unit,
+              BookChange& change, LoadResult& result) {
+  const Metadata& read = text.metadata;
   if (!stored.has_same_origin || !read.has_same_titles(stored.last_read)) {
     change.origin_row = origin_row_of(stored.record_file, read);
   }
   // Adding a unit leaves the row alone: the user may have corrected its title.
   if (stored.id == 0 || result.outcome == LoadOutcome::replaced) {
     const Metadata metadata = stored.shown_after(read);
-    change.book_row =
-        row_of(stored.path, text_or_null(metadata.title), text_or_null(metadata.author),
-               text_or_null(metadata.language), reader.encoding(), stored.content_hash,
-               static_cast<int64_t>(reader.input().size()), text_or_null(stored.read_options.encoding),
-               static_cast<int>(stored.read_options.keep_boilerplate));
+    change.book_row = row_of(stored.path, text_or_null(metadata.title), text_or_null(metadata.author),
+                             text_or_null(metadata.language), std::move(text.encoding), stored.content_hash,
+                             static_cast<int64_t>(input.size()), text_or_null(stored.read_options.encoding),
+                             static_cast<int>(stored.read_options.keep_boilerplate));
   }
   change.sketch_row =
-      row_of(unit.unit, sketches.token_count(), sketches.distinct_sketch(), sketches.topk_sketch());
-  result.token_count = sketches.token_count();
-  append(result.warnings, reader.warnings());
+      row_of(unit.unit, text.token_count, std::move(text.distinct_sketch), std::move(text.topk_sketch));
+  result.token_count = text.token_count;
+  append(result.warnings, text.warnings);
 }
 
 }  // namespace
@@ -98,8 +94,8 @@ auto BookLoader::looking_up(Lookup lookup) {
 }
 
 void BookLoader::expect_records(std::span<Input* const> records, bool have_fields) {
-  is_due() ? commit() : flush();
   stored_books_.forget_all();
+  is_due() ? commit() : flush();
   stored_books_.include_fields(have_fields);
   std::vector<std::string> paths;
   paths.reserve(records.size());
@@ -123,7 +119,7 @@ void BookLoader::expect_records(std::span<Input* const> records, bool have_field
   }
 }
 
-bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
+bool BookLoader::load(BookReader& reader, const TokenWatcher& observe, SmallBook* read_ahead) {
   Input& input = reader.input();
   const bool is_record = reader.record() != nullptr;
   BookPlan planned = looking_up([&] { return plan(reader); });
@@ -137,13 +133,15 @@ bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
   const bool is_large = planned.to_read && reader.text_size(planned.to_read->read_options) > small_book_bytes;
   if (is_large && has_books_ && !has_edited_records_) {
     commit();
-    return load(reader, observe);
+    return load(reader, observe, read_ahead);
   }
   // The database does not show the books that wait, so a plan that concerns one of them is wrong.
-  const auto is_changed = [this](const std::string& key) { return changed_keys_.contains(key); };
+  const auto is_changed = [this](const std::string& key) {
+    return changed_keys_.contains(key) || new_paths_.contains(key);
+  };
   if (!waiting_.empty() && (is_large || std::ranges::any_of(planned.keys, is_changed))) {
     is_record ? flush() : commit();
-    return load(reader, observe);
+    return load(reader, observe, read_ahead);
   }
 
   Waiting book{
@@ -155,15 +153,22 @@ bool BookLoader::load(BookReader& reader, const TokenObserver& observe) {
   has_edited_records_ = has_edited_records_ || book.change.may_be_staged;
   if (planned.to_read) {
     const StoredBook& stored = *planned.to_read;
-    reader.start(stored.read_options, tokenizer_);
     if (is_large) {
       stream(std::move(book), stored, reader, observe);
       return true;
     }
-    read_into_memory(book, stored, reader, observe);
+    SmallBook text = read_ahead != nullptr
+                         ? std::move(*read_ahead)
+                         : read_small_book(reader, stored.read_options, tokenizer_, observe);
+    describe(stored, input, std::move(text.summary), unit_, book.change, book.result);
+    token_bytes_ += text.tokens.byte_count();
+    book.change.write_tokens = [tokens = std::move(text.tokens)](TokenWriter& writer, int64_t book_id) {
+      writer.write(book_id, tokens);
+    };
     if (is_record && !context_.keeps_duplicates) new_paths_.emplace(stored.content_hash, stored.path);
   }
-  if (!book.change.empty()) {
+  // A new record's path does not come again, and new_paths_ has its hash.
+  if (!book.change.empty() && !(is_record && book.change.book_id == 0)) {
     for (std::string& key : planned.keys) changed_keys_.insert(std::move(key));
   }
   waiting_.push_back(std::move(book));
@@ -187,24 +192,9 @@ BookPlan BookLoader::plan(const BookReader& reader) {
   return plan_book(context_, std::move(file), record);
 }
 
-void BookLoader::read_into_memory(Waiting& book, const StoredBook& stored, BookReader& reader,
-                                  const TokenObserver& observe) {
-  BookSketches sketches;
-  TokenBatch batch(1);
-  for (auto tokens = reader.next_tokens(); !tokens.empty(); tokens = reader.next_tokens()) {
-    sketches.add(tokens);
-    observe(tokens);
-    batch.append(tokens, tokenizer_.positions());
-  }
-  describe(stored, reader, sketches, unit_, book.change, book.result);
-  token_bytes_ += batch.byte_count();
-  book.change.write_tokens = [batch = std::move(batch)](TokenWriter& writer, int64_t book_id) {
-    writer.write(book_id, batch);
-  };
-}
-
 void BookLoader::stream(Waiting book, const StoredBook& stored, BookReader& reader,
-                        const TokenObserver& observe) {
+                        const TokenWatcher& observe) {
+  reader.start(stored.read_options, tokenizer_);
   book.change.write_tokens = [&](TokenWriter& writer, int64_t book_id) {
     BookSketches sketches;
     std::atomic<uint64_t> progress = 0;
@@ -212,7 +202,7 @@ void BookLoader::stream(Waiting book, const StoredBook& stored, BookReader& read
         [&] {
           const std::span<const std::string_view> tokens = reader.next_tokens();
           sketches.add(tokens);
-          observe(tokens);
+          if (observe) observe(tokens);
           progress = reader.input().progress();
           return tokens;
         },
@@ -221,7 +211,7 @@ void BookLoader::stream(Waiting book, const StoredBook& stored, BookReader& read
       writer.write(book_id, *batch);
       listener_.on_progress(reader.input(), progress);
     }
-    describe(stored, reader, sketches, unit_, book.change, book.result);
+    describe(stored, reader.input(), {reader, sketches}, unit_, book.change, book.result);
   };
   start_staging();
   // If the book is refused, the records before it in the transaction must stay.
@@ -290,6 +280,7 @@ void BookLoader::flush() {
   if (database_.engine() == Engine::postgres) database_.query("RELEASE books");
   set_savepoint();
   for (const std::string& key : changed_keys_) stored_books_.forget(key);
+  for (const auto& [hash, path] : new_paths_) stored_books_.forget(hash);
   report_waiting_books();
 }
 

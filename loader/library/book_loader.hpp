@@ -11,7 +11,7 @@
 
 #include "document/book_reader.hpp"
 #include "library/book_plan.hpp"
-#include "text/tokenizer.hpp"
+#include "library/book_text.hpp"
 
 namespace ballpark {
 
@@ -38,15 +38,15 @@ class BookLoader {
     // Between batches, with Input::progress().
     std::function<void(const Input&, uint64_t)> on_progress;
   };
-  // It may be called on another thread.
-  using TokenObserver = std::function<void(std::span<const std::string_view>)>;
 
   // The tables must be there. Throws if the unit was loaded with other token options.
   BookLoader(Database& database, ReadOptions read_options, const TokenOptions& token_options,
              bool keeps_duplicates, Listener listener);
 
   // Returns true if it had to read the book. An InputError or UnstorableValue leaves out this book alone.
-  bool load(BookReader& reader, const TokenObserver& observe);
+  // `observe` may be called on another thread. If the caller has read the book, it is taken from
+  // `read_ahead`.
+  bool load(BookReader& reader, const TokenWatcher& observe, SmallBook* read_ahead = nullptr);
   // Writes the books that wait. Nothing else may use the database until then.
   void commit();
 
@@ -70,9 +70,7 @@ class BookLoader {
   template <class Lookup>
   auto looking_up(Lookup lookup);
   BookPlan plan(const BookReader& reader);
-  void read_into_memory(Waiting& book, const StoredBook& stored, BookReader& reader,
-                        const TokenObserver& observe);
-  void stream(Waiting book, const StoredBook& stored, BookReader& reader, const TokenObserver& observe);
+  void stream(Waiting book, const StoredBook& stored, BookReader& reader, const TokenWatcher& observe);
   bool is_due() const;
   void start_staging();
   void write(std::span<const BookChange* const> changes);

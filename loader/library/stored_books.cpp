@@ -61,6 +61,7 @@ std::span<const StoredBook> StoredBooks::with_content(const std::string& hash) {
 }
 
 void StoredBooks::forget(const std::string& path_or_hash) {
+  if (by_path_.empty() && by_content_.empty()) return;
   by_path_.erase(path_or_hash);
   by_content_.erase(path_or_hash);
 }
