@@ -19,12 +19,14 @@ EditionIndex read_editions(Database& database) {
                    row[7].is_null() ? "" : row[7].blob()});
       });
   database.for_each_row(
-      "SELECT content_hash, encoding, token_count, distinct_sketch"
-      " FROM books JOIN book_sketches USING (book_id) WHERE unit = 'words' AND distinct_sketch IS NOT NULL"
+      // Records may be millions, so they go first.
+      "WITH others AS MATERIALIZED (SELECT book_id, content_hash, encoding FROM books WHERE NOT EXISTS"
+      " (SELECT 1 FROM ballpark_origins AS origin WHERE origin.book_id = books.book_id AND record_file IS "
+      "NOT NULL))"
+      " SELECT content_hash, encoding, token_count, distinct_sketch"
+      " FROM others JOIN book_sketches USING (book_id) WHERE unit = 'words' AND distinct_sketch IS NOT NULL"
       " AND NOT EXISTS"
-      " (SELECT 1 FROM ballpark_editions AS known WHERE known.content_hash = books.content_hash)"
-      " AND NOT EXISTS (SELECT 1 FROM ballpark_origins AS origin"
-      "                 WHERE origin.book_id = books.book_id AND record_file IS NOT NULL)",
+      " (SELECT 1 FROM ballpark_editions AS known WHERE known.content_hash = others.content_hash)",
       {}, [&](const Row& row) {
         index.add({.key = row[0].text(),
                    .repertoire = repertoire_of(row[1].text()),

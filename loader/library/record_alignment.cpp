@@ -23,13 +23,13 @@ constexpr const char* numbered_books =
 // Every record with a text that some misplaced book has and some record lacks a book for. Books with the same
 // text take its places in turn, so that they keep their order.
 constexpr const char* find_places =
-    "INSERT INTO ballpark_places"
+    "WITH wanted AS MATERIALIZED ("
+    "  SELECT * FROM ballpark_records WHERE content_hash IN (SELECT content_hash FROM ballpark_moves))"
+    " INSERT INTO ballpark_places"
     " SELECT content_hash, row_number() OVER (PARTITION BY content_hash ORDER BY number), number"
-    " FROM ballpark_records WHERE content_hash IN ("
-    "   SELECT content_hash FROM ballpark_records AS now"
-    "   WHERE content_hash IN (SELECT content_hash FROM ballpark_moves)"
-    "     AND (SELECT count(*) FROM books WHERE path = CAST($1 AS text) || '/record-' || now.number"
-    "                                       AND books.content_hash || '' = now.content_hash) = 0)";
+    " FROM wanted WHERE content_hash IN ("
+    "   SELECT content_hash FROM wanted AS now WHERE content_hash <> coalesce("
+    "     (SELECT content_hash FROM books WHERE path = CAST($1 AS text) || '/record-' || now.number), ''))";
 
 constexpr const char* give_places =
     "UPDATE ballpark_moves SET new_number = place.number"

@@ -36,6 +36,10 @@ PostgresSession connect(const std::string& uri) {
   }
 }
 
+const char* array_type(const Row& values) {
+  return std::holds_alternative<int64_t>(values.front().content()) ? "bigint[]" : "text[]";
+}
+
 class PostgresDatabase final : public Database {
  public:
   PostgresDatabase(const std::string& uri, Access access) : session_(connect(uri)) {
@@ -44,6 +48,8 @@ class PostgresDatabase final : public Database {
           "extra_float_digits = 3", "cursor_tuple_fraction = 1"}) {
       session_.execute(fmt::format("SET {}", setting));
     }
+    // With no statistics, a load's statements look costly enough to compile, and are not.
+    if (access == Access::write) session_.execute("SET jit = off");
     // Otherwise a mistyped schema would send the tables to the extension's.
     if (value("SELECT current_schema()").is_null()) {
       throw DatabaseError("no schema on the search path exists; create one with CREATE SCHEMA");
@@ -96,12 +102,14 @@ class PostgresDatabase final : public Database {
   void for_each_match(const std::string& select, const std::string& column, const Row& keys,
                       const RowVisitor& visit) override {
     if (keys.empty()) return;
-    for (const Row& row :
-         keys.size() == 1
-             ? session_.execute(fmt::format("{} WHERE {} = $1", select, column), keys)
-             : by_index(fmt::format("{} WHERE {} = ANY ($1)", select, column), {array_of(keys)})) {
-      visit(row);
-    }
+    // OFFSET keeps the planner from making one join of it, for which it would read the whole table.
+    const std::vector<Row> rows =
+        keys.size() == 1 ? session_.execute(fmt::format("{} WHERE {} = $1", select, column), keys)
+                         : by_index(fmt::format("SELECT found.* FROM unnest($1::{}) AS wanted,"
+                                                " LATERAL ({} WHERE {} = wanted OFFSET 0) AS found",
+                                                array_type(keys), select, column),
+                                    {array_of(keys)});
+    for (const Row& row : rows) visit(row);
   }
 
   void update(const std::string& table, const Columns& columns, std::span<const Row> rows) override {
@@ -113,8 +121,7 @@ class PostgresDatabase final : public Database {
       Row values;
       for (const Row& row : rows) values.push_back(row[at]);
       arrays.emplace_back(array_of(values));
-      casts.push_back(fmt::format("${}::{}[]", at + 1,
-                                  std::holds_alternative<int64_t>(values[0].content()) ? "bigint" : "text"));
+      casts.push_back(fmt::format("${}::{}", at + 1, array_type(values)));
       if (at > 0) settings.push_back(fmt::format("{0} = given.{0}", columns[at]));
     }
     by_index(fmt::format("UPDATE {0} SET {1} FROM unnest({2}) AS given ({3}) WHERE {0}.{4} = given.{4}",
@@ -176,7 +183,7 @@ class PostgresDatabase final : public Database {
   std::vector<Row> by_index(const std::string& sql, const Row& parameters) {
     const std::string set_all =
         "SELECT set_config(name, $1, true) FROM unnest("
-        "'{enable_seqscan, enable_bitmapscan, enable_hashjoin, enable_mergejoin, jit}'::text[]) AS name";
+        "'{enable_seqscan, enable_bitmapscan, enable_hashjoin, enable_mergejoin}'::text[]) AS name";
     session_.execute(set_all, {"off"});
     std::vector<Row> rows = session_.execute(sql, parameters);
     session_.execute(set_all, {Value()});
