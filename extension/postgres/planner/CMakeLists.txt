@@ -1,3 +1,3 @@
 target_sources(ballpark_postgres_rollups PRIVATE
-  aggregate_matching.cpp choice_node.cpp explain.cpp hook.cpp key_edges.cpp key_matching.cpp matching.cpp
-  rollup_path.cpp)
+  aggregate_matching.cpp choice_node.cpp explain.cpp grouping.cpp hook.cpp key_edges.cpp key_matching.cpp obstacle.cpp
+  read_cost.cpp rewriting.cpp search.cpp stand_in.cpp stand_in_scan.cpp)

@@ -11,29 +11,49 @@ extern "C" {
 #if PG_VERSION_NUM >= 180000
 #include <commands/explain_format.h>
 #endif
+#include <catalog/pg_proc_d.h>
+#include <optimizer/clauses.h>
 }
 
 namespace ballpark::postgres {
 namespace {
 
-constexpr const char* node_name = "Roll-up";
+constexpr const char* choice_name = "Roll-up";
+
+// What custom_private holds. Each member is a list, because Citus assumes that the first is a Node.
+struct ChoiceTerms {
+  Oid view;
+  // A replaced roll-up keeps its view, and has another `stored`.
+  Oid stored;
+  List* tables;
+  List* functions;
+  bool scan_reads_whole_source;
+  // A recount runs the definition's functions, which the query need not name.
+  bool is_parallel_unsafe;
+
+  List* to_list() const {
+    List* const flags =
+        lappend_int(lappend_int(NIL, scan_reads_whole_source ? 1 : 0), is_parallel_unsafe ? 1 : 0);
+    return lappend(
+        lappend(lappend(lappend(NIL, lappend_oid(lappend_oid(NIL, view), stored)), tables), functions),
+        flags);
+  }
+  static ChoiceTerms from(List* members) {
+    const auto member = [&](int index) { return static_cast<List*>(list_nth(members, index)); };
+    return {linitial_oid(member(0)),      lsecond_oid(member(0)),     member(1), member(2),
+            linitial_int(member(3)) != 0, lsecond_int(member(3)) != 0};
+  }
+};
 
 struct ChoiceState {
   CustomScanState node;
   PlanState* chosen;
+  // Open while the roll-up is chosen, so that it cannot be dropped under a cursor.
+  Relation stored;
 };
 
-const CustomScan& plan_in(const CustomScanState* node) { return *node_as<CustomScan>(node->ss.ps.plan); }
+ChoiceState& choice_in(CustomScanState* node) { return *reinterpret_cast<ChoiceState*>(node); }
 
-// custom_private is a list of two lists, because Citus assumes that its first member is a Node.
-List* relations_of(const CustomScan& plan) { return node_as<List>(linitial(plan.custom_private)); }
-List* functions_of(const CustomScan& plan) { return node_as<List>(lsecond(plan.custom_private)); }
-
-// A replaced roll-up keeps its view, and has another `stored`.
-Oid view_of(const CustomScan& plan) { return linitial_oid(relations_of(plan)); }
-Oid stored_of(const CustomScan& plan) { return lsecond_oid(relations_of(plan)); }
-
-// If not, the scan of the source is chosen, and raises the usual permission error.
 bool may_run_all(List* functions) {
   for (const Oid funcid : Each<Oid>(functions)) {
     if (!has_execute_priv(funcid)) return false;
@@ -41,91 +61,111 @@ bool may_run_all(List* functions) {
   return true;
 }
 
-bool can_use_rollup(const CustomScan& plan) {
+bool can_use_rollup(const ChoiceTerms& terms, const EState& estate) {
+  if (IsolationIsSerializable() && !terms.scan_reads_whole_source) return false;
+  if (terms.is_parallel_unsafe && (IsInParallelMode() || estate.es_plannedstmt->parallelModeNeeded))
+    return false;
   Rollup rollup{};
-  return may_run_all(functions_of(plan)) && try_open_for_serving(view_of(plan), rollup) == nullptr &&
-         rollup.find(parts::stored) == stored_of(plan) && obstacle_to_serving(rollup) == nullptr &&
-         !OidIsValid(table_being_written(table_and_partitions(rollup.source, NoLock)));
+  return try_open_for_serving(terms.view, rollup) == nullptr && rollup.find(parts::stored) == terms.stored &&
+         obstacle_to_serving(rollup, terms.tables) == nullptr &&
+         !OidIsValid(table_being_written(terms.tables));
 }
 
-// It chooses before the scan opens the source, as table_being_written() could mistake that for a write.
 void begin_choice(CustomScanState* node, EState* estate, int flags) {
-  List* const children = plan_in(node).custom_plans;
+  const CustomScan& plan = *node_as<CustomScan>(node->ss.ps.plan);
+  const ChoiceTerms terms = ChoiceTerms::from(plan.custom_private);
   const bool only_explains = (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0;
-  const void* const chosen =
-      only_explains || can_use_rollup(plan_in(node)) ? linitial(children) : lsecond(children);
-  for (Plan* const child : Each<Plan*>(children)) {
-    if (child != chosen && !only_explains && estate->es_instrument == 0) continue;
-    node->custom_ps = lappend(node->custom_ps, ExecInitNode(child, estate, flags));
-    if (child == chosen)
-      reinterpret_cast<ChoiceState*>(node)->chosen = node_as<PlanState>(llast(node->custom_ps));
-  }
+  const bool may_run = may_run_all(terms.functions);
+  const bool uses_rollup = may_run && !only_explains && can_use_rollup(terms, *estate);
+  // The scan is set up even if it is not to run. That checks the rights to its functions and marks its tables
+  // as in use, and with this flag it opens no index and makes no hash table.
+  const auto start = [&](void* child, bool is_chosen) {
+    PlanState* const started =
+        ExecInitNode(node_as<Plan>(child), estate, is_chosen ? flags : flags | EXEC_FLAG_EXPLAIN_ONLY);
+    node->custom_ps = lappend(node->custom_ps, started);
+    if (is_chosen) choice_in(node).chosen = started;
+  };
+  if (uses_rollup || (may_run && (only_explains || estate->es_instrument != 0)))
+    start(linitial(plan.custom_plans), uses_rollup);
+  start(lsecond(plan.custom_plans), !uses_rollup);
+  if (uses_rollup) choice_in(node).stored = table_open(terms.stored, NoLock);
 }
 
-TupleTableSlot* next_chosen_row(ScanState* scan) {
-  ChoiceState& state = *reinterpret_cast<ChoiceState*>(scan);
-  TupleTableSlot* const slot = ExecProcNode(state.chosen);
-  if (TupIsNull(slot)) return ExecClearTuple(scan->ss_ScanTupleSlot);
+// Column by column. The node's projection would take two equal outputs for one, even volatile ones.
+TupleTableSlot* next_chosen_row(CustomScanState* node) {
+  TupleTableSlot* const slot = ExecProcNode(choice_in(node).chosen);
+  if (TupIsNull(slot)) return nullptr;
   slot_getallattrs(slot);
-  return store_row(row_in(slot), scan->ss_ScanTupleSlot);
+  return store_row(row_in(slot), node->ss.ps.ps_ResultTupleSlot);
 }
 
-const CustomExecMethods execution_methods = [] {
+const CustomExecMethods choice_execution = [] {
   CustomExecMethods methods{};
-  methods.CustomName = node_name;
+  methods.CustomName = choice_name;
   methods.BeginCustomScan = begin_choice;
-  methods.ExecCustomScan = scan_with<next_chosen_row>;
+  methods.ExecCustomScan = next_chosen_row;
   methods.EndCustomScan = [](CustomScanState* node) {
     for (PlanState* const child : Each<PlanState*>(node->custom_ps)) ExecEndNode(child);
+    if (choice_in(node).stored != nullptr) table_close(choice_in(node).stored, NoLock);
   };
   methods.ReScanCustomScan = [](CustomScanState* node) {
-    for (PlanState* const child : Each<PlanState*>(node->custom_ps)) {
-      if (node->ss.ps.chgParam != nullptr) UpdateChangedParamSet(child, node->ss.ps.chgParam);
-      if (child->chgParam == nullptr) ExecReScan(child);
-    }
+    PlanState* const chosen = choice_in(node).chosen;
+    if (node->ss.ps.chgParam != nullptr) UpdateChangedParamSet(chosen, node->ss.ps.chgParam);
+    if (chosen->chgParam == nullptr) ExecReScan(chosen);
   };
   methods.ExplainCustomScan = [](CustomScanState* node, List* /*ancestors*/, ExplainState* es) {
-    if (const char* const name = get_rel_name(view_of(plan_in(node))))
-      ExplainPropertyText(node_name, name, es);
+    const Oid view = ChoiceTerms::from(node_as<CustomScan>(node->ss.ps.plan)->custom_private).view;
+    if (const char* const name = get_rel_name(view)) ExplainPropertyText(choice_name, name, es);
   };
   return methods;
 }();
 
-const CustomScanMethods plan_methods{node_name, new_scan_state<ChoiceState, execution_methods>};
+const CustomScanMethods choice_planning{choice_name, new_scan_state<ChoiceState, choice_execution>};
 
-Plan* plan_choice(PlannerInfo* /*root*/, RelOptInfo* /*grouped*/, CustomPath* path, List* tlist,
-                  List* /*quals*/, List* children) {
+Plan* plan_choice(PlannerInfo* root, RelOptInfo* /*grouped*/, CustomPath* path, List* tlist, List* /*quals*/,
+                  List* children) {
   CustomScan* const plan = makeNode(CustomScan);
-  plan->methods = &plan_methods;
+  plan->methods = &choice_planning;
   plan->scan.plan.targetlist = tlist;
   // The nodes above find the query's own aggregates here, whichever child has worked them out.
   plan->custom_scan_tlist = make_tlist_from_pathtarget(path->path.pathtarget);
   plan->custom_plans = children;
-  plan->custom_private = path->custom_private;
+  plan->custom_private = node_as<List>(linitial(path->custom_private));
+  plan->custom_exprs = static_cast<List*>(lsecond(path->custom_private));
+  // A Gather in the scan has asked for parallel mode. Without that it runs with no workers.
+  if (ChoiceTerms::from(plan->custom_private).is_parallel_unsafe) root->glob->parallelModeNeeded = false;
   return &plan->scan.plan;
 }
 
-const CustomPathMethods path_methods{node_name, plan_choice, nullptr};
+const CustomPathMethods choice_paths{choice_name, plan_choice, nullptr};
 
-constexpr const char* is_locked = "one of its tables is locked";
+constexpr const char* is_locked = "one of its tables is locked; try again when that transaction has ended";
 
 }  // namespace
 
-void install_choice_node() { RegisterCustomScanMethods(&plan_methods); }
+void register_choice_node() { RegisterCustomScanMethods(&choice_planning); }
 
-Path* make_choice_path(const Rollup& rollup, Path* from_rollup, Path* from_source, List* functions) {
-  CustomPath* const choice = makeNode(CustomPath);
-  choice->path.pathtype = T_CustomScan;
-  choice->path.parent = from_source->parent;
-  choice->path.pathtarget = from_source->parent->reltarget;
-  choice->path.rows = from_source->rows;
-  choice->path.startup_cost = from_rollup->startup_cost;
-  choice->path.total_cost = from_rollup->total_cost;
-  choice->custom_paths = lappend(lappend(NIL, from_rollup), from_source);
-  List* const relations = lappend_oid(lappend_oid(NIL, rollup.view), rollup.find(parts::stored));
-  choice->custom_private = lappend(lappend(NIL, relations), functions);
-  choice->methods = &path_methods;
-  return &choice->path;
+Path* make_choice_path(const Choice& choice) {
+  CustomPath* const path = makeNode(CustomPath);
+  path->path.pathtype = T_CustomScan;
+  path->path.parent = choice.from_source->parent;
+  path->path.pathtarget = choice.from_source->pathtarget;
+  path->path.rows = std::min(choice.from_rollup->rows, choice.from_source->rows);
+  path->path.startup_cost = choice.from_rollup->startup_cost;
+  path->path.total_cost = choice.from_rollup->total_cost;
+#if PG_VERSION_NUM >= 180000
+  path->path.disabled_nodes = choice.from_rollup->disabled_nodes;
+#endif
+  path->custom_paths = lappend(lappend(NIL, choice.from_rollup), choice.from_source);
+  const ChoiceTerms terms{choice.rollup.view,
+                          choice.rollup.find(parts::stored),
+                          choice.tables,
+                          choice.functions,
+                          choice.scan_reads_whole_source,
+                          max_parallel_hazard(choice.rollup.query) == PROPARALLEL_UNSAFE};
+  path->custom_private = lappend(lappend(NIL, terms.to_list()), choice.chosen_subplans);
+  path->methods = &choice_paths;
+  return &path->path;
 }
 
 const char* try_open_for_serving(Oid view, Rollup& rollup) {
@@ -139,18 +179,17 @@ const char* try_open_for_serving(Oid view, Rollup& rollup) {
   return rollup.traits.obstacle_to_planning;
 }
 
-const char* obstacle_to_serving(const Rollup& rollup) {
+const char* obstacle_to_serving(const Rollup& rollup, List* tables) {
   if (!ActiveSnapshotSet()) return "there is no snapshot to judge it by";
-  List* const tables = table_and_partitions(rollup.source, NoLock);
-  for (const Oid relid : Each<Oid>(tables)) {
-    if (!ConditionalLockRelationOid(relid, AccessShareLock)) return is_locked;
-  }
+  accept_catalog_changes();
   const Verdict verdict = judge_stored_groups(rollup, tables);
   if (verdict.ledger.has(Event::has_kept_groups) || verdict.has_missed_kept_groups)
-    return "it has kept groups";
-  if (verdict.state == RollupState::building) return "it is still building";
+    return "it has kept groups, whose rows the table may lack; read it by name, or call rollup_forget";
+  if (verdict.state == RollupState::building) return "it is still building; wait, or call rollup_refresh";
   if (verdict.state == RollupState::stale) return psprintf("it is stale: %s", verdict.problem);
-  return verdict.must_count_source ? "its stored groups are not good for this snapshot" : nullptr;
+  return verdict.must_count_source
+             ? "its stored groups are not good for this snapshot; try in a new transaction"
+             : nullptr;
 }
 
 }  // namespace ballpark::postgres

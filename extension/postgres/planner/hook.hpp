@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/containers.hpp"
+#include "planner/search.hpp"
 
 // Has a query that groups a table read one of the table's roll-ups, if one can serve and is cheaper.
 
@@ -9,8 +9,9 @@ namespace ballpark::postgres {
 // Defines ballpark.use_rollups too.
 void install_grouping_hook();
 
-// Runs `plan`, and tells `report` of each roll-up that was considered: its view, and why it cannot serve or
-// null.
-void plan_and_report(Callback<void()> plan, Callback<void(Oid, const char*)> report);
+// Runs `plan`, and tells `report` of each roll-up that was considered.
+void plan_and_report(Callback<void()> plan, Callback<void(const Finding&)> report);
+
+bool are_rollups_switched_off();
 
 }  // namespace ballpark::postgres

@@ -140,7 +140,7 @@ struct Bound {
 };
 
 std::optional<Bound> read_bound(Node* qual) {
-  if (!is_opclause(qual) || list_length(node_as<OpExpr>(qual)->args) != 2) return {};
+  if (list_length(node_as<OpExpr>(qual)->args) != 2) return {};
   const OpExpr& comparison = *node_as<OpExpr>(qual);
   const bool is_column_first = IsA(linitial(comparison.args), Var);
   Node* const column = node_as(is_column_first ? linitial(comparison.args) : lsecond(comparison.args));
@@ -169,7 +169,7 @@ std::optional<Bound> read_bound(Node* qual) {
 }  // namespace
 
 Node* as_bound_on_a_key(const KeyMatching& keys, Node* qual) {
-  const std::optional<Bound> bound = read_bound(qual);
+  const std::optional<Bound> bound = is_opclause(qual) ? read_bound(without_nullingrels(qual)) : std::nullopt;
   for (int index = 0; bound && index < keys.definition().key_count(); ++index) {
     const std::optional<SteppedKey> key = SteppedKey::of(keys.key(index), bound->column);
     if (!key || !key->steps_at(bound->edge)) continue;
@@ -177,7 +177,7 @@ Node* as_bound_on_a_key(const KeyMatching& keys, Node* qual) {
     const Oid opno =
         get_opfamily_member(lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY)->btree_opf, type, type,
                             bound->is_lower ? BTGreaterEqualStrategyNumber : BTLessStrategyNumber);
-    Expr* const on_key = make_opclause(opno, BOOLOID, false, node_as<Expr>(keys.key_column(index)),
+    Expr* const on_key = make_opclause(opno, BOOLOID, false, node_as<Expr>(keys.key_column(index, qual)),
                                        node_as<Expr>(key->value_at(bound->edge)), InvalidOid, InvalidOid);
     set_opfuncid(node_as<OpExpr>(on_key));
     return node_as(on_key);

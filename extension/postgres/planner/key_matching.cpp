@@ -1,27 +1,61 @@
 #include "planner/key_matching.hpp"
 
+extern "C" {
+#include <optimizer/clauses.h>
+}
+
 namespace ballpark::postgres {
 namespace {
-
-const TypeCacheEntry& ordering_of(Node* expr) {
-  return *lookup_type_cache(exprType(expr), TYPECACHE_BTREE_OPFAMILY);
-}
-
-bool is_var_like(Node* node) {
-  return IsA(node, Var) || IsA(node, PlaceHolderVar) || IsA(node, GroupingFunc);
-}
 
 Node* without_relabeling(Node* expr) {
   return IsA(expr, RelabelType) ? without_relabeling(node_as(node_as<RelabelType>(expr)->arg)) : expr;
 }
 
+// Whether the operator gives one result for all the spellings of a key, such as 1.0 and 1.00.
+bool treats_equal_values_alike(Oid opno, Oid collation, Node* key) {
+  switch (get_opcode(opno)) {
+    case F_JSONB_CONTAINS:
+    case F_JSONB_CONTAINED:
+    case F_JSONB_EXISTS:
+    case F_JSONB_EXISTS_ANY:
+    case F_JSONB_EXISTS_ALL:
+      return exprType(key) == JSONBOID;
+    default:
+      const Oid opfamily = lookup_type_cache(exprType(key), TYPECACHE_BTREE_OPFAMILY)->btree_opf;
+      return collation == exprCollation(key) &&
+             (op_in_opfamily(opno, opfamily) || op_in_opfamily(get_negator(opno), opfamily));
+  }
+}
+
+Node* column_like(Index rtindex, int attnum, Node* like, [[maybe_unused]] Relids outer_joins) {
+  Var* const column = node_as<Var>(make_var(attnum, exprType(like), exprTypmod(like), exprCollation(like)));
+  column->varno = static_cast<int>(column->varnosyn = rtindex);
+#if PG_VERSION_NUM >= 160000
+  column->varnullingrels = bms_copy(outer_joins);
+#endif
+  return node_as(column);
+}
+
 }  // namespace
 
-KeyMatching::KeyMatching(const Definition& definition, Index source_rtindex, Index groups_rtindex)
-    : definition_(definition), groups_rtindex_(groups_rtindex) {
+Node* without_nullingrels(Node* expr) {
+#if PG_VERSION_NUM >= 160000
+  return mutate_tree(expr, [](Node* node) -> Node* {
+    if (!IsA(node, Var)) return nullptr;
+    Var* const column = copy_of(node_as<Var>(node));
+    column->varnullingrels = nullptr;
+    return node_as(column);
+  });
+#else
+  return expr;
+#endif
+}
+
+KeyMatching::KeyMatching(const Definition& definition, const RelOptInfo& source)
+    : definition_(definition), rtindex_(source.relid), source_column_count_(source.max_attr) {
   const auto as_planned = [&](void* tree) {
     Node* const simplified = eval_const_expressions(nullptr, copy_of(node_as(tree)));
-    ChangeVarNodes(simplified, 1, static_cast<int>(source_rtindex), 0);
+    ChangeVarNodes(simplified, 1, static_cast<int>(rtindex_), 0);
     return simplified;
   };
   keys_ = node_as<List>(as_planned(definition.key_expressions()));
@@ -35,77 +69,115 @@ KeyMatching::KeyMatching(const Definition& definition, Index source_rtindex, Ind
   }
 }
 
-Node* KeyMatching::groups_column(int index, Node* like) const {
-  Node* const column = make_var(index + 1, exprType(like), exprTypmod(like), exprCollation(like));
-  ChangeVarNodes(column, 1, static_cast<int>(groups_rtindex_), 0);
-  return column;
+KeyMatching KeyMatching::above(Relids outer_joins) const {
+  KeyMatching moved = *this;
+  moved.outer_joins_ = outer_joins;
+  return moved;
 }
 
-Node* KeyMatching::count_is_positive(int partial_index) const {
-  List* const arguments = lappend(lappend(NIL, partial_column(partial_index)), make_int8_const(0));
-  return node_as(makeFuncExpr(F_INT8GT, BOOLOID, arguments, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
+int KeyMatching::key_attnum(int index) const {
+  const bool is_plain = IsA(key(index), Var) && node_as<Var>(key(index))->varattno > 0;
+  return is_plain ? node_as<Var>(key(index))->varattno : source_column_count_ + index + 1;
 }
 
-int KeyMatching::key_index(Node* expr) const {
+int KeyMatching::place_of(int attnum) const {
+  if (attnum > source_column_count_) return attnum - source_column_count_ - 1;
   for (int index = 0; index < definition_.key_count(); ++index) {
-    if (!IsA(expr, Const) && equal(expr, key(index))) return index;
+    if (key_attnum(index) == attnum) return index;
   }
   return -1;
 }
 
-// A key's btree operators and IS NULL treat equal values alike, such as 1.0 and 1.00. Null for any other
-// expression.
-Node* KeyMatching::as_comparison(Node* expr) const {
-  if (IsA(expr, NullTest)) {
-    const int index = key_index(node_as(node_as<NullTest>(expr)->arg));
-    if (index < 0) return nullptr;
-    NullTest* const test = copy_of(node_as<NullTest>(expr));
-    test->arg = node_as<Expr>(key_column(index));
-    return node_as(test);
-  }
-  if (!IsA(expr, OpExpr) && !IsA(expr, ScalarArrayOpExpr)) return nullptr;
-  const bool is_plain = IsA(expr, OpExpr);
-  const Oid opno = is_plain ? node_as<OpExpr>(expr)->opno : node_as<ScalarArrayOpExpr>(expr)->opno;
-  List* const sides = is_plain ? node_as<OpExpr>(expr)->args : node_as<ScalarArrayOpExpr>(expr)->args;
-  if (list_length(sides) != 2) return nullptr;
-  const bool is_key_first = contain_var_clause(node_as(linitial(sides)));
-  const int index = key_index(without_relabeling(node_as(is_key_first ? linitial(sides) : lsecond(sides))));
-  if (index < 0 || (is_key_first && contain_var_clause(node_as(lsecond(sides)))) ||
-      exprInputCollation(expr) != exprCollation(key(index))) {
-    return nullptr;
-  }
-  const Oid opfamily = ordering_of(key(index)).btree_opf;
-  if (!op_in_opfamily(opno, opfamily) && !op_in_opfamily(get_negator(opno), opfamily)) return nullptr;
-  return mutate_tree(expr, [&](Node* node) { return equal(node, key(index)) ? key_column(index) : nullptr; });
+bool KeyMatching::is_source_column(Node* node) const {
+  return IsA(node, Var) && node_as<Var>(node)->varno == static_cast<int>(rtindex_);
 }
 
-Node* KeyMatching::as_qual(Node* expr) const {
-  bool is_decided = true;
-  Node* const rewritten = mutate_tree(expr, [&](Node* node) -> Node* {
-    const int index = key_index(node);
-    if (index >= 0 && !bms_is_member(index, keys_lacking_equalimage_)) return key_column(index);
-    if (is_var_like(node)) is_decided = false;
-    return is_decided ? as_comparison(node) : node;
+Node* KeyMatching::key_column(int index, [[maybe_unused]] Node* replaced) const {
+  Relids outer_joins = nullptr;
+#if PG_VERSION_NUM >= 160000
+  contain_node(replaced, [&](Node* node) {
+    if (is_source_column(node)) outer_joins = node_as<Var>(node)->varnullingrels;
+    return false;
   });
-  return is_decided ? rewritten : nullptr;
+#endif
+  return column_like(rtindex_, key_attnum(index), key(index), outer_joins);
+}
+
+Node* KeyMatching::partial_column(int index) const {
+  return column_like(rtindex_, partial_attnum(index), partial(index), outer_joins_);
+}
+
+int KeyMatching::key_index(Node* expr) const {
+  for (int index = 0; index < definition_.key_count(); ++index) {
+    if (nodeTag(expr) != nodeTag(key(index)) || IsA(expr, Const) ||
+        !equal(without_nullingrels(expr), key(index)))
+      continue;
+    // For an outer join's row of NULLs the column is NULL, which coalesce(x, 0) is not.
+    return is_nullable() && contain_nonstrict_functions(expr) ? -1 : index;
+  }
+  return -1;
+}
+
+// For a test of a key whose equal values can differ, if it cannot tell them apart. Null for anything else.
+Node* KeyMatching::as_comparison(Node* expr) const {
+  if (keys_lacking_equalimage_ == nullptr) return nullptr;
+  if (IsA(expr, NullTest)) {
+    NullTest* const test = copy_of(node_as<NullTest>(expr));
+    test->arg = node_as<Expr>(as_group(node_as(test->arg)));
+    return test->arg == nullptr ? nullptr : node_as(test);
+  }
+  const bool is_plain = IsA(expr, OpExpr) || IsA(expr, DistinctExpr);
+  if (!is_plain && !IsA(expr, ScalarArrayOpExpr)) return nullptr;
+  Node* const copy = copy_of(expr);
+  const Oid opno = is_plain ? reinterpret_cast<OpExpr*>(copy)->opno : node_as<ScalarArrayOpExpr>(copy)->opno;
+  List* const sides =
+      is_plain ? reinterpret_cast<OpExpr*>(copy)->args : node_as<ScalarArrayOpExpr>(copy)->args;
+  bool has_such_a_key = false;
+  for (int side = 0; side < list_length(sides); ++side) {
+    Node* const operand = without_relabeling(node_as(list_nth(sides, side)));
+    const int index = is_plain || side == 0 ? key_index(operand) : -1;
+    if (index < 0 || !bms_is_member(index, keys_lacking_equalimage_)) continue;
+    if (!treats_equal_values_alike(opno, exprInputCollation(expr), key(index))) return nullptr;
+    has_such_a_key = true;
+  }
+  if (!has_such_a_key) return nullptr;
+  for (int side = 0; side < list_length(sides); ++side) {
+    Node* const whole = node_as(list_nth(sides, side));
+    Node* const operand = without_relabeling(whole);
+    Node* const rewritten = is_plain || side == 0 ? as_group(operand) : as_value(operand);
+    if (rewritten == nullptr) return nullptr;
+    lfirst(list_nth_cell(sides, side)) =
+        mutate_tree(whole, [&](Node* node) { return node == operand ? rewritten : nullptr; });
+  }
+  return copy;
+}
+
+Node* KeyMatching::rewrite(Node* expr, Var*& in_the_way) const {
+  return mutate_tree(expr, [&](Node* node) -> Node* {
+    if (in_the_way != nullptr) return node;
+    const int index = key_index(node);
+    if (index >= 0 && !bms_is_member(index, keys_lacking_equalimage_)) return key_column(index, node);
+    if (is_source_column(node)) return node_as(in_the_way = node_as<Var>(node));
+    Node* const comparison = as_comparison(node);
+    return comparison != nullptr ? comparison : as_bound_on_a_key(*this, node);
+  });
+}
+
+Node* KeyMatching::as_value(Node* expr) const {
+  Var* in_the_way = nullptr;
+  Node* const rewritten = rewrite(expr, in_the_way);
+  return in_the_way == nullptr ? rewritten : nullptr;
+}
+
+Var* KeyMatching::column_in_the_way(Node* expr) const {
+  Var* in_the_way = nullptr;
+  rewrite(expr, in_the_way);
+  return in_the_way;
 }
 
 Node* KeyMatching::as_group(Node* expr) const {
   const int index = key_index(expr);
-  return index >= 0 ? key_column(index) : as_qual(expr);
-}
-
-Node* KeyMatching::as_output(Node* expr, Callback<Node*(Node*)> replace_aggregate) const {
-  bool is_decided = true;
-  Node* const rewritten = mutate_tree(expr, [&](Node* node) -> Node* {
-    const int index = key_index(node);
-    if (index >= 0) return key_column(index);
-    if (!IsA(node, Aggref) && !is_var_like(node)) return nullptr;
-    Node* const replaced = IsA(node, Aggref) && is_decided ? replace_aggregate(node) : nullptr;
-    is_decided = replaced != nullptr;
-    return is_decided ? replaced : node;
-  });
-  return is_decided ? rewritten : nullptr;
+  return index >= 0 ? key_column(index, expr) : as_value(expr);
 }
 
 }  // namespace ballpark::postgres

@@ -116,11 +116,15 @@ const char* column_declaration(const char* name, Oid type, int32 typmod, Oid col
                   OidIsValid(collation) ? psprintf(" COLLATE %s", generate_collation_name(collation)) : "");
 }
 
-List* table_and_partitions(Oid relid, LOCKMODE lockmode) {
-  if (lockmode != NoLock) LockRelationOid(relid, lockmode);
-  // A change can be visible to a snapshot a moment before its invalidation message is sent.
+// A change can be visible to a snapshot a moment before its invalidation message is sent.
+void accept_catalog_changes() {
   AcceptInvalidationMessages();
   InvalidateCatalogSnapshot();
+}
+
+List* table_and_partitions(Oid relid, LOCKMODE lockmode) {
+  if (lockmode != NoLock) LockRelationOid(relid, lockmode);
+  accept_catalog_changes();
   return has_subclass(relid) ? find_all_inheritors(relid, lockmode, nullptr) : lappend_oid(NIL, relid);
 }
 

@@ -62,6 +62,9 @@ double estimated_rows_of(Oid relid);
 // As in CREATE TABLE.
 const char* column_declaration(const char* name, Oid type, int32 typmod, Oid collation);
 
+// Makes the next look at the catalogs see all that the active snapshot does.
+void accept_catalog_changes();
+
 // The table and its partitions at every level, parents first. One that is being detached is left out if the
 // active snapshot has it so.
 List* table_and_partitions(Oid relid, LOCKMODE lockmode);

@@ -3,6 +3,7 @@
 #include "server/containers.hpp"
 
 extern "C" {
+#include <executor/executor.h>
 #include <nodes/extensible.h>
 }
 
@@ -19,10 +20,20 @@ Node* new_scan_state(CustomScan* /*plan*/) {
   return node_as(state);
 }
 
-// For CustomExecMethods. The server tests the plan's conditions on each row, and works out its columns.
+// For CustomExecMethods: tests the plan's quals on each row, and works out its columns. Before 15.15,
+// ExecScan would give no row at all while an UPDATE rechecks one, as it takes such a node for a join.
 template <ExecScanAccessMtd next_row>
 TupleTableSlot* scan_with(CustomScanState* node) {
-  return ExecScan(&node->ss, next_row, [](ScanState* /*scan*/, TupleTableSlot* /*row*/) { return true; });
+  PlanState& state = node->ss.ps;
+  while (true) {
+    CHECK_FOR_INTERRUPTS();
+    ResetExprContext(state.ps_ExprContext);
+    TupleTableSlot* const row = state.ps_ExprContext->ecxt_scantuple = next_row(&node->ss);
+    if (TupIsNull(row)) return nullptr;
+    if (ExecQual(state.qual, state.ps_ExprContext))
+      return state.ps_ProjInfo == nullptr ? row : ExecProject(state.ps_ProjInfo);
+    InstrCountFiltered1(&state, 1);
+  }
 }
 
 }  // namespace ballpark::postgres

@@ -33,6 +33,26 @@ bool node_walker(Node* node, void* is_wanted) {
                              expression_tree_walker(node, as_walker(node_walker), is_wanted));
 }
 
+struct RangeTableWalk {
+  Callback<void(RangeTblEntry&, Index)> visit;
+  Index depth = 0;
+};
+
+bool range_table_walker(Node* node, void* context) {
+  auto& walk = *static_cast<RangeTableWalk*>(context);
+  if (node == nullptr) return false;
+  if (IsA(node, RangeTblEntry)) {
+    walk.visit(*node_as<RangeTblEntry>(node), walk.depth);
+  } else if (IsA(node, Query)) {
+    ++walk.depth;
+    query_tree_walker(node_as<Query>(node), as_walker(range_table_walker), context, QTW_EXAMINE_RTES_BEFORE);
+    --walk.depth;
+  } else {
+    expression_tree_walker(node, as_walker(range_table_walker), context);
+  }
+  return false;
+}
+
 }  // namespace
 
 Node* mutate_tree(Node* tree, Callback<Node*(Node*)> replacement) { return tree_mutator(tree, &replacement); }
@@ -112,12 +132,20 @@ Bitmapset* pull_attnums(Node* tree) {
   return columns;
 }
 
-Query* parse_one_select(const char* sql) {
+void for_each_range_table_entry(Query* query, Callback<void(RangeTblEntry&, Index)> visit) {
+  RangeTableWalk walk{visit};
+  query_tree_walker(query, as_walker(range_table_walker), &walk, QTW_EXAMINE_RTES_BEFORE);
+}
+
+Query* parse_one_select(const char* sql, bool may_have_parameters) {
   List* const statements = raw_parser(sql, RAW_PARSE_DEFAULT);
   if (list_length(statements) != 1 || !IsA(node_as<RawStmt>(linitial(statements))->stmt, SelectStmt))
     return nullptr;
-  Query* const query =
-      parse_analyze_fixedparams(node_as<RawStmt>(linitial(statements)), sql, nullptr, 0, nullptr);
+  RawStmt* const statement = node_as<RawStmt>(linitial(statements));
+  Oid* types = nullptr;
+  int count = 0;
+  Query* const query = may_have_parameters ? parse_analyze_varparams(statement, sql, &types, &count, nullptr)
+                                           : parse_analyze_fixedparams(statement, sql, nullptr, 0, nullptr);
   return query->commandType == CMD_SELECT ? query : nullptr;
 }
 

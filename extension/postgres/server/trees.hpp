@@ -38,8 +38,12 @@ List* pull_funcids(Node* tree);
 // The column numbers that the tree reads. 0 stands for the whole row and for every system column.
 Bitmapset* pull_attnums(Node* tree);
 
-// Under the current search path. Null if the text is not one SELECT.
-Query* parse_one_select(const char* sql);
+// Those of its subqueries too, each with how many levels below the query it is.
+void for_each_range_table_entry(Query* query, Callback<void(RangeTblEntry&, Index)> visit);
+
+// Under the current search path. Null if the text is not one SELECT. Any parameters get the types that their
+// places call for.
+Query* parse_one_select(const char* sql, bool may_have_parameters = false);
 
 // The parse tree of one statement that we wrote, for running it with no lookup of its names.
 Node* parse_own_statement(const char* sql);

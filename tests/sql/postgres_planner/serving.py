@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from harness import SchemaCase
 from support.engines import quote
 
-# A scan looks dear, so that a table of a few hundred rows is worth a roll-up.
-DEAR_SCANS = "SET seq_page_cost = 1e6; SET random_page_cost = 1e6;"
 LOAD = "SELECT ballpark_version();"
-ON, OFF = "SET ballpark.use_rollups = on;", "SET ballpark.use_rollups = off;"
+# Whatever it costs, so that a table of a few hundred rows will do.
+ON, OFF = "SET ballpark.use_rollups = always;", "SET ballpark.use_rollups = off;"
 ANALYZE = "EXPLAIN (ANALYZE, TIMING off, FORMAT json) "
 
 
@@ -32,8 +31,8 @@ class Outcome:
     @classmethod
     def of(cls, explained):
         def has_read(node):
-            from_rollup, scan = (child for child in node["Plans"] if "Subplan Name" not in child)
-            return from_rollup["Actual Loops"] and not scan["Actual Loops"]
+            *from_rollup, scan = (child for child in node["Plans"] if "Subplan Name" not in child)
+            return from_rollup and from_rollup[0]["Actual Loops"] and not scan["Actual Loops"]
 
         found = [node for node in nodes(explained[0]["Plan"]) if "Roll-up" in node]
         return cls({node["Roll-up"] for node in found}, {node["Roll-up"] for node in found if has_read(node)})
@@ -58,7 +57,7 @@ class ServingCase(SchemaCase):
 
     def new_reader(self):
         reader = self.connect()
-        reader.run(ON + DEAR_SCANS + LOAD)
+        reader.run(ON + LOAD)
         return reader
 
     def new_role(self, name):

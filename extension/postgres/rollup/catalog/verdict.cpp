@@ -136,7 +136,14 @@ void require_readable(const Rollup& rollup, const Verdict& verdict) {
 }
 
 Verdict judge_for_reading(const Rollup& rollup) {
-  Verdict verdict = judge_stored_groups(rollup, table_and_partitions(rollup.source, AccessShareLock));
+  Verdict verdict = judge_for_reading(rollup, table_and_partitions(rollup.source, AccessShareLock));
+  verdict.is_of_some_tables = false;
+  return verdict;
+}
+
+Verdict judge_for_reading(const Rollup& rollup, List* tables) {
+  Verdict verdict = judge_stored_groups(rollup, tables);
+  verdict.is_of_some_tables = true;
   require_readable(rollup, verdict);
   if (!rollup.keeps_history() && OidIsValid(table_being_written(verdict.tables)))
     verdict.must_count_source = true;

@@ -25,6 +25,8 @@ struct Verdict {
   std::span<Oid> emptied_tables = {};
   // No stored group may be used, apart from the kept ones.
   bool must_count_source = false;
+  // `tables` may lack partitions that the source has.
+  bool is_of_some_tables = false;
   // A history that has missed rows. Nothing can tell what it should hold.
   bool is_unreadable = false;
 
@@ -46,6 +48,9 @@ Verdict judge_stored_groups(const Rollup& rollup, List* tables);
 void require_readable(const Rollup& rollup, const Verdict& verdict);
 // Takes AccessShareLock on the source's tables, judges, and raises likewise.
 Verdict judge_for_reading(const Rollup& rollup);
+// The same for a reader who has locked `tables`, and wants only groups that have no rows in the other
+// partitions. Those count as emptied.
+Verdict judge_for_reading(const Rollup& rollup, List* tables);
 // Whether a refresh must count the whole source. A history does that only once.
 bool needs_build(const Rollup& rollup, const Verdict& verdict, bool is_forced);
 

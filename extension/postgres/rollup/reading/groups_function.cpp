@@ -50,6 +50,15 @@ void estimate_groups(PlannerInfo* root, RelOptInfo* rel, Oid stored) {
   for (Path* const path : Each<Path*>(rel->pathlist)) cost_functionscan(path, root, rel, path->param_info);
 }
 
+// They say what the reader wants, and also entitle whoever runs the plan to read the groups.
+void add_planned_arguments(FuncExpr* call, Oid stored, const GroupRequest& request) {
+  const char* const description = nodeToString(request.description);
+  call->args = lappend(call->args, make_oid_const(stored));
+  call->args = lappend(call->args, makeConst(TEXTOID, -1, C_COLLATION_OID, -1,
+                                             CStringGetTextDatum(description), false, false));
+  call->args = list_concat(call->args, request.parameters);
+}
+
 void complete_groups_call(PlannerInfo* root, RelOptInfo* rel, FuncExpr* call) {
   const Oid stored = table_read_by(root, node_as(list_nth(call->args, stored_argument)));
   if (!OidIsValid(stored) || !IsA(list_nth(call->args, key_count_argument), Const)) return;
@@ -72,14 +81,6 @@ void plan_view(PlannerInfo* root, RelOptInfo* rel, Index rtindex, RangeTblEntry*
 }
 
 }  // namespace
-
-void add_planned_arguments(FuncExpr* call, Oid stored, const GroupRequest& request) {
-  const char* const description = nodeToString(request.description);
-  call->args = lappend(call->args, make_oid_const(stored));
-  call->args = lappend(call->args, makeConst(TEXTOID, -1, C_COLLATION_OID, -1,
-                                             CStringGetTextDatum(description), false, false));
-  call->args = list_concat(call->args, request.parameters);
-}
 
 void install_groups_function_hook() { next_pathlist_hook = std::exchange(set_rel_pathlist_hook, plan_view); }
 

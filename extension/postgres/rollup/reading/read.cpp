@@ -59,9 +59,8 @@ bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& 
   return has_recounted;
 }
 
-void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials needed, List* key_filter,
-                 Callback<void(Row)> take) {
-  const Verdict verdict = judge_for_reading(rollup);
+void read_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict, NeededPartials needed,
+                 List* key_filter, Callback<void(Row)> take) {
   bool has_row = false;
   bool has_recounted = false;
   const auto read = [&](List* late_filter, RowCallback taker) {
@@ -82,8 +81,9 @@ void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials n
   }
   if (!has_row && layout.definition().has_row_when_empty) take(row_of_no_rows(layout));
   // After a restart or a restore, there may be no writer to wake the worker.
+  const bool has_emptied_tables = !verdict.emptied_tables.empty() && !verdict.is_of_some_tables;
   if (has_recounted ||
-      (verdict.has_triggers && (verdict.state != RollupState::ready || !verdict.emptied_tables.empty()))) {
+      (verdict.has_triggers && (verdict.state != RollupState::ready || has_emptied_tables))) {
     wake_worker_at_commit();
   }
 }

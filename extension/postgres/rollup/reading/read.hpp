@@ -6,11 +6,11 @@
 namespace ballpark::postgres {
 
 // Gives each group as the roll-up's query has it in the active snapshot, in no particular order. In
-// `key_filter`, column n is the nth key. It must run as the owner.
-void read_groups(const Rollup& rollup, const RowLayout& layout, NeededPartials needed, List* key_filter,
-                 Callback<void(Row)> take);
+// `key_filter`, column n is the nth key. It must run as the owner, after judge_for_reading().
+void read_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict, NeededPartials needed,
+                 List* key_filter, Callback<void(Row)> take);
 
-// The same after judge_for_reading(), before the groups are finished. Returns whether any had to be counted
+// The same, before the groups are finished. Returns whether any had to be counted
 // again. `late_filter` has those of the filter's conditions that are to see only the keys of rows that exist.
 bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict,
                   NeededPartials needed, List* key_filter, List* late_filter, Callback<void(Group&)> take);

@@ -51,7 +51,8 @@ void read_requested_groups(const Rollup& rollup, const RowLayout& layout, List* 
     const int index = list_nth_int(indexes, i);
     if (index < layout.definition().partial_count()) needed = bms_add_member(needed, index);
   }
-  read_groups(rollup, layout, NeededPartials::at_least(layout.definition(), needed),
+  read_groups(rollup, layout, judge_for_reading(rollup),
+              NeededPartials::at_least(layout.definition(), needed),
               bind_key_filter(node_as<List>(lsecond(description)), parameters), take);
 }
 

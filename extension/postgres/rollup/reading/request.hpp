@@ -26,8 +26,6 @@ void read_requested_groups(const Rollup& rollup, const RowLayout& layout, List* 
 
 // Has the planner tell each call of ballpark_rollup_groups which keys and columns its reader wants.
 void install_groups_function_hook();
-// Appends the arguments that say so. They also entitle whoever runs the plan to read the groups.
-void add_planned_arguments(FuncExpr* call, Oid stored, const GroupRequest& request);
 
 // For a function that only a roll-up's view may call. The first raises unless the table is a `stored`.
 Rollup rollup_with_stored(FunctionCallInfo fcinfo, Oid stored);

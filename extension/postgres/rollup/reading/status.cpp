@@ -83,7 +83,8 @@ Contents contents_of(const Rollup& rollup) {
   PushActiveSnapshot(GetTransactionSnapshot());
   run_as(rollup.owner, [&] {
     const RowLayout layout(read_definition(rollup));
-    read_groups(rollup, layout, NeededPartials::at_least(layout.definition(), nullptr), NIL,
+    read_groups(rollup, layout, judge_for_reading(rollup),
+                NeededPartials::at_least(layout.definition(), nullptr), NIL,
                 [&](Row /*group*/) { ++contents.groups; });
     contents.bytes =
         bytes_of_sketches(rollup, layout, parts::stored) + bytes_of_sketches(rollup, layout, parts::pending);

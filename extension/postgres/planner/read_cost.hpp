@@ -1,0 +1,31 @@
+#pragma once
+
+#include "planner/stand_in.hpp"
+#include "rollup/reading/key_filter.hpp"
+
+namespace ballpark::postgres {
+
+// In the planner's units, in which a row that a scan aggregates costs about 0.0125. Nothing cheaper than this
+// is worth a search for a roll-up.
+inline constexpr Cost cost_of_opening_a_rollup = 50;
+
+// The stand-in's quals. The scan node tests them all, and the roll-up tests some of them first.
+struct GroupFilter {
+  KeyFilter filter = {};
+  // Both are of RestrictInfo: those that are in the filter, and the others.
+  List* applied = NIL;
+  List* left_over = NIL;
+};
+
+struct ReadCost {
+  double rows;
+  Cost startup;
+  Cost total;
+  bool is_behind;
+};
+
+// `rel` is the stand-in in `root`. `places` are the columns of the roll-up's rows that are read.
+ReadCost cost_of_read(const StandIn& stand_in, PlannerInfo* root, const RelOptInfo& rel,
+                      const GroupFilter& filter, List* places);
+
+}  // namespace ballpark::postgres

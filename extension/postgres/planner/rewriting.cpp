@@ -1,0 +1,154 @@
+#include "planner/rewriting.hpp"
+
+#include "planner/aggregate_matching.hpp"
+#include "planner/grouping.hpp"
+
+namespace ballpark::postgres {
+namespace {
+
+class Rewriter {
+ public:
+  Rewriter(PlannerInfo* root, Query* query, const KeyMatching& keys)
+      : root_(root), query_(query), keys_(keys) {}
+
+  Obstacle run() {
+    require_conditions_of_rollup();
+    rewrite_jointree(node_as(query_->jointree));
+    rewrite_range_table();
+    rewrite_outputs();
+    return obstacle_;
+  }
+
+ private:
+  void refuse(Obstacle obstacle) {
+    if (!obstacle_) obstacle_ = obstacle;
+  }
+
+  // For what the server works out for each row. `rewritten` is null if the keys do not decide it.
+  Node* checked(const char* clause, Node* expr, const KeyMatching& keys, Node* rewritten) {
+    if (calls_volatile_function(root_, expr)) refuse({Obstacle::Kind::volatile_function, clause, expr});
+    if (rewritten != nullptr || expr == nullptr) return rewritten;
+    refuse({Obstacle::Kind::reads_no_key, clause, expr, keys.column_in_the_way(expr)});
+    return expr;
+  }
+
+  void require_conditions_of_rollup() {
+    List* quals = NIL;
+    for (const RestrictInfo* const rinfo :
+         Each<RestrictInfo*>(root_->simple_rel_array[keys_.rtindex()]->baserestrictinfo))
+      quals = lappend(quals, rinfo->clause);
+    for (Node* const needed : Each<Node*>(keys_.quals())) {
+      if (!predicate_implied_by(lappend(NIL, needed), quals, false))
+        refuse({Obstacle::Kind::lacks_condition, nullptr, needed});
+    }
+  }
+
+  Node* rewrite_quals(const char* clause, Node* quals, const KeyMatching& keys) {
+    List* kept = NIL;
+    for (Node* const qual : Each<Node*>(make_ands_implicit(node_as<Expr>(quals)))) {
+      // It holds for all the roll-up's rows, though it need not for an outer join's row of NULLs.
+      if (!keys.is_nullable() && predicate_implied_by(lappend(NIL, qual), keys.quals(), false)) continue;
+      kept = lappend(kept, checked(clause, qual, keys, keys.as_value(qual)));
+    }
+    return node_as(make_ands_explicit(kept));
+  }
+
+  // Returns whether the source is in this part of the tree. The outer joins are found on the way up from it.
+  bool rewrite_jointree(Node* node) {
+    if (IsA(node, RangeTblRef))
+      return node_as<RangeTblRef>(node)->rtindex == static_cast<int>(keys_.rtindex());
+    if (IsA(node, FromExpr)) {
+      FromExpr& from = *node_as<FromExpr>(node);
+      bool has_source = false;
+      for (Node* const member : Each<Node*>(from.fromlist)) has_source |= rewrite_jointree(member);
+      from.quals = rewrite_quals("the condition", from.quals, keys_.above(outer_joins_));
+      return has_source;
+    }
+    JoinExpr& join = *node_as<JoinExpr>(node);
+    const bool is_on_left = rewrite_jointree(join.larg);
+    const bool is_on_right = rewrite_jointree(join.rarg);
+    join.quals = rewrite_quals("the join's condition", join.quals, keys_.above(outer_joins_));
+    if (is_on_right && (join.jointype == JOIN_SEMI || join.jointype == JOIN_ANTI)) multiplies_rows_ = false;
+    const bool makes_nulls = is_on_left
+                                 ? join.jointype == JOIN_FULL || join.jointype == JOIN_RIGHT
+                                 : is_on_right && IS_OUTER_JOIN(join.jointype) && join.jointype != JOIN_RIGHT;
+    if (makes_nulls && join.rtindex != 0) outer_joins_ = bms_add_member(outer_joins_, join.rtindex);
+    return is_on_left || is_on_right;
+  }
+
+  void rewrite_range_table() {
+    const KeyMatching keys = keys_.above(outer_joins_);
+    int rtindex = 0;
+    for (RangeTblEntry* const rte : Each<RangeTblEntry*>(query_->rtable)) {
+      ++rtindex;
+      for (int level = 0; level < list_length(rte->securityQuals); ++level) {
+        ListCell* const policy = list_nth_cell(rte->securityQuals, level);
+        lfirst(policy) = rewrite_quals("the row security policy", node_as(lfirst(policy)), keys_);
+      }
+      if (rte->lateral) rewrite_lateral(*rte, root_->simple_rel_array[rtindex], keys);
+    }
+  }
+
+  void rewrite_lateral(RangeTblEntry& rte, const RelOptInfo* rel, const KeyMatching& keys) {
+    constexpr const char* clause = "the LATERAL reference";
+    for (RangeTblFunction* const function : Each<RangeTblFunction*>(rte.functions))
+      function->funcexpr = checked(clause, function->funcexpr, keys, keys.as_value(function->funcexpr));
+    if (rte.rtekind == RTE_FUNCTION || rel == nullptr) return;
+    // The rest are left as they are, so they may read only the source's columns that the stand-in fills in.
+    for (Node* const reference : Each<Node*>(rel->lateral_vars)) {
+      contain_node(reference, [&](Node* node) {
+        if (keys.is_source_column(node)) checked(clause, node, keys, keys.as_value(node));
+        return false;
+      });
+    }
+    for (void* const part :
+         std::array<void*, 4>{rte.subquery, rte.values_lists, rte.tablefunc, rte.tablesample}) {
+      if (contain_volatile_functions(node_as(part)))
+        refuse(Obstacle::stated("a LATERAL relation calls a volatile function, which must run for each row"));
+    }
+  }
+
+  // The server finds a group's expressions in the outputs by equal(), so both must be rewritten alike.
+  void rewrite_outputs() {
+    const KeyMatching keys = keys_.above(outer_joins_);
+    List* groups = NIL;
+    List* rewritten_groups = NIL;
+    for (TargetEntry* const target : Each<TargetEntry*>(query_->targetList)) {
+      if (target->ressortgroupref == 0) continue;
+      Node* const group = node_as(target->expr);
+      groups = lappend(groups, group);
+      rewritten_groups =
+          lappend(rewritten_groups, checked("the GROUP BY", group, keys, keys.as_group(group)));
+    }
+    const AggregateMatching aggregates(keys, multiplies_rows_);
+    const auto rewrite = [&](Node* node) -> Node* {
+      for (int i = 0; i < list_length(groups); ++i) {
+        if (equal(node, list_nth(groups, i))) return copy_of(node_as(list_nth(rewritten_groups, i)));
+      }
+      // It depends on a primary key that is grouped by.
+      if (keys.is_source_column(node)) return checked("the output", node, keys, keys.as_group(node));
+      if (!IsA(node, Aggref)) return nullptr;
+      Node* const replaced = obstacle_ ? node : aggregates.replace(node);
+      if (replaced == nullptr) refuse({Obstacle::Kind::aggregate, nullptr, node});
+      return checked("the aggregate", node, keys, replaced == nullptr ? node : replaced);
+    };
+    query_->targetList = node_as<List>(mutate_tree(node_as(query_->targetList), rewrite));
+    query_->havingQual = mutate_tree(query_->havingQual, rewrite);
+  }
+
+  PlannerInfo* root_;
+  Query* query_;
+  const KeyMatching& keys_;
+  Obstacle obstacle_;
+  // Those so far that may put NULLs in the place of the source's row.
+  Relids outer_joins_ = nullptr;
+  bool multiplies_rows_ = true;
+};
+
+}  // namespace
+
+Obstacle rewrite_for_stand_in(PlannerInfo* root, Query* query, const KeyMatching& keys) {
+  return Rewriter(root, query, keys).run();
+}
+
+}  // namespace ballpark::postgres
