@@ -41,7 +41,7 @@ const char* describe_column(const Obstacle& obstacle, const KeyMatching& keys) {
   return psprintf("%s reads %s, which the keys do not decide; add it to the roll-up's GROUP BY", part, name);
 }
 
-const char* describe_aggregate(Node* aggref, const KeyMatching& keys) {
+const char* describe_aggregate(Node* aggref, const KeyMatching& keys, bool is_nullable) {
   const Aggref& call = *node_as<Aggref>(aggref);
   const bool reads_only_source = !contain_node(aggref, [&](Node* node) {
     return IsA(node, Param) || IsA(node, SubPlan) || (IsA(node, Var) && !keys.is_source_column(node));
@@ -51,7 +51,7 @@ const char* describe_aggregate(Node* aggref, const KeyMatching& keys) {
     cure = "add its columns to the roll-up's GROUP BY, or count with hll_distinct";
   } else if (output_rule_of(aggref) == nullptr || call.aggorder != NIL) {
     cure = "no roll-up can keep that aggregate, so write it with one that can";
-  } else if (!reads_only_source || (keys.is_nullable() && contain_nonstrict_functions(node_as(call.args)))) {
+  } else if (!reads_only_source || (is_nullable && contain_nonstrict_functions(node_as(call.args)))) {
     cure = "aggregate the source's own column in a subquery, and join afterwards";
   } else if (output_rule_of(aggref)->partial_aggregate == "morris_state" && list_length(call.args) > 2) {
     cure = "a seed promises the scan's own answer, so leave it out";
@@ -66,7 +66,8 @@ const char* describe(const Obstacle& obstacle, const KeyMatching* keys) {
     case Obstacle::Kind::reads_no_key:
       return describe_column(obstacle, *keys);
     case Obstacle::Kind::aggregate:
-      return describe_aggregate(obstacle.part, *keys);
+    case Obstacle::Kind::aggregate_over_outer_join:
+      return describe_aggregate(obstacle.part, *keys, obstacle.kind != Obstacle::Kind::aggregate);
     case Obstacle::Kind::volatile_function:
       return psprintf(
           "%s %s calls a volatile function, which must run for each row; move it out of the grouping",

@@ -6,7 +6,15 @@ namespace ballpark::postgres {
 
 // Why a roll-up cannot serve a query. It becomes text only for rollup_explain.
 struct Obstacle {
-  enum class Kind : uint8_t { none, stated, reads_no_key, aggregate, volatile_function, lacks_condition };
+  enum class Kind : uint8_t {
+    none,
+    stated,
+    reads_no_key,
+    aggregate,
+    aggregate_over_outer_join,
+    volatile_function,
+    lacks_condition
+  };
 
   Kind kind = Kind::none;
   // For Kind::stated the whole reason, and otherwise the clause that `part` is in.

@@ -129,7 +129,9 @@ class Rewriter {
       if (keys.is_source_column(node)) return checked("the output", node, keys, keys.as_group(node));
       if (!IsA(node, Aggref)) return nullptr;
       Node* const replaced = obstacle_ ? node : aggregates.replace(node);
-      if (replaced == nullptr) refuse({Obstacle::Kind::aggregate, nullptr, node});
+      if (replaced == nullptr)
+        refuse({keys.is_nullable() ? Obstacle::Kind::aggregate_over_outer_join : Obstacle::Kind::aggregate,
+                nullptr, node});
       return checked("the aggregate", node, keys, replaced == nullptr ? node : replaced);
     };
     query_->targetList = node_as<List>(mutate_tree(node_as(query_->targetList), rewrite));

@@ -97,13 +97,24 @@ class FilterBuilder {
     for (RestrictInfo* const rinfo : Each<RestrictInfo*>(rel_.baserestrictinfo)) {
       if (!rinfo->pseudoconstant && !try_add(rinfo, false)) left_over = lappend(left_over, rinfo);
     }
-    if (list_length(left_over) == 1 && try_add(node_as<RestrictInfo>(linitial(left_over)), true))
-      left_over = NIL;
+    if (RestrictInfo* const first = first_to_run(left_over); first != nullptr && try_add(first, true))
+      left_over = list_delete_ptr(left_over, first);
     result_.left_over = left_over;
     return result_;
   }
 
  private:
+  // The one that the scan must test before all the others, as a policy before a leaky qual; or null.
+  static RestrictInfo* first_to_run(List* quals) {
+    for (RestrictInfo* const rinfo : Each<RestrictInfo*>(quals)) {
+      bool is_first = true;
+      for (const RestrictInfo* const other : Each<RestrictInfo*>(quals))
+        is_first &= other == rinfo || (other->security_level > rinfo->security_level && !other->leakproof);
+      if (is_first) return rinfo;
+    }
+    return nullptr;
+  }
+
   bool try_add(RestrictInfo* rinfo, bool may_raise) {
     // It would see the keys that row security hides from its author.
     if (!restriction_is_securely_promotable(rinfo, &rel_)) return false;

@@ -35,8 +35,9 @@ GROUPS = {
 }
 AGGREGATES = {
     BOTH: ["count(*)", "sum(cents)", "count(*) + 1", "sum(cents) * 2 - count(*)", "min(tenant)", "max(tenant)",
-           "count(DISTINCT tenant)", "count(*) FILTER (WHERE tenant = 2)", "sum(cents) FILTER (WHERE tenant > 5)"],
-    DAILY: ["count(page)", "avg(cents)", "avg(price)", "min(cents)", "max(page)", "avg(ms)", "max(date(ts))",
+           "count(DISTINCT tenant)", "count(*) FILTER (WHERE tenant = 2)", "sum(cents) FILTER (WHERE tenant > 5)",
+           "avg(cents)"],
+    DAILY: ["count(page)", "avg(price)", "min(cents)", "max(page)", "avg(ms)", "max(date(ts))",
             "count(*) FILTER (WHERE cents > 50)", "hll_state(who, 8)", "hll_distinct(who, 8)",
             "sketch_estimate(hll_state(who, 8))", "hll_distinct(who, 8) FILTER (WHERE country = 'se')",
             "pcsa_distinct(who, 4)", "pcsa_state(who, 4)", "approx_quantile(ms, 0.95)", "approx_quantile(ms, 0.5)",
@@ -69,9 +70,10 @@ FILTERS = [
 # `humans` needs the first kind.
 BOT_FILTERS = {HUMANS: ["NOT is_bot", "is_bot = false"], NEITHER: ["is_bot", "is_bot IS NOT TRUE"]}
 SOURCES = {
-    BOTH: ["events", "events", "app.events AS e", "all_events", "first_tenants", "(SELECT * FROM events) AS e", "cte"],
+    BOTH: ["events", "events", "app.events AS e", "all_events", "first_tenants", "(SELECT * FROM events) AS e", "cte",
+           "events CROSS JOIN (VALUES (1), (2)) AS twice"],
     NEITHER: ["big_events", "(SELECT * FROM events ORDER BY id, ts LIMIT 100) AS e",
-              "events TABLESAMPLE BERNOULLI (50) REPEATABLE (1)", "events CROSS JOIN (VALUES (1), (2)) AS twice"],
+              "events TABLESAMPLE BERNOULLI (50) REPEATABLE (1)"],
 }
 HAVINGS = {BOTH: ["count(*) > 12", "sum(cents) IS NOT NULL"], DAILY: ["hll_distinct(who, 8) > 9"],
            NEITHER: ["max(who) > 80"]}

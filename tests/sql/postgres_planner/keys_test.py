@@ -147,6 +147,7 @@ class EqualValuesThatDiffer(KeyCase):
 
     def test_jsonb(self):
         self.assert_told_apart("jsonb", "1.0", "1.00", "2")
+        self.assert_each(self.assert_served, COUNT, "x @> '1'", "x <@ '[1, 3]'", "x ? 'a'")
 
     def test_padded_text(self):
         self.assert_told_apart("bpchar", "a", "a ", "b")

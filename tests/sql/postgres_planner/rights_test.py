@@ -41,6 +41,13 @@ class Grants(RightsCase):
         self.assert_denied("TABLE daily")
         self.assertEqual(self.reader.run(f"SELECT * FROM rollup_explain('{USERS}')"), [("daily", True, None)])
 
+    def test_no_right_to_our_functions_is_needed_that_the_scan_does_not_need(self):
+        self.main.run(f"""GRANT SELECT ON events TO {self.guest}; RESET ROLE;
+                          REVOKE ALL ON FUNCTION sketch_merge, ballpark_rollup_groups FROM PUBLIC""")
+        self.addCleanup(self.main.run, "GRANT ALL ON FUNCTION sketch_merge, ballpark_rollup_groups TO PUBLIC")
+        self.assert_served("SELECT count(*) FROM events")
+        self.assertEqual(self.assert_agrees(USERS).read, set())
+
     def test_column_grants(self):
         self.main.run(f"GRANT SELECT (tenant, who) ON events TO {self.guest}")
         self.assert_each(self.assert_served, "{}", USERS + " GROUP BY tenant", "SELECT count(*) FROM events")
@@ -134,6 +141,15 @@ class RowSecurity(RightsCase):
                     self.reader.raw.notices = seen = []
                     self.assertEqual(outcome(self.reader, query).read, {"daily"})
                     self.assertEqual(set(seen), {"NOTICE:  saw 1\n"})
+
+    def test_a_join_shows_a_leaky_function_only_the_tenant_s_groups(self):
+        self.reader.run("CREATE TABLE labels AS SELECT unnest('{secret,1,2}'::text[]) AS name; ANALYZE labels")
+        for join in ("JOIN labels ON leak(label) AND name = label", "RIGHT JOIN labels ON leak(label) AND name = label",
+                     ", LATERAL leak(label)", "WHERE EXISTS (SELECT FROM labels WHERE leak(label) AND name > label)"):
+            with self.subTest(join):
+                self.reader.raw.notices = seen = []
+                self.assert_served(f"{USERS} {join}")
+                self.assertEqual(set(seen), {"NOTICE:  saw 1\n"})
 
     def test_no_error_comes_from_another_tenant_s_group(self):
         self.set_policy("(tenant + 0 + 0 + 0 + 0 + 0 + 0)::text = '1'")

@@ -1,8 +1,8 @@
 """Which queries find a roll-up, and what rollup_explain says of them."""
 
-import psycopg2
+import psycopg2.errors
 
-from harness import PARTITIONED, PLAIN, rows
+from harness import PARTITIONED, PLAIN, in_parallel, rows
 from serving import LOAD, ON, ServingCase, create, outcome
 from support import engines
 from support.engines import quote
@@ -142,10 +142,71 @@ class Shapes(ServingCase):
             "INSERT INTO events(id, day) SELECT count(*), 1 FROM events RETURNING id"), 492)
         self.assert_served("SELECT count(*), sum(id) FROM events")
 
+    def test_joins_and_other_shapes(self):
+        self.main.run("CREATE TABLE days AS SELECT n AS day, n % 2 AS kind FROM generate_series(3, 14) AS n")
+        self.assert_each(
+            self.assert_served, "SELECT {}", "DISTINCT day / 2 FROM events", "day FROM events GROUP BY 1",
+            "day, grouping(day), count(*) FROM events GROUP BY ROLLUP (day)",
+            "kind, hll_distinct(who), sum(kind) FROM events JOIN days USING (day) GROUP BY 1",
+            "day, count(*), sum(id) FROM days LEFT JOIN events USING (day) GROUP BY 1",
+            "count(*), count(kind) FROM days FULL JOIN events USING (day)",
+            "count(*) FROM events WHERE NOT EXISTS (SELECT FROM days WHERE day = events.day)",
+            "count(*) FROM days WHERE day IN (SELECT day FROM events)",
+            "sum(day), avg(day), quantile_state(day), hll_state(day) FROM events",
+            "sum(CASE WHEN day > 2 THEN id ELSE 0 END) FROM events",
+            "unnest(ARRAY[day, 1]), count(*) FROM events GROUP BY 1")
+
+    def test_two_volatile_outputs_stay_two(self):
+        query = "SELECT gen_random_uuid(), gen_random_uuid(), count(*) FROM events"
+        self.assertEqual(outcome(self.reader, query).read, {"daily"})
+        [(first, second, _)] = self.reader.run(query)
+        self.assertNotEqual(first, second)
+
+    def test_nothing_is_worked_out_ahead_of_its_guard(self):
+        # With no partitions, whose pruning would work the operands out.
+        self.start_afresh()
+        self.main.run(PLAIN + rows(1, 500) + DAILY + "CREATE TABLE skip AS SELECT 0 AS day")
+        self.assert_each(
+            self.assert_served, "SELECT {}",
+            "z, (SELECT count(*) FROM events WHERE z = 0 OR day = 4 / z) FROM (VALUES (0), (2)) AS d(z)",
+            "count(*) FROM events WHERE day NOT IN (TABLE skip) AND (100 / day + 1) * 2 > 60")
+        self.reader.run("""SET plan_cache_mode = force_generic_plan;
+                           PREPARE days(text) AS SELECT count(*) FROM events WHERE $1 = 'all' OR day = $1::integer""")
+        self.assert_served("EXECUTE days('all')")
+        self.main.run("DELETE FROM events WHERE day = 0")
+        self.assert_served("SELECT count(*) FROM events WHERE 100 / day > 30")
+
+    def test_an_open_cursor_keeps_the_table_and_the_rollup_in_use(self):
+        for change in ("TRUNCATE events", "SELECT rollup_drop('daily')"):
+            self.reader.run("BEGIN; DECLARE total CURSOR FOR SELECT count(*) FROM events; SAVEPOINT before")
+            self.assertRaises(psycopg2.errors.ObjectInUse, self.reader.run, change)
+            self.assertEqual(self.reader.run("ROLLBACK TO before; FETCH total"), [(500,)])
+            self.reader.run("ROLLBACK")
+
+    def test_a_recount_whose_key_cannot_run_in_parallel_mode(self):
+        self.main.run("""CREATE FUNCTION careful(integer) RETURNS integer IMMUTABLE LANGUAGE plpgsql
+                         AS 'BEGIN RETURN 9 / ($1 % 3); EXCEPTION WHEN others THEN RETURN NULL; END';"""
+                      + create("peaks", "SELECT day, careful(id), max(id) FROM events GROUP BY 1, 2")
+                      + "DELETE FROM events WHERE id = 1")
+        in_parallel(self.reader)
+        self.reader.run("SET force_parallel_mode = off" if self.reader.raw.server_version < 160000 else
+                        "SET debug_parallel_query = off")
+        self.assert_served("SELECT day, max(id) FROM events GROUP BY 1", "peaks")
+
+    def test_a_subquery_of_an_update_that_waits_for_another(self):
+        self.main.run("CREATE TABLE totals AS SELECT 0 AS least, 0::bigint AS total")
+        update = "UPDATE totals SET total = (SELECT count(*) FROM events WHERE day > totals.least)"
+        self.assertEqual(outcome(self.reader, update).read, {"daily"})
+        self.main.run("BEGIN; UPDATE totals SET least = 4")
+        self.start_waiting(self.reader, update, self.main)
+        self.main.run("COMMIT")
+        self.reader.wait()
+        self.assertEqual(self.main.run("SELECT total FROM totals"), self.main.run("SELECT count(*) FROM events WHERE day > 4"))
+
     def test_what_is_left_to_the_scan(self):
         self.assert_each(
-            self.assert_not_planned, "SELECT count(*) FROM {}", "early", "ONLY events", "events GROUP BY ROLLUP (day)",
-            "events AS a JOIN events AS b USING (day)", "events GROUP BY tableoid", "events WHERE events IS NOT NULL",
+            self.assert_not_planned, "SELECT count(*) FROM {}", "early", "ONLY events",
+            "events AS a JOIN events AS b USING (id)", "events GROUP BY tableoid", "events WHERE events IS NOT NULL",
             "events GROUP BY day + (random() * 0)::integer", "(SELECT * FROM events FOR SHARE) AS locked",
             "(TABLE events UNION ALL TABLE events) AS twice", "(SELECT day, generate_series(1, 2) FROM events) AS e")
         self.assert_each(self.assert_agrees, "SELECT {} FROM events", "sum(day)", "count(day)", "avg(day)", "sum(1)",
