@@ -1,10 +1,11 @@
-"""With `use_rollups = on` the planner takes a roll-up only where it is the better plan, and locks no more than a scan."""
+"""With `use_rollups = on`, a roll-up serves only where it is the better plan, and locks no more than a scan."""
 
 from serving import ServingCase, create, outcome
 from support import engines
 
 EVENTS = """CREATE TABLE events AS SELECT n AS id, n % 10 AS tenant, n / 1000 AS day, n % 97 AS v
-            FROM generate_series(0, 39999) AS n; CREATE INDEX ON events(day); CREATE INDEX ON events(id); ANALYZE events;"""
+            FROM generate_series(0, 39999) AS n;
+            CREATE INDEX ON events(day); CREATE INDEX ON events(id); ANALYZE events;"""
 DAILY = create("daily", "SELECT day, tenant, count(*) AS n, sum(v) AS v, max(v) AS most FROM events GROUP BY 1, 2")
 TOTALS = "SELECT tenant, sum(v) FROM events GROUP BY 1"
 

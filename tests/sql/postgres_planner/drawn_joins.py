@@ -5,7 +5,8 @@ from serving import create
 COLUMNS = "id integer NOT NULL, a integer, b text, c numeric, v integer, price numeric(8, 2), ms float8, who integer"
 PLAIN = f"CREATE TABLE facts({COLUMNS}); CREATE INDEX ON facts(a);"
 PARTITIONED = f"""CREATE TABLE facts({COLUMNS}) PARTITION BY LIST (a);
-    CREATE TABLE facts_0 PARTITION OF facts FOR VALUES IN (0, 1); CREATE TABLE facts_2 PARTITION OF facts FOR VALUES IN (2);
+    CREATE TABLE facts_0 PARTITION OF facts FOR VALUES IN (0, 1);
+    CREATE TABLE facts_2 PARTITION OF facts FOR VALUES IN (2);
     CREATE TABLE facts_n PARTITION OF facts DEFAULT;"""
 OTHERS = """
     CREATE TABLE dim(k integer, tag text, w integer, fee numeric);
@@ -28,30 +29,35 @@ JOINS = ["JOIN", "JOIN", "LEFT JOIN", "LEFT JOIN", "RIGHT JOIN", "RIGHT JOIN", "
 EQUALITIES = ["f.a = d.k", "f.a = d.k", "f.b = d.tag", "f.c = d.fee", "f.id % 2 = d.k", "f.a + 1 = d.w", "f.v = d.w"]
 EXTRAS = ["", "", "", " AND d.w > 1", " AND f.b = 'x'", " AND f.a <> d.w", " AND f.a IS DISTINCT FROM $1"]
 MORE_JOINS = ["LEFT JOIN names ON name = f.b", "JOIN names ON size = f.a", "FULL JOIN names ON name = f.b",
-              "CROSS JOIN generate_series(1, f.a) AS step", "LEFT JOIN LATERAL (SELECT size FROM names WHERE name = f.b"
-              " LIMIT 1) AS one ON true", "LEFT JOIN facts AS twin ON twin.id = f.a", "CROSS JOIN (VALUES (1), (2)) AS two"]
+              "CROSS JOIN generate_series(1, f.a) AS step",
+              "LEFT JOIN LATERAL (SELECT size FROM names WHERE name = f.b LIMIT 1) AS one ON true",
+              "LEFT JOIN facts AS twin ON twin.id = f.a", "CROSS JOIN (VALUES (1), (2)) AS two"]
 # Each is listed by what it reads: the source, or also the other relation.
-FILTERS = (["f.a = $1", "f.a IN (1, $1)", "f.b IS NULL", "f.c > 1", "f.id % 2 = 1", "($1 = 0 OR f.a = 2 / $1)", "f.a > 90",
-            "f.a IN (SELECT k FROM dim)", "f.a NOT IN (SELECT k FROM dim WHERE w > 2)", "f.b LIKE 'x%'", "f.v > 3",
-            "EXISTS (SELECT FROM dim WHERE tag = f.b)", "NOT EXISTS (SELECT FROM dim WHERE k = f.a)", "$1 < 2",
-            "(f.a = 0 OR EXISTS (SELECT FROM dim WHERE k = f.a))", "f.a < (SELECT max(w) FROM dim WHERE tag = f.b)",
-            "CASE WHEN f.a <> 0 THEN 6 / f.a > 2 END", "f.a = (SELECT min(k) FROM dim)", "coalesce(f.who / 50, -1) < 1",
-            "f.c::text = '1.50'", "f.id IS NULL"],
+FILTERS = (["f.a = $1", "f.a IN (1, $1)", "f.b IS NULL", "f.c > 1", "f.id % 2 = 1", "($1 = 0 OR f.a = 2 / $1)",
+            "f.a > 90", "f.a IN (SELECT k FROM dim)", "f.a NOT IN (SELECT k FROM dim WHERE w > 2)", "f.b LIKE 'x%'",
+            "f.v > 3", "EXISTS (SELECT FROM dim WHERE tag = f.b)", "NOT EXISTS (SELECT FROM dim WHERE k = f.a)",
+            "$1 < 2", "(f.a = 0 OR EXISTS (SELECT FROM dim WHERE k = f.a))",
+            "f.a < (SELECT max(w) FROM dim WHERE tag = f.b)", "CASE WHEN f.a <> 0 THEN 6 / f.a > 2 END",
+            "f.a = (SELECT min(k) FROM dim)", "coalesce(f.who / 50, -1) < 1", "f.c::text = '1.50'", "f.id IS NULL"],
            ["d.k IS NULL", "d.tag <> 'y'", "(d.w = 2 OR f.a = 0)", "coalesce(d.k, 0) = coalesce(f.a, 0)"])
-GROUPS = (["f.a", "f.b", "f.a", "f.b", "f.id % 2", "f.a + 1", "coalesce(f.b, '-')", "coalesce(f.who / 50, -1)", "f.c > 1",
-           "unnest(ARRAY[f.a, 1])", "f.v > 4"], ["d.tag", "d.k", "d.w + f.a", "coalesce(d.tag, f.b)"])
+GROUPS = (["f.a", "f.b", "f.a", "f.b", "f.id % 2", "f.a + 1", "coalesce(f.b, '-')", "coalesce(f.who / 50, -1)",
+           "f.c > 1", "unnest(ARRAY[f.a, 1])", "f.v > 4"],
+          ["d.tag", "d.k", "d.w + f.a", "coalesce(d.tag, f.b)"])
 AGGREGATES = (["count(*)", "count(*)", "count(f.id)", "count(f.a)", "count(f.v)", "count(1)", "count(f.c)", "sum(f.v)",
-               "avg(f.v)", "sum(f.price)", "avg(f.price)", "sum(f.ms)", "avg(f.ms)", "min(f.v)", "max(f.price)", "sum(f.a)",
-               "avg(f.a)", "sum(1)", "max(f.b)", "count(DISTINCT f.a)", "sum(DISTINCT f.a)", "hll_state(f.who, 6)",
-               "hll_distinct(f.who, 6)", "hll_state(f.b)", "theta_state(f.a)", "exact_distinct(f.b)", "quantile_state(f.v)",
-               "approx_quantile(f.v, 0.4)", "quantile_state(f.a)", "approx_quantile(f.a, 0.7)", "sum(coalesce(f.v, 100))",
-               "count(*) FILTER (WHERE f.v > 5)", "sum(f.v) FILTER (WHERE f.b = 'x')", "count(*) FILTER (WHERE f.a IS NULL)",
+               "avg(f.v)", "sum(f.price)", "avg(f.price)", "sum(f.ms)", "avg(f.ms)", "min(f.v)", "max(f.price)",
+               "sum(f.a)", "avg(f.a)", "sum(1)", "max(f.b)", "count(DISTINCT f.a)", "sum(DISTINCT f.a)",
+               "hll_state(f.who, 6)", "hll_distinct(f.who, 6)", "hll_state(f.b)", "theta_state(f.a)",
+               "exact_distinct(f.b)", "quantile_state(f.v)", "approx_quantile(f.v, 0.4)", "quantile_state(f.a)",
+               "approx_quantile(f.a, 0.7)", "sum(coalesce(f.v, 100))", "count(*) FILTER (WHERE f.v > 5)",
+               "sum(f.v) FILTER (WHERE f.b = 'x')", "count(*) FILTER (WHERE f.a IS NULL)",
                "sum(CASE WHEN f.b = 'x' THEN f.price ELSE 0.0 END)", "sum(CASE f.a WHEN 1 THEN 1 ELSE 0 END)",
-               "avg(CASE WHEN f.a > 1 THEN f.v WHEN f.b = 'y' THEN f.a END)", "min(CASE WHEN f.a = 1 THEN f.v ELSE 3 END)",
-               "hll_state(CASE WHEN f.b = 'x' THEN f.who END, 6)", "sum(6 / f.a)", "sum(6 / f.a) FILTER (WHERE f.a <> 0)",
-               "count(CASE WHEN f.a = $1 THEN f.id END)", "sum(f.c)", "exact_topk(f.a, 2)", "sum(f.a * 1.5::float8)"],
-              ["count(d.k)", "sum(d.w)", "avg(d.fee)", "sum(d.w * f.a)", "max(d.tag)", "hll_state(d.tag)", "sum(f.v * d.w)",
-               "quantile_state(d.w)", "sum(f.v) FILTER (WHERE d.w > 1)", "sum(CASE WHEN d.tag = 'x' THEN f.v ELSE d.w END)"])
+               "avg(CASE WHEN f.a > 1 THEN f.v WHEN f.b = 'y' THEN f.a END)",
+               "min(CASE WHEN f.a = 1 THEN f.v ELSE 3 END)", "hll_state(CASE WHEN f.b = 'x' THEN f.who END, 6)",
+               "sum(6 / f.a)", "sum(6 / f.a) FILTER (WHERE f.a <> 0)", "count(CASE WHEN f.a = $1 THEN f.id END)",
+               "sum(f.c)", "exact_topk(f.a, 2)", "sum(f.a * 1.5::float8)"],
+              ["count(d.k)", "sum(d.w)", "avg(d.fee)", "sum(d.w * f.a)", "max(d.tag)", "hll_state(d.tag)",
+               "sum(f.v * d.w)", "quantile_state(d.w)", "sum(f.v) FILTER (WHERE d.w > 1)",
+               "sum(CASE WHEN d.tag = 'x' THEN f.v ELSE d.w END)"])
 OUTPUTS = ["random() = random()", "gen_random_uuid() <> gen_random_uuid()", "generate_series(1, 2)",
            "rank() OVER (ORDER BY count(*))", "6 / (count(*) % 7)", "(SELECT count(*) + max(w) FROM dim)"]
 HAVINGS = ["count(*) > 9", "sum(f.v) IS NULL", "count(*) > $1"]
@@ -72,7 +78,8 @@ class JoinDrawer:
     def tested_for_a_match(self):
         """The source is only in an IN or an EXISTS."""
         pick = self.random.choice
-        test = pick(["d.k IN (SELECT a FROM facts AS f WHERE {})", "EXISTS (SELECT FROM facts AS f WHERE b = d.tag AND {})",
+        test = pick(["d.k IN (SELECT a FROM facts AS f WHERE {})",
+                     "EXISTS (SELECT FROM facts AS f WHERE b = d.tag AND {})",
                      "NOT EXISTS (SELECT FROM facts AS f WHERE a = d.k AND {})"]).format(pick(FILTERS[0]))
         return f"SELECT d.tag, count(*), sum(d.w), exact_topk(d.k, 2) FROM dim AS d WHERE {test} GROUP BY 1"
 
@@ -110,8 +117,8 @@ class JoinDrawer:
 
         def row():
             self.last_id += 1
-            values = [pick(4), self.random.choice(["'x'", "'y'"]), self.random.choice(["1", "1.5", "1.50", "2"]), pick(9),
-                      pick(999) / 100, pick(400) / 8, pick(99)]
+            values = [pick(4), self.random.choice(["'x'", "'y'"]), self.random.choice(["1", "1.5", "1.50", "2"]),
+                      pick(9), pick(999) / 100, pick(400) / 8, pick(99)]
             return f"({self.last_id}, {', '.join('NULL' if pick(8) == 0 else str(value) for value in values)})"
 
         return f"INSERT INTO facts VALUES {', '.join(row() for _ in range(count))};"
@@ -120,6 +127,7 @@ class JoinDrawer:
         """Leaves rows queued and groups marked, and at times takes away all the rows of a key."""
         some = self.random.choice([f"id % 17 = {self.random.randrange(17)}", "a = 0", "v IS NULL AND b = 'y'"])
         change = self.random.choice(["v = NULL", "a = 3 - a", "price = price + 1"])
-        return (f"DELETE FROM facts WHERE {some} OR id < {self.last_id - 200}; {self.insert(25)}"
-                f"UPDATE facts SET {change} WHERE id % 23 = {self.random.randrange(23)};" + "DELETE FROM facts WHERE a = 0;"
-                * (self.random.random() < 0.3))
+        emptied = self.random.choice([0, 9, 9])
+        return f"""DELETE FROM facts WHERE {some} OR id < {self.last_id - 200}; {self.insert(25)}
+                   UPDATE facts SET {change} WHERE id % 23 = {self.random.randrange(23)};
+                   DELETE FROM facts WHERE a = {emptied}"""

@@ -32,7 +32,8 @@ class Joins(ServingCase):
             sql = explained = f"EXECUTE drawn({number % 3})"
             scanned = self.result(OFF, sql)
         elif number % 5 == 1:
-            sql = f"CLOSE ALL; DECLARE drawn SCROLL CURSOR FOR {sql}; MOVE 2 drawn; MOVE ABSOLUTE 0 drawn; FETCH ALL drawn"
+            sql = f"CLOSE ALL; DECLARE drawn SCROLL CURSOR FOR {sql}; MOVE 2 drawn; MOVE ABSOLUTE 0 drawn;"
+            sql += "FETCH ALL drawn"
         served = self.result(ON, sql)
         # Whether a row that would raise is reached depends on the plan.
         if isinstance(scanned, list) or not any(word in template for word in ("JOIN", "EXISTS", " IN ", " AS q")):

@@ -201,7 +201,8 @@ class Shapes(ServingCase):
         self.start_waiting(self.reader, update, self.main)
         self.main.run("COMMIT")
         self.reader.wait()
-        self.assertEqual(self.main.run("SELECT total FROM totals"), self.main.run("SELECT count(*) FROM events WHERE day > 4"))
+        self.assertEqual(self.main.run("SELECT total FROM totals"),
+                         self.main.run("SELECT count(*) FROM events WHERE day > 4"))
 
     def test_what_is_left_to_the_scan(self):
         self.assert_each(
