@@ -12,6 +12,8 @@ from support import engines
 SEED = int(os.environ.get("BALLPARK_TEST_SEED", 1))
 QUERIES = int(os.environ.get("BALLPARK_TEST_QUERIES", 800))
 QUERIES_BETWEEN_WRITES = 25
+# The server's own paths then stay beside the roll-up's, which mostly wins.
+BY_COST = "SET ballpark.use_rollups = on"
 
 
 class Joins(ServingCase):
@@ -34,7 +36,7 @@ class Joins(ServingCase):
         elif number % 5 == 1:
             sql = f"CLOSE ALL; DECLARE drawn SCROLL CURSOR FOR {sql}; MOVE 2 drawn; MOVE ABSOLUTE 0 drawn;"
             sql += "FETCH ALL drawn"
-        served = self.result(ON, sql)
+        served = self.result(BY_COST if number % 4 == 0 else ON, sql)
         # Whether a row that would raise is reached depends on the plan.
         if isinstance(scanned, list) or not any(word in template for word in ("JOIN", "EXISTS", " IN ", " AS q")):
             self.assertEqual(served, scanned, f"{template}, with {number % 3}")
@@ -43,7 +45,8 @@ class Joins(ServingCase):
     def check_drawn_queries(self, table):
         draw = JoinDrawer(random.Random(f"{SEED} {self.id()}"))
         self.main.run(table + OTHERS + draw.insert(150) + ROLLUP + "ANALYZE")
-        self.reader.run("SET plan_cache_mode = force_generic_plan; SET jit = off")
+        self.reader.run("SET plan_cache_mode = force_generic_plan; SET jit = off; SET seq_page_cost = 1000;"
+                        "SET random_page_cost = 1000")
         served = 0
         for number in range(QUERIES // 2):
             if number % QUERIES_BETWEEN_WRITES == 0:
