@@ -38,17 +38,17 @@ struct RangeTableWalk {
   Index depth = 0;
 };
 
-bool range_table_walker(Node* node, void* context) {
+bool entry_walker(Node* node, void* context) {
   auto& walk = *static_cast<RangeTableWalk*>(context);
   if (node == nullptr) return false;
   if (IsA(node, RangeTblEntry)) {
     walk.visit(*node_as<RangeTblEntry>(node), walk.depth);
   } else if (IsA(node, Query)) {
     ++walk.depth;
-    query_tree_walker(node_as<Query>(node), as_walker(range_table_walker), context, QTW_EXAMINE_RTES_BEFORE);
+    query_tree_walker(node_as<Query>(node), as_walker(entry_walker), context, QTW_EXAMINE_RTES_BEFORE);
     --walk.depth;
   } else {
-    expression_tree_walker(node, as_walker(range_table_walker), context);
+    expression_tree_walker(node, as_walker(entry_walker), context);
   }
   return false;
 }
@@ -134,7 +134,7 @@ Bitmapset* pull_attnums(Node* tree) {
 
 void for_each_range_table_entry(Query* query, Callback<void(RangeTblEntry&, Index)> visit) {
   RangeTableWalk walk{visit};
-  query_tree_walker(query, as_walker(range_table_walker), &walk, QTW_EXAMINE_RTES_BEFORE);
+  query_tree_walker(query, as_walker(entry_walker), &walk, QTW_EXAMINE_RTES_BEFORE);
 }
 
 Query* parse_one_select(const char* sql, bool may_have_parameters) {
