@@ -69,6 +69,24 @@ BOOST_AUTO_TEST_CASE(a_forged_body_is_refused_or_sound_and_takes_memory_in_propo
   BOOST_TEST(accepted > 1000);
 }
 
+BOOST_AUTO_TEST_CASE(a_small_stored_hll_merges_or_is_refused_as_if_it_were_parsed_first) {
+  std::mt19937_64 random(1);
+  for (int trial = 0; trial < 3000; ++trial) {
+    const int64_t precision = 8 + trial % 3;
+    std::string bytes(to_bytes(host, *filled(Hll::create(host, precision), 1, 0, trial % 17)));
+    // A hash of 0 has the longest run of zeros that there can be.
+    if (trial % 7 == 0 && bytes.size() > 21) std::fill_n(&bytes[13], 8, '\0');
+    if (trial % 2 == 0)
+      bytes[6 + random() % (bytes.size() - 6)] = static_cast<char>(random() >> (56 + random() % 8));
+    if (trial % 10 != 0) bytes = resealed(bytes);
+    Owned<> direct = filled(Hll::create(host, 9), 2, 0, 40);
+    Owned<> parsed = copy(host, *direct);
+    BOOST_TEST(error_of([&] { merge_stored(direct, bytes); }) ==
+               error_of([&] { merge_any(parsed, *from_bytes(host, bytes)); }));
+    BOOST_CHECK(to_bytes(host, *direct) == to_bytes(host, *parsed));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(states_that_are_not_sketches_cannot_be_stored) {
   BOOST_TEST(error_of([] { to_bytes(host, *ExactCounter::create(host)); }) ==
              "this exact counter cannot be stored");

@@ -97,6 +97,9 @@ class Hll : public Sketch {
   bool is_storable() const { return precision_ >= parameters::hll_precision.least; }
   Encoding write(Writer& out) const;
   static Owned<Hll> read(Host& host, Encoding encoding, Reader& in, Hashing hashing = Hashing::native);
+  // Merges the body of a stored sparse sketch straight into this dense native one. False, with nothing
+  // changed, unless the body is sound and has the same precision.
+  bool try_merge_sparse_body(std::string_view body);
 
  private:
   // Counts of slots that stand for registers. With two, one test keeps foreign sketches off the per-row path.

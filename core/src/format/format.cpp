@@ -90,6 +90,17 @@ Owned<> read_sketch(Host& host, std::string_view bytes) {
   }
 }
 
+bool try_merge_unparsed(Sketch& into, std::string_view bytes) {
+  if (into.kind != Kind::hll || !claims_kind(bytes, Kind::hll)) return false;
+  Hll& dense = static_cast<Hll&>(into);
+  if (dense.is_sparse() || dense.is_foreign() ||
+      load_unaligned<Header>(bytes.data()).encoding != Encoding::sparse)
+    return false;
+  const Header header = checked_header(bytes);
+  return header.hash == Hashing::native &&
+         dense.try_merge_sparse_body(bytes.substr(sizeof header, header.body_size));
+}
+
 Bytes to_bytes(Host& host, const Sketch& sketch) {
   if (!is_storable(sketch)) {
     fail(Fault::bad_parameter, "this ", name_of(sketch.kind), " counter cannot be stored");

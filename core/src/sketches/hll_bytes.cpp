@@ -144,6 +144,27 @@ Encoding Hll::write(Writer& out) const {
   return Encoding::dense;
 }
 
+bool Hll::try_merge_sparse_body(std::string_view body) {
+  const size_t count = body.size() / sizeof(uint64_t);
+  if (body.size() % sizeof(uint64_t) != 1 || static_cast<uint8_t>(body[0]) != precision_ ||
+      count > exact_limit())
+    return false;
+  const auto hash_at = [&](size_t i) { return load_unaligned<uint64_t>(&body[1 + i * sizeof(uint64_t)]); };
+  for (size_t i = 1; i < count; ++i) {
+    if (hash_at(i) <= hash_at(i - 1)) return false;
+  }
+  uint8_t* const ranks = mutable_registers();
+  const int precision = precision_;
+  const int max_rank = native_max_rank();
+  // Unlike try_add_hash(), with no branch: a merge of small sketches raises registers often.
+  for (size_t i = 0; i < count; ++i) {
+    const uint64_t hash = hash_at(i);
+    uint8_t& rank = ranks[scale_hash(hash, uint64_t{1} << precision)];
+    rank = std::max(rank, static_cast<uint8_t>(std::min(std::countl_zero(hash << precision) + 1, max_rank)));
+  }
+  return true;
+}
+
 Owned<Hll> Hll::read(Host& host, Encoding encoding, Reader& in, Hashing hashing) {
   if (encoding != Encoding::sparse && encoding != Encoding::dense) refuse_encoding(encoding);
   const Parameter& range =

@@ -3,6 +3,7 @@
 #include "ballpark/foreign.hpp"
 #include "ballpark/format.hpp"
 #include "ballpark/loglog.hpp"
+#include "format/frame.hpp"
 #include "sql/set_expressions.hpp"
 #include "sql/topk_json.hpp"
 
@@ -51,6 +52,7 @@ void check_unchanged(const Sketch& state, const Arguments& arguments) {
 }
 
 void merge_stored(Owned<>& state, std::string_view bytes) {
+  if (state.get() != nullptr && try_merge_unparsed(*state, bytes)) return;
   Owned<> next = from_bytes(state.host(), bytes);
   if (state.get() == nullptr) {
     state = std::move(next);

@@ -1,3 +1,6 @@
+#include <cmath>
+
+// After the C++ headers.
 #include "planner/read_cost.hpp"
 
 #include "server/table_size.hpp"
@@ -12,14 +15,15 @@ namespace {
 // Measured against scans.
 constexpr Cost cost_of_judging_a_table = 1;
 constexpr Cost cost_of_testing_a_row = 0.02;
-constexpr Cost cost_of_a_group = 0.08;
+constexpr Cost cost_of_testing_an_index_entry = 0.003;
+constexpr Cost cost_of_a_group = 0.06;
 constexpr Cost cost_of_a_queued_row = 0.12;
 constexpr Cost cost_of_a_partial = 0.01;
 constexpr Cost cost_of_a_sketch = 0.1;
-constexpr Cost cost_of_a_page_of_large_sketches = 2;
+constexpr Cost cost_of_a_page_of_sketches = 4;
 // A marked group is listed, sorted and counted, and all three take longer than the query's own aggregate.
 constexpr Cost cost_of_a_marked_group = 0.5;
-constexpr double recount_against_scan = 1.5;
+constexpr double recount_against_scan = 3;
 
 // Of the whole source, whichever partitions the query reads.
 double source_rows_of(const StandIn& stand_in) {
@@ -33,26 +37,37 @@ double source_rows_of(const StandIn& stand_in) {
   return rows;
 }
 
-// The quals that the index of the keys can use: those on its first key, and on each next one for as long as
-// the one before it is fixed.
-List* indexed_quals(const KeyMatching& keys, List* applied) {
-  List* found = NIL;
-  bool is_fixed = true;
-  for (int index = 0; is_fixed && index < keys.definition().key_count(); ++index) {
-    is_fixed = false;
+struct IndexedQuals {
+  // All that the index of the keys can test.
+  List* tested = NIL;
+  // Those that also bound the part of it that is read: the quals on its first key, and on each next one for
+  // as long as the one before it is fixed.
+  List* bounding = NIL;
+};
+
+// InvalidStrategy unless the qual compares just this key by a B-tree operator.
+int strategy_on_key(const KeyMatching& keys, int index, Node* qual) {
+  if (!bms_equal(pull_attnums(qual), bms_make_singleton(keys.key_attnum(index)))) return InvalidStrategy;
+  const bool is_list = IsA(qual, ScalarArrayOpExpr) && node_as<ScalarArrayOpExpr>(qual)->useOr;
+  if (!is_list && !is_opclause(qual)) return InvalidStrategy;
+  return get_op_opfamily_strategy(
+      is_list ? node_as<ScalarArrayOpExpr>(qual)->opno : node_as<OpExpr>(qual)->opno,
+      lookup_type_cache(exprType(keys.key(index)), TYPECACHE_BTREE_OPFAMILY)->btree_opf);
+}
+
+IndexedQuals indexed_quals(const KeyMatching& keys, List* applied) {
+  IndexedQuals found;
+  bool are_earlier_keys_fixed = true;
+  for (int index = 0; index < keys.definition().key_count(); ++index) {
+    bool is_fixed = false;
     for (RestrictInfo* const rinfo : Each<RestrictInfo*>(applied)) {
-      const Bitmapset* const columns = pull_attnums(node_as(rinfo->clause));
-      if (!bms_equal(columns, bms_make_singleton(keys.key_attnum(index)))) continue;
-      const bool is_list =
-          IsA(rinfo->clause, ScalarArrayOpExpr) && node_as<ScalarArrayOpExpr>(rinfo->clause)->useOr;
-      if (!is_list && !is_opclause(rinfo->clause)) continue;
-      const Oid opno =
-          is_list ? node_as<ScalarArrayOpExpr>(rinfo->clause)->opno : node_as<OpExpr>(rinfo->clause)->opno;
-      const Oid opfamily = lookup_type_cache(exprType(keys.key(index)), TYPECACHE_BTREE_OPFAMILY)->btree_opf;
-      const int strategy = get_op_opfamily_strategy(opno, opfamily);
-      if (strategy != InvalidStrategy) found = lappend(found, rinfo);
+      const int strategy = strategy_on_key(keys, index, node_as(rinfo->clause));
+      if (strategy == InvalidStrategy) continue;
+      found.tested = lappend(found.tested, rinfo);
+      if (are_earlier_keys_fixed) found.bounding = lappend(found.bounding, rinfo);
       is_fixed |= strategy == BTEqualStrategyNumber;
     }
+    are_earlier_keys_fixed &= is_fixed;
   }
   return found;
 }
@@ -68,16 +83,18 @@ Cost cost_of_columns(const StandIn& stand_in, List* places, double groups) {
     cost += is_sketch ? cost_of_a_sketch : cost_of_a_partial;
     has_sketch |= is_sketch;
   }
-  const double toast_pages = has_sketch ? toast_pages_of(stand_in.rollup.find(parts::stored)) : 0;
-  return cost + toast_pages * cost_of_a_page_of_large_sketches / groups;
+  const double pages = has_sketch ? pages_with_toast_of(stand_in.rollup.find(parts::stored)) : 0;
+  return cost + pages * cost_of_a_page_of_sketches / groups;
 }
 
-// With no index to find its rows, one marked group means a scan of the table or partition that it is in.
+// With no index, one marked group means a scan of the table or partition that it is in. An index is taken to
+// find the rows of one of its keys, and so those of many groups.
 Cost cost_of_recount(const StandIn& stand_in, double marked_groups, double read_groups) {
   if (marked_groups < 1) return 0;
   const RelOptInfo& source = *stand_in.source;
+  const double values_of_a_key = std::pow(read_groups, 1.0 / stand_in.keys.definition().key_count());
   const double least_share = source.indexlist != NIL ? 0 : 1.0 / list_length(stand_in.tables);
-  const double share = std::clamp(marked_groups / read_groups, least_share, 1.0);
+  const double share = std::clamp(marked_groups / values_of_a_key, least_share, 1.0);
   const Cost scan = source.cheapest_total_path->total_cost + source.rows * cpu_operator_cost;
   return marked_groups * cost_of_a_marked_group + share * scan * recount_against_scan;
 }
@@ -95,17 +112,18 @@ ReadCost cost_of_read(const StandIn& stand_in, PlannerInfo* root, const RelOptIn
     if (list_length(quals) == list_length(filter.applied) + list_length(filter.left_over)) return share;
     return std::max(share, clauselist_selectivity(root, quals, 0, JOIN_INNER, nullptr));
   };
-  const double tested = share_left_by(indexed_quals(stand_in.keys, filter.applied));
+  const IndexedQuals indexed = indexed_quals(stand_in.keys, filter.applied);
+  const Cost testing = share_left_by(indexed.bounding) * cost_of_testing_an_index_entry +
+                       share_left_by(indexed.tested) * cost_of_testing_a_row;
   const double merged = share_left_by(filter.applied);
 
   const double groups = rel.tuples;
   const Cost columns = cost_of_columns(stand_in, places, groups);
-  const Cost of_stored = groups * (tested * cost_of_testing_a_row + merged * (cost_of_a_group + columns));
+  const Cost of_stored = groups * (testing + merged * (cost_of_a_group + columns));
   const double queued = sampled_rows_of(stand_in.rollup.find(parts::pending));
   const double marks = sampled_rows_of(stand_in.rollup.find(parts::marks));
-  const Cost of_backlog =
-      (queued + marks) * (tested * cost_of_testing_a_row + merged * cost_of_a_queued_row) +
-      cost_of_recount(stand_in, std::min(marks, groups) * merged, groups * merged);
+  const Cost of_backlog = (queued + marks) * (testing + merged * cost_of_a_queued_row) +
+                          cost_of_recount(stand_in, std::min(marks, groups) * merged, groups * merged);
   const Cost startup = cost_of_opening_a_rollup + cost_of_judging_a_table * list_length(stand_in.tables) +
                        of_stored + of_backlog + rel.baserestrictcost.startup;
   const double rows = clamp_row_est(groups * share);

@@ -7,7 +7,21 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-constexpr BlockNumber most_sampled_pages = 8;
+constexpr BlockNumber most_sampled_pages = 32;
+
+double live_rows_on(Relation rel, BlockNumber page) {
+  const BlockIdData block{static_cast<uint16>(page >> 16U), static_cast<uint16>(page)};
+  ItemPointerData first{block, FirstOffsetNumber};
+  ItemPointerData last{block, MaxOffsetNumber};
+  // A snapshot that is not MVCC takes no predicate lock.
+  TableScanDesc scan = table_beginscan_tidrange(rel, SnapshotSelf, &first, &last);
+  TupleTableSlot* const slot = table_slot_create(rel, nullptr);
+  double rows = 0;
+  while (table_scan_getnextslot_tidrange(scan, ForwardScanDirection, slot)) ++rows;
+  ExecDropSingleTupleTableSlot(slot);
+  table_endscan(scan);
+  return rows;
+}
 
 }  // namespace
 
@@ -22,32 +36,29 @@ double recorded_rows_of(Oid relid) {
 double sampled_rows_of(Oid relid) {
   Relation rel = table_open(relid, NoLock);
   const BlockNumber pages = RelationGetNumberOfBlocks(rel);
-  const BlockNumber samples =
-      rel->rd_tableam->scan_set_tidrange == nullptr ? 0 : std::min(pages, most_sampled_pages);
   double rows = 0;
-  for (BlockNumber sample = 1; sample <= samples; ++sample) {
-    // The last page is among them, as new rows go there.
-    const auto page = static_cast<BlockNumber>(uint64{pages} * sample / samples - 1);
-    const BlockIdData block{static_cast<uint16>(page >> 16U), static_cast<uint16>(page)};
-    ItemPointerData first{block, FirstOffsetNumber};
-    ItemPointerData last{block, MaxOffsetNumber};
-    // A snapshot that is not MVCC takes no predicate lock.
-    TableScanDesc scan = table_beginscan_tidrange(rel, SnapshotSelf, &first, &last);
-    TupleTableSlot* const slot = table_slot_create(rel, nullptr);
-    while (table_scan_getnextslot_tidrange(scan, ForwardScanDirection, slot)) ++rows;
-    ExecDropSingleTupleTableSlot(slot);
-    table_endscan(scan);
+  if (rel->rd_tableam->scan_set_tidrange == nullptr) {
+    rows = estimated_rows_of(relid);
+  } else if (pages > 0) {
+    // New rows go to the last page, so that one stands only for itself.
+    const BlockNumber samples = std::min(pages - 1, most_sampled_pages);
+    for (BlockNumber sample = 0; sample < samples; ++sample)
+      rows += live_rows_on(rel, static_cast<BlockNumber>(uint64{pages - 1} * sample / samples)) *
+              (pages - 1) / samples;
+    rows += live_rows_on(rel, pages - 1);
   }
   table_close(rel, NoLock);
-  return samples == 0 ? estimated_rows_of(relid) : rows * pages / samples;
+  return rows;
 }
 
-double toast_pages_of(Oid relid) {
-  const Oid toast = pg_class_of(relid).reltoastrelid;
-  if (!OidIsValid(toast)) return 0;
-  Relation rel = table_open(toast, AccessShareLock);
-  const BlockNumber pages = RelationGetNumberOfBlocks(rel);
-  table_close(rel, AccessShareLock);
+double pages_with_toast_of(Oid relid) {
+  double pages = 0;
+  for (const Oid table : {relid, pg_class_of(relid).reltoastrelid}) {
+    if (!OidIsValid(table)) continue;
+    Relation rel = table_open(table, AccessShareLock);
+    pages += RelationGetNumberOfBlocks(rel);
+    table_close(rel, AccessShareLock);
+  }
   return pages;
 }
 

@@ -10,6 +10,6 @@ namespace ballpark::postgres {
 double recorded_rows_of(Oid relid);
 // From the live rows of a few pages. For a queue, whose statistics are seldom from its present state.
 double sampled_rows_of(Oid relid);
-double toast_pages_of(Oid relid);
+double pages_with_toast_of(Oid relid);
 
 }  // namespace ballpark::postgres
