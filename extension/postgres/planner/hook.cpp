@@ -53,8 +53,8 @@ void add_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* inp
   if (next_upper_paths_hook != nullptr) next_upper_paths_hook(root, stage, input, output, extra);
   const std::optional<Grouping> grouping =
       rollup_use == never ? std::nullopt : grouping_at(root, stage, output);
-  // A recount must read the source.
-  if (!grouping || has_stand_in(root) || is_rte_of_select(*planner_rt_fetch(1, root))) return;
+  // A recount must read the source. Removing a join may have taken the entry from the planner's own array.
+  if (!grouping || has_stand_in(root) || is_rte_of_select(*rt_fetch(1, root->parse->rtable))) return;
   offer_rollups(*grouping, {.ignores_costs = rollup_use == always, .report = watcher});
 }
 

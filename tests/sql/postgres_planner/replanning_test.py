@@ -1,0 +1,26 @@
+"""A served query is planned twice. These are the shapes in which the first time leaves a trap for the second."""
+
+from harness import PLAIN, rows
+from serving import ServingCase, create
+from support import engines
+
+DAYS = "CREATE TABLE days AS SELECT n AS day, n % 2 AS kind FROM generate_series(3, 14) AS n;"
+DAILY = create("daily", "SELECT day, id / 10 AS tens, count(*) AS n FROM events GROUP BY 1, 2")
+# Its two values are equal, and *= and *< tell them apart.
+PRICES = """CREATE TYPE price AS (amount numeric); CREATE TABLE prices(day integer, price price);
+            INSERT INTO prices VALUES (1, ROW(1.0)), (2, ROW(1.00));"""
+
+
+class Replanning(ServingCase):
+    def setUp(self):
+        super().setUp()
+        self.main.run(PLAIN + rows(1, 200) + DAYS + DAILY + PRICES + "ANALYZE")
+
+    def test_a_first_table_that_the_planner_has_removed(self):
+        self.main.run("ALTER TABLE days ADD PRIMARY KEY (day)")
+        self.assert_served("SELECT count(*) FROM days RIGHT JOIN events USING (day)")
+        self.assert_each(self.assert_agrees, "SELECT count(*) FROM days AS a JOIN days AS b USING (day) {}", "",
+                         "JOIN events USING (day)")
+
+
+engines.main()
