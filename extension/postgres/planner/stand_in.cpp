@@ -207,9 +207,11 @@ void install_stand_in_hooks() {
   next_statistics_hook = std::exchange(get_relation_stats_hook, find_statistics);
 }
 
-// The level that reads the source has planned all its other subqueries by now.
+// The level that reads the source has planned all its other subqueries by now. But from 17 the server goes
+// back into its CTEs for their columns' statistics.
 bool has_stand_in(const PlannerInfo* root) {
-  return current_stand_in != nullptr && root->parent_root == current_stand_in->root;
+  return current_stand_in != nullptr && root->parent_root == current_stand_in->root &&
+         !list_member_ptr(root->glob->subroots, root);
 }
 
 PlannerInfo* plan_with_stand_in(StandIn& stand_in, Query* query) {

@@ -22,5 +22,10 @@ class Replanning(ServingCase):
         self.assert_each(self.assert_agrees, "SELECT count(*) FROM days AS a JOIN days AS b USING (day) {}", "",
                          "JOIN events USING (day)")
 
+    def test_a_cte_keeps_its_own_statistics(self):
+        self.main.run("CREATE TABLE tags AS SELECT (n % 3)::text AS tag FROM generate_series(1, 9) AS n; ANALYZE tags")
+        self.assert_served("""WITH kept AS MATERIALIZED (TABLE tags)
+                              SELECT count(*) FROM events, kept JOIN tags USING (tag)""")
+
 
 engines.main()
