@@ -132,13 +132,20 @@ class QueryCopier {
     if (query.hasGroupRTE) used_entries_ = bms_add_member(used_entries_, grouping_.root->group_rtindex);
     needs_unplanned_expressions_ |= query.hasGroupRTE;
 #endif
-    for (int rtindex = 1; rtindex <= bms_prev_member(used_entries_, -1); ++rtindex)
-      query.rtable =
-          lappend(query.rtable, bms_is_member(rtindex, used_entries_) ? copy_entry(rtindex) : empty_entry());
+    for (int rtindex = 1; rtindex <= bms_prev_member(used_entries_, -1); ++rtindex) {
+      query.rtable = lappend(
+          query.rtable, bms_is_member(rtindex, used_entries_) ? copy_entry(rtindex) : empty_entry(false));
+    }
+    // A LATERAL subquery that has been flattened leaves its references, and the server looks for those only
+    // if some entry is LATERAL.
+    bool has_lateral = false;
+    for (const RangeTblEntry* const rte : Each<RangeTblEntry*>(parse_.rtable)) has_lateral |= rte->lateral;
+    if (has_lateral) query.rtable = lappend(query.rtable, empty_entry(true));
   }
 
-  static RangeTblEntry* empty_entry() {
+  static RangeTblEntry* empty_entry(bool is_lateral) {
     RangeTblEntry* const rte = makeNode(RangeTblEntry);
+    rte->lateral = is_lateral;
     rte->rtekind = RTE_RESULT;
     rte->eref = makeAlias("*RESULT*", NIL);
     return rte;

@@ -85,7 +85,8 @@ class Rewriter {
         ListCell* const policy = list_nth_cell(rte->securityQuals, level);
         lfirst(policy) = rewrite_quals("the row security policy", node_as(lfirst(policy)), keys_);
       }
-      if (rte->lateral) rewrite_lateral(*rte, root_->simple_rel_array[rtindex], keys);
+      if (rte->lateral && rte->rtekind != RTE_RESULT)
+        rewrite_lateral(*rte, root_->simple_rel_array[rtindex], keys);
     }
   }
 

@@ -16,6 +16,13 @@ class Replanning(ServingCase):
         super().setUp()
         self.main.run(PLAIN + rows(1, 200) + DAYS + DAILY + PRICES + "ANALYZE")
 
+    def test_a_lateral_subquery_that_has_been_flattened(self):
+        self.assert_each(
+            self.assert_served, "SELECT z, count(*) FROM {} GROUP BY 1",
+            "events AS e, LATERAL (SELECT kind AS z FROM days WHERE day >= e.day) AS d",
+            "events AS e LEFT JOIN LATERAL (SELECT e.day AS z, day FROM days) AS d ON d.day = e.day",
+            "days AS d LEFT JOIN LATERAL (SELECT d.kind AS z, day FROM events) AS e ON d.day = e.day")
+
     def test_a_first_table_that_the_planner_has_removed(self):
         self.main.run("ALTER TABLE days ADD PRIMARY KEY (day)")
         self.assert_served("SELECT count(*) FROM days RIGHT JOIN events USING (day)")
