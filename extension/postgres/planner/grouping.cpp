@@ -27,9 +27,8 @@ class QueryCopier {
     // The server's functions for these assert that no expression has been planned yet.
     if (has_subplans_ && needs_unplanned_expressions_) {
       result_.obstacle =
-          "the query has a subquery that runs for each row, beside an outer join, LATERAL, UNION ALL or "
-          "grouping "
-          "sets; write it as a join or with EXISTS";
+          "the query has a subquery that runs for each row, beside an outer join, LATERAL, UNION ALL, "
+          "grouping sets or a function of a subquery in FROM; write it as a join or with EXISTS";
     }
     if (result_.obstacle == nullptr) result_.query = query;
     return result_;
@@ -168,6 +167,8 @@ class QueryCopier {
       policies = lappend(policies, quals == NIL ? makeBoolConst(true, false) : copy_quals(quals));
     rte->securityQuals = policies;
     rte->functions = copy_expression(rte->functions);
+    // A subquery among its arguments is now a Param, so this time the function's body may be inlined.
+    needs_unplanned_expressions_ |= may_hold_a_subquery(node_as(rte->functions));
     rte->values_lists = copy_expression(rte->values_lists);
     rte->tablefunc = copy_expression(rte->tablefunc);
     rte->tablesample = copy_expression(rte->tablesample);
@@ -205,6 +206,12 @@ class QueryCopier {
 }  // namespace
 
 GroupingQuery query_of_grouping(const Grouping& grouping) { return QueryCopier(grouping).copy(); }
+
+bool may_hold_a_subquery(Node* tree) {
+  return contain_node(tree, [](Node* node) {
+    return IsA(node, SubPlan) || (IsA(node, Param) && node_as<Param>(node)->paramkind == PARAM_EXEC);
+  });
+}
 
 bool calls_volatile_function(PlannerInfo* root, Node* tree) {
   return contain_volatile_functions(tree) || contain_node(tree, [&](Node* node) {

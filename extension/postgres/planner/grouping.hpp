@@ -31,6 +31,9 @@ struct GroupingQuery {
 
 GroupingQuery query_of_grouping(const Grouping& grouping);
 
+// Of a planned expression, in which a subquery is a SubPlan or the Param that an InitPlan sets.
+bool may_hold_a_subquery(Node* tree);
+
 // Whether it would call one for each row, which a roll-up would call once for each group.
 bool calls_volatile_function(PlannerInfo* root, Node* tree);
 

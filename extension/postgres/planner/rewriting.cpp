@@ -97,6 +97,11 @@ class Rewriter {
     if (rte.rtekind == RTE_FUNCTION || rel == nullptr) return;
     // The rest are left as they are, so they may read only the source's columns that the stand-in fills in.
     for (Node* const reference : Each<Node*>(rel->lateral_vars)) {
+      // The subquery's own copy of the placeholder still has the SubLink, which nothing would plan.
+      if (rte.rtekind == RTE_SUBQUERY && may_hold_a_subquery(reference)) {
+        refuse(Obstacle::stated(
+            "a LATERAL subquery reads an output that is itself a subquery; write that output as a join"));
+      }
       contain_node(reference, [&](Node* node) {
         if (keys.is_source_column(node)) checked(clause, node, keys, keys.as_value(node));
         return false;

@@ -23,6 +23,12 @@ class Replanning(ServingCase):
             "events AS e LEFT JOIN LATERAL (SELECT e.day AS z, day FROM days) AS d ON d.day = e.day",
             "days AS d LEFT JOIN LATERAL (SELECT d.kind AS z, day FROM events) AS e ON d.day = e.day")
 
+    def test_a_lateral_reference_to_an_output_that_is_a_subquery(self):
+        query = """SELECT sum(y) FROM events LEFT JOIN (SELECT day, ({}) AS x FROM days AS d) AS d USING (day),
+                   LATERAL (SELECT x AS y OFFSET 0) AS copy"""
+        self.assert_each(self.assert_agrees, query, "SELECT max(day) FROM days",
+                         "SELECT max(day) FROM days WHERE kind = d.kind")
+
     def test_a_first_table_that_the_planner_has_removed(self):
         self.main.run("ALTER TABLE days ADD PRIMARY KEY (day)")
         self.assert_served("SELECT count(*) FROM days RIGHT JOIN events USING (day)")
@@ -33,6 +39,12 @@ class Replanning(ServingCase):
         self.main.run("CREATE TABLE tags AS SELECT (n % 3)::text AS tag FROM generate_series(1, 9) AS n; ANALYZE tags")
         self.assert_served("""WITH kept AS MATERIALIZED (TABLE tags)
                               SELECT count(*) FROM events, kept JOIN tags USING (tag)""")
+
+    def test_a_function_that_is_inlined_only_the_second_time(self):
+        self.main.run("""CREATE FUNCTION later(integer) RETURNS SETOF integer STABLE LANGUAGE sql
+                         AS 'SELECT day FROM days WHERE day > (SELECT $1)'""")
+        self.assert_each(self.assert_agrees, "SELECT count(*) FROM events JOIN later((SELECT 4)) ON later = day {}",
+                         "", "WHERE day NOT IN (SELECT day + 4 FROM days)")
 
 
 engines.main()
