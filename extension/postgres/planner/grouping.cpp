@@ -203,6 +203,17 @@ class QueryCopier {
   bool needs_unplanned_expressions_ = false;
 };
 
+// Its own subqueries have been planned apart from it, and of some only a Param is left in its Query.
+bool subplan_is_volatile(const PlannerGlobal& glob, const SubPlan& subplan) {
+  const void* const top = list_nth(glob.subroots, subplan.plan_id - 1);
+  for (const PlannerInfo* const subroot : Each<PlannerInfo*>(glob.subroots)) {
+    const PlannerInfo* above = subroot;
+    while (above != nullptr && above != top) above = above->parent_root;
+    if (above != nullptr && contain_volatile_functions(node_as(subroot->parse))) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 GroupingQuery query_of_grouping(const Grouping& grouping) { return QueryCopier(grouping).copy(); }
@@ -215,13 +226,7 @@ bool may_hold_a_subquery(Node* tree) {
 
 bool calls_volatile_function(PlannerInfo* root, Node* tree) {
   return contain_volatile_functions(tree) || contain_node(tree, [&](Node* node) {
-           if (!IsA(node, SubPlan)) return false;
-           const int index = node_as<SubPlan>(node)->plan_id - 1;
-           PlannerInfo* const subroot = node_as<PlannerInfo>(list_nth(root->glob->subroots, index));
-           const Query& subquery = *subroot->parse;
-           return contain_volatile_functions(node_as(subroot->parse)) ||
-                  calls_volatile_function(root, node_as(subquery.jointree)) ||
-                  calls_volatile_function(root, node_as(subquery.targetList));
+           return IsA(node, SubPlan) && subplan_is_volatile(*root->glob, *node_as<SubPlan>(node));
          });
 }
 

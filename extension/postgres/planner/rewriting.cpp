@@ -109,7 +109,7 @@ class Rewriter {
     }
     for (void* const part :
          std::array<void*, 4>{rte.subquery, rte.values_lists, rte.tablefunc, rte.tablesample}) {
-      if (contain_volatile_functions(node_as(part)))
+      if (calls_volatile_function(root_, node_as(part)))
         refuse(Obstacle::stated("a LATERAL relation calls a volatile function, which must run for each row"));
     }
   }

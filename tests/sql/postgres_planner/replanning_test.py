@@ -46,5 +46,12 @@ class Replanning(ServingCase):
         self.assert_each(self.assert_agrees, "SELECT count(*) FROM events JOIN later((SELECT 4)) ON later = day {}",
                          "", "WHERE day NOT IN (SELECT day + 4 FROM days)")
 
+    def test_a_volatile_function_deep_in_a_subquery(self):
+        self.assert_each(
+            self.assert_not_planned, "SELECT count(*) FROM events AS e {}",
+            "WHERE day < (SELECT (SELECT random() + e.day + 1))",
+            "WHERE EXISTS (SELECT FROM days GROUP BY kind HAVING (SELECT random() + sum(kind)) > e.day)",
+            ", LATERAL (VALUES ((SELECT random() + e.day)), (1)) AS drawn")
+
 
 engines.main()
