@@ -114,6 +114,12 @@ class Rewriter {
     }
   }
 
+  // ORDER BY ... USING lends its operator to the grouping, and that may tell a key's equal values apart.
+  bool has_usual_equality(const TargetEntry& group) const {
+    return get_sortgroupref_clause(group.ressortgroupref, query_->groupClause)->eqop ==
+           lookup_type_cache(exprType(node_as(group.expr)), TYPECACHE_EQ_OPR)->eq_opr;
+  }
+
   // The server finds a group's expressions in the outputs by equal(), so both must be rewritten alike.
   void rewrite_outputs() {
     const KeyMatching keys = keys_.above(outer_joins_);
@@ -122,9 +128,15 @@ class Rewriter {
     for (TargetEntry* const target : Each<TargetEntry*>(query_->targetList)) {
       if (target->ressortgroupref == 0) continue;
       Node* const group = node_as(target->expr);
+      Node* const rewritten =
+          checked("the GROUP BY", group, keys,
+                  has_usual_equality(*target) ? keys.as_group(group) : keys.as_value(group));
+      if (query_->groupingSets != NIL && list_member(rewritten_groups, rewritten) &&
+          !list_member(groups, group))
+        refuse(
+            Obstacle::stated("its grouping sets have one expression written in two ways; write it in one"));
       groups = lappend(groups, group);
-      rewritten_groups =
-          lappend(rewritten_groups, checked("the GROUP BY", group, keys, keys.as_group(group)));
+      rewritten_groups = lappend(rewritten_groups, rewritten);
     }
     const AggregateMatching aggregates(keys, multiplies_rows_);
     const auto rewrite = [&](Node* node) -> Node* {

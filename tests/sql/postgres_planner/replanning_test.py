@@ -53,5 +53,15 @@ class Replanning(ServingCase):
             "WHERE EXISTS (SELECT FROM days GROUP BY kind HAVING (SELECT random() + sum(kind)) > e.day)",
             ", LATERAL (VALUES ((SELECT random() + e.day)), (1)) AS drawn")
 
+    def test_two_groups_that_become_one_expression(self):
+        self.assert_agrees("""SELECT (id >= 50)::integer, (id / 10 >= 5)::integer, count(*) FROM events
+                              GROUP BY CUBE (id >= 50, id / 10 >= 5)""")
+
+    def test_a_grouping_with_another_equality(self):
+        self.main.run(create("priced", "SELECT price, count(*) AS n FROM prices GROUP BY 1"))
+        self.assert_served("SELECT count(*) FROM prices GROUP BY price ORDER BY price USING >", "priced")
+        self.assert_each(self.assert_not_planned, "SELECT {} ORDER BY price USING *<",
+                         "count(*) FROM prices GROUP BY price", "DISTINCT price FROM prices")
+
 
 engines.main()
