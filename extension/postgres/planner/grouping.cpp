@@ -1,5 +1,9 @@
 #include "planner/grouping.hpp"
 
+extern "C" {
+#include <optimizer/clauses.h>
+}
+
 namespace ballpark::postgres {
 namespace {
 
@@ -30,6 +34,11 @@ class QueryCopier {
           "the query has a subquery that runs for each row, beside an outer join, LATERAL, UNION ALL, "
           "grouping sets or a function of a subquery in FROM; write it as a join or with EXISTS";
     }
+#if PG_VERSION_NUM >= 180000
+    if (has_having_kept_from_where())
+      result_.obstacle =
+          "its HAVING compares a group otherwise than its GROUP BY does; test that in an outer query";
+#endif
     if (result_.obstacle == nullptr) result_.query = query;
     return result_;
   }
@@ -182,6 +191,18 @@ class QueryCopier {
     if (rte.rtekind != RTE_RELATION || grouping_.root->simple_rel_array[rtindex] != nullptr) return false;
     for (const RangeTblEntry* const other : Each<RangeTblEntry*>(parse_.rtable)) {
       if (other != &rte && other->rtekind == RTE_RELATION && other->relid == rte.relid) return true;
+    }
+    return false;
+  }
+
+  // The server keeps a condition from WHERE if it could split a group. It tells that by Vars that are gone
+  // now, so it would move the copy's.
+  bool has_having_kept_from_where() const {
+    PlannerInfo* const root = grouping_.root;
+    for (Node* const qual : Each<Node*>(node_as<List>(parse_.havingQual))) {
+      if (contain_var_clause(qual) && !contain_agg_clause(qual) && !contain_volatile_functions(qual) &&
+          !contain_subplans(qual) && !bms_is_member(root->group_rtindex, pull_varnos(root, qual)))
+        return true;
     }
     return false;
   }

@@ -63,5 +63,12 @@ class Replanning(ServingCase):
         self.assert_each(self.assert_not_planned, "SELECT {} ORDER BY price USING *<",
                          "count(*) FROM prices GROUP BY price", "DISTINCT price FROM prices")
 
+    def test_a_having_with_another_equality(self):
+        query = "SELECT count(*) FROM events JOIN prices USING (day) GROUP BY price HAVING price *= ROW({})::price"
+        # Either spelling may stand for the group.
+        scanned, served = (sorted(row for amount in ("1.0", "1.00") for row in connection.run(query.format(amount)))
+                           for connection in (self.main, self.reader))
+        self.assertEqual(served, scanned)
+
 
 engines.main()
