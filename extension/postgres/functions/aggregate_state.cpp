@@ -56,8 +56,9 @@ BALLPARK_FUNCTION(ballpark_combine) {
   const Sketch* const other = state_argument(fcinfo, 1);
   if (other == nullptr) return return_state(fcinfo, state_argument(fcinfo, 0));
   Sketch* const state = writable_state(fcinfo, other->aggregate);
+  // The server copies a new state into the aggregate's memory.
+  if (state == nullptr) return return_state(fcinfo, other);
   PG_RETURN_POINTER(guarded(aggregates[other->aggregate].name, [&](PostgresHost& host) {
-    if (state == nullptr) return to_state(copy(host, *other));
     Owned<> combined = host.borrow(state);
     combine_states(combined, *other);
     return to_state(std::move(combined));
