@@ -3,13 +3,16 @@
 // After the C++ headers.
 #include "scan/costs.hpp"
 #include "scan/group_estimate.hpp"
+#include "scan/large_states.hpp"
 #include "scan/page_aggregate.hpp"
 #include "scan/page_scan.hpp"
+#include "server/catalog.hpp"
 
 extern "C" {
 #include <executor/nodeHash.h>
 #include <optimizer/cost.h>
 #include <optimizer/restrictinfo.h>
+#include <storage/bufmgr.h>
 }
 
 namespace ballpark::postgres {
@@ -17,6 +20,11 @@ namespace {
 
 // These are in units of cpu_tuple_cost. Of a tuple's cost in a sequential scan, the part that batches save.
 constexpr double saved_for_tuple = 0.5;
+// To start a Page Scan, which each partition does again at each rescan.
+constexpr double added_for_scan = 25;
+// To deform one column of a page. It is more than the server takes only if the page has few rows.
+constexpr double added_for_column_of_page = 0.1;
+constexpr double saved_for_column_of_tuple = 0.025;
 // What a row costs more when it comes alone.
 constexpr double added_for_single_row = 1;
 // To start a group, and to hand it on.
@@ -33,7 +41,18 @@ struct PagedInput {
   double tuples = 0;
   // Those of them that pass the quals.
   double rows = 0;
+  // What the scans add, in units of cpu_tuple_cost.
+  double overhead = 0;
+  // The RelOptInfo of each.
+  List* tables = NIL;
 };
+
+// Every column up to the last one that is read must be stepped over.
+double deforming_overhead(const RelOptInfo& rel, List* expressions) {
+  const int columns = std::max(bms_prev_member(pull_attnums(node_as(expressions)), -1), 0);
+  return columns *
+         std::max(added_for_column_of_page * rel.pages - saved_for_column_of_tuple * rel.tuples, 0.0);
+}
 
 // with_page_scans() makes the same choices in the plan.
 void add_page_scans(PlannerInfo* root, Path* path, PagedInput& paged) {
@@ -49,12 +68,29 @@ void add_page_scans(PlannerInfo* root, Path* path, PagedInput& paged) {
     path = projection.subpath;
     if (IsA(path, AppendPath)) return add_page_scans(root, path, paged);
   }
+  if (path->pathtype != T_SeqScan) return;
   const RelOptInfo& rel = *path->parent;
-  if (path->pathtype == T_SeqScan &&
-      can_scan_pages(root, rel.relid, outputs, extract_actual_clauses(rel.baserestrictinfo, false))) {
-    paged.tuples += rel.tuples;
-    paged.rows += rel.rows;
+  List* const quals = extract_actual_clauses(rel.baserestrictinfo, false);
+  if (!can_scan_pages(root, rel.relid, outputs, quals)) return;
+  paged.tuples += rel.tuples;
+  paged.rows += rel.rows;
+  paged.overhead += added_for_scan + deforming_overhead(rel, list_concat(quals, outputs));
+  paged.tables = lappend(paged.tables, path->parent);
+}
+
+// It is the only sign of very long values: the statistics have the width of their TOAST pointers.
+bool is_mostly_toast(PlannerInfo* root, List* tables) {
+  double heap_pages = 0;
+  double toast_pages = 0;
+  for (const RelOptInfo* const rel : Each<RelOptInfo*>(tables)) {
+    heap_pages += rel->pages;
+    const Oid toast_id = pg_class_of(planner_rt_fetch(rel->relid, root)->relid).reltoastrelid;
+    if (!OidIsValid(toast_id)) continue;
+    Relation toast = table_open(toast_id, AccessShareLock);
+    toast_pages += RelationGetNumberOfBlocks(toast);
+    table_close(toast, AccessShareLock);
   }
+  return toast_pages > heap_pages;
 }
 
 // How many rows go in before the groups fill the memory, if the groups' rows are scattered evenly.
@@ -79,6 +115,8 @@ Path* page_aggregate_path(const PartialGrouping& grouping, Path* input) {
   PagedInput paged;
   add_page_scans(root, input, paged);
   if (paged.tuples == 0) return nullptr;
+  // One page's rows could then fill the memory many times over, and it is checked only between pages.
+  if (holds_values_of_any_length(grouping) && is_mostly_toast(root, paged.tables)) return nullptr;
   // Less than 1 for a parallel worker.
   const double share = std::min(input->rows / std::max(input->parent->rows, 1.0), 1.0);
   const double single_rows = std::max(input->rows - paged.rows * share, 0.0);
@@ -97,8 +135,8 @@ Path* page_aggregate_path(const PartialGrouping& grouping, Path* input) {
   const double merged_rows = fills_again ? input->rows * grouping.sketch_count : 0;
   const Cost reading =
       input->total_cost + transition.startup + (transition.per_tuple + hashing) * input->rows +
-      cpu_tuple_cost * (added_for_single_row * single_rows + added_for_merged_row * merged_rows -
-                        saved_for_tuple * paged.tuples * share);
+      cpu_tuple_cost * (added_for_single_row * single_rows + added_for_merged_row * merged_rows +
+                        (paged.overhead - saved_for_tuple * paged.tuples) * share);
 
   CustomPath* const aggregate = makeNode(CustomPath);
   aggregate->methods = &page_aggregate_path_methods;

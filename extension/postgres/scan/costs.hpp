@@ -19,7 +19,8 @@ struct PartialGrouping {
   int sketch_count;
 };
 
-// A Page Aggregate over `input`. Null if none of the input's scans can go page by page.
+// A Page Aggregate over `input`. Null if none of the input's scans can go page by page, or if its
+// states might hold very long values.
 Path* page_aggregate_path(const PartialGrouping& grouping, Path* input);
 
 }  // namespace ballpark::postgres

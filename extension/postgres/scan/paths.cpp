@@ -2,6 +2,7 @@
 
 #include "scan/costs.hpp"
 #include "scan/group_estimate.hpp"
+#include "scan/large_states.hpp"
 #include "scan/page_aggregate.hpp"
 #include "scan/page_scan.hpp"
 #include "scan/sketch_loops.hpp"
@@ -147,6 +148,7 @@ void add_page_aggregate_paths(PlannerInfo* root, RelOptInfo* input, RelOptInfo* 
   grouping.group_expressions = get_sortgrouplist_exprs(group_clause_of(*root), extra.targetList);
   get_agg_clause_costs(root, AGGSPLIT_INITIAL_SERIAL, &grouping.transition_costs);
   const double groups = estimate_groups(root, grouping.group_expressions, input->cheapest_total_path->rows);
+  if (holds_too_many_values(grouping, groups, input->cheapest_total_path->rows)) return;
 
   if (Path* const partial = page_aggregate_path(grouping, serial_input_of(root, input))) {
     add_final_paths(grouping, partial, extra, groups);

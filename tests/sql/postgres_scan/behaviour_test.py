@@ -48,6 +48,51 @@ class Planning(ScanCase):
         self.assert_old_plan("SELECT hll_distinct(word) FROM plain GROUP BY small")
         self.assert_rows_agree("SELECT hll_distinct(word) FROM plain")
 
+    def test_a_late_column_of_rows_that_fill_a_page_keeps_the_old_plan(self):
+        for name, count in (("one_to_a_page", 1500), ("nine_to_a_page", 200)):
+            columns = ", ".join(f"id AS c{number}" for number in range(count))
+            self.session.run(f"CREATE TABLE {name} AS SELECT {columns} FROM plain WHERE id <= 500; ANALYZE {name}")
+        self.assert_old_plan("SELECT hll_distinct(c100) FROM one_to_a_page")
+        self.assert_old_plan("SELECT hll_distinct(c0) FROM one_to_a_page WHERE c1499 > 0")
+        self.assert_rows_agree("SELECT hll_distinct(c0) FROM one_to_a_page")
+        self.assert_rows_agree("SELECT hll_distinct(c199) FROM nine_to_a_page")
+
+    def test_tiny_partitions_keep_the_old_plan(self):
+        self.session.run("CREATE TABLE split (id integer) PARTITION BY HASH (id)")
+        for part in range(50):
+            self.session.run(f"""CREATE TABLE split_{part} PARTITION OF split
+                FOR VALUES WITH (MODULUS 50, REMAINDER {part})""")
+        sql = "SELECT hll_distinct(id) FROM split"
+        self.session.run("INSERT INTO split SELECT generate_series(1, 50 * 20); ANALYZE split")
+        self.assert_old_plan(sql)
+        self.session.run("INSERT INTO split SELECT generate_series(1, 50 * 80); ANALYZE split")
+        self.assert_rows_agree(sql)
+
+    def test_states_that_hold_very_long_values_keep_the_old_plan(self):
+        self.session.run("""CREATE TABLE toasted (id integer, body text);
+            ALTER TABLE toasted ALTER body SET STORAGE EXTERNAL;
+            INSERT INTO toasted SELECT id, repeat(md5(id::text), 100) FROM plain WHERE id <= 1500; ANALYZE toasted""")
+        for call in ("max(body)", "exact_distinct(body)", "space_saving_topk(body, 3)"):
+            self.assert_old_plan(f"SELECT hll_distinct(id), {call} FROM toasted GROUP BY id % 20")
+        self.assert_rows_agree("""SELECT hll_distinct(body), count(body), max(length(body)), exact_distinct(id)
+            FROM toasted GROUP BY id % 20""")
+        self.assert_rows_agree("SELECT hll_distinct(id), max(long) FROM plain GROUP BY id % 20")
+
+    def test_states_that_hold_a_large_share_of_the_rows_keep_the_old_plan(self):
+        self.session.run("""CREATE TABLE many AS SELECT id, id % 100 AS part, id / 20 AS repeated
+            FROM generate_series(1, 300000) AS id; ANALYZE many; SET work_mem = '64MB'""")
+        for call in ("exact_distinct(id)", "exact_topk(id::text, 5)", "space_saving_topk(id, 10, 100000)",
+                     "space_saving_topk(id, 1000)", "space_saving_state_weighted(id, part, 100000)"):
+            self.assert_old_plan(f"SELECT {call} FROM many")
+        self.assert_old_plan("SELECT exact_distinct(repeated) FROM many GROUP BY part")
+        self.assert_rows_agree("SELECT exact_distinct(repeated), exact_topk(part, 5) FROM many")
+        self.assert_rows_agree("SELECT space_saving_topk(part, 10, 1000000), space_saving_state(id, 1000) FROM many")
+        self.assertIn("Page Scan", self.session.plan("SELECT space_saving_topk(id, 20) FROM many GROUP BY part"))
+
+    def test_a_security_barrier_view_keeps_the_old_plan(self):
+        self.session.run("CREATE VIEW guarded WITH (security_barrier) AS SELECT * FROM plain WHERE id > 5")
+        self.assert_old_plan("SELECT hll_distinct(word) FROM guarded")
+
     def test_a_cheaper_index_is_still_taken(self):
         self.session.run("CREATE TABLE indexed AS TABLE plain; CREATE INDEX ON indexed (id); ANALYZE indexed")
         self.assertIn("Index", self.session.plan("SELECT hll_distinct(word) FROM indexed WHERE id < 500"))
