@@ -7,6 +7,7 @@
 #include "input/ascii.hpp"
 #include "input/number.hpp"
 #include "input/record_signs.hpp"
+#include "input/utf8.hpp"
 #include "records/record_reader.hpp"
 #include "text/icu.hpp"
 
@@ -21,6 +22,8 @@ std::string folded(std::string_view name) { return normalized(ascii::trimmed(nam
 std::optional<char> declared_separator(std::string_view head) {
   const std::string_view line = ascii::trimmed(head.substr(0, head.find_first_of("\r\n")), "\"");
   const bool is_declared = line.size() > 4 && ascii::lowered(line.substr(0, 4)) == "sep=";
+  if (is_declared && !utf8::is_ascii(line[4]))
+    throw InputError("the separator in its sep= line is not ASCII");
   return is_declared ? std::optional(line[4]) : std::nullopt;
 }
 

@@ -94,6 +94,7 @@ class Records(FolderCase):
         for content, phrase in [("Title\n\nday;name\n1;user two\n", "its columns are 'day', 'name'"),
                                 ('{"day": 1, "user": {"id": 2}}\n{"more": 3}', "are 'day', 'user.id', 'more'"),
                                 ("user,USER,user\n1,2,3\n", "columns 1 and 3 are both called 'user'"),
+                                ("sep=§\nn§user\n", "sep= line is not ASCII"),
                                 ('[\n {"turns": [{"by": 1}]}]', "its columns are 'turns.by'")]:
             self.assert_fails(count("--column", "user", stdin=content), phrase)
 
