@@ -53,7 +53,8 @@ class Help(unittest.TestCase):
     def test_completion_offers_choices_and_leaves_paths_to_the_shell(self):
         self.assertEqual(complete("co"), ["compare", "count"])
         self.assertEqual(complete("load", "books", "--case", ""), ["lower", "upper", "keep"])
-        self.assertEqual(complete("load", "--no-digits", "--keep"), ["--keep-boilerplate"])
+        self.assertEqual(complete("load", "--no-digits", "--keep"),
+                         ["--keep-boilerplate", "--keep-duplicates", "--keep-column", "--keep-positions"])
         self.assertEqual(complete("load", "--db", ""), [])
         self.assertEqual(complete("load", "co"), [])
 
