@@ -115,6 +115,17 @@ class Citus(FolderCase):
         self.assertEqual(self.db.run(query.format("here")), self.db.run(query.format("spread")))
         self.assertEqual(self.db.value("SELECT count(*) FROM spread WHERE n > (SELECT hll_distinct(n) - 29000 FROM here)"),
                          str(59000 - int(self.db.value("SELECT hll_distinct(n) FROM spread"))))
+        joined = "SELECT count(*) FROM here JOIN {} AS other ON other.n = here.n % 3 WHERE other.n < 9"
+        self.assertEqual(self.db.run("SET ballpark.use_rollups = always;" + joined.format("spread")),
+                         self.db.run(joined.format("here")))
+
+    def test_a_shard_that_runs_the_whole_aggregate_uses_the_page_scan(self):
+        self.db.run("""CREATE TABLE here AS SELECT n % 8 AS site, n FROM generate_series(1, 40000) AS n;
+            CREATE TABLE spread (LIKE here); SELECT create_distributed_table('spread', 'site', shard_count => 4);
+            INSERT INTO spread TABLE here; ANALYZE spread""")
+        for query in ("SELECT site, hll_state(n) FROM {} GROUP BY 1 ORDER BY 1", "SELECT hll_state(n) FROM {} WHERE site = 3"):
+            self.assertIn("Page Aggregate", str(self.db.run("EXPLAIN " + query.format("spread"))))
+            self.assertEqual(self.db.run(query.format("spread")), self.db.run(query.format("here")))
 
     def test_the_loader_fills_a_distributed_table(self):
         def load(**books):

@@ -113,6 +113,32 @@ bool ignores_repeats(const Aggref& aggref) {
          (kind == Kind::exact && own->aggregate->answer == Answer::estimate);
 }
 
+// A varchar or a domain reaches an aggregate under another type's label, or not, as the call requires.
+List* with_bare_value(List* arguments) {
+  return arguments == NIL
+             ? NIL
+             : lcons(without_relabeling(node_as(linitial(arguments))), list_copy_tail(arguments, 1));
+}
+
+// The sum of the integer that `argument` turns into numeric or a wider integer, or null.
+Aggref* sum_before_widening(Node* argument) {
+  if (!IsA(argument, FuncExpr)) return nullptr;
+  List* const integer = node_as<FuncExpr>(argument)->args;
+  switch (node_as<FuncExpr>(argument)->funcid) {
+    case F_NUMERIC_INT2:
+    case F_INT4_INT2:
+    case F_INT8_INT2:
+      return node_as<Aggref>(make_aggref(F_SUM_INT2, integer, nullptr));
+    case F_NUMERIC_INT4:
+    case F_INT8_INT4:
+      return node_as<Aggref>(make_aggref(F_SUM_INT4, integer, nullptr));
+    case F_NUMERIC_INT8:
+      return node_as<Aggref>(make_aggref(F_SUM_INT8, integer, nullptr));
+    default:
+      return nullptr;
+  }
+}
+
 bool is_never_null(Oid relid, AttrNumber attnum) {
   if (attnum <= 0) return false;
   Relation rel = table_open(relid, NoLock);
@@ -187,7 +213,7 @@ Node* AggregateMatching::stored_partial(const Wanted& wanted, List* arguments, E
         integer_in(llast(kept_arguments)) >= integer_in(llast(arguments))) {
       llast(kept_arguments) = llast(arguments);
     }
-    if (!equal(kept_arguments, arguments)) continue;
+    if (!equal(with_bare_value(kept_arguments), with_bare_value(arguments))) continue;
     if (wanted.merge != rollup::Merge::add || kept.aggfnoid == F_COUNT_ || kept.aggfnoid == F_COUNT_ANY)
       return keys_.partial_column(index);
     // A sum whose values have all been subtracted is 0, with their decimals. Its count comes after it.
@@ -206,7 +232,7 @@ bool AggregateMatching::has_no_nulls(Node* argument) const {
 // For an argument that has one value in all of a group's rows.
 Node* AggregateMatching::partial_of_one_value(const Wanted& wanted, Node* value) const {
   if (wanted.call->aggfnoid == F_COUNT_ANY) return null_unless(is_not_null(value), row_count());
-  if (wanted.merge == rollup::Merge::same_aggregate) return value;
+  if (wanted.merge == rollup::Merge::same_aggregate) return cast_to(wanted.call->aggtype, value);
   if (IsA(value, Const) && node_as<Const>(value)->constisnull) return make_null_const(node_as(wanted.call));
   const Oid multiplication = multiplication_for(wanted.call->aggfnoid);
   return OidIsValid(multiplication) ? call_with_casts(multiplication, value, row_count()) : nullptr;
@@ -239,6 +265,16 @@ Node* AggregateMatching::partial_of(const Wanted& wanted, Node* argument) const 
   Node* const value =
       wanted.call->aggfnoid == F_COUNT_ANY ? keys_.as_group(argument) : keys_.as_value(argument);
   if (value != nullptr) return partial_of_one_value(wanted, value);
+  // As in CASE WHEN ... THEN cents ELSE 0.0 END.
+  if (Aggref* const sum = sum_before_widening(argument)) {
+    Node* const integer = node_as(linitial(arguments_of(node_as(sum))));
+    if (wanted.call->aggfnoid == F_COUNT_ANY) return partial_of(wanted, integer);
+    Node* const narrow = OidIsValid(multiplication_for(wanted.call->aggfnoid))
+                             ? partial_of({sum, wanted.merge, wanted.rule}, integer)
+                             : nullptr;
+    return narrow == nullptr ? nullptr : cast_to(wanted.call->aggtype, narrow);
+  }
+  argument = without_relabeling(argument);
   return IsA(argument, CaseExpr) ? partial_of_case(wanted, *node_as<CaseExpr>(argument)) : nullptr;
 }
 

@@ -11,6 +11,7 @@ extern "C" {
 #if PG_VERSION_NUM >= 180000
 #include <commands/explain_format.h>
 #endif
+#include <catalog/pg_constraint.h>
 #include <catalog/pg_proc_d.h>
 #include <optimizer/clauses.h>
 }
@@ -61,9 +62,35 @@ bool may_run_all(List* functions) {
   return true;
 }
 
+// count(x) may have been planned as a count of rows, but the snapshot may see NULLs from before x was NOT
+// NULL.
+bool has_not_null_newer_than(Snapshot snapshot, Oid relid) {
+  bool is_newer = false;
+  const auto note = [&](HeapTuple row) {
+    const TransactionId writer = HeapTupleHeaderGetXmin(row->t_data);
+    is_newer |= TransactionIdIsCurrentTransactionId(writer) || XidInMVCCSnapshot(writer, snapshot);
+  };
+  for_each_catalog_tuple({AttributeRelationId, AttributeRelidNumIndexId, Anum_pg_attribute_attrelid, relid},
+                         [&](HeapTuple row, TupleDesc /*tupdesc*/) {
+                           const auto& column = form_of<FormData_pg_attribute>(row);
+                           if (column.attnum > 0 && column.attnotnull) note(row);
+                         });
+#if PG_VERSION_NUM >= 180000
+  // It can be validated later.
+  for_each_catalog_tuple(
+      {ConstraintRelationId, ConstraintRelidTypidNameIndexId, Anum_pg_constraint_conrelid, relid},
+      [&](HeapTuple row, TupleDesc /*tupdesc*/) {
+        if (form_of<FormData_pg_constraint>(row).contype == CONSTRAINT_NOTNULL) note(row);
+      });
+#endif
+  return is_newer;
+}
+
 bool can_use_rollup(const ChoiceTerms& terms, const EState& estate) {
   if (IsolationIsSerializable() && !terms.scan_reads_whole_source) return false;
   if (terms.is_parallel_unsafe && (IsInParallelMode() || estate.es_plannedstmt->parallelModeNeeded))
+    return false;
+  if (IsolationUsesXactSnapshot() && has_not_null_newer_than(estate.es_snapshot, linitial_oid(terms.tables)))
     return false;
   Rollup rollup{};
   return try_open_for_serving(terms.view, rollup) == nullptr && rollup.find(parts::stored) == terms.stored &&

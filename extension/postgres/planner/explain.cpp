@@ -56,8 +56,10 @@ BALLPARK_FUNCTION(ballpark_rollup_explain) {
       });
   check_permissions(plan);
   const char* const untried =
-      are_rollups_switched_off() ? "ballpark.use_rollups is off; set it to on"
-                                 : "the query needs single rows of its source; group or aggregate them first";
+      are_rollups_switched_off()
+          ? "ballpark.use_rollups is off; set it to on"
+          : "the query takes single rows of its source, as through DISTINCT ON, UNION ALL, a security "
+            "barrier or a CTE that is used twice; group them where they are read";
   for (const RangeTblEntry* const rte : Each<RangeTblEntry*>(plan->rtable)) {
     for (const Oid view : Each<Oid>(rte->rtekind == RTE_RELATION ? rollup_views_on(rte->relid) : NIL)) {
       note_finding(findings, {view, false, untried});

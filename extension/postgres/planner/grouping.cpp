@@ -178,7 +178,8 @@ class QueryCopier {
     rte->functions = copy_expression(rte->functions);
     // A subquery among its arguments is now a Param, so this time the function's body may be inlined.
     needs_unplanned_expressions_ |= may_hold_a_subquery(node_as(rte->functions));
-    rte->values_lists = copy_expression(rte->values_lists);
+    // Citus keeps numbers of its own in that field of a table's entry.
+    if (rte->rtekind == RTE_VALUES) rte->values_lists = copy_expression(rte->values_lists);
     rte->tablefunc = copy_expression(rte->tablefunc);
     rte->tablesample = copy_expression(rte->tablesample);
     return rte;

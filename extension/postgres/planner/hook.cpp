@@ -31,6 +31,8 @@ constexpr auto rollup_uses = std::to_array<config_enum_entry>({{"off", never, fa
                                                                {"y", when_cheaper, true},
                                                                {nullptr, 0, false}});
 
+constexpr int deepest_served_nesting = 2;
+
 int rollup_use = when_cheaper;
 create_upper_paths_hook_type next_upper_paths_hook = nullptr;
 const Callback<void(const Finding&)>* watcher = nullptr;
@@ -55,6 +57,8 @@ void add_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* inp
       rollup_use == never ? std::nullopt : grouping_at(root, stage, output);
   // A recount must read the source. Removing a join may have taken the entry from the planner's own array.
   if (!grouping || has_stand_in(root) || is_rte_of_select(*rt_fetch(1, root->parse->rtable))) return;
+  // Each level of served queries plans those inside it again, which would double the time at every level.
+  if (stand_in_depth() >= deepest_served_nesting) return;
   offer_rollups(*grouping, {.ignores_costs = rollup_use == always, .report = watcher});
 }
 

@@ -7,10 +7,6 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-Node* without_relabeling(Node* expr) {
-  return IsA(expr, RelabelType) ? without_relabeling(node_as(node_as<RelabelType>(expr)->arg)) : expr;
-}
-
 // Whether the operator gives one result for all the spellings of a key, such as 1.0 and 1.00.
 bool treats_equal_values_alike(Oid opno, Oid collation, Node* key) {
   switch (get_opcode(opno)) {
@@ -37,6 +33,10 @@ Node* column_like(Index rtindex, int attnum, Node* like, [[maybe_unused]] Relids
 }
 
 }  // namespace
+
+Node* without_relabeling(Node* expr) {
+  return IsA(expr, RelabelType) ? without_relabeling(node_as(node_as<RelabelType>(expr)->arg)) : expr;
+}
 
 Node* without_nullingrels(Node* expr) {
 #if PG_VERSION_NUM >= 160000

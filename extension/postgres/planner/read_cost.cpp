@@ -101,6 +101,12 @@ Cost cost_of_recount(const StandIn& stand_in, double marked_groups, double read_
 
 }  // namespace
 
+// A small one has never been analyzed, and the server would take it to have ten pages.
+double estimate_stored_groups(const Rollup& rollup) {
+  const Oid stored = rollup.find(parts::stored);
+  return std::max(recorded_rows_of(stored) > 0 ? estimated_rows_of(stored) : sampled_rows_of(stored), 1.0);
+}
+
 ReadCost cost_of_read(const StandIn& stand_in, PlannerInfo* root, const RelOptInfo& rel,
                       const GroupFilter& filter, List* places) {
   // The quals leave about the share of the groups that they do of the rows, which the source's statistics

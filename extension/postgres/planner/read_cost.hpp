@@ -5,9 +5,10 @@
 
 namespace ballpark::postgres {
 
-// In the planner's units, in which a row that a scan aggregates costs about 0.0125. Nothing cheaper than this
-// is worth a search for a roll-up.
+// In the planner's units, in which a row that a scan aggregates costs about 0.0125.
 inline constexpr Cost cost_of_opening_a_rollup = 50;
+
+double estimate_stored_groups(const Rollup& rollup);
 
 // The stand-in's quals. The scan node tests them all, and the roll-up tests some of them first.
 struct GroupFilter {

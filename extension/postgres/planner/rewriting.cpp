@@ -108,7 +108,8 @@ class Rewriter {
       });
     }
     for (void* const part :
-         std::array<void*, 4>{rte.subquery, rte.values_lists, rte.tablefunc, rte.tablesample}) {
+         std::array<void*, 4>{rte.subquery, rte.rtekind == RTE_VALUES ? rte.values_lists : NIL, rte.tablefunc,
+                              rte.tablesample}) {
       if (calls_volatile_function(root_, node_as(part)))
         refuse(Obstacle::stated("a LATERAL relation calls a volatile function, which must run for each row"));
     }

@@ -1,3 +1,6 @@
+#include <cmath>
+
+// After the C++ headers.
 #include "planner/search.hpp"
 
 #include "planner/choice_node.hpp"
@@ -9,19 +12,30 @@
 extern "C" {
 #include <optimizer/cost.h>
 #include <optimizer/pathnode.h>
+#include <optimizer/planmain.h>
 }
 
 namespace ballpark::postgres {
 namespace {
 
-// A roll-up that can serve, and the plan of the query around its stand-in.
+// In the planner's units.
+constexpr Cost cost_of_trying_a_rollup = 30;
+constexpr Cost cost_of_planning_one_table = 25;
+constexpr double least_gain_for_planning = 4;
+
+// A roll-up for which the query could be rewritten.
 struct Candidate {
   Rollup rollup;
   RelOptInfo* source;
-  List* tables;
-  PlannerInfo* subroot;
-  Path* path;
-  List* functions;
+  const KeyMatching* keys;
+  Query* query;
+  double groups_for_a_row;
+
+  // These are set once it has been planned. With no path it cannot serve after all.
+  List* tables = NIL;
+  List* functions = NIL;
+  PlannerInfo* subroot = nullptr;
+  Path* path = nullptr;
 };
 
 // The planner has locked these, and no other partition.
@@ -50,28 +64,40 @@ const char* obstacle_in_table(RelOptInfo* source, const RangeTblEntry& rte) {
   return IS_DUMMY_REL(source) ? "the query reads no rows of its source" : nullptr;
 }
 
+// What the search adds to the query's time, in the planner's units. The joins are planned a second time.
+Cost cost_of_planning_again(const PlannerInfo& root) {
+  return cost_of_planning_one_table *
+         std::ldexp(1, std::min(bms_num_members(root.all_baserels), join_collapse_limit) - 1);
+}
+
 class RollupSearch {
  public:
   RollupSearch(const Grouping& grouping, const Search& search)
       : grouping_(grouping), search_(search), root_(grouping.root) {}
 
   void run() {
-    for (int rtindex = -1; (rtindex = bms_next_member(root_->all_baserels, rtindex)) >= 0;) {
-      RelOptInfo* const source = root_->simple_rel_array[rtindex];
-      if (source == nullptr || source->rtekind != RTE_RELATION) continue;
-      for (const Oid view :
-           Each<Oid>(rollup_views_on(planner_rt_fetch(static_cast<Index>(rtindex), root_)->relid)))
-        consider(source, view);
-    }
-    if (candidates_ == NIL) return;
-    const Candidate* best = nullptr;
-    for (const Candidate* const candidate : Each<Candidate*>(candidates_)) {
-      if (best == nullptr || candidate->path->total_cost < best->path->total_cost) best = candidate;
-    }
     set_cheapest(grouping_.rel);
     Path* const scan = grouping_.rel->cheapest_total_path;
-    const bool is_chosen = search_.ignores_costs || best->path->total_cost < scan->total_cost;
-    if (search_.report != nullptr) report_candidates(is_chosen ? best : nullptr, *scan);
+    Cost least_cost = cost_of_opening_a_rollup + cost_of_planning_again(*root_);
+    if (!is_worth_trying(least_cost, *scan)) return;
+    for_each_rollup([&](RelOptInfo* /*source*/, Oid /*view*/) { least_cost += cost_of_trying_a_rollup; });
+    if (!is_worth_trying(least_cost, *scan)) return;
+    for_each_rollup([&](RelOptInfo* source, Oid view) { match(source, view); });
+
+    const Candidate* const best = plan_candidates();
+    if (best == nullptr) return;
+    const auto cost_of = [&](const Candidate& candidate) {
+      return std::max(candidate.path->total_cost, least_cost);
+    };
+    const bool is_chosen = search_.ignores_costs || cost_of(*best) < scan->total_cost;
+    for (const Candidate* const candidate : Each<Candidate*>(search_.report != nullptr ? candidates_ : NIL)) {
+      if (candidate->path == nullptr) continue;
+      const char* const reason =
+          psprintf("it is passed over, as it costs %.0f and %s costs %.0f", cost_of(*candidate),
+                   is_chosen ? best->rollup.name : "the plan with no roll-up",
+                   is_chosen ? cost_of(*best) : scan->total_cost);
+      (*search_.report)({candidate->rollup.view, true, is_chosen && candidate == best ? nullptr : reason});
+    }
     if (is_chosen) {
       offer(*best, scan);
     } else if (is_any_behind_) {
@@ -80,6 +106,19 @@ class RollupSearch {
   }
 
  private:
+  bool is_worth_trying(Cost least_cost, const Path& scan) const {
+    return search_.ignores_costs || search_.report != nullptr || scan.total_cost > least_cost;
+  }
+
+  void for_each_rollup(Callback<void(RelOptInfo*, Oid)> visit) const {
+    for (int rtindex = -1; (rtindex = bms_next_member(root_->all_baserels, rtindex)) >= 0;) {
+      RelOptInfo* const source = root_->simple_rel_array[rtindex];
+      if (source == nullptr || source->rtekind != RTE_RELATION) continue;
+      for (const Oid view : Each<Oid>(rollup_views_on(planner_rt_fetch(source->relid, root_)->relid)))
+        visit(source, view);
+    }
+  }
+
   // For what a later transaction may find otherwise.
   void plan_again_later() { root_->glob->transientPlan = true; }
 
@@ -87,19 +126,8 @@ class RollupSearch {
     if (search_.report != nullptr) (*search_.report)({view, false, describe(obstacle, keys)});
   }
 
-  void report_candidates(const Candidate* chosen, const Path& scan) const {
-    const char* const other = chosen == nullptr ? "the plan with no roll-up" : chosen->rollup.name;
-    const Cost others_cost = chosen == nullptr ? scan.total_cost : chosen->path->total_cost;
-    for (const Candidate* const candidate : Each<Candidate*>(candidates_)) {
-      (*search_.report)({candidate->rollup.view, true,
-                         candidate == chosen
-                             ? nullptr
-                             : psprintf("it is passed over, as it costs %.0f and %s costs %.0f",
-                                        candidate->path->total_cost, other, others_cost)});
-    }
-  }
-
-  void consider(RelOptInfo* source, Oid view) {
+  // Adds a candidate if the query can be rewritten for the roll-up.
+  void match(RelOptInfo* source, Oid view) {
     const RangeTblEntry& rte = *planner_rt_fetch(source->relid, root_);
     if (const char* const reason = obstacle_in_table(source, rte))
       return report(view, Obstacle::stated(reason));
@@ -120,20 +148,51 @@ class RollupSearch {
     Query* const query = copy_of(original_.query);
     if (const Obstacle obstacle = rewrite_for_stand_in(root_, query, *keys))
       return report(view, obstacle, keys);
-    StandIn stand_in{rollup, *keys, root_, source, planned_tables_of(root_, *source)};
-    if (const char* const reason = obstacle_to_serving(rollup, stand_in.tables)) {
-      plan_again_later();
-      return report(view, Obstacle::stated(reason));
-    }
-    List* const functions =
-        list_concat(pull_funcids(node_as(query->targetList)), pull_funcids(query->havingQual));
-    PlannerInfo* const subroot = plan_with_stand_in(stand_in, query);
-    if (stand_in.obstacle != nullptr) return report(view, Obstacle::stated(stand_in.obstacle));
-    is_any_behind_ |= stand_in.is_behind;
-    Path* const path = fetch_upper_rel(subroot, UPPERREL_FINAL, nullptr)->cheapest_total_path;
+    const double groups_for_a_row = estimate_stored_groups(rollup) / std::max(source->rows, 1.0);
     candidates_ =
-        lappend(candidates_,
-                new_object<Candidate>(Candidate{rollup, source, stand_in.tables, subroot, path, functions}));
+        lappend(candidates_, new_object<Candidate>(Candidate{rollup, source, keys, query, groups_for_a_row}));
+  }
+
+  void plan(Candidate& candidate) {
+    StandIn stand_in{candidate.rollup, *candidate.keys, root_, candidate.source,
+                     planned_tables_of(root_, *candidate.source)};
+    if (const char* const reason = obstacle_to_serving(candidate.rollup, stand_in.tables)) {
+      plan_again_later();
+      return report(candidate.rollup.view, Obstacle::stated(reason));
+    }
+    candidate.tables = stand_in.tables;
+    candidate.functions = list_concat(pull_funcids(node_as(candidate.query->targetList)),
+                                      pull_funcids(candidate.query->havingQual));
+    candidate.subroot = plan_with_stand_in(stand_in, candidate.query);
+    if (stand_in.obstacle != nullptr)
+      return report(candidate.rollup.view, Obstacle::stated(stand_in.obstacle));
+    is_any_behind_ |= stand_in.is_behind;
+    candidate.path = fetch_upper_rel(candidate.subroot, UPPERREL_FINAL, nullptr)->cheapest_total_path;
+  }
+
+  // The smallest first. It stops when planning another could not pay. Returns the cheapest, or null.
+  const Candidate* plan_candidates() {
+    list_sort(candidates_, [](const ListCell* left, const ListCell* right) {
+      const auto size = [](const ListCell* cell) {
+        return static_cast<Candidate*>(lfirst(cell))->groups_for_a_row;
+      };
+      return size(left) < size(right) ? -1 : size(left) > size(right) ? 1 : 0;
+    });
+    const Candidate* best = nullptr;
+    Cost spent = 0;
+    for (Candidate* const candidate : Each<Candidate*>(candidates_)) {
+      spent += cost_of_planning_again(*root_);
+      const Cost to_beat =
+          best == nullptr ? HUGE_VAL
+                          : std::min(best->path->total_cost, grouping_.rel->cheapest_total_path->total_cost);
+      const bool is_in_time = spent * least_gain_for_planning < to_beat;
+      if (!is_in_time && search_.report == nullptr) break;
+      plan(*candidate);
+      if (is_in_time && candidate->path != nullptr &&
+          (best == nullptr || candidate->path->total_cost < best->path->total_cost))
+        best = candidate;
+    }
+    return best;
   }
 
   // A subquery's plan can be reached only through a relation of the query above it.
@@ -190,12 +249,6 @@ class RollupSearch {
 
 }  // namespace
 
-void offer_rollups(const Grouping& grouping, const Search& search) {
-  Cost cheapest = HUGE_VAL;
-  for (const Path* const path : Each<Path*>(grouping.rel->pathlist))
-    cheapest = std::min(cheapest, path->total_cost);
-  if (search.ignores_costs || search.report != nullptr || cheapest > cost_of_opening_a_rollup)
-    RollupSearch(grouping, search).run();
-}
+void offer_rollups(const Grouping& grouping, const Search& search) { RollupSearch(grouping, search).run(); }
 
 }  // namespace ballpark::postgres

@@ -25,7 +25,7 @@ RangeTblEntry* stand_in_entry(const RangeTblEntry& source, const StandIn& stand_
   RangeTblEntry* const rte = makeNode(RangeTblEntry);
   rte->rtekind = RTE_NAMEDTUPLESTORE;
   rte->enrname = pstrdup(stand_in.rollup.name);
-  rte->enrtuples = std::max(estimated_rows_of(stand_in.rollup.find(parts::stored)), 1.0);
+  rte->enrtuples = estimate_stored_groups(stand_in.rollup);
   rte->securityQuals = source.securityQuals;
   rte->eref = makeAlias(stand_in.rollup.name, NIL);
   const auto add_column = [&](const char* name, Oid type, int32 typmod, Oid collation) {
@@ -214,9 +214,12 @@ bool has_stand_in(const PlannerInfo* root) {
          !list_member_ptr(root->glob->subroots, root);
 }
 
+int stand_in_depth() { return current_stand_in == nullptr ? 0 : current_stand_in->depth; }
+
 PlannerInfo* plan_with_stand_in(StandIn& stand_in, Query* query) {
   void*& entry = lfirst(list_nth_cell(query->rtable, static_cast<int>(stand_in.keys.rtindex()) - 1));
   entry = stand_in_entry(*node_as<RangeTblEntry>(entry), stand_in);
+  stand_in.depth = stand_in_depth() + 1;
   StandIn* const outer = std::exchange(current_stand_in, &stand_in);
   PlannerInfo* volatile subroot = nullptr;
   PG_TRY();

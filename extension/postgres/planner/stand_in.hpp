@@ -17,6 +17,7 @@ struct StandIn {
   List* tables;
 
   // Planning sets these.
+  int depth = 0;
   const char* obstacle = nullptr;
   // Whether much of its cost is for queued rows and marked groups, which a refresh will clear.
   bool is_behind = false;
@@ -26,6 +27,9 @@ void install_stand_in_hooks();
 
 // `query` has been through rewrite_for_stand_in(). Returns the root of its paths.
 PlannerInfo* plan_with_stand_in(StandIn& stand_in, Query* query);
+
+// How many such queries are being planned, one inside another.
+int stand_in_depth();
 
 // Whether this is such a query.
 bool has_stand_in(const PlannerInfo* root);

@@ -36,7 +36,7 @@ class Joins(ServingCase):
         elif number % 5 == 1:
             sql = f"CLOSE ALL; DECLARE drawn SCROLL CURSOR FOR {sql}; MOVE 2 drawn; MOVE ABSOLUTE 0 drawn;"
             sql += "FETCH ALL drawn"
-        served = self.result(BY_COST if number % 4 == 0 else ON, sql)
+        served = self.result(BY_COST if number % 8 == 0 else ON, sql)
         # Whether a row that would raise is reached depends on the plan.
         if isinstance(scanned, list) or not any(word in template for word in ("JOIN", "EXISTS", " IN ", " AS q")):
             self.assertEqual(served, scanned, f"{template}, with {number % 3}")

@@ -180,6 +180,13 @@ class EqualValuesThatDiffer(KeyCase):
 
 
 class Sums(KeyCase):
+    def test_arguments_under_another_type_s_label(self):
+        self.fill("varchar(9)", "SELECT generate_series(1, 30)", "length(x)", "min(x) AS first")
+        self.assert_served("SELECT min(CASE WHEN length(x) = 2 THEN x ELSE 'zz' END) FROM events")
+        self.main.run("CREATE DOMAIN public.cents AS integer")
+        self.fill("cents", "SELECT nullif(generate_series(1, 30), 7)", "x > 9", "sum(x) AS total")
+        self.assert_served("SELECT count(x) FROM events")
+
     def test_each_type_s_sum_and_average(self):
         for column_type, values in {"smallint": "32767, 32767, 1", "integer": "2147483647, 2147483647, 1",
                                     "bigint": "9223372036854775807, 9223372036854775807, 1", "real": "0.5, 2.25, 1",

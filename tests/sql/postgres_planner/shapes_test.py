@@ -154,7 +154,23 @@ class Shapes(ServingCase):
             "count(*) FROM days WHERE day IN (SELECT day FROM events)",
             "sum(day), avg(day), quantile_state(day), hll_state(day) FROM events",
             "sum(CASE WHEN day > 2 THEN id ELSE 0 END) FROM events",
+            "sum(CASE WHEN day > 2 THEN id ELSE 0.0 END), avg(CASE WHEN day > 2 THEN id::bigint END) FROM events",
             "unnest(ARRAY[day, 1]), count(*) FROM events GROUP BY 1")
+
+    def test_a_not_null_that_is_newer_than_the_snapshot(self):
+        self.main.run("UPDATE events SET who = NULL WHERE id < 9")
+        self.reader.run("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
+        self.main.run("UPDATE events SET who = 0 WHERE who IS NULL")
+        self.main.run("ALTER TABLE events ALTER who SET NOT NULL")
+        self.assertEqual(self.assert_agrees("SELECT count(who) FROM events").read, set())
+        self.reader.run("COMMIT; BEGIN ISOLATION LEVEL REPEATABLE READ")
+        self.assert_served("SELECT count(who) FROM events")
+
+    def test_deeply_nested_groupings_are_planned_in_time(self):
+        query = "SELECT day FROM events GROUP BY 1"
+        for _ in range(22):
+            query = f"SELECT day FROM events JOIN ({query}) AS below USING (day) GROUP BY 1"
+        self.assertEqual(len(self.reader.run(query)), self.main.value("SELECT count(DISTINCT day) FROM events"))
 
     def test_two_volatile_outputs_stay_two(self):
         query = "SELECT gen_random_uuid(), gen_random_uuid(), count(*) FROM events"

@@ -29,7 +29,7 @@ SELECT why('count(*)', 'AND scale(price) = 2');
 SELECT why('count(*)', 'AND day > random()');
 --> the condition ((day)::double precision > random()) calls a volatile function, which must run for each row; move it out of the grouping
 SELECT why('day');
---> the query needs single rows of its source; group or aggregate them first
+--> the query takes single rows of its source, as through DISTINCT ON, UNION ALL, a security barrier or a CTE that is used twice; group them where they are read
 SELECT rollup_keep('daily', 'day < 3');
 --> 3
 SELECT why('count(*)');
