@@ -12,7 +12,8 @@ from support import engines
 SEED = int(os.environ.get("BALLPARK_TEST_SEED", 1))
 QUERIES = int(os.environ.get("BALLPARK_TEST_QUERIES", 800))
 QUERIES_BETWEEN_WRITES = 25
-# The server's own paths then stay beside the roll-up's, which mostly wins.
+QUERIES_BETWEEN_REFRESHES = 100
+# The server's own paths then stay beside the roll-up's, which mostly wins while no group is marked.
 BY_COST = "SET ballpark.use_rollups = on"
 
 
@@ -36,10 +37,12 @@ class Joins(ServingCase):
         elif number % 5 == 1:
             sql = f"CLOSE ALL; DECLARE drawn SCROLL CURSOR FOR {sql}; MOVE 2 drawn; MOVE ABSOLUTE 0 drawn;"
             sql += "FETCH ALL drawn"
-        served = self.result(BY_COST if number % 8 == 0 else ON, sql)
-        # Whether a row that would raise is reached depends on the plan.
-        if isinstance(scanned, list) or not any(word in template for word in ("JOIN", "EXISTS", " IN ", " AS q")):
-            self.assertEqual(served, scanned, f"{template}, with {number % 3}")
+        is_fresh = number % QUERIES_BETWEEN_REFRESHES < QUERIES_BETWEEN_WRITES
+        for setting in (BY_COST, ON) if is_fresh or number % 4 == 0 else (ON,):
+            served = self.result(setting, sql)
+            # Whether a row that would raise is reached depends on the plan.
+            if isinstance(scanned, list) or not any(word in template for word in ("JOIN", "EXISTS", " IN ", " AS q")):
+                self.assertEqual(served, scanned, f"{template}, with {number % 3}")
         return isinstance(scanned, list) and bool(outcome(self.reader, explained).read)
 
     def check_drawn_queries(self, table):
@@ -50,7 +53,7 @@ class Joins(ServingCase):
         served = 0
         for number in range(QUERIES // 2):
             if number % QUERIES_BETWEEN_WRITES == 0:
-                self.main.run("SELECT rollup_refresh()" if number % 100 == 0 else draw.write())
+                self.main.run("SELECT rollup_refresh()" if number % QUERIES_BETWEEN_REFRESHES == 0 else draw.write())
                 self.reader.run("".join(f"SET enable_{method} = {draw.random.random() < 0.7};"
                                         for method in ("hashjoin", "mergejoin", "hashagg", "material")))
             if number % 1000 == 999:
