@@ -2,6 +2,7 @@
 
 from serving import ServingCase, create, outcome
 from support import engines
+from support.waiting import wait_until
 
 EVENTS = """CREATE TABLE events AS SELECT n AS id, n % 10 AS tenant, n / 1000 AS day, n % 97 AS v
             FROM generate_series(0, 39999) AS n;
@@ -31,7 +32,8 @@ class Costs(ServingCase):
             self.reader.run("DISCARD PLANS")
             self.assertEqual(outcome(self.reader, "EXECUTE totals").planned, set(), write)
             self.main.run("SELECT rollup_refresh()")
-            self.assertEqual(outcome(self.reader, "EXECUTE totals").read, {"daily"}, write)
+            # The server plans it again once the oldest transaction in any database has ended.
+            wait_until(lambda: outcome(self.reader, "EXECUTE totals").read == {"daily"})
 
     def test_a_prepared_statement_keeps_its_rollup(self):
         self.main.run("""CREATE TABLE clicks AS SELECT 1 AS site, timestamp '2026-01-01' + n * interval '2 min' AS ts
