@@ -2,6 +2,10 @@
 
 #include "rollup/catalog/partials.hpp"
 
+extern "C" {
+#include <optimizer/clauses.h>
+}
+
 namespace ballpark::postgres {
 namespace {
 
