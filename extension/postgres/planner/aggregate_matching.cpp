@@ -194,22 +194,22 @@ Node* AggregateMatching::row_count() const {
 Node* AggregateMatching::stored_partial(const Wanted& wanted, List* arguments, Expr* filter) const {
   arguments = node_as<List>(without_nullingrels(node_as(arguments)));
   Node* const bare_filter = without_nullingrels(node_as(filter));
+  Node* const value = arguments == NIL ? nullptr : node_as(linitial(arguments));
   // An outer join's row of NULLs has no partial, so it must be a row that the aggregate would pass over.
   const bool passes_over_nulls =
-      (arguments != NIL && contain_var_clause(node_as(linitial(arguments))) &&
-       !contain_nonstrict_functions(node_as(linitial(arguments)))) ||
+      (contain_var_clause(value) && !contain_nonstrict_functions(value)) ||
       bms_is_member(static_cast<int>(keys_.rtindex()), find_nonnullable_rels(bare_filter));
   if (keys_.is_nullable() && !passes_over_nulls) return nullptr;
 
   for (int index = 0; index < keys_.definition().partial_count(); ++index) {
     const Aggref& kept = *node_as<Aggref>(keys_.partial(index));
     if (!equal(kept.aggfilter, bare_filter)) continue;
-    if (kept.aggfnoid == F_COUNT_ && wanted.call->aggfnoid == F_COUNT_ANY &&
-        has_no_nulls(node_as(linitial(arguments))))
+    if (kept.aggfnoid == F_COUNT_ && wanted.call->aggfnoid == F_COUNT_ANY && value != nullptr &&
+        has_no_nulls(value))
       return keys_.partial_column(index);
     if (kept.aggfnoid != wanted.call->aggfnoid || kept.inputcollid != wanted.call->inputcollid) continue;
     List* const kept_arguments = arguments_of(keys_.partial(index));
-    if (wanted.rule->is_top_k() && is_constant(llast(kept_arguments)) &&
+    if (arguments != NIL && wanted.rule->is_top_k() && is_constant(llast(kept_arguments)) &&
         integer_in(llast(kept_arguments)) >= integer_in(llast(arguments))) {
       llast(kept_arguments) = llast(arguments);
     }
