@@ -31,6 +31,8 @@ EXTRAS = ["", "", "", " AND d.w > 1", " AND f.b = 'x'", " AND f.a <> d.w", " AND
 MORE_JOINS = ["LEFT JOIN names ON name = f.b", "JOIN names ON size = f.a", "FULL JOIN names ON name = f.b",
               "CROSS JOIN generate_series(1, f.a) AS step",
               "LEFT JOIN LATERAL (SELECT size FROM names WHERE name = f.b LIMIT 1) AS one ON true",
+              "CROSS JOIN LATERAL (SELECT size FROM names WHERE name >= f.b) AS later",
+              "LEFT JOIN LATERAL (SELECT f.a AS seen, size FROM names) AS own ON own.size = own.seen",
               "LEFT JOIN facts AS twin ON twin.id = f.a", "CROSS JOIN (VALUES (1), (2)) AS two"]
 # Each is listed by what it reads: the source, or also the other relation.
 FILTERS = (["f.a = $1", "f.a IN (1, $1)", "f.b IS NULL", "f.c > 1", "f.id % 2 = 1", "($1 = 0 OR f.a = 2 / $1)",
