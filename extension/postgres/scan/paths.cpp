@@ -84,6 +84,18 @@ std::optional<int> count_own_aggregates(const PathTarget& target) {
   return count;
 }
 
+// The parts of a group would start from the same seed, and if their values are alike so are their errors.
+bool has_seeded_counter(const PathTarget& target) {
+  for (Expr* const output : Each<Expr*>(target.exprs)) {
+    const std::optional<OwnAggregate> own =
+        IsA(output, Aggref) ? own_aggregate(node_as<Aggref>(output)->aggfnoid) : std::nullopt;
+    if (own && own->aggregate->is_random() &&
+        list_length(node_as<Aggref>(output)->args) > own->aggregate->parameter_count())
+      return true;
+  }
+  return false;
+}
+
 bool is_own_select(PlannerInfo* root, const RelOptInfo& input) {
   return input.reloptkind == RELOPT_BASEREL && is_rte_of_select(*planner_rt_fetch(input.relid, root));
 }
@@ -143,6 +155,7 @@ void add_page_aggregate_paths(PlannerInfo* root, RelOptInfo* input, RelOptInfo* 
   const std::optional<int> own_count = count_own_aggregates(*grouping.target);
   if (!own_count || (*own_count == 0 && !is_own_select(root, *input))) return;
   if (may_call_volatile_function(root, node_as(grouping.target->exprs))) return;
+  if (group_clause_of(*root) != NIL && has_seeded_counter(*grouping.target)) return;
   grouping.sketch_count = *own_count;
   set_pathtarget_cost_width(root, grouping.target);
   grouping.group_expressions = get_sortgrouplist_exprs(group_clause_of(*root), extra.targetList);

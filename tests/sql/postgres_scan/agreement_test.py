@@ -15,9 +15,11 @@ ORDER_FREE = ["hll_state({value})", "hll_state({value}, 6)", "hll_distinct({valu
               "exact_distinct({value})", "exact_topk({value}, 3)", "quantile_state({number})",
               "approx_quantile({number}, 0.3)", "quantile_state_weighted({number}, weight)", "sketch_merge(kept)",
               "approx_quantile_weighted({number}, weight + 1, 0.9)", "foreign_hll_state(n, 'postgresql-hll')"]
-ORDERED = ["space_saving_state({value}, 20)", "space_saving_topk({value}, 3, 8)", "morris_state({value}, 1.05, 7)",
-           "space_saving_state_weighted({value}, weight, 10)", "space_saving_topk_weighted({value}, n % 5 + 5, 2, 4)",
-           "morris_count({value}, 1.01, 1)", "sampled_count({value}, 0.1, 5)"]
+TOPS = ["space_saving_state({value}, 20)", "space_saving_topk({value}, 3, 8)",
+        "space_saving_state_weighted({value}, weight, 10)", "space_saving_topk_weighted({value}, n % 5 + 5, 2, 4)"]
+SEEDED = ["morris_state({value}, 1.05, 7)", "morris_count({value}, 1.01, 1)", "sampled_count({value}, 0.1, 5)"]
+# At these parameters they are exact.
+UNSEEDED = ["morris_count({value}, 1.000000000000001)", "sampled_count({value}, 1)"]
 # The floats are eighths, whose sums are exact in any order.
 SERVERS = ["count(*)", "count({value})", "sum({number})", "avg({number})::float8", "min({number}) + 0.000",
            "max(word)", "min(long)", "max(ts)", "bool_or(flag)", "var_pop(small)", "sum(ts - timestamptz '2000-01-01')"]
@@ -86,16 +88,16 @@ class Agreement(ScanCase):
         self.assertGreaterEqual(scanned, least_share * QUERIES)
 
     def test_serial_plans_with_no_groups_give_the_same_bytes_for_every_aggregate(self):
-        self.run_queries(1, ORDER_FREE + ORDERED * 2, 0, 0.9)
+        self.run_queries(1, ORDER_FREE + (TOPS + SEEDED) * 2, 0, 0.9)
 
     def test_groups_that_fit_in_memory_do_too(self):
         # A sort would change the order of a group's rows.
         self.session.run("SET work_mem = '64MB'; SET enable_sort = off")
-        self.run_queries(2, ORDER_FREE + ORDERED, 2, 0.6)
+        self.run_queries(2, ORDER_FREE + TOPS + UNSEEDED, 2, 0.6)
 
     def test_tiny_work_mem(self):
         self.session.run("SET work_mem = '64kB'; SET hash_mem_multiplier = 1")
-        self.run_queries(3, ORDER_FREE, 2, 0.5)
+        self.run_queries(3, ORDER_FREE + UNSEEDED, 2, 0.5)
 
     def test_workers(self):
         self.session.run(PARALLEL)

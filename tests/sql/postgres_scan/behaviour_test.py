@@ -26,6 +26,8 @@ class Planning(ScanCase):
                     "SELECT hll_distinct(word) FROM other",
                     "SELECT hll_distinct(word) FROM few",
                     "SELECT hll_distinct(word) FROM plain GROUP BY id",
+                    "SELECT morris_count(word, 1.1, 7) FROM plain GROUP BY flag",
+                    "SELECT sampled_count(word, 0.5, 7) FROM plain GROUP BY flag",
                     "SELECT hll_distinct(word), total(id) FROM plain",
                     "SELECT hll_distinct(word), array_agg(word) FROM plain",
                     "SELECT hll_distinct(word), string_agg(word, ',') FROM plain",
