@@ -224,15 +224,18 @@ class RollupSearch {
   }
 
   void offer(const Candidate& best, Path* scan) const {
+    RelOptInfo* const rel = grouping_.rel;
+    // A MinMaxAggPath has the whole query's outputs, and not those of this stage.
+    const auto wrapped_scan = [&] {
+      return &create_projection_path(root_, rel, scan, grouping_.target)->path;
+    };
     Path* const choice =
-        make_choice_path({best.rollup, best.tables, scan_of_subquery(best), scan, best.functions,
+        make_choice_path({best.rollup, best.tables, scan_of_subquery(best), wrapped_scan(), best.functions,
                           original_.chosen_subplans, scan_reads_whole_table(grouping_, *best.source)});
     // The server's paths stay, for a query that wants its first rows soon or in order. A later add_path()
-    // frees those that lose, so the choice's own child stays only behind a wrapper.
-    RelOptInfo* const rel = grouping_.rel;
+    // frees those that lose, so the scan stays only behind a wrapper of its own.
     List* const others = list_delete_ptr(rel->pathlist, scan);
-    Path* const wrapped = &create_projection_path(root_, rel, scan, scan->pathtarget)->path;
-    rel->pathlist = lcons(choice, search_.ignores_costs ? NIL : lcons(wrapped, others));
+    rel->pathlist = lcons(choice, search_.ignores_costs ? NIL : lcons(wrapped_scan(), others));
     if (search_.ignores_costs) rel->partial_pathlist = NIL;
     // So that a change to the roll-up invalidates a cached plan.
     root_->glob->relationOids = lappend_oid(root_->glob->relationOids, best.rollup.view);

@@ -40,6 +40,11 @@ class Joins(ServingCase):
         is_fresh = number % QUERIES_BETWEEN_REFRESHES < QUERIES_BETWEEN_WRITES
         for setting in (BY_COST, ON) if is_fresh or number % 4 == 0 else (ON,):
             served = self.result(setting, sql)
+            if isinstance(served, str) and isinstance(scanned, list) and "SELECT EXISTS (" in template:
+                # It stops at the first group, and which that is depends on the plan.
+                every_group = template.replace("SELECT EXISTS (", "(").replace("$1", str(number % 3))
+                self.assertEqual(served, self.result(OFF, every_group), every_group)
+                return False
             # Whether a row that would raise is reached depends on the plan.
             if isinstance(scanned, list) or not any(word in template for word in ("JOIN", "EXISTS", " IN ", " AS q")):
                 self.assertEqual(served, scanned, f"{template}, with {number % 3}")

@@ -172,6 +172,11 @@ class Shapes(ServingCase):
             query = f"SELECT day FROM events JOIN ({query}) AS below USING (day) GROUP BY 1"
         self.assertEqual(len(self.reader.run(query)), self.main.value("SELECT count(DISTINCT day) FROM events"))
 
+    def test_beside_a_plan_that_takes_minima_from_an_index(self):
+        self.main.run("CREATE INDEX ON events(day)")
+        self.assert_each(self.assert_served, "SELECT {}", "generate_series(1, min(day) + 2), max(day) FROM events",
+                         "count(*) FROM (SELECT count(*), generate_series(1, 2) FROM events) AS unread")
+
     def test_two_volatile_outputs_stay_two(self):
         query = "SELECT gen_random_uuid(), gen_random_uuid(), count(*) FROM events"
         self.assertEqual(outcome(self.reader, query).read, {"daily"})
