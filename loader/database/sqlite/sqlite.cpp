@@ -66,8 +66,6 @@ class SqliteDatabase final : public Database {
         SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | (access == Access::write ? SQLITE_OPEN_CREATE : 0);
     // A leading ./ keeps file: from having its special meaning.
     const std::filesystem::path file = std::filesystem::path(path_ == in_memory ? "" : ".") / path_;
-    // Counting its memory takes a lock for each allocation. This does nothing once SQLite is in use.
-    static const int configured [[maybe_unused]] = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     // From here on every connection has our functions. A second call does nothing.
     if (sqlite3_auto_extension(reinterpret_cast<void (*)()>(sqlite3_ballpark_init)) != SQLITE_OK) {
       throw std::bad_alloc();
