@@ -90,8 +90,8 @@ class RollupSearch {
       return std::max(candidate.path->total_cost, least_cost);
     };
     const bool is_chosen = search_.ignores_costs || cost_of(*best) < scan->total_cost;
-    for (const Candidate* const candidate : Each<Candidate*>(search_.report != nullptr ? candidates_ : NIL)) {
-      if (candidate->path == nullptr) continue;
+    for (const Candidate* const candidate : Each<Candidate*>(candidates_)) {
+      if (search_.report == nullptr || candidate->path == nullptr) continue;
       const char* const reason =
           psprintf("it is passed over, as it costs %.0f and %s costs %.0f", cost_of(*candidate),
                    is_chosen ? best->rollup.name : "the plan with no roll-up",
