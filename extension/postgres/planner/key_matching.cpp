@@ -34,10 +34,6 @@ Node* column_like(Index rtindex, int attnum, Node* like, [[maybe_unused]] Relids
 
 }  // namespace
 
-Node* without_relabeling(Node* expr) {
-  return IsA(expr, RelabelType) ? without_relabeling(node_as(node_as<RelabelType>(expr)->arg)) : expr;
-}
-
 Node* without_nullingrels(Node* expr) {
 #if PG_VERSION_NUM >= 160000
   return mutate_tree(expr, [](Node* node) -> Node* {

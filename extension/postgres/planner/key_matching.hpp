@@ -59,7 +59,6 @@ class KeyMatching {
   Relids outer_joins_ = nullptr;
 };
 
-Node* without_relabeling(Node* expr);
 // From 16 on a Var records the outer joins that can make it NULL, and equal() compares those too.
 Node* without_nullingrels(Node* expr);
 

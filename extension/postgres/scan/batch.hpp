@@ -55,7 +55,7 @@ struct Batch {
 
 // The column that an expression is, or null.
 inline Var* plain_column(Node* expression) {
-  while (IsA(expression, RelabelType)) expression = node_as(node_as<RelabelType>(expression)->arg);
+  expression = without_relabeling(expression);
   return IsA(expression, Var) ? node_as<Var>(expression) : nullptr;
 }
 

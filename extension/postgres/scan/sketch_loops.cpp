@@ -3,6 +3,7 @@
 // After the C++ headers.
 #include "functions/transitions.hpp"
 #include "scan/sketch_loops.hpp"
+#include "server/catalog.hpp"
 
 extern "C" {
 #include <catalog/pg_aggregate.h>
@@ -129,7 +130,7 @@ std::optional<OwnAggregate> own_aggregate(Oid aggfnoid) {
   if (aggfnoid < FirstNormalObjectId) return {};
   HeapTuple row = SearchSysCache1(AGGFNOID, ObjectIdGetDatum(aggfnoid));
   if (!HeapTupleIsValid(row)) elog(ERROR, "cache lookup failed for aggregate %u", aggfnoid);
-  const FormData_pg_aggregate& stored = *reinterpret_cast<Form_pg_aggregate>(GETSTRUCT(row));
+  const auto& stored = form_of<FormData_pg_aggregate>(row);
   // Anyone can make an aggregate of our functions, and start it with a state of another kind.
   const bool is_ours = heap_attisnull(row, Anum_pg_aggregate_agginitval, nullptr) &&
                        own_symbol_of(stored.aggcombinefn) == "combine";

@@ -1,5 +1,7 @@
 #include "scan/transition_call.hpp"
 
+#include "server/catalog.hpp"
+
 extern "C" {
 #include <catalog/objectaccess.h>
 #include <catalog/pg_aggregate.h>
@@ -16,7 +18,7 @@ namespace {
 void look_up_support_function(Oid aggregate, Oid function, Expr* call, FmgrInfo& info) {
   HeapTuple row = SearchSysCache1(PROCOID, ObjectIdGetDatum(aggregate));
   if (!HeapTupleIsValid(row)) elog(ERROR, "cache lookup failed for function %u", aggregate);
-  const Oid owner = reinterpret_cast<Form_pg_proc>(GETSTRUCT(row))->proowner;
+  const Oid owner = form_of<FormData_pg_proc>(row).proowner;
   ReleaseSysCache(row);
 #if PG_VERSION_NUM >= 160000
   const AclResult right = object_aclcheck(ProcedureRelationId, function, owner, ACL_EXECUTE);
@@ -52,7 +54,7 @@ TransitionCall::TransitionCall(Aggref* aggref, ExprContext* state_context, ExprC
 
   HeapTuple row = SearchSysCache1(AGGFNOID, ObjectIdGetDatum(aggref->aggfnoid));
   if (!HeapTupleIsValid(row)) elog(ERROR, "cache lookup failed for aggregate %u", aggref->aggfnoid);
-  const FormData_pg_aggregate& aggregate = *reinterpret_cast<Form_pg_aggregate>(GETSTRUCT(row));
+  const auto& aggregate = form_of<FormData_pg_aggregate>(row);
   const Oid state_type = aggref->aggtranstype;
   get_typlenbyval(state_type, &state_length_, &is_state_by_value_);
   const Datum initial = SysCacheGetAttr(AGGFNOID, row, Anum_pg_aggregate_agginitval, &initial_value_.isnull);

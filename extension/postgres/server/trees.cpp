@@ -101,6 +101,10 @@ Node* make_aggref(Oid aggregate, List* arguments, Expr* filter) {
   return node_as(aggref);
 }
 
+Node* without_relabeling(Node* expr) {
+  return IsA(expr, RelabelType) ? without_relabeling(node_as(node_as<RelabelType>(expr)->arg)) : expr;
+}
+
 // A btree asks the same before it stores equal values as one. It overlooks that bpchar ignores trailing
 // spaces.
 bool lacks_equalimage(Node* expr) {

@@ -29,6 +29,8 @@ Node* make_int8_const(int64 value);
 Node* make_null_const(Node* expr);
 Node* make_aggref(Oid aggregate, List* arguments, Expr* filter);
 
+Node* without_relabeling(Node* expr);
+
 // Whether its equal values can be told apart, as 1.0 and 1.00 can, or two spellings of a citext.
 bool lacks_equalimage(Node* expr);
 
