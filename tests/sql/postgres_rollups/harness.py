@@ -21,6 +21,8 @@ SILENCE_TRIGGERS, RESTORE_TRIGGERS = (
     f"""UPDATE pg_proc SET prosrc = '{body}', prolang = (SELECT oid FROM pg_language WHERE lanname = '{language}')
         WHERE proname = 'ballpark_rollup_trigger';"""
     for body, language in [("BEGIN RETURN NULL; END", "plpgsql"), ("ballpark_rollup_trigger", "c")])
+# For a private server on which only the test itself resets a cache, holds back a horizon or changes a table's figures.
+QUIET = ("autovacuum=off",)
 
 
 def rows(first, last, day="n % 10", table="events"):

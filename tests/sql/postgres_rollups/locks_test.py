@@ -3,7 +3,7 @@
 import psycopg2.errors
 
 import gate
-from harness import COLUMNS, DAILY, EXACT, PARTITIONED, PLAIN, SchemaCase, rows, state
+from harness import COLUMNS, DAILY, EXACT, PARTITIONED, PLAIN, QUIET, SchemaCase, rows, state
 from support import engines
 from support.engines import quote
 from support.waiting import wait_until
@@ -11,9 +11,14 @@ from support.waiting import wait_until
 WRITES = rows(1001, 1300) + "UPDATE events SET who = 0 WHERE id = 1001; DELETE FROM events WHERE id = 1002;"
 WIDER = gate.QUERY.replace(" FROM", ", sum(who) AS total FROM")
 OLD_COLUMNS = "SELECT day, row_count, users FROM daily"
+CACHE_BOUNDS = "SELECT pg_get_partition_constraintdef('early'::regclass);"
 
 
 class Locks(SchemaCase):
+    # DDL in any database can overflow the queue of invalidations. A session then forgets a partition's bounds, and its
+    # next write there locks the parent, even with no roll-up.
+    server_settings = QUIET
+
     def setUp(self):
         super().setUp()
         self.writer, self.reader, self.owner = self.connect(), self.connect(), self.connect()
@@ -29,6 +34,27 @@ class Locks(SchemaCase):
             self.assert_goes_ahead(self.writer, write, self.owner)
         self.owner.finish()
         self.assert_right(self.main)
+
+    def reset_caches_of(self, session):
+        """It is kept busy, as an idle session would catch up before the queue's 4,096 messages overflow."""
+        self.main.run("SELECT pg_advisory_lock(1)")
+        self.start_waiting(session, "SELECT pg_advisory_xact_lock(1)", self.main)
+        self.main.run("CREATE TABLE churn(n integer); DROP TABLE churn;" * 300)
+        self.main.run("SELECT pg_advisory_unlock(1)")
+        session.finish()
+
+    def test_a_trigger_whose_caches_were_reset_does_not_lock_the_parent(self):
+        self.main.run(PARTITIONED + DAILY)
+        has_parent = "EXISTS (SELECT FROM pg_locks WHERE pid = pg_backend_pid() AND relation = 'events'::regclass)"
+        for write in (rows(1, 1, "1", "early"), rows(2, 301, "1", "early"), "UPDATE early SET who = 0;",
+                      "DELETE FROM early WHERE id > 9;", "TRUNCATE early;"):
+            with self.subTest(write):
+                self.writer.run(rows(0, 0, "1", "early") + write + rows(1, 20, "1", "early"))
+                self.reset_caches_of(self.writer)
+                # The server's own lock shows that the reset came. Only the trigger's caches are then left cold.
+                self.assertTrue(self.writer.value(f"{CACHE_BOUNDS} SELECT {has_parent}"))
+                self.assertFalse(self.writer.value(f"{write} SELECT {has_parent}"))
+                self.assert_right(self.main)
 
     def test_calls_that_lock_every_partition_start_with_the_parent(self):
         """Otherwise a writer that has the parent and wants a partition would be in a deadlock."""
