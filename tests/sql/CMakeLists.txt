@@ -40,6 +40,8 @@ if(BALLPARK_POSTGRES)
   sql_scripts(postgres ${scripts})
   # Many schema changes in any other database make a backend reload its caches, which would look like a leak.
   set_tests_properties(sql.postgres.postgres_faults PROPERTIES RUN_SERIAL ON)
+  # It needs parallel workers, and other tests could have every slot.
+  set_tests_properties(sql.postgres.postgres_parallel PROPERTIES RUN_SERIAL ON)
   ballpark_python_test(sql.postgres.rollup_properties rollup_property_test.py OnPostgres)
   ballpark_python_test(sql.postgres.rollup_sessions rollup_sessions_test.py Concurrent Killed.test_postgres)
   ballpark_python_test(sql.postgres.rollup_dashboard rollup_dashboard_test.py OnPostgres)

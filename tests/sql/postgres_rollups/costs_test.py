@@ -3,7 +3,7 @@
 import os
 import unittest
 
-from harness import SchemaCase, pending
+from harness import QUIET, SchemaCase, pending
 from support import engines
 
 TENANTS, DAYS = 300, 20
@@ -47,6 +47,9 @@ def partitions(count, width, first=0):
 
 
 class Costs(SchemaCase):
+    # Other databases would add to the rows read: catalog rows after a cache reset, and dead ones that cannot be pruned.
+    server_settings = QUIET
+
     def rows_read(self, sql):
         """By the `source`, the `parts` and the `catalog`."""
         before = dict(self.main.run("BEGIN;" + ROWS_READ))

@@ -19,7 +19,7 @@ import unittest
 
 import psycopg2.errors
 
-from harness import as_text
+from harness import QUIET, as_text
 from model_changes import Source
 from model_definitions import OTHER_CALLS, STATES, Definition
 from model_twins import Twins
@@ -255,6 +255,8 @@ def has_function(db, name):
 
 class Model(unittest.TestCase):
     def test_reads_are_right_and_nobody_waits_or_fails_because_of_the_rollup(self):
+        # A session that lost a partition's bounds from its cache would lock the parent, and its twin might not.
+        self.enterContext(private_server(*QUIET))
         subject, control = self.enterContext(Postgres()), self.enterContext(Postgres())
         # Without it, only what release 1.1 has is drawn.
         has_query_form, has_check = has_function(subject, "rollup_list"), has_function(subject, "rollup_check")

@@ -170,6 +170,8 @@ class Worker(Case):
 
     def test_it_ends_with_its_watcher(self):
         pid = self.hold_the_worker()
+        # The worker waits only until its watcher is forked, and that has the postmaster's title at first.
+        wait_until(lambda: all(title_of(process).startswith(b"postgres: ") for process in siblings_of(pid)))
         # The watcher has no database, and so is not in pg_stat_activity.
         watchers = [process for process in siblings_of(pid) if b"lock watcher" in title_of(process)]
         for watcher in watchers:
@@ -212,9 +214,10 @@ class Worker(Case):
         locker.run(WORK)
         locker.run("BEGIN; LOCK events")
         self.connect(prepared, wakes_worker=True).run(f"BEGIN; {WORK} PREPARE TRANSACTION 'late'")
+        event = f"SELECT wait_event FROM pg_stat_activity WHERE pid = {self.writer.pid}"
+        wait_until(lambda: self.main.value(event) == "SyncRep")
         time.sleep(LATE_SECONDS)
-        self.assertEqual(self.main.value(f"SELECT wait_event FROM pg_stat_activity WHERE pid = {self.writer.pid}"),
-                         "SyncRep")
+        self.assertEqual(self.main.value(event), "SyncRep")
         self.writer.cancel()
         locker.run("COMMIT")
         owners[2].run("COMMIT PREPARED 'late'")

@@ -2,7 +2,7 @@
 
 import psycopg2
 
-from harness import DAILY, HISTORY, PARTITIONED, PLAIN, SchemaCase, pending, rows, state
+from harness import DAILY, HISTORY, PARTITIONED, PLAIN, QUIET, SchemaCase, pending, rows, state
 from support import engines
 
 KEPT_BYTES = "SELECT sum(total_bytes) FROM pg_backend_memory_contexts"
@@ -13,6 +13,9 @@ PATH_MUST_BE_SAFE = """CREATE FUNCTION checked(n integer) RETURNS integer IMMUTA
 
 
 class Writers(SchemaCase):
+    # After DDL in other databases a session would reload its caches. That looks like a leak, and discards what it kept.
+    server_settings = QUIET
+
     def roll_up(self, query):
         self.main.run(f"SELECT rollup_create('daily', $${query}$$)")
 

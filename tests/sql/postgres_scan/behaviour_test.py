@@ -239,9 +239,7 @@ class Running(ScanCase):
             AS 'BEGIN PERFORM pg_sleep(1); RETURN $1; END'""")
         sql = "SELECT hll_distinct(slowly(id)) FROM plain"
         self.assertIn("Page Scan", self.session.plan(sql))
-        self.session.run("SET statement_timeout = '200ms'")
-        self.assertRaises(psycopg2.errors.QueryCanceled, self.session.run, sql)
-        self.session.run("RESET statement_timeout")
+        self.assertRaises(psycopg2.errors.QueryCanceled, self.session.run, f"SET LOCAL statement_timeout = 200; {sql}")
         self.assertEqual(self.session.run(COUNTED.format("plain")), [(ROWS, ROWS)])
 
     def test_an_update_that_waited_works_its_subquery_out_again(self):
