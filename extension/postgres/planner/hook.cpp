@@ -36,6 +36,7 @@ constexpr int deepest_served_nesting = 2;
 int rollup_use = when_cheaper;
 create_upper_paths_hook_type next_upper_paths_hook = nullptr;
 const Callback<void(const Finding&)>* watcher = nullptr;
+const Callback<void(const Grouping&)>* visitor = nullptr;
 
 // SELECT DISTINCT is a GROUP BY of all its outputs, if nothing else stands between it and the joins.
 std::optional<Grouping> grouping_at(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* rel) {
@@ -60,6 +61,7 @@ void add_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* inp
   // Each level of served queries plans those inside it again, which would double the time at every level.
   if (stand_in_depth() >= deepest_served_nesting) return;
   offer_rollups(*grouping, {.ignores_costs = rollup_use == always, .report = watcher});
+  if (visitor != nullptr) (*visitor)(*grouping);
 }
 
 }  // namespace
@@ -80,12 +82,17 @@ void install_grouping_hook() {
 
 bool are_rollups_switched_off() { return rollup_use == never; }
 
-void plan_and_report(Callback<void()> plan, Callback<void(const Finding&)> report) {
+void plan_and_report(Callback<void()> plan, Callback<void(const Finding&)> report,
+                     const Callback<void(const Grouping&)>* visit) {
+  const auto* const outer_visitor = std::exchange(visitor, visit);
   const auto* const outer_watcher = std::exchange(watcher, &report);
   PG_TRY();
   { plan(); }
   PG_FINALLY();
-  { watcher = outer_watcher; }
+  {
+    watcher = outer_watcher;
+    visitor = outer_visitor;
+  }
   PG_END_TRY();
 }
 
