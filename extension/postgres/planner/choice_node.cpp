@@ -1,6 +1,7 @@
 #include "planner/choice_node.hpp"
 
 #include "rollup/catalog/verdict.hpp"
+#include "rollup/reading/read_count.hpp"
 #include "server/custom_scan.hpp"
 #include "server/identity.hpp"
 #include "server/select.hpp"
@@ -86,13 +87,12 @@ bool has_not_null_newer_than(Snapshot snapshot, Oid relid) {
   return is_newer;
 }
 
-bool can_use_rollup(const ChoiceTerms& terms, const EState& estate) {
+bool can_use_rollup(const ChoiceTerms& terms, const EState& estate, Rollup& rollup) {
   if (IsolationIsSerializable() && !terms.scan_reads_whole_source) return false;
   if (terms.is_parallel_unsafe && (IsInParallelMode() || estate.es_plannedstmt->parallelModeNeeded))
     return false;
   if (IsolationUsesXactSnapshot() && has_not_null_newer_than(estate.es_snapshot, linitial_oid(terms.tables)))
     return false;
-  Rollup rollup{};
   return try_open_for_serving(terms.view, rollup) == nullptr && rollup.find(parts::stored) == terms.stored &&
          obstacle_to_serving(rollup, terms.tables) == nullptr &&
          !OidIsValid(table_being_written(terms.tables));
@@ -103,7 +103,9 @@ void begin_choice(CustomScanState* node, EState* estate, int flags) {
   const ChoiceTerms terms = ChoiceTerms::from(plan.custom_private);
   const bool only_explains = (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0;
   const bool may_run = may_run_all(terms.functions);
-  const bool uses_rollup = may_run && !only_explains && can_use_rollup(terms, *estate);
+  Rollup rollup{};
+  const bool uses_rollup = may_run && !only_explains && can_use_rollup(terms, *estate, rollup);
+  if (uses_rollup) count_read(rollup);
   // The scan is set up even if it is not to run. That checks the rights to its functions and marks its tables
   // as in use, and with this flag it opens no index and makes no hash table.
   const auto start = [&](void* child, bool is_chosen) {

@@ -115,6 +115,11 @@ class Standby(Case):
         end = self.main.value("SELECT pg_logical_emit_message(true, 'test', '')")
         wait_until(lambda: self.standby.value(f"SELECT pg_last_wal_replay_lsn() >= '{end}'"))
 
+    def test_it_counts_its_own_reads(self):
+        self.catch_up()
+        self.standby.run("TABLE daily; TABLE daily")
+        self.assertEqual([one.value("SELECT rollup_info('daily')")["reads"] for one in (self.standby, self.main)], [2, 0])
+
     def test_an_unlogged_rollup_does_not_fail_the_list(self):
         self.main.run("CREATE UNLOGGED TABLE scratch(n integer); SELECT rollup_create('tally', 'scratch', 'n', '')")
         self.catch_up()

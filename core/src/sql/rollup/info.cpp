@@ -20,6 +20,7 @@ Json to_json(Host& host, const Description& info) {
   append_member(json, "groups", info.groups);
   append_member(json, "bytes", info.bytes);
   append_member(json, "pending", info.pending);
+  if (info.reads) append_member(json, "reads", *info.reads);
   json += '}';
   return Json{std::move(json)};
 }

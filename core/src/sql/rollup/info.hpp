@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "ballpark/result.hpp"
@@ -18,6 +19,8 @@ struct Description {
   int64_t groups;
   int64_t bytes;
   int64_t pending;
+  // Where they are counted.
+  std::optional<int64_t> reads = {};
 };
 
 Json to_json(Host& host, const Description& info);

@@ -133,6 +133,7 @@ void create_rollup(DefinitionRequest request) {
   create_all_triggers(request.function, rollup, methods);
   CarriedGroups none;
   methods.start_counting(rollup, none, false, request.waits);
+  if (request.waits) notice_many_groups(rollup);
   AtEOXact_GUC(true, nest_level);
 }
 
@@ -168,6 +169,7 @@ void replace_rollup(DefinitionRequest request, const Rollup& old) {
   const Rollup rollup = open_rollup(request.name);
   create_all_triggers(request.function, rollup, methods);
   methods.start_counting(rollup, carried, had_kept_groups, request.waits);
+  if (request.waits && !request.keeps_definition()) notice_many_groups(rollup);
   AtEOXact_GUC(true, nest_level);
 }
 

@@ -68,15 +68,17 @@ BALLPARK_FUNCTION(ballpark_rollup_info) {
   const AclResult may_read = pg_class_aclcheck(rollup.view, GetUserId(), ACL_SELECT);
   if (may_read != ACLCHECK_OK) aclcheck_error(may_read, OBJECT_VIEW, rollup.name);
   const Contents contents = methods_of(rollup).contents(rollup);
-  const rollup::Description description{.name = to_utf8(rollup.name),
-                                        .source = to_utf8(get_rel_name(rollup.source)),
-                                        .query = to_utf8(rollup.about.query),
-                                        .keys = to_utf8(rollup.about.keys),
-                                        .sketches = to_utf8(rollup.about.sketches),
-                                        .keeps_history = rollup.keeps_history(),
-                                        .groups = contents.groups,
-                                        .bytes = contents.bytes,
-                                        .pending = contents.pending};
+  const rollup::Description description{
+      .name = to_utf8(rollup.name),
+      .source = to_utf8(get_rel_name(rollup.source)),
+      .query = to_utf8(rollup.about.query),
+      .keys = to_utf8(rollup.about.keys),
+      .sketches = to_utf8(rollup.about.sketches),
+      .keeps_history = rollup.keeps_history(),
+      .groups = contents.groups,
+      .bytes = contents.bytes,
+      .pending = contents.pending,
+      .reads = rollup.has_ledger() ? std::optional(contents.reads) : std::nullopt};
   const NullableDatum json =
       guarded("rollup_info", [&](Host& host) { return to_datum(host, to_json(host, description)); });
   return return_result(fcinfo, ResultType::json, json);

@@ -108,6 +108,7 @@ Contents contents_of_shards(const Rollup& rollup) {
     contents.groups += shard.number(0);
     contents.bytes += shard.number(1);
     contents.pending += shard.number(2);
+    contents.reads += shard.number(3);
   });
   return contents;
 }

@@ -4,6 +4,7 @@
 #include "rollup/catalog/citus_shards.hpp"
 #include "rollup/citus/citus.hpp"
 #include "rollup/groups/part_table.hpp"
+#include "rollup/reading/read_count.hpp"
 #include "rollup/reading/request.hpp"
 #include "rollup/reading/view.hpp"
 #include "server/custom_scan.hpp"
@@ -68,6 +69,7 @@ struct ShardScanState {
   // Null until the first row is asked for.
   Tuplestorestate* rows;
   TupleTableSlot* stored_row;
+  bool has_counted_read;
 };
 
 void store_groups(const Rollup& rollup, ShardScanState& state, Row row) {
@@ -103,6 +105,7 @@ void store_rows(ShardScanState& state) {
   const Row row = row_in(ExecStoreAllNullTuple(
       MakeSingleTupleTableSlot(CreateTupleDescCopy(RelationGetDescr(rel)), &TTSOpsVirtual)));
   if (RelationGetRelid(rel) == rollup.find(parts::stored)) {
+    if (!std::exchange(state.has_counted_read, true)) count_read(rollup);
     store_groups(rollup, state, row);
   } else {
     const AttrNumber attnum = get_attnum(RelationGetRelid(rel), shard_id_column);

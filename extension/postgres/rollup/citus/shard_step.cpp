@@ -61,7 +61,7 @@ Datum describe_shard(const Rollup& rollup, std::string_view step) {
   }
   if (step == steps::contents) {
     const Contents contents = contents_of(rollup);
-    return answer_with(contents.groups, contents.bytes, contents.pending);
+    return answer_with(contents.groups, contents.bytes, contents.pending, contents.reads);
   }
   const Health health = health_of(rollup);
   return answer_with(static_cast<int64>(health.state), health.problem, health.groups, health.pending,

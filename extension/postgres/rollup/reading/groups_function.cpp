@@ -1,5 +1,6 @@
 // ballpark_rollup_groups, which a roll-up's view calls, and the planner hook that completes the call.
 
+#include "rollup/reading/read_count.hpp"
 #include "rollup/reading/request.hpp"
 #include "rollup/reading/view.hpp"
 #include "server/identity.hpp"
@@ -107,6 +108,8 @@ Rollup rollup_with_stored(FunctionCallInfo fcinfo, Oid stored) {
 BALLPARK_FUNCTION(ballpark_rollup_groups) {
   if (PG_NARGS() < first_parameter_argument) refuse_as_not_from_view(fcinfo);
   const Rollup rollup = rollup_with_stored(fcinfo, PG_GETARG_OID(stored_id_argument));
+  // A join may call it for each of its rows.
+  if (std::exchange(fcinfo->flinfo->fn_extra, fcinfo->flinfo) == nullptr) count_read(rollup);
   run_as(rollup.owner, [&] {
     const RowLayout layout(read_definition(rollup));
     if (PG_GETARG_INT32(key_count_argument) != layout.definition().key_count())

@@ -2,10 +2,16 @@
 
 #include "rollup/groups/part_table.hpp"
 #include "rollup/reading/read.hpp"
+#include "rollup/reading/read_count.hpp"
 #include "server/identity.hpp"
 
 namespace ballpark::postgres {
 namespace {
+
+// Reading a group takes about as long as scanning this many rows.
+constexpr int64 rows_that_a_group_costs = 5;
+// A table that is still small says little of what it will hold.
+constexpr int64 fewest_groups_for_a_notice = 1000;
 
 int64 row_count_of(Oid relid) {
   int64 count = 0;
@@ -77,7 +83,7 @@ Health health_of(const Rollup& rollup) {
 }
 
 Contents contents_of(const Rollup& rollup) {
-  Contents contents;
+  Contents contents{.reads = reads_of(rollup)};
   // As a volatile function does, it sees what its own statement has done so far.
   CommandCounterIncrement();
   PushActiveSnapshot(GetTransactionSnapshot());
@@ -93,6 +99,29 @@ Contents contents_of(const Rollup& rollup) {
   });
   PopActiveSnapshot();
   return contents;
+}
+
+void notice_many_groups(const Rollup& rollup) {
+  if (rollup.traits.obstacle_to_planning != nullptr) return;
+  int64 groups = 0;
+  int64 rows = 0;
+  CommandCounterIncrement();
+  PushActiveSnapshot(GetTransactionSnapshot());
+  run_as(rollup.owner, [&] {
+    const RowLayout layout(read_definition(rollup));
+    Node* const row_count = make_var(layout.columns(), layout.partial_column(0) + 1);
+    run_to_end(plan_of({.table = rollup.find(parts::stored), .columns = lappend(NIL, row_count)}),
+               [&](TupleTableSlot* slot) {
+                 ++groups;
+                 rows += slot->tts_isnull[0] ? 0 : DatumGetInt64(slot->tts_values[0]);
+               });
+  });
+  PopActiveSnapshot();
+  if (groups < fewest_groups_for_a_notice || groups * rows_that_a_group_costs < rows) return;
+  ereport(NOTICE, (errmsg("%s has %lld groups for %lld rows, so queries will seldom use it", rollup.name,
+                          static_cast<long long>(groups), static_cast<long long>(rows)),
+                   errhint("Leave out the key with the most values, or use a longer unit of time. "
+                           "rollup_advise picks keys for your queries.")));
 }
 
 }  // namespace ballpark::postgres

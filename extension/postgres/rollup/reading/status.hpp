@@ -21,6 +21,7 @@ struct Contents {
   int64 groups = 0;
   int64 bytes = 0;
   int64 pending = 0;
+  int64 reads = 0;
 };
 
 // Whether the caller is shown it in rollup_list.
@@ -30,6 +31,8 @@ bool may_list(RollupName name);
 Health health_of(const Rollup& rollup);
 // As a read would find them.
 Contents contents_of(const Rollup& rollup);
+// Gives a notice if the roll-up, which has just been counted, is too fine for the planner to choose it.
+void notice_many_groups(const Rollup& rollup);
 
 // How many groups a read in the active snapshot would get wrong, miss or invent, by a count of the source.
 // Kept groups are passed over. The caller must have the owner's rights.
