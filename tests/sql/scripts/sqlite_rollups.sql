@@ -98,6 +98,23 @@ CREATE VIEW sly AS SELECT rollup_drop('takings');
 SELECT * FROM sly;
 --! unsafe use of rollup_drop
 
+-- A column of the same name may read another column in place of a lost one. That says nothing of the other columns.
+CREATE TABLE tills(town TEXT, country TEXT, gross INTEGER, net INTEGER);
+INSERT INTO tills VALUES ('Lund', 'se', 125, 100);
+SELECT rollup_create('places', 'SELECT town AS place, country, count(*) AS n FROM tills GROUP BY 1, 2');
+--> places
+SELECT rollup_create('money', 'SELECT country, sum(gross) AS total, sum(net) AS net FROM tills GROUP BY 1');
+--> money
+SELECT rollup_keep('places', 'true'), rollup_keep('money', 'true');
+--> 1|1
+CREATE TABLE new_tills(country TEXT, net INTEGER);
+SELECT rollup_replace('places', 'SELECT country AS place, count(*) AS n FROM new_tills GROUP BY 1');
+--! the keys differ
+SELECT rollup_replace('money', 'SELECT country, sum(net) AS total, sum(net) AS earned, avg(net) AS mean FROM new_tills GROUP BY 1');
+--> money
+SELECT * FROM money;
+--> se|125|100|100.0
+
 PRAGMA trusted_schema = off;
 SELECT row_count FROM takings;
 --> 1

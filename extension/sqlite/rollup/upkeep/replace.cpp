@@ -74,7 +74,7 @@ void add_totals_of_sums(const Definition& definition, std::vector<StoredValue>& 
 // What each key and partial aggregate of `next` is copied from: a value of the old `stored`, or NULL.
 std::vector<StoredValue> find_sources(const Rollup& old, const Rollup& next) {
   std::vector<StoredValue> old_values = stored_values_of(old);
-  const std::vector<StoredValue> new_values = stored_values_of(next);
+  std::vector<StoredValue> new_values = stored_values_of(next);
   std::vector<StoredColumns::ViewColumn> old_columns;
   std::vector<StoredColumns::ViewColumn> new_columns;
   for (const ViewColumn& column : next.definition.view_columns) {
@@ -86,14 +86,15 @@ std::vector<StoredValue> find_sources(const Rollup& old, const Rollup& next) {
     old_columns.push_back(
         {.name = (same_named != nullptr ? *same_named : column).name, .place = positions[0]});
     if (same_named == nullptr) continue;
-    // A new source, or one that a migration rebuilt, may have the same values under another name.
+    // A new source, or one that a migration rebuilt, may have the same values under another name. Only
+    // this column is read so: to the others, that name may be one that the old source had too.
     const std::vector<size_t> new_positions = positions_of(next.definition, *same_named);
     const auto corresponds = [&](size_t from, size_t to) {
       return differs_only_in_lost_columns(old_values[from].sql, new_values[to].sql, next.source->table);
     };
     if (!std::ranges::equal(positions, new_positions, corresponds)) continue;
     for (size_t i = 0; i < positions.size(); ++i)
-      old_values[positions[i]].sql = new_values[new_positions[i]].sql;
+      new_values[new_positions[i]].sql = old_values[positions[i]].sql;
   }
   add_totals_of_sums(old.definition, old_values);
 
