@@ -37,6 +37,7 @@ add_library(ballpark_postgres_rollups OBJECT)
 target_link_libraries(ballpark_postgres_rollups PRIVATE ballpark_postgres_server)
 add_subdirectory(server)
 add_subdirectory(rollup)
+add_subdirectory(estimates)
 add_subdirectory(planner)
 
 add_library(ballpark_postgres MODULE ${entry_points})

@@ -1,5 +1,6 @@
 // What the server looks for when it loads the library.
 
+#include "estimates/planner_hook.hpp"
 #include "planner/hook.hpp"
 #include "rollup/citus/citus.hpp"
 #include "rollup/reading/request.hpp"
@@ -45,5 +46,6 @@ void _PG_init() {
   // Before the roll-ups' hook, which compares a roll-up with the cheapest way to scan.
   ballpark::postgres::install_page_aggregate_paths();
   ballpark::postgres::install_grouping_hook();
+  ballpark::postgres::install_estimates();
   ballpark::postgres::citus::install_shard_scan();
 }

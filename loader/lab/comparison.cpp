@@ -132,7 +132,11 @@ Comparison compare(Database& database, const ComparisonOptions& options) {
 
   const Transaction one_snapshot(database, Access::read);
   // The times are to be those of scans, even where a roll-up has the answer.
-  if (database.engine() == Engine::postgres) database.query("SET LOCAL ballpark.use_rollups = off");
+  // And the exact answers are to be exact, even for a role that has asked for estimates.
+  if (database.engine() == Engine::postgres) {
+    for (const char* const setting : {"use_rollups", "approximate_distinct", "approximate_percentiles"})
+      database.query(fmt::format("SET LOCAL ballpark.{} = off", setting));
+  }
   const ComparisonScope scope(database, comparison.options);
   comparison.subject = scope.name();
   comparison.book_count = scope.book_count();

@@ -45,6 +45,18 @@ END
 $$;
 COMMENT ON FUNCTION topk_rows(jsonb) IS 'top-k JSON as rows';
 
+-- The result has the type of `model`, whose value is not read. A numeric is rounded to `decimals`, unless that is NULL.
+CREATE OR REPLACE FUNCTION ballpark_percentile(sketch sketch, fraction double precision, is_continuous boolean,
+    is_descending boolean, model anyelement, decimals integer) RETURNS anyelement
+  AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
+CREATE OR REPLACE FUNCTION ballpark_percentiles(sketch sketch, fractions double precision[], is_continuous boolean,
+    is_descending boolean, model anyelement, decimals integer) RETURNS anyarray
+  AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
+COMMENT ON FUNCTION ballpark_percentile(sketch, double precision, boolean, boolean, anyelement, integer)
+  IS 'support function of ballpark.approximate_percentiles';
+COMMENT ON FUNCTION ballpark_percentiles(sketch, double precision[], boolean, boolean, anyelement, integer)
+  IS 'support function of ballpark.approximate_percentiles';
+
 CREATE OR REPLACE FUNCTION ballpark_combine(ballpark_state, ballpark_state) RETURNS ballpark_state
   AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 CREATE OR REPLACE FUNCTION ballpark_final_integer(ballpark_state) RETURNS bigint

@@ -13,6 +13,7 @@ from bench import chart, commands, corpus, files
 from bench.aggregates import Aggregates
 from bench.cluster import cluster
 from bench.column_types import column_types
+from bench.estimates import estimates
 from bench.first_run import first_run
 from bench.frames import frames
 from bench.page_scan import page_scan
@@ -30,7 +31,8 @@ SQL_PARTS = ["words", "others", "shapes", "merge", "scale"]
 # These make their own tables.
 STORED_PARTS = {"types": column_types, "frames": frames, "quantiles": quantiles, "rollups": rollups,
                 "unattended": unattended, "tenants": tenants, "trickle": trickle, "sqlite-rollups": sqlite_rollups,
-                "sqlite-queue": sqlite_queue, "planner": planner, "page-scan": page_scan}
+                "sqlite-queue": sqlite_queue, "planner": planner, "page-scan": page_scan,
+                "estimates": estimates}
 COMMAND_PARTS = ["load", "count", "stream", "micro"]
 FILE_PARTS = ["books", "replace", "files"]
 

@@ -12,6 +12,7 @@ FLOORS = {
     "extension/postgres": [
         ". generate",
         "planner",
+        "estimates",
         "rollup/api",
         "rollup/worker",
         "rollup/citus rollup/triggers",

@@ -46,12 +46,14 @@ constexpr auto number_casts = std::to_array<NumberCast>({
 
 }  // namespace
 
+bool is_number_type(Oid type) {
+  return type == INT2OID || type == INT4OID || type == INT8OID || type == FLOAT4OID || type == FLOAT8OID ||
+         type == NUMERICOID;
+}
+
 void require_number_type(std::string_view function, Oid type) {
   const Oid base = getBaseType(type);
-  for (const Oid number : std::array<Oid, 6>{INT2OID, INT4OID, INT8OID, FLOAT4OID, FLOAT8OID, NUMERICOID}) {
-    if (base == number) return;
-  }
-  refuse_as_no_number_type(function, format_type_be(base));
+  if (!is_number_type(base)) refuse_as_no_number_type(function, format_type_be(base));
 }
 
 void require_number_by_catalog(const ValueCall& call, KeyReader* reader) {

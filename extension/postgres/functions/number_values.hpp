@@ -6,6 +6,9 @@
 
 namespace ballpark::postgres {
 
+// False for a domain.
+bool is_number_type(Oid type);
+
 // Raises an error that gives the cast to write, unless the type is a number or a domain over one.
 void require_number_type(std::string_view function, Oid type);
 

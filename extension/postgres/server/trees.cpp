@@ -33,6 +33,14 @@ bool node_walker(Node* node, void* is_wanted) {
                              expression_tree_walker(node, as_walker(node_walker), is_wanted));
 }
 
+bool query_node_walker(Node* node, void* is_wanted) {
+  if (node == nullptr) return false;
+  if ((*static_cast<Callback<bool(Node*)>*>(is_wanted))(node)) return true;
+  return IsA(node, Query)
+             ? query_tree_walker(node_as<Query>(node), as_walker(query_node_walker), is_wanted, 0)
+             : expression_tree_walker(node, as_walker(query_node_walker), is_wanted);
+}
+
 struct RangeTableWalk {
   Callback<void(RangeTblEntry&, Index)> visit;
   Index depth = 0;
@@ -58,6 +66,14 @@ bool entry_walker(Node* node, void* context) {
 Node* mutate_tree(Node* tree, Callback<Node*(Node*)> replacement) { return tree_mutator(tree, &replacement); }
 
 bool contain_node(Node* tree, Callback<bool(Node*)> is_wanted) { return node_walker(tree, &is_wanted); }
+
+Query* mutate_query(Query* query, Callback<Node*(Node*)> replacement) {
+  return query_tree_mutator(query, as_walker(tree_mutator), &replacement, QTW_IGNORE_RT_SUBQUERIES);
+}
+
+bool query_contains_node(Query* query, Callback<bool(Node*)> is_wanted) {
+  return query_node_walker(node_as(query), &is_wanted);
+}
 
 Node* make_var(int attnum, Oid type, int32 typmod, Oid collation) {
   return node_as(makeVar(1, static_cast<AttrNumber>(attnum), type, typmod, collation, 0));

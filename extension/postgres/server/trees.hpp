@@ -19,6 +19,11 @@ namespace ballpark::postgres {
 Node* mutate_tree(Node* tree, Callback<Node*(Node*)> replacement);
 // Whether `is_wanted` holds for any node. It does not look into subqueries.
 bool contain_node(Node* tree, Callback<bool(Node*)> is_wanted);
+// The same as mutate_tree() for all of a query's expressions. `replacement` is given the Query of each
+// SubLink and CTE. The subqueries in FROM are copied as they are.
+Query* mutate_query(Query* query, Callback<Node*(Node*)> replacement);
+// This one looks into all subqueries, and asks about each Query too.
+bool query_contains_node(Query* query, Callback<bool(Node*)> is_wanted);
 
 // A Var with varno 1.
 Node* make_var(int attnum, Oid type, int32 typmod, Oid collation);

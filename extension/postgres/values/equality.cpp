@@ -63,7 +63,58 @@ void check_window_calls(std::string_view function, const WindowAggState& window)
   }
 }
 
+bool is_bytewise_collation(Oid collation) {
+  return collation < FirstNormalObjectId || get_collation_isdeterministic(collation);
+}
+
+// Arrays are left out, as their keys ignore the lower bounds.
+bool has_equality_of_keys(Oid type, Oid collation) {
+  check_stack_depth();
+  type = getBaseType(type);
+  if (!is_bytewise_collation(collation) || type == RECORDOID || type == UNKNOWNOID) return false;
+  if (reader_of_built_in(type) != nullptr) return true;
+  // An enum or a row type can be given an equality of its own.
+  const Oid equality = lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr;
+  if (!OidIsValid(equality) || equality >= FirstNormalObjectId) return false;
+  if (get_typtype(type) != TYPTYPE_COMPOSITE) return type_is_enum(type);
+  TupleDesc columns = lookup_rowtype_tupdesc_copy(type, -1);
+  for (int i = 0; i < columns->natts; ++i) {
+    const FormData_pg_attribute& column = *TupleDescAttr(columns, i);
+    if (!column.attisdropped && !has_equality_of_keys(column.atttypid, column.attcollation)) return false;
+  }
+  return true;
+}
+
+// The argument of a node that the planner may make a RelabelType of, or null.
+const Node* relabeled_argument(const Node* value) {
+  const void* argument = nullptr;
+  if (IsA(value, RelabelType)) argument = reinterpret_cast<const RelabelType*>(value)->arg;
+  if (IsA(value, CollateExpr)) argument = reinterpret_cast<const CollateExpr*>(value)->arg;
+  if (IsA(value, CoerceToDomain)) argument = reinterpret_cast<const CoerceToDomain*>(value)->arg;
+  return static_cast<const Node*>(argument);
+}
+
+// The planner makes one implicit cast of `x::text COLLATE "C"`, which check_implicit_cast() refuses for
+// citext.
+bool may_become_refused_cast(const Node* value) {
+  const Node* source = value;
+  int depth = 0;
+  for (; relabeled_argument(source) != nullptr; ++depth) source = relabeled_argument(source);
+  return depth > 1 && getBaseType(exprType(source)) >= FirstNormalObjectId;
+}
+
 }  // namespace
+
+bool is_counted_as_distinct_does(const Node* value) {
+  if (exprType(value) != RECORDOID || !IsA(value, RowExpr))
+    return has_equality_of_keys(exprType(value), exprCollation(value)) && !may_become_refused_cast(value);
+  check_stack_depth();
+  const List* const members = reinterpret_cast<const RowExpr*>(value)->args;
+  for (int i = 0; i < list_length(members); ++i) {
+    if (!is_counted_as_distinct_does(static_cast<const Node*>(list_nth(members, i)))) return false;
+  }
+  return true;
+}
 
 void require_bytewise_type(std::string_view function, Oid base_type) {
   if (base_type >= FirstNormalObjectId)
@@ -71,7 +122,7 @@ void require_bytewise_type(std::string_view function, Oid base_type) {
 }
 
 void require_bytewise_collation(std::string_view function, Oid collation) {
-  if (collation >= FirstNormalObjectId && !get_collation_isdeterministic(collation)) {
+  if (!is_bytewise_collation(collation)) {
     refuse_comparison(function, "the nondeterministic collation", get_collation_name(collation),
                       R"(lower(x) COLLATE "C")");
   }

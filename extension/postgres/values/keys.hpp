@@ -89,6 +89,8 @@ Key read_row(ValueCall& call);
 
 // The reader for a type that is known only at run time. Raises an error if there is none.
 KeyReader* reader_of(std::string_view function, Oid type, Oid collation);
+// Null for any other type, such as a domain, an enum or an array.
+KeyReader* reader_of_built_in(Oid type);
 // A name for the types that a reader serves.
 const char* type_read_by(KeyReader* reader);
 

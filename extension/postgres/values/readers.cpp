@@ -42,11 +42,16 @@ constexpr auto built_in_readers = std::to_array<TypeReader>({
 
 }  // namespace
 
-KeyReader* reader_of(std::string_view function, Oid type, Oid collation) {
-  require_bytewise_collation(function, collation);
+KeyReader* reader_of_built_in(Oid type) {
   for (const TypeReader& known : built_in_readers) {
     if (known.type == type) return known.reader;
   }
+  return nullptr;
+}
+
+KeyReader* reader_of(std::string_view function, Oid type, Oid collation) {
+  require_bytewise_collation(function, collation);
+  if (KeyReader* const reader = reader_of_built_in(type)) return reader;
   const char category = get_typtype(type);
   if (category == TYPTYPE_DOMAIN) return reader_of(function, getBaseType(type), collation);
   if (category == TYPTYPE_ENUM) return read_enum;

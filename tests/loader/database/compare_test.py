@@ -196,6 +196,16 @@ class Comparing:
         self.assertEqual(self.db.value("SELECT max(setting) FROM asked HAVING hll_distinct(setting) = 1"), "on")
         self.assertEqual({row["item"] for row in self.compare("--table", "asked", "--column", "setting")["top_items"]}, {"off"})
 
+    def test_the_exact_answer_is_exact_where_estimates_are_switched_on(self):
+        if self.db.name != "postgres":
+            self.skipTest("SQLite has no such setting")
+        self.load(self.write("a.txt", "loading gives a server the extension"))
+        self.db.run(f"""CREATE VIEW twice AS SELECT n / 2 AS x FROM generate_series(0, 11999) AS n;
+                        ALTER DATABASE {self.db.database} SET session_preload_libraries = '$libdir/ballpark';
+                        ALTER DATABASE {self.db.database} SET ballpark.approximate_distinct = on""")
+        self.assertNotEqual(int(self.db.value("SELECT count(DISTINCT x) FROM twice")), 6000)
+        self.assertEqual({row["exact"] for row in self.compare("--table", "twice", "--column", "x")["distinct"]}, {6000})
+
     def test_a_server_that_has_not_updated_the_extension_compares_what_it_has(self):
         if self.db.name != "postgres":
             self.skipTest("SQLite's functions are the command's own")

@@ -13,7 +13,9 @@ SELECT * FROM rollup_explain('SELECT count(*) FROM events');
 SELECT why('hll_distinct(note)');
 --> hll_distinct(note) cannot be had from its outputs; add it to the roll-up's outputs
 SELECT why('count(DISTINCT who)');
---> count(DISTINCT who) cannot be had from its outputs; add its columns to the roll-up's GROUP BY, or count with hll_distinct
+--> count(DISTINCT who) cannot be had from its outputs; set ballpark.approximate_distinct to on, if an estimate will do
+SELECT why('count(DISTINCT note)');
+--> count(DISTINCT note) cannot be had from its outputs; add its columns to the roll-up's GROUP BY, or count with hll_distinct
 SELECT why('stddev(who)');
 --> stddev(who) cannot be had from its outputs; no roll-up can keep that aggregate, so write it with one that can
 SELECT why('sum(who * n)', '', 'events, generate_series(1, 2) AS n');
