@@ -7,7 +7,7 @@ from support import citus, engines
 
 class Citus(Case):
     def test_only_the_coordinators_own_tables_get_estimates(self):
-        cluster = self.enterContext(citus.Cluster("session_preload_libraries=ballpark",
+        cluster = self.enterContext(citus.Cluster("session_preload_libraries='$libdir/ballpark'",
                                                   "ballpark.approximate_distinct=on",
                                                   "ballpark.approximate_percentiles=on"))
         reader = self.connect(cluster.coordinator)
