@@ -73,7 +73,7 @@ class EstimateRewriter {
 
  private:
   Node* replacement_of(Node* node) {
-    if (IsA(node, List) && list_member_ptr(policies_, node)) return node;
+    if (IsA(node, List) && list_member_ptr(policies_, node)) return copy_of(node);
     if (IsA(node, Query)) return node_as(rewrite(node_as<Query>(node)));
     if (!is_exact_aggregate(node, wanted_)) return nullptr;
     Node* const estimate = estimate_of(*node_as<Aggref>(node), schema_);
