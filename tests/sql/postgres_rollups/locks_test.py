@@ -113,6 +113,27 @@ class Locks(SchemaCase):
         self.owner.finish()
         self.assert_right(self.main)
 
+    def run_behind_a_replacement(self, query, sql):
+        self.start_afresh()
+        self.main.run(PLAIN + DAILY + rows(1, 20))
+        self.owner.run(f"BEGIN; SELECT rollup_replace('daily', {quote(query)});" + rows(21, 30))
+        self.start_waiting(self.reader, sql, self.owner)
+        self.owner.run("COMMIT")
+        return self.reader.finish()
+
+    def test_a_call_that_waited_for_a_replacement_finds_the_new_rollup(self):
+        same_view = "SELECT day, count(*) AS row_count, hll_state(who) AS users FROM events GROUP BY 1"
+        for query in (same_view, "SELECT who, count(*) FROM events GROUP BY 1"):
+            for sql, wanted in [("SELECT rollup_check('daily')", 0), ("SELECT rollup_refresh()", 1),
+                                ("SELECT rollup_info('daily') ->> 'query'", query),
+                                ("SELECT string_agg(name || ' ' || state, ', ') FROM rollup_list()", "daily ready")]:
+                with self.subTest(sql, query=query):
+                    self.assertEqual(self.run_behind_a_replacement(query, sql), [(wanted,)])
+            with self.subTest("rollup_drop", query=query):
+                self.run_behind_a_replacement(query, "SELECT rollup_drop('daily')")
+                self.assertEqual(self.main.run("""SELECT relname FROM pg_class WHERE relname LIKE 'daily%' UNION ALL
+                                                  SELECT tgname FROM pg_trigger WHERE tgname LIKE 'daily%'"""), [])
+
     def test_a_rebuild_neither_waits_for_readers_nor_blocks_them(self):
         self.main.run(PARTITIONED + rows(1, 100) + DAILY)
         self.reader.run("BEGIN; TABLE events; TABLE daily")

@@ -45,4 +45,13 @@ RollupName existing_rollup(FunctionCallInfo fcinfo) {
   return rollup_name_of(about, parts::about);
 }
 
+bool lock_current_about(RollupName name, void (*lock)(RollupName)) {
+  for (Oid locked = InvalidOid;;) {
+    const Oid about = name.find(parts::about);
+    if (!OidIsValid(about) || about == locked) return OidIsValid(about);
+    lock(name);
+    locked = about;
+  }
+}
+
 }  // namespace ballpark::postgres

@@ -20,4 +20,8 @@ Oid find_relation(const RangeVar* name);
 // The roll-up that the first argument names, even if only some of its parts are left.
 RollupName existing_rollup(FunctionCallInfo fcinfo);
 
+// Calls `lock`, which locks `about`, and again if it waited for a replacement, as that makes another `about`.
+// Returns false if the roll-up has been dropped.
+bool lock_current_about(RollupName name, void (*lock)(RollupName));
+
 }  // namespace ballpark::postgres

@@ -175,8 +175,10 @@ void replace_rollup(DefinitionRequest request, const Rollup& old) {
 
 void drop_rollup(RollupName name) {
   citus::begin_dropping(name);
-  const Oid view = has_own_view(name) ? name.find(parts::view) : InvalidOid;
+  Oid view = InvalidOid;
   lock_without_deadlock([&] {
+    // A replacement that this waits for may make another view.
+    view = has_own_view(name) ? name.find(parts::view) : InvalidOid;
     List* const tables = OidIsValid(view) ? tables_to_lock(name, view) : NIL;
     return want_locks(NIL, list_concat(tables, existing_relations(name)), AccessExclusiveLock);
   });

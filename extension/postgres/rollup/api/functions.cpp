@@ -74,12 +74,8 @@ RollupName owned_rollup(FunctionCallInfo fcinfo) {
   return name;
 }
 
-// It loops, as a replacement that it waited for will have made another `about` to lock.
 Rollup open_for_refresh(RollupName name) {
-  for (Oid locked = InvalidOid; locked != name.find(parts::about);) {
-    locked = name.find(parts::about);
-    lock_out_refreshes(name);
-  }
+  lock_current_about(name, lock_out_refreshes);
   const Rollup rollup = open_rollup(name);
   require_owner(rollup.view, rollup.name);
   return rollup;
@@ -167,6 +163,7 @@ BALLPARK_FUNCTION(ballpark_rollup_refresh_all) {
   for (const RollupName* const name : Each<RollupName*>(all_rollup_names())) {
     const Oid about = name->find(parts::about);
     if (!OidIsValid(about) || !has_privs_of_role(GetUserId(), pg_class_of(about).relowner)) continue;
+    if (!lock_current_about(*name, lock_out_refreshes)) continue;
     Rollup rollup{};
     if (const char* const fault = try_open_rollup(*name, rollup)) {
       ereport(WARNING, (errmsg("%s", fault)));

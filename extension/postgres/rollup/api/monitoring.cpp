@@ -49,8 +49,8 @@ void describe_health(const Health& health, ListRow& row) {
   if (health.refreshed_at != 0) row.set(refreshed_column, TimestampTzGetDatum(health.refreshed_at));
 }
 
-// Every `about`, found by its name, so that what is left of a broken roll-up is listed too.
-List* every_about() {
+// The RollupName of every `about`, found by its name, so that what is left of a broken roll-up is listed too.
+List* names_of_every_about() {
   List* found = NIL;
   for_each_catalog_tuple({.catalog = RelationRelationId}, [&](HeapTuple tuple, TupleDesc /*tupdesc*/) {
     const auto& relation = form_of<FormData_pg_class>(tuple);
@@ -58,13 +58,32 @@ List* every_about() {
       found = lappend_oid(found, relation.oid);
   });
   list_sort(found, list_oid_cmp);
-  return found;
+  List* names = NIL;
+  for (const Oid about : Each<Oid>(found)) {
+    // It may be dropped meanwhile.
+    const char* const name = get_rel_name(about);
+    const Oid schema = get_rel_namespace(about);
+    if (name == nullptr || !OidIsValid(schema)) continue;
+    names = lappend(names, new_object<RollupName>(
+                               RollupName{schema, pnstrdup(name, strlen(name) - parts::about.size())}));
+  }
+  return names;
+}
+
+void lock_out_replacements(RollupName name) { LockRelationOid(name.find(parts::about), AccessShareLock); }
+
+// The roll-up that the first argument names. It is not replaced or dropped until the transaction ends.
+RollupName locked_rollup(FunctionCallInfo fcinfo) {
+  const RollupName name = existing_rollup(fcinfo);
+  if (!lock_current_about(name, lock_out_replacements))
+    refuse(function_name(fcinfo), rollup::refuse_as_missing, "roll-up", name.name);
+  return name;
 }
 
 }  // namespace
 
 BALLPARK_FUNCTION(ballpark_rollup_info) {
-  const Rollup rollup = open_rollup(existing_rollup(fcinfo));
+  const Rollup rollup = open_rollup(locked_rollup(fcinfo));
   const AclResult may_read = pg_class_aclcheck(rollup.view, GetUserId(), ACL_SELECT);
   if (may_read != ACLCHECK_OK) aclcheck_error(may_read, OBJECT_VIEW, rollup.name);
   const Contents contents = methods_of(rollup).contents(rollup);
@@ -85,7 +104,7 @@ BALLPARK_FUNCTION(ballpark_rollup_info) {
 }
 
 BALLPARK_FUNCTION(ballpark_rollup_check) {
-  const RollupName name = existing_rollup(fcinfo);
+  const RollupName name = locked_rollup(fcinfo);
   require_owner(name.find(parts::about), name.name);
   const Rollup rollup = open_rollup(name);
   if (rollup.keeps_history()) refuse("rollup_check", rollup::refuse_to_check_history, rollup.name);
@@ -95,16 +114,13 @@ BALLPARK_FUNCTION(ballpark_rollup_check) {
 BALLPARK_FUNCTION(ballpark_rollup_list) {
   ResultRows result(fcinfo, list_types);
   CommandCounterIncrement();
-  for (const Oid about : Each<Oid>(every_about())) {
-    // It may be dropped meanwhile.
-    LockRelationOid(about, AccessShareLock);
-    if (get_rel_name(about) == nullptr) continue;
-    const RollupName name = rollup_name_of(about, parts::about);
-    if (!may_list(name)) continue;
+  for (const RollupName* const listed : Each<RollupName*>(names_of_every_about())) {
+    const RollupName name = *listed;
+    if (!lock_current_about(name, lock_out_replacements) || !may_list(name)) continue;
     Rollup rollup{};
     const char* const fault = try_open_rollup(name, rollup);
     ListRow row;
-    row.set_text(name_column, name_for_search_path(about, name.name));
+    row.set_text(name_column, name_for_search_path(name.find(parts::about), name.name));
     if (OidIsValid(rollup.source)) {
       row.set_text(source_column, name_for_search_path(rollup.source));
     }
