@@ -153,3 +153,13 @@ SELECT day, CAST(cents * 10 AS integer) FROM tipping ORDER BY day;
 --> 1|150
 --> 2|70
 --> 3|45
+
+-- A new count follows from a mean, though a sum that SQLite could not fill in comes before it.
+SELECT rollup_replace('tipping', 'SELECT day, sum(cents) AS total, avg(cents) AS cents FROM tips GROUP BY 1');
+--> tipping
+SELECT rollup_replace('tipping', 'SELECT day, count(cents) AS paid FROM tips GROUP BY 1');
+--> tipping
+SELECT * FROM tipping ORDER BY day;
+--> 1|3
+--> 2|1
+--> 3|2

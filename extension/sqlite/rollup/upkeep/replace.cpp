@@ -17,9 +17,10 @@ const ViewColumn* find_view_column(const Definition& definition, std::string_vie
 
 // A column of `stored`, or an expression over those.
 struct StoredValue {
-  std::string sql = {};               // what it holds: a key's expression or a partial aggregate's call
-  std::string select = "NULL";        // how to read it
-  std::optional<size_t> output = {};  // the output that it serves
+  std::string sql = {};         // what it holds: a key's expression or a partial aggregate's call
+  std::string select = "NULL";  // how to read it
+  std::string lacks =
+      {};  // of a partial aggregate: gives '1' if its output is unknown in the group, or else '0'
 };
 
 // The keys and then the partial aggregates, with the source's columns as they are called now.
@@ -33,9 +34,11 @@ std::vector<StoredValue> stored_values_of(const Rollup& rollup) {
   std::vector<StoredValue> values;
   for (const GroupKey& key : rollup.definition.keys)
     values.push_back({join(tokens_of(key.expression), renamed, " "), quoted_name(key.column.name)});
-  for (const StoredPartial& partial : rollup.definition.partials)
-    values.push_back(
-        {join(tokens_of(partial.call), renamed, " "), quoted_name(partial.column), partial.output});
+  for (const StoredPartial& partial : rollup.definition.partials) {
+    values.push_back({join(tokens_of(partial.call), renamed, " "), quoted_name(partial.column),
+                      fill("coalesce(substr(ballpark_lacks, {number}, 1), '0')",
+                           {{"number", std::to_string(partial.output + 1)}})});
+  }
   return values;
 }
 
@@ -66,9 +69,24 @@ void add_totals_of_sums(const Definition& definition, std::vector<StoredValue>& 
     values.push_back({"total" + sum.sql.substr(output.rule->partial_aggregate.size()),
                       fill("CASE WHEN {count} = 0 THEN 0.0 ELSE CAST({sum} AS REAL) END",
                            {{"count", count.select}, {"sum", sum.select}}),
-                      sum.output});
+                      sum.lacks});
     values.push_back(count);
   }
+}
+
+// sum(x) and avg(x) both store count(x), and a group may know only one of them.
+StoredValue count_where_known(const Definition& definition, std::span<const StoredValue> values,
+                              StoredValue count) {
+  const StoredValue first = count;
+  for (const RollupOutput& output : definition.outputs) {
+    if (!output.rule->counts_values()) continue;
+    const StoredValue& other = values[definition.keys.size() + output.partials[count_partial]];
+    if (other.select == first.select || normalized_sql(other.sql) != normalized_sql(first.sql)) continue;
+    count.select = fill("CASE {lacks} WHEN '0' THEN {other} ELSE {count} END",
+                        {{"lacks", other.lacks}, {"other", other.select}, {"count", count.select}});
+    count.lacks = fill("min({other}, {count})", {{"other", other.lacks}, {"count", count.lacks}});
+  }
+  return count;
 }
 
 // What each key and partial aggregate of `next` is copied from: a value of the old `stored`, or NULL.
@@ -112,6 +130,11 @@ std::vector<StoredValue> find_sources(const Rollup& old, const Rollup& next) {
   for (size_t i = 0; i < positions.size(); ++i) {
     if (positions[i] != no_source) sources[i] = old_values[static_cast<size_t>(positions[i])];
   }
+  for (const RollupOutput& output : next.definition.outputs) {
+    StoredValue& source = sources[next.definition.keys.size() + output.partials[value_partial]];
+    if (output.rule->answer == AnswerKind::value_or_zero && !source.lacks.empty())
+      source = count_where_known(old.definition, old_values, source);
+  }
   return sources;
 }
 
@@ -122,13 +145,11 @@ std::string kept_groups_for(const Rollup& old, const Rollup& next) {
   for (const RollupOutput& output : next.definition.outputs) {
     const auto partials =
         std::span(sources).subspan(next.definition.keys.size() + output.partials[0], output.partials.size());
-    const std::optional<size_t> old_output = partials[value_partial].output;
+    const bool has_source = !partials[value_partial].lacks.empty();
     // A sum does not say which of its values were inexact, so take it that all were.
-    if (old_output && partials.size() > inexact_partial && !partials[inexact_partial].output)
+    if (has_source && partials.size() > inexact_partial && partials[inexact_partial].lacks.empty())
       partials[inexact_partial] = partials[count_partial];
-    lacks.push_back(old_output ? fill("coalesce(substr(ballpark_lacks, {number}, 1), '0')",
-                                      {{"number", std::to_string(*old_output + 1)}})
-                               : "'1'");
+    lacks.push_back(has_source ? partials[value_partial].lacks : "'1'");
   }
   return rollup_sql(old, "SELECT 1, nullif({lacks}, '{none}'), {values} FROM {stored} WHERE ballpark_kept",
                     {{"lacks", join(lacks, std::identity(), " || ")},
