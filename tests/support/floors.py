@@ -12,6 +12,7 @@ FLOORS = {
     "extension/postgres": [
         ". generate",
         "planner",
+        "planner/time",
         "estimates",
         "rollup/api",
         "rollup/worker",

@@ -231,7 +231,6 @@ bool AggregateMatching::has_no_nulls(Node* argument) const {
 
 // For an argument that has one value in all of a group's rows.
 Node* AggregateMatching::partial_of_one_value(const Wanted& wanted, Node* value) const {
-  if (wanted.call->aggfnoid == F_COUNT_ANY) return null_unless(is_not_null(value), row_count());
   if (wanted.merge == rollup::Merge::same_aggregate) return cast_to(wanted.call->aggtype, value);
   if (IsA(value, Const) && node_as<Const>(value)->constisnull) return make_null_const(node_as(wanted.call));
   const Oid multiplication = multiplication_for(wanted.call->aggfnoid);
@@ -262,13 +261,13 @@ Node* AggregateMatching::partial_of(const Wanted& wanted, Node* argument) const 
   if (Node* const stored = stored_partial(
           wanted, lcons(argument, list_copy_tail(arguments_of(node_as(wanted.call)), 1)), nullptr))
     return stored;
-  Node* const value =
-      wanted.call->aggfnoid == F_COUNT_ANY ? keys_.as_group(argument) : keys_.as_value(argument);
-  if (value != nullptr) return partial_of_one_value(wanted, value);
+  const bool is_count = wanted.call->aggfnoid == F_COUNT_ANY;
+  if (Node* const value = keys_.as_value(is_count ? is_not_null(argument) : argument))
+    return is_count ? null_unless(value, row_count()) : partial_of_one_value(wanted, value);
   // As in CASE WHEN ... THEN cents ELSE 0.0 END.
   if (Aggref* const sum = sum_before_widening(argument)) {
     Node* const integer = node_as(linitial(arguments_of(node_as(sum))));
-    if (wanted.call->aggfnoid == F_COUNT_ANY) return partial_of(wanted, integer);
+    if (is_count) return partial_of(wanted, integer);
     Node* const narrow = OidIsValid(multiplication_for(wanted.call->aggfnoid))
                              ? partial_of({sum, wanted.merge, wanted.rule}, integer)
                              : nullptr;

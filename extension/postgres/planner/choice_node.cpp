@@ -1,5 +1,10 @@
+#include <cmath>
+
+// After the C++ headers.
 #include "planner/choice_node.hpp"
 
+#include "planner/grouping.hpp"
+#include "planner/time/split_cost.hpp"
 #include "rollup/catalog/verdict.hpp"
 #include "rollup/reading/read_count.hpp"
 #include "server/custom_scan.hpp"
@@ -32,18 +37,30 @@ struct ChoiceTerms {
   bool scan_reads_whole_source;
   // A recount runs the definition's functions, which the query need not name.
   bool is_parallel_unsafe;
+  TimeTerms time;
+  Cost most_for_split_groups;
 
   List* to_list() const {
     List* const flags =
         lappend_int(lappend_int(NIL, scan_reads_whole_source ? 1 : 0), is_parallel_unsafe ? 1 : 0);
-    return lappend(
-        lappend(lappend(lappend(NIL, lappend_oid(lappend_oid(NIL, view), stored)), tables), functions),
-        flags);
+    List* members = NIL;
+    for (List* const member :
+         {lappend_oid(lappend_oid(NIL, view), stored), tables, functions, flags, time.columns_to_list(),
+          time.parameters, lappend(NIL, make_float8_const(most_for_split_groups))}) {
+      members = lappend(members, member);
+    }
+    return members;
   }
   static ChoiceTerms from(List* members) {
     const auto member = [&](int index) { return static_cast<List*>(list_nth(members, index)); };
-    return {linitial_oid(member(0)),      lsecond_oid(member(0)),     member(1), member(2),
-            linitial_int(member(3)) != 0, lsecond_int(member(3)) != 0};
+    return {linitial_oid(member(0)),
+            lsecond_oid(member(0)),
+            member(1),
+            member(2),
+            linitial_int(member(3)) != 0,
+            lsecond_int(member(3)) != 0,
+            TimeTerms::from(member(4), member(5)),
+            DatumGetFloat8(node_as<Const>(linitial(member(6)))->constvalue)};
   }
 };
 
@@ -87,6 +104,26 @@ bool has_not_null_newer_than(Snapshot snapshot, Oid relid) {
   return is_newer;
 }
 
+// The parameters, the clock and the zone may not be those that the plan was made for.
+bool suits_time_columns(const ChoiceTerms& terms, EState* estate) {
+  if (terms.time.columns == NIL) return true;
+  const std::optional<List*> columns = try_binding(terms.time, [&](int index) -> Node* {
+    Node* const parameter = node_as(list_nth(terms.time.parameters, index));
+    if (may_hold_a_subquery(parameter)) return nullptr;
+    EState* const own = CreateExecutorState();
+    own->es_param_list_info = estate->es_param_list_info;
+    NullableDatum value{};
+    value.value =
+        ExecEvalExprSwitchContext(ExecInitExprWithParams(node_as<Expr>(parameter), own->es_param_list_info),
+                                  GetPerTupleExprContext(own), &value.isnull);
+    Node* const constant = make_const_like(parameter, value);
+    FreeExecutorState(own);
+    return constant;
+  });
+  return columns && (std::isinf(terms.most_for_split_groups) ||
+                     cost_of_split_groups(*columns) <= terms.most_for_split_groups);
+}
+
 bool can_use_rollup(const ChoiceTerms& terms, const EState& estate, Rollup& rollup) {
   if (IsolationIsSerializable() && !terms.scan_reads_whole_source) return false;
   if (terms.is_parallel_unsafe && (IsInParallelMode() || estate.es_plannedstmt->parallelModeNeeded))
@@ -104,7 +141,8 @@ void begin_choice(CustomScanState* node, EState* estate, int flags) {
   const bool only_explains = (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0;
   const bool may_run = may_run_all(terms.functions);
   Rollup rollup{};
-  const bool uses_rollup = may_run && !only_explains && can_use_rollup(terms, *estate, rollup);
+  const bool uses_rollup = may_run && !only_explains && can_use_rollup(terms, *estate, rollup) &&
+                           suits_time_columns(terms, estate);
   if (uses_rollup) count_read(rollup);
   // The scan is set up even if it is not to run. That checks the rights to its functions and marks its tables
   // as in use, and with this flag it opens no index and makes no hash table.
@@ -191,7 +229,9 @@ Path* make_choice_path(const Choice& choice) {
                           choice.tables,
                           choice.functions,
                           choice.scan_reads_whole_source,
-                          max_parallel_hazard(choice.rollup.query) == PROPARALLEL_UNSAFE};
+                          max_parallel_hazard(choice.rollup.query) == PROPARALLEL_UNSAFE,
+                          choice.time,
+                          choice.most_for_split_groups};
   path->custom_private = lappend(lappend(NIL, terms.to_list()), choice.chosen_subplans);
   path->methods = &choice_paths;
   return &path->path;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "planner/time/time_terms.hpp"
 #include "rollup/catalog/rollup.hpp"
 
 extern "C" {
@@ -26,6 +27,9 @@ struct Choice {
   List* chosen_subplans;
   // If not, a SERIALIZABLE transaction has fewer conflicts with the scan than with the roll-up's queue.
   bool scan_reads_whole_source;
+  const TimeTerms& time;
+  // What the split groups may cost before the scan is cheaper. Infinite if that is never to be asked.
+  Cost most_for_split_groups;
 };
 
 Path* make_choice_path(const Choice& choice);

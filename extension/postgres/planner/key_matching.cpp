@@ -1,5 +1,7 @@
 #include "planner/key_matching.hpp"
 
+#include "planner/time/range_key.hpp"
+
 extern "C" {
 #include <optimizer/clauses.h>
 }
@@ -62,7 +64,33 @@ KeyMatching::KeyMatching(const Definition& definition, const RelOptInfo& source)
   for (int index = 0; index < definition.key_count(); ++index) {
     if (lacks_equalimage(key(index)))
       keys_lacking_equalimage_ = bms_add_member(keys_lacking_equalimage_, index);
+    const Var* const column = RangeKey::column_cut_by(key(index));
+    if (column != nullptr && place_of(column->varattno) < 0)
+      time_columns_ = bms_add_member(time_columns_, column->varattno);
   }
+}
+
+KeyMatching KeyMatching::without_time() const {
+  KeyMatching narrowed = *this;
+  narrowed.time_columns_ = nullptr;
+  return narrowed;
+}
+
+Var* KeyMatching::find_time_uses(Node* rewritten, Callback<bool(Node*, Node*)> may_work_out,
+                                 Callback<void(Node*, Var*)> take) const {
+  const auto is_time = [&](Node* node) {
+    return is_source_column(node) && is_time_column(node_as<Var>(node)->varattno);
+  };
+  Var* bare = nullptr;
+  mutate_tree(rewritten, [&](Node* node) -> Node* {
+    if (bare != nullptr || !contain_node(node, is_time)) return node;
+    if (is_time(node)) return node_as(bare = node_as<Var>(node));
+    const TimeUse use = time_use_of(node, [&](Node* parameter) { return may_work_out(node, parameter); });
+    if (use.kind != TimeUse::Kind::stepped) return nullptr;
+    take(node, use.column);
+    return node;
+  });
+  return bare;
 }
 
 KeyMatching KeyMatching::above(Relids outer_joins) const {
@@ -149,14 +177,20 @@ Node* KeyMatching::as_comparison(Node* expr) const {
 }
 
 Node* KeyMatching::rewrite(Node* expr, Var*& in_the_way) const {
-  return mutate_tree(expr, [&](Node* node) -> Node* {
+  Node* const rewritten = mutate_tree(expr, [&](Node* node) -> Node* {
     if (in_the_way != nullptr) return node;
     const int index = key_index(node);
     if (index >= 0 && !bms_is_member(index, keys_lacking_equalimage_)) return key_column(index, node);
-    if (is_source_column(node)) return node_as(in_the_way = node_as<Var>(node));
-    Node* const comparison = as_comparison(node);
-    return comparison != nullptr ? comparison : as_bound_on_a_key(*this, node);
+    if (!is_source_column(node)) return as_comparison(node);
+    if (!is_time_column(node_as<Var>(node)->varattno)) in_the_way = node_as<Var>(node);
+    return copy_of(node);
   });
+  if (in_the_way == nullptr && time_columns_ != nullptr) {
+    in_the_way = find_time_uses(
+        rewritten, [](Node* /*part*/, Node* /*parameter*/) { return true; },
+        [](Node* /*part*/, Var* /*column*/) {});
+  }
+  return rewritten;
 }
 
 Node* KeyMatching::as_value(Node* expr) const {

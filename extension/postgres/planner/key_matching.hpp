@@ -9,7 +9,7 @@ namespace ballpark::postgres {
 // A roll-up's definition, written as the planner has the query: simplified, and over the query's relation.
 //
 // The stand-in takes that relation's place in the range table. It has the source's columns, of which only
-// those that are keys are filled in, then the keys, and then the partials.
+// the keys and the time columns are filled in, then the keys, and then the partials.
 class KeyMatching {
  public:
   KeyMatching(const Definition& definition, const RelOptInfo& source);
@@ -25,6 +25,15 @@ class KeyMatching {
   // The place in a roll-up's row of a column of the stand-in. -1 for a column of the source that is no key.
   int place_of(int attnum) const;
 
+  // Whether a key cuts this column of the source into ranges, and it is no key itself.
+  bool is_time_column(int attnum) const { return attnum > 0 && bms_is_member(attnum, time_columns_); }
+  // The same, but that no column counts as a time column.
+  KeyMatching without_time() const;
+  // Gives `take` the largest parts of a rewritten expression that are stepped functions of a time column.
+  // Returns a time column that is in no such part, or null. `may_work_out` is asked of a part's parameters.
+  Var* find_time_uses(Node* rewritten, Callback<bool(Node* part, Node* parameter)> may_work_out,
+                      Callback<void(Node* part, Var* column)> take) const;
+
   // For expressions above these outer joins, each of which may put NULLs in the place of the source's row.
   KeyMatching above(Relids outer_joins) const;
   bool is_nullable() const { return outer_joins_ != nullptr; }
@@ -33,8 +42,8 @@ class KeyMatching {
   Node* key_column(int index, Node* replaced) const;
   Node* partial_column(int index) const;
 
-  // Each is null if the keys do not decide the expression's value for all the rows of a group. Columns of
-  // other relations stay as they are.
+  // Each is null if the keys do not decide the expression's value for all the rows of a whole group.
+  // Columns of other relations, and time columns, stay as they are.
   Node* as_value(Node* expr) const;
   // Only whether two values are equal matters, as for GROUP BY.
   Node* as_group(Node* expr) const;
@@ -56,14 +65,11 @@ class KeyMatching {
   List* partials_ = NIL;
   List* quals_;
   Bitmapset* keys_lacking_equalimage_ = nullptr;
+  Bitmapset* time_columns_ = nullptr;
   Relids outer_joins_ = nullptr;
 };
 
 // From 16 on a Var records the outer joins that can make it NULL, and equal() compares those too.
 Node* without_nullingrels(Node* expr);
-
-// For a key that steps up with its column, such as date(ts): a constant bound on the column as a bound on the
-// key, if it falls where the key steps. So ts < '2026-02-01' is date(ts) < '2026-02-01'. Otherwise null.
-Node* as_bound_on_a_key(const KeyMatching& keys, Node* qual);
 
 }  // namespace ballpark::postgres

@@ -42,6 +42,13 @@ const char* describe_column(const Obstacle& obstacle, const KeyMatching& keys) {
         "expression to the roll-up's GROUP BY",
         part, name);
   }
+  if (keys.is_time_column(attnum)) {
+    return psprintf(
+        "%s could differ between any two values of %s in a group; compare that column with a bound, or cut "
+        "it "
+        "into units with date_trunc, date_bin, a cast to date or a division",
+        part, name);
+  }
   return psprintf("%s reads %s, which the keys do not decide; add it to the roll-up's GROUP BY", part, name);
 }
 
@@ -75,6 +82,12 @@ const char* describe(const Obstacle& obstacle, const KeyMatching* keys) {
     case Obstacle::Kind::volatile_function:
       return psprintf(
           "%s %s calls a volatile function, which must run for each row; move it out of the grouping",
+          obstacle.text, quote_part(obstacle.part, *keys));
+    case Obstacle::Kind::time_from_subquery:
+      return psprintf(
+          "%s %s takes a bound, a unit or a zone from a subquery, which a scan might never run; pass that as "
+          "a "
+          "parameter, or make it a condition of its own in WHERE",
           obstacle.text, quote_part(obstacle.part, *keys));
     case Obstacle::Kind::lacks_condition:
       return psprintf(

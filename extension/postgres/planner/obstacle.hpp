@@ -13,6 +13,7 @@ struct Obstacle {
     aggregate,
     aggregate_over_outer_join,
     volatile_function,
+    time_from_subquery,
     lacks_condition
   };
 

@@ -55,18 +55,32 @@ int strategy_on_key(const KeyMatching& keys, int index, Node* qual) {
       lookup_type_cache(exprType(keys.key(index)), TYPECACHE_BTREE_OPFAMILY)->btree_opf);
 }
 
-IndexedQuals indexed_quals(const KeyMatching& keys, List* applied) {
+// The quals on the time column that this key cuts. The read turns them into bounds on the key.
+List* time_quals_on(const StandIn& stand_in, int index, List* quals) {
+  List* found = NIL;
+  for (const TimeColumn* const column : Each<TimeColumn*>(stand_in.time.columns)) {
+    for (RestrictInfo* const rinfo : Each<RestrictInfo*>(column->key_index == index ? quals : NIL)) {
+      if (column->conditions != NIL &&
+          bms_equal(pull_attnums(node_as(rinfo->clause)), bms_make_singleton(column->var->varattno)))
+        found = lappend(found, rinfo);
+    }
+  }
+  return found;
+}
+
+IndexedQuals indexed_quals(const StandIn& stand_in, const GroupFilter& filter) {
   IndexedQuals found;
   bool are_earlier_keys_fixed = true;
-  for (int index = 0; index < keys.definition().key_count(); ++index) {
+  for (int index = 0; index < stand_in.keys.definition().key_count(); ++index) {
     bool is_fixed = false;
-    for (RestrictInfo* const rinfo : Each<RestrictInfo*>(applied)) {
-      const int strategy = strategy_on_key(keys, index, node_as(rinfo->clause));
-      if (strategy == InvalidStrategy) continue;
-      found.tested = lappend(found.tested, rinfo);
-      if (are_earlier_keys_fixed) found.bounding = lappend(found.bounding, rinfo);
+    List* on_key = time_quals_on(stand_in, index, filter.left_over);
+    for (RestrictInfo* const rinfo : Each<RestrictInfo*>(filter.applied)) {
+      const int strategy = strategy_on_key(stand_in.keys, index, node_as(rinfo->clause));
+      if (strategy != InvalidStrategy) on_key = lappend(on_key, rinfo);
       is_fixed |= strategy == BTEqualStrategyNumber;
     }
+    found.tested = list_concat(found.tested, on_key);
+    if (are_earlier_keys_fixed) found.bounding = list_concat(found.bounding, on_key);
     are_earlier_keys_fixed &= is_fixed;
   }
   return found;
@@ -118,10 +132,10 @@ ReadCost cost_of_read(const StandIn& stand_in, PlannerInfo* root, const RelOptIn
     if (list_length(quals) == list_length(filter.applied) + list_length(filter.left_over)) return share;
     return std::max(share, clauselist_selectivity(root, quals, 0, JOIN_INNER, nullptr));
   };
-  const IndexedQuals indexed = indexed_quals(stand_in.keys, filter.applied);
+  const IndexedQuals indexed = indexed_quals(stand_in, filter);
   const Cost testing = share_left_by(indexed.bounding) * cost_of_testing_an_index_entry +
                        share_left_by(indexed.tested) * cost_of_testing_a_row;
-  const double merged = share_left_by(filter.applied);
+  const double merged = share_left_by(list_union_ptr(filter.applied, indexed.tested));
 
   const double groups = rel.tuples;
   const Cost columns = cost_of_columns(stand_in, places, groups);
@@ -131,7 +145,7 @@ ReadCost cost_of_read(const StandIn& stand_in, PlannerInfo* root, const RelOptIn
   const Cost of_backlog = (queued + marks) * (testing + merged * cost_of_a_queued_row) +
                           cost_of_recount(stand_in, std::min(marks, groups) * merged, groups * merged);
   const Cost startup = cost_of_opening_a_rollup + cost_of_judging_a_table * list_length(stand_in.tables) +
-                       of_stored + of_backlog + rel.baserestrictcost.startup;
+                       of_stored + of_backlog + stand_in.cost_of_split_groups + rel.baserestrictcost.startup;
   const double rows = clamp_row_est(groups * share);
   return {.rows = rows,
           .startup = startup,

@@ -2,6 +2,7 @@
 
 #include "planner/aggregate_matching.hpp"
 #include "planner/grouping.hpp"
+#include "planner/time_uses.hpp"
 
 namespace ballpark::postgres {
 namespace {
@@ -9,13 +10,14 @@ namespace {
 class Rewriter {
  public:
   Rewriter(PlannerInfo* root, Query* query, const KeyMatching& keys)
-      : root_(root), query_(query), keys_(keys) {}
+      : root_(root), query_(query), keys_(keys), time_uses_(root, keys) {}
 
-  Obstacle run() {
+  Obstacle run(TimeTerms* time) {
     require_conditions_of_rollup();
     rewrite_jointree(node_as(query_->jointree));
     rewrite_range_table();
     rewrite_outputs();
+    if (time != nullptr && !obstacle_) *time = time_uses_.finish();
     return obstacle_;
   }
 
@@ -27,6 +29,8 @@ class Rewriter {
   // For what the server works out for each row. `rewritten` is null if the keys do not decide it.
   Node* checked(const char* clause, Node* expr, const KeyMatching& keys, Node* rewritten) {
     if (calls_volatile_function(root_, expr)) refuse({Obstacle::Kind::volatile_function, clause, expr});
+    if (!obstacle_ && !time_uses_.try_add(rewritten))
+      refuse({Obstacle::Kind::time_from_subquery, clause, expr});
     if (rewritten != nullptr || expr == nullptr) return rewritten;
     refuse({Obstacle::Kind::reads_no_key, clause, expr, keys.column_in_the_way(expr)});
     return expr;
@@ -139,7 +143,11 @@ class Rewriter {
       groups = lappend(groups, group);
       rewritten_groups = lappend(rewritten_groups, rewritten);
     }
-    const AggregateMatching aggregates(keys, multiplies_rows_);
+    // A stored partial splits no group.
+    const auto replace = [&](Node* aggref) {
+      Node* const from_keys = AggregateMatching(keys.without_time(), multiplies_rows_).replace(aggref);
+      return from_keys != nullptr ? from_keys : AggregateMatching(keys, multiplies_rows_).replace(aggref);
+    };
     const auto rewrite = [&](Node* node) -> Node* {
       for (int i = 0; i < list_length(groups); ++i) {
         if (equal(node, list_nth(groups, i))) return copy_of(node_as(list_nth(rewritten_groups, i)));
@@ -147,7 +155,7 @@ class Rewriter {
       // It depends on a primary key that is grouped by.
       if (keys.is_source_column(node)) return checked("the output", node, keys, keys.as_group(node));
       if (!IsA(node, Aggref)) return nullptr;
-      Node* const replaced = obstacle_ ? node : aggregates.replace(node);
+      Node* const replaced = obstacle_ ? node : replace(node);
       if (replaced == nullptr)
         refuse({keys.is_nullable() ? Obstacle::Kind::aggregate_over_outer_join : Obstacle::Kind::aggregate,
                 nullptr, node});
@@ -160,6 +168,7 @@ class Rewriter {
   PlannerInfo* root_;
   Query* query_;
   const KeyMatching& keys_;
+  TimeUses time_uses_;
   Obstacle obstacle_;
   // Those so far that may put NULLs in the place of the source's row.
   Relids outer_joins_ = nullptr;
@@ -168,8 +177,8 @@ class Rewriter {
 
 }  // namespace
 
-Obstacle rewrite_for_stand_in(PlannerInfo* root, Query* query, const KeyMatching& keys) {
-  return Rewriter(root, query, keys).run();
+Obstacle rewrite_for_stand_in(PlannerInfo* root, Query* query, const KeyMatching& keys, TimeTerms* time) {
+  return Rewriter(root, query, keys).run(time);
 }
 
 }  // namespace ballpark::postgres

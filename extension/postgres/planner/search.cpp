@@ -6,6 +6,7 @@
 #include "planner/choice_node.hpp"
 #include "planner/read_cost.hpp"
 #include "planner/rewriting.hpp"
+#include "planner/time/split_cost.hpp"
 #include "rollup/catalog/trigger_lookup.hpp"
 #include "server/identity.hpp"
 
@@ -29,9 +30,11 @@ struct Candidate {
   RelOptInfo* source;
   const KeyMatching* keys;
   Query* query;
+  TimeTerms time;
   double groups_for_a_row;
 
   // These are set once it has been planned. With no path it cannot serve after all.
+  Cost cost_of_split_groups = 0;
   List* tables = NIL;
   List* functions = NIL;
   PlannerInfo* subroot = nullptr;
@@ -70,6 +73,26 @@ Cost cost_of_planning_again(const PlannerInfo& root) {
          std::ldexp(1, std::min(bms_num_members(root.all_baserels), join_collapse_limit) - 1);
 }
 
+Cost expected_cost_of_split_groups(PlannerInfo* root, const TimeTerms& time) {
+  if (time.columns == NIL) return 0;
+  const std::optional<List*> columns = try_binding(time, [&](int index) {
+    Node* const value = estimate_expression_value(root, node_as(list_nth(time.parameters, index)));
+    return IsA(value, Const) ? value : nullptr;
+  });
+  return cost_of_split_groups(columns ? *columns : time.bind([](int /*index*/) -> Node* { return nullptr; }));
+}
+
+// An ending for the reason why it is passed over.
+const char* cure_for_split_groups(const Candidate& candidate) {
+  if (candidate.cost_of_split_groups < candidate.path->total_cost / 2) return "";
+  for (const TimeColumn* const column : Each<TimeColumn*>(candidate.time.columns)) {
+    if (!column->prices.lacks_index) continue;
+    return psprintf("; an index on %s would find the rows of the groups that the query splits",
+                    quote_identifier(get_attname(candidate.rollup.source, column->var->varattno, false)));
+  }
+  return "; the query splits too many of its groups, which a shorter unit of time would cure";
+}
+
 class RollupSearch {
  public:
   RollupSearch(const Grouping& grouping, const Search& search)
@@ -92,10 +115,10 @@ class RollupSearch {
     const bool is_chosen = search_.ignores_costs || cost_of(*best) < scan->total_cost;
     for (const Candidate* const candidate : Each<Candidate*>(candidates_)) {
       if (search_.report == nullptr || candidate->path == nullptr) continue;
-      const char* const reason =
-          psprintf("it is passed over, as it costs %.0f and %s costs %.0f", cost_of(*candidate),
-                   is_chosen ? best->rollup.name : "the plan with no roll-up",
-                   is_chosen ? cost_of(*best) : scan->total_cost);
+      const char* const reason = psprintf(
+          "it is passed over, as it costs %.0f and %s costs %.0f%s", cost_of(*candidate),
+          is_chosen ? best->rollup.name : "the plan with no roll-up",
+          is_chosen ? cost_of(*best) : scan->total_cost, is_chosen ? "" : cure_for_split_groups(*candidate));
       (*search_.report)({candidate->rollup.view, true, is_chosen && candidate == best ? nullptr : reason});
     }
     if (is_chosen) {
@@ -146,16 +169,24 @@ class RollupSearch {
     // Simplifying its definition runs its owner's functions.
     run_as(rollup.owner, [&] { keys = new_object<KeyMatching>(read_definition(rollup), *source); });
     Query* const query = copy_of(original_.query);
-    if (const Obstacle obstacle = rewrite_for_stand_in(root_, query, *keys))
+    TimeTerms time;
+    if (const Obstacle obstacle = rewrite_for_stand_in(root_, query, *keys, &time))
       return report(view, obstacle, keys);
     const double groups_for_a_row = estimate_stored_groups(rollup) / std::max(source->rows, 1.0);
-    candidates_ =
-        lappend(candidates_, new_object<Candidate>(Candidate{rollup, source, keys, query, groups_for_a_row}));
+    candidates_ = lappend(
+        candidates_, new_object<Candidate>(Candidate{rollup, source, keys, query, time, groups_for_a_row}));
   }
 
   void plan(Candidate& candidate) {
-    StandIn stand_in{candidate.rollup, *candidate.keys, root_, candidate.source,
-                     planned_tables_of(root_, *candidate.source)};
+    candidate.cost_of_split_groups = expected_cost_of_split_groups(root_, candidate.time);
+    if (!is_worth_trying(candidate.cost_of_split_groups, *grouping_.rel->cheapest_total_path)) return;
+    StandIn stand_in{candidate.rollup,
+                     *candidate.keys,
+                     root_,
+                     candidate.source,
+                     planned_tables_of(root_, *candidate.source),
+                     candidate.time,
+                     candidate.cost_of_split_groups};
     if (const char* const reason = obstacle_to_serving(candidate.rollup, stand_in.tables)) {
       plan_again_later();
       return report(candidate.rollup.view, Obstacle::stated(reason));
@@ -229,9 +260,13 @@ class RollupSearch {
     const auto wrapped_scan = [&] {
       return &create_projection_path(root_, rel, scan, grouping_.target)->path;
     };
+    const Cost most_for_split_groups =
+        search_.ignores_costs ? HUGE_VAL
+                              : scan->total_cost - best.path->total_cost + best.cost_of_split_groups;
     Path* const choice =
         make_choice_path({best.rollup, best.tables, scan_of_subquery(best), wrapped_scan(), best.functions,
-                          original_.chosen_subplans, scan_reads_whole_table(grouping_, *best.source)});
+                          original_.chosen_subplans, scan_reads_whole_table(grouping_, *best.source),
+                          best.time, most_for_split_groups});
     // The server's paths stay, for a query that wants its first rows soon or in order. A later add_path()
     // frees those that lose, so the scan stays only behind a wrapper of its own.
     List* const others = list_delete_ptr(rel->pathlist, scan);

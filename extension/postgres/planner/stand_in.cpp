@@ -41,9 +41,9 @@ RangeTblEntry* stand_in_entry(const RangeTblEntry& source, const StandIn& stand_
   for (int attnum = 1; attnum <= stand_in.source->max_attr; ++attnum) {
     const FormData_pg_attribute& column = *TupleDescAttr(RelationGetDescr(table), attnum - 1);
     // An empty name is a dropped column's. EXPLAIN then has no clash with a partial of the same name.
-    const bool is_key = stand_in.keys.place_of(attnum) >= 0;
-    add_column(is_key ? NameStr(column.attname) : "", is_key ? column.atttypid : InvalidOid, column.atttypmod,
-               column.attcollation);
+    const bool is_filled = stand_in.keys.place_of(attnum) >= 0 || stand_in.keys.is_time_column(attnum);
+    add_column(is_filled ? NameStr(column.attname) : "", is_filled ? column.atttypid : InvalidOid,
+               column.atttypmod, column.attcollation);
   }
   table_close(table, NoLock);
   const Definition& definition = stand_in.keys.definition();
@@ -180,9 +180,13 @@ void set_stand_in_path(PlannerInfo* root, RelOptInfo* rel, Index rtindex, RangeT
   StandInScan scan{.view = stand_in.rollup.view,
                    .tables = stand_in.tables,
                    .columns = columns_read_from(stand_in, *rel, parameters),
-                   .filter = filter.filter};
-  for (const Var* const column : Each<Var*>(scan.columns))
-    scan.places = lappend_int(scan.places, stand_in.keys.place_of(column->varattno));
+                   .filter = filter.filter,
+                   .time = stand_in.time};
+  for (const Var* const column : Each<Var*>(scan.columns)) {
+    const int time_index = stand_in.time.index_of(column->varattno);
+    scan.places = lappend_int(scan.places,
+                              time_index >= 0 ? -1 - time_index : stand_in.keys.place_of(column->varattno));
+  }
   if (could_show_anothers_error(stand_in, *rte, scan, filter.left_over)) {
     stand_in.obstacle =
         "an error in another's group could show through the row security policy; write the policy as a plain "

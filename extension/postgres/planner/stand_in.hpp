@@ -1,9 +1,11 @@
 #pragma once
 
 #include "planner/key_matching.hpp"
+#include "planner/time/time_terms.hpp"
 
-// The stand-in is a relation with a row for each of a roll-up's groups. It takes the source's place in a copy
-// of the query, which the server then plans as it would any other.
+// The stand-in is a relation with a row for each of a roll-up's whole groups, and for each whole piece of a
+// split one. It takes the source's place in a copy of the query, which the server then plans as it would any
+// other.
 
 namespace ballpark::postgres {
 
@@ -15,6 +17,8 @@ struct StandIn {
   RelOptInfo* source;
   // The source and those of its partitions that the planner has not pruned, parents first.
   List* tables;
+  const TimeTerms& time;
+  Cost cost_of_split_groups;
 
   // Planning sets these.
   int depth = 0;

@@ -1,10 +1,16 @@
 #include "planner/stand_in_scan.hpp"
 
+#include "planner/time/split_groups.hpp"
 #include "rollup/reading/read.hpp"
 #include "server/custom_scan.hpp"
 #include "server/identity.hpp"
 
 extern "C" {
+#include <commands/explain.h>
+#if PG_VERSION_NUM >= 180000
+#include <commands/explain_format.h>
+#include <commands/explain_state.h>
+#endif
 #include <optimizer/restrictinfo.h>
 }
 
@@ -19,6 +25,8 @@ enum StandInScanMember : uint8_t {
   tables_member,
   places_member,
   filter_member,
+  time_columns_member,
+  time_parameters_member,
   parameters_member,
   columns_member
 };
@@ -29,23 +37,46 @@ List* member_of(List* members, StandInScanMember member) {
 
 struct StandInScanState {
   CustomScanState node;
+  // Those of the filter, and then those of the time columns.
   List* parameters;
   // Null until the groups have been read.
   Tuplestorestate* groups;
   TupleTableSlot* stored_slot;
+  // For EXPLAIN, of all the reads so far.
+  int64 whole_groups;
+  int64 split_groups;
+  int64 source_rows;
 };
 
 StandInScanState& stand_in_scan_in(void* node) { return *static_cast<StandInScanState*>(node); }
 
 // With the reader's rights.
-List* bound_filter(const StandInScanState& state, List* members) {
+std::span<NullableDatum> work_out_parameters(const StandInScanState& state) {
   const std::span<NullableDatum> values = new_array<NullableDatum>(list_length(state.parameters));
   NullableDatum* value = values.data();
   for (ExprState* const parameter : Each<ExprState*>(state.parameters)) {
     value->value = ExecEvalExpr(parameter, state.node.ss.ps.ps_ExprContext, &value->isnull);
     ++value;
   }
-  return bind_key_filter(member_of(members, filter_member), values);
+  return values;
+}
+
+List* bound_time_columns(List* members, std::span<const NullableDatum> values) {
+  const TimeTerms time =
+      TimeTerms::from(member_of(members, time_columns_member), member_of(members, time_parameters_member));
+  values = values.last(static_cast<size_t>(list_length(time.parameters)));
+  return time.bind([&](int index) {
+    return make_const_like(node_as(list_nth(time.parameters, index)), values[static_cast<size_t>(index)]);
+  });
+}
+
+NeededPartials partials_at(const List* places, const Definition& definition) {
+  Bitmapset* partials = nullptr;
+  for (int i = 0; i < list_length(places); ++i) {
+    const int index = list_nth_int(places, i) - definition.key_count();
+    if (index >= 0) partials = bms_add_member(partials, index);
+  }
+  return NeededPartials::at_least(definition, partials);
 }
 
 void store_groups(StandInScanState& state) {
@@ -54,29 +85,39 @@ void store_groups(StandInScanState& state) {
   state.groups = tuplestore_begin_heap(false, false, work_mem);
   MemoryContext memory = new_memory_context();
   MemoryContext old_context = MemoryContextSwitchTo(memory);
-  List* const filter = bound_filter(state, members);
+  const std::span<NullableDatum> values = work_out_parameters(state);
+  List* const filter = bind_key_filter(member_of(members, filter_member), values);
+  List* const time_columns = bound_time_columns(members, values);
   const Rollup rollup =
       open_rollup(rollup_name_of(linitial_oid(member_of(members, view_member)), parts::view));
   run_as(rollup.owner, [&] {
     const RowLayout layout(read_definition(rollup));
-    Bitmapset* partials = nullptr;
-    for (int i = 0; i < list_length(places); ++i) {
-      const int index = list_nth_int(places, i) - layout.definition().key_count();
-      if (index >= 0) partials = bms_add_member(partials, index);
-    }
+    const NeededPartials needed = partials_at(places, layout.definition());
     const Row given{new_array<Datum>(list_length(places)).data(),
                     new_array<bool>(list_length(places)).data()};
-    const auto store = [&](Row row) {
-      // A roll-up with no keys has a row even if the source has none.
-      if (DatumGetInt64(row.values[layout.partial_column(0)]) <= 0) return;
+    const auto store = [&](Row row, SplitGroups::Instants instants) {
       for (int i = 0; i < list_length(places); ++i) {
-        given.values[i] = row.values[list_nth_int(places, i)];
-        given.nulls[i] = row.nulls[list_nth_int(places, i)];
+        const int place = list_nth_int(places, i);
+        given.values[i] = place < 0 ? instants[static_cast<size_t>(-1 - place)].value : row.values[place];
+        given.nulls[i] = place < 0 ? instants[static_cast<size_t>(-1 - place)].isnull : row.nulls[place];
       }
       tuplestore_putvalues(state.groups, state.stored_slot->tts_tupleDescriptor, given.values, given.nulls);
     };
-    read_groups(rollup, layout, judge_for_reading(rollup, member_of(members, tables_member)),
-                NeededPartials::at_least(layout.definition(), partials), filter, store);
+    const Verdict verdict = judge_for_reading(rollup, member_of(members, tables_member));
+    SplitGroups split(layout, time_columns, verdict.leaves);
+    const auto store_whole = [&](Row row) {
+      // A roll-up with no keys has a row even if the source has none.
+      if (DatumGetInt64(row.values[layout.partial_column(0)]) <= 0) return;
+      ++state.whole_groups;
+      store(row, split.instants_of_whole_group(row));
+    };
+    const auto is_whole = [&](const Group& group) { return split.is_whole(group); };
+    const GroupTest test = is_whole;
+    read_groups(rollup, layout, verdict, needed, list_concat_copy(filter, split.key_bounds()), store_whole,
+                &test);
+    split.count(needed, filter, store);
+    state.split_groups += split.split_count();
+    state.source_rows += split.source_row_count();
   });
   MemoryContextSwitchTo(old_context);
   MemoryContextDelete(memory);
@@ -112,6 +153,15 @@ const CustomExecMethods stand_in_scan_execution = [] {
     if (node->ss.ps.chgParam != nullptr && state.parameters != NIL) forget_groups(node);
     if (state.groups != nullptr) tuplestore_rescan(state.groups);
   };
+  methods.ExplainCustomScan = [](CustomScanState* node, List* /*ancestors*/, ExplainState* es) {
+    const StandInScanState& state = stand_in_scan_in(node);
+    if (!es->analyze ||
+        member_of(node_as<CustomScan>(node->ss.ps.plan)->custom_private, time_columns_member) == NIL)
+      return;
+    ExplainPropertyInteger("Whole Groups", nullptr, state.whole_groups, es);
+    ExplainPropertyInteger("Split Groups", nullptr, state.split_groups, es);
+    ExplainPropertyInteger("Source Rows", nullptr, state.source_rows, es);
+  };
   return methods;
 }();
 
@@ -144,8 +194,9 @@ Path* make_stand_in_scan_path(RelOptInfo* rel, const StandInScan& scan) {
   path->path.pathtarget = rel->reltarget;
   path->flags = CUSTOMPATH_SUPPORT_PROJECTION;
   path->methods = &stand_in_scan_paths;
-  for (List* const member : {lappend_oid(NIL, scan.view), scan.tables, scan.places, scan.filter.quals,
-                             scan.filter.parameters, scan.columns}) {
+  for (List* const member :
+       {lappend_oid(NIL, scan.view), scan.tables, scan.places, scan.filter.quals, scan.time.columns_to_list(),
+        scan.time.parameters, list_concat_copy(scan.filter.parameters, scan.time.parameters), scan.columns}) {
     path->custom_private = lappend(path->custom_private, member);
   }
   return &path->path;

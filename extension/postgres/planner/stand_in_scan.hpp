@@ -1,5 +1,6 @@
 #pragma once
 
+#include "planner/time/time_terms.hpp"
 #include "rollup/reading/key_filter.hpp"
 
 // The plan node "Custom Scan (Roll-up Groups)", which gives the stand-in's rows. It reads with the owner's
@@ -11,10 +12,12 @@ struct StandInScan {
   Oid view;
   // As in StandIn.
   List* tables;
-  // The stand-in's Vars that it gives, and the place of each in the roll-up's rows.
+  // The stand-in's Vars that it gives, and the place of each in the roll-up's rows. The nth time
+  // column has the place -n.
   List* columns;
   List* places = NIL;
   KeyFilter filter;
+  TimeTerms time;
 };
 
 void register_stand_in_scan();

@@ -1,7 +1,8 @@
 target_sources(ballpark_postgres_rollups PRIVATE
   wakeup/wakeup.cpp
   catalog/checks.cpp catalog/citus_metadata.cpp catalog/citus_shards.cpp catalog/definition.cpp catalog/ledger.cpp
-  catalog/partials.cpp catalog/rollup.cpp catalog/trigger_lookup.cpp catalog/triggers.cpp catalog/verdict.cpp
+  catalog/named_zone.cpp catalog/partials.cpp catalog/rollup.cpp catalog/trigger_lookup.cpp catalog/triggers.cpp
+  catalog/verdict.cpp
   groups/counting.cpp groups/group.cpp groups/group_scan.cpp groups/key_values.cpp groups/part_indexes.cpp
   groups/part_table.cpp groups/partial_merge.cpp groups/recount.cpp groups/row.cpp groups/sums.cpp
   reading/check.cpp reading/groups_function.cpp reading/key_filter.cpp reading/read.cpp reading/read_count.cpp

@@ -64,9 +64,9 @@ List* sort_or_group_clause(Query* query, List* expressions) {
   return clause;
 }
 
-QueryDesc* start_executor(PlannedStmt* plan, DestReceiver* receiver) {
-  QueryDesc* const query_desc =
-      CreateQueryDesc(plan, query_text, GetActiveSnapshot(), InvalidSnapshot, receiver, nullptr, nullptr, 0);
+QueryDesc* start_executor(PlannedStmt* plan, DestReceiver* receiver, ParamListInfo parameters = nullptr) {
+  QueryDesc* const query_desc = CreateQueryDesc(plan, query_text, GetActiveSnapshot(), InvalidSnapshot,
+                                                receiver, parameters, nullptr, 0);
   ExecutorStart(query_desc, 0);
   return query_desc;
 }
@@ -116,9 +116,9 @@ Query* query_of(const Select& select) {
   return query;
 }
 
-PlannedStmt* plan_query(Query* query, bool may_be_parallel) {
+PlannedStmt* plan_query(Query* query, bool may_be_parallel, ParamListInfo parameters = nullptr) {
   PlannedStmt* const plan =
-      pg_plan_query(query, query_text, may_be_parallel ? CURSOR_OPT_PARALLEL_OK : 0, nullptr);
+      pg_plan_query(query, query_text, may_be_parallel ? CURSOR_OPT_PARALLEL_OK : 0, parameters);
   // The time goes to the sketches' own code, which compiling does not speed.
   plan->jitFlags = PGJIT_NONE;
   return plan;
@@ -140,7 +140,9 @@ Node* union_all(Node* left, Node* right, List* columns) {
 
 }  // namespace
 
-PlannedStmt* plan_of(const Select& select) { return plan_query(query_of(select), select.may_be_parallel); }
+PlannedStmt* plan_of(const Select& select) {
+  return plan_query(query_of(select), select.may_be_parallel, select.parameters);
+}
 
 PlannedStmt* plan_of_all(std::span<const Select> selects) {
   if (selects.size() == 1) return plan_of(selects[0]);
@@ -183,14 +185,14 @@ TupleTableSlot* Cursor::next() {
 
 void Cursor::close() { end_executor(query_); }
 
-void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take) {
+void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take, ParamListInfo parameters) {
   CallbackReceiver receiver{*None_Receiver, &take};
   receiver.receiveSlot = [](TupleTableSlot* slot, DestReceiver* self) {
     slot_getallattrs(slot);
     (*static_cast<CallbackReceiver*>(self)->take)(slot);
     return true;
   };
-  QueryDesc* const query_desc = start_executor(plan, &receiver);
+  QueryDesc* const query_desc = start_executor(plan, &receiver, parameters);
 #if PG_VERSION_NUM >= 180000
   ExecutorRun(query_desc, ForwardScanDirection, 0);
 #else

@@ -51,6 +51,8 @@ struct Select {
   List* group_by = NIL;
   List* order_by = NIL;
   bool may_be_parallel = false;
+  // For the planner's estimates, if it has Params.
+  ParamListInfo parameters = nullptr;
 };
 
 PlannedStmt* plan_of(const Select& select);
@@ -79,7 +81,7 @@ class Cursor {
 };
 
 // Runs a plan to its end. `take` may be called in parallel mode, so it must not write or change a setting.
-void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take);
+void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take, ParamListInfo parameters = nullptr);
 
 // The rows that a function in a FROM clause returns.
 class ResultRows {

@@ -7,6 +7,7 @@ extern "C" {
 #include <catalog/pg_aggregate.h>
 #include <parser/analyze.h>
 #include <parser/parser.h>
+#include <utils/datum.h>
 }
 
 namespace ballpark::postgres {
@@ -96,8 +97,40 @@ Node* make_int8_const(int64 value) {
   return node_as(makeConst(INT8OID, -1, InvalidOid, sizeof value, Int64GetDatum(value), false, true));
 }
 
+Node* make_float8_const(double value) {
+  return node_as(makeConst(FLOAT8OID, -1, InvalidOid, sizeof value, Float8GetDatum(value), false, true));
+}
+
 Node* make_null_const(Node* expr) {
   return node_as(makeNullConst(exprType(expr), exprTypmod(expr), exprCollation(expr)));
+}
+
+Node* make_const_like(Node* expr, NullableDatum value) {
+  int16 length = 0;
+  bool is_by_value = false;
+  get_typlenbyval(exprType(expr), &length, &is_by_value);
+  if (!value.isnull && length == -1) value.value = PointerGetDatum(PG_DETOAST_DATUM(value.value));
+  return node_as(makeConst(exprType(expr), exprTypmod(expr), exprCollation(expr), length,
+                           value.isnull ? 0 : datumCopy(value.value, is_by_value, length), value.isnull,
+                           is_by_value));
+}
+
+Node* make_param(int number, Oid type) {
+  Param* const param = makeNode(Param);
+  param->paramkind = PARAM_EXTERN;
+  param->paramid = number;
+  param->paramtype = type;
+  param->paramtypmod = param->location = -1;
+  return node_as(param);
+}
+
+Node* make_comparison(Node* left, int16 strategy, Node* right) {
+  const TypeCacheEntry& type = *lookup_type_cache(exprType(left), TYPECACHE_BTREE_OPFAMILY);
+  const Oid opno = get_opfamily_member(type.btree_opf, type.btree_opintype, type.btree_opintype, strategy);
+  Expr* const comparison =
+      make_opclause(opno, BOOLOID, false, node_as<Expr>(left), node_as<Expr>(right), InvalidOid, InvalidOid);
+  set_opfuncid(node_as<OpExpr>(comparison));
+  return node_as(comparison);
 }
 
 Node* make_aggref(Oid aggregate, List* arguments, Expr* filter) {

@@ -31,7 +31,13 @@ Node* make_var(TupleDesc tupdesc, int attnum);
 Node* make_oid_const(Oid value);
 Node* make_int4_const(int32 value);
 Node* make_int8_const(int64 value);
+Node* make_float8_const(double value);
 Node* make_null_const(Node* expr);
+// With a copy of the value.
+Node* make_const_like(Node* expr, NullableDatum value);
+Node* make_param(int number, Oid type);
+// By the B-tree operator of their type, which has no collation.
+Node* make_comparison(Node* left, int16 strategy, Node* right);
 Node* make_aggref(Oid aggregate, List* arguments, Expr* filter);
 
 Node* without_relabeling(Node* expr);

@@ -1,5 +1,6 @@
 #include "rollup/catalog/checks.hpp"
 
+#include "rollup/catalog/named_zone.hpp"
 #include "rollup/catalog/partials.hpp"
 #include "server/select.hpp"
 
@@ -30,11 +31,23 @@ const char* problem_with_table(Oid relid, bool is_source) {
 }
 
 // System columns change under VACUUM, and a whole row changes with every new column.
+bool is_immutable(Node* expr) {
+  return !checkExprHasSubLink(expr) && !bms_is_member(0, pull_attnums(expr)) &&
+         !contain_mutable_functions(node_as(expression_planner(node_as<Expr>(expr))));
+}
+
 void check_immutable(const char* function, Node* expr, const char* name) {
-  if (checkExprHasSubLink(expr) || bms_is_member(0, pull_attnums(expr)) ||
-      contain_mutable_functions(node_as(expression_planner(node_as<Expr>(expr))))) {
-    refuse(function, rollup::refuse_as_mutable, name);
-  }
+  if (!is_immutable(expr)) refuse(function, rollup::refuse_as_mutable, name);
+}
+
+void check_key(const char* function, const ViewColumn& key, Oid source) {
+  if (is_immutable(key.expression)) return;
+  Node* const named = checkExprHasSubLink(key.expression) ? key.expression : with_named_zone(key.expression);
+  check_immutable(function, named, key.name);
+  // The core's messages have no room for a long expression.
+  ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+                  errmsg("%s: %s is not immutable: it depends on the session's time zone; write %s", function,
+                         key.name, deparse(named, source))));
 }
 
 // Runs the aggregate on NULL inputs, so that a bad type or parameter fails now, and not in every later write.
@@ -96,7 +109,7 @@ void check_definition(const char* function, const Definition& definition) {
   raise_if_thrown(function, [&] { rollup::check_column_names(names); });
   for (const ViewColumn& column : definition.columns) {
     if (column.rule == nullptr) {
-      check_immutable(function, column.expression, column.name);
+      check_key(function, column, definition.source);
     } else {
       check_output(function, column);
     }

@@ -23,6 +23,12 @@ Select counting_select(const RowLayout& layout, NeededPartials needed, Node* lea
   return select;
 }
 
+List* over_source_columns(const Definition& definition, List* key_filter) {
+  return node_as<List>(mutate_tree(node_as(key_filter), [&](Node* node) {
+    return IsA(node, Var) ? copy_of(definition.key(node_as<Var>(node)->varattno - 1).expression) : nullptr;
+  }));
+}
+
 bool can_fail_to_merge(const Definition& definition, NeededPartials needed) {
   for (int index = 0; index < definition.partial_count(); ++index) {
     if (needed.has(index) && definition.partial(index).can_fail_to_merge) return true;

@@ -8,6 +8,9 @@ namespace ballpark::postgres {
 // relation yet. `leaf` is an oid expression for the partition that a row is in, or null.
 Select counting_select(const RowLayout& layout, NeededPartials needed, Node* leaf);
 
+// Quals in which column n is the nth key, as quals on the source's columns.
+List* over_source_columns(const Definition& definition, List* key_filter);
+
 using RowCallback = Callback<void(Row)>;
 
 // Whether a count of many rows can fail though a count of each alone would not. After such a failure the

@@ -88,10 +88,8 @@ Select Recount::select_for(Oid leaf, List* key_quals) const {
   const Definition& definition = layout_.definition();
   Select select =
       counting_select(layout_, needed_, leaf == definition.source ? nullptr : make_oid_const(leaf));
-  Node* const filter = mutate_tree(node_as(key_filter_), [&](Node* node) {
-    return IsA(node, Var) ? copy_of(definition.key(node_as<Var>(node)->varattno - 1).expression) : nullptr;
-  });
-  select.quals = list_concat(list_concat(select.quals, key_quals), node_as<List>(filter));
+  select.quals =
+      list_concat(list_concat(select.quals, key_quals), over_source_columns(definition, key_filter_));
   select.quals = list_concat(select.quals, readers_quals_);
   renumber_columns(select,
                    [&](AttrNumber attnum) { return column_in_partition(leaf, definition.source, attnum); });

@@ -112,11 +112,7 @@ bool KeyFilter::try_add(Node* qual, Callback<int(Node*)> key_number) {
 List* bind_key_filter(List* quals, std::span<const NullableDatum> values) {
   return node_as<List>(mutate_tree(node_as(quals), [&](Node* node) -> Node* {
     if (!IsA(node, Param)) return nullptr;
-    const Param& param = *node_as<Param>(node);
-    const NullableDatum value = values[static_cast<size_t>(param.paramid - 1)];
-    const Oid type = param.paramtype;
-    return node_as(makeConst(type, param.paramtypmod, param.paramcollid, get_typlen(type), value.value,
-                             value.isnull, get_typbyval(type)));
+    return make_const_like(node, values[static_cast<size_t>(node_as<Param>(node)->paramid - 1)]);
   }));
 }
 

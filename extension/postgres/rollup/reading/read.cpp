@@ -32,15 +32,18 @@ Row finish_or_raise(const Rollup& rollup, const RowLayout& layout, Group& group)
 }
 
 bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict,
-                  NeededPartials needed, List* key_filter, List* late_filter, Callback<void(Group&)> take) {
+                  NeededPartials needed, List* key_filter, List* late_filter, Callback<void(Group&)> take,
+                  const GroupTest* is_wanted) {
   const bool counts_source = verdict.must_count_source;
   List* const early_filter = list_difference_ptr(key_filter, late_filter);
   KeyTest late_test(late_filter, layout.columns());
   Recount recount(layout, needed, verdict.leaves, key_filter,
                   counts_source ? Recount::Wanted::all_but_listed_groups : Recount::Wanted::listed_groups);
+  const auto wants = [&](const Group& group) { return is_wanted == nullptr || (*is_wanted)(group); };
   bool has_recounted = false;
   int64 rows_not_listed = 0;
   scan_groups(rollup, layout, {.needed = needed, .key_filter = early_filter}, [&](Group& group) {
+    if (!wants(group)) return;
     if (counts_source) {
       if (!group.is_kept()) return;
       recount.list(group);
@@ -55,20 +58,23 @@ bool visit_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& 
   });
   late_test.close();
   recount.expect_other_rows(rows_not_listed);
-  recount.run(take);
+  recount.run([&](Group& group) {
+    if (!counts_source || wants(group)) take(group);
+  });
   return has_recounted;
 }
 
 void read_groups(const Rollup& rollup, const RowLayout& layout, const Verdict& verdict, NeededPartials needed,
-                 List* key_filter, Callback<void(Row)> take) {
+                 List* key_filter, Callback<void(Row)> take, const GroupTest* is_wanted) {
   bool has_row = false;
   bool has_recounted = false;
   const auto read = [&](List* late_filter, RowCallback taker) {
     has_row = false;
-    has_recounted = visit_groups(rollup, layout, verdict, needed, key_filter, late_filter, [&](Group& group) {
+    const auto finish = [&](Group& group) {
       has_row = true;
       taker(finish_or_raise(rollup, layout, group));
-    });
+    };
+    has_recounted = visit_groups(rollup, layout, verdict, needed, key_filter, late_filter, finish, is_wanted);
   };
   // The three tables also have the keys of groups whose rows have all gone, and a qual must not raise an
   // error for those. Filtering those tables is much faster and such errors are rare, so that is tried first,

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "planner/time/whole_or_split.hpp"
+
+extern "C" {
+#include <utils/hsearch.h>
+}
+
+namespace ballpark::postgres {
+
+// What becomes of the groups that have one value of a time column's key.
+struct GroupFate {
+  enum class Kind : uint8_t { left_out, whole, split };
+
+  // First, as it is the key of a hash table.
+  Datum key;
+  Kind kind;
+  // For whole groups, the instant that stands for them.
+  NullableDatum instant;
+  // For split groups, the whole pieces of their range that are not left out, in order.
+  std::span<TimeRange> pieces;
+  // For the caller: whether it has listed them, and which of the source's leaves they have had rows in.
+  bool is_listed;
+  Bitmapset* leaves;
+};
+
+// Works out the fate of each value of the key, once.
+class GroupFates {
+ public:
+  explicit GroupFates(const TimeColumn& column);
+
+  const TimeColumn& column() const { return column_; }
+  const TimeAxis& axis() { return rule_.key().axis(); }
+
+  // That of a group which is not split is valid until the next call.
+  GroupFate& of(NullableDatum key);
+  // Whether some range had too many pieces to list. It is then one piece, in which only each instant is
+  // whole.
+  bool needs_single_instants() const { return needs_single_instants_; }
+  // Quals that the groups pass unless they are left out. Column n is the nth key.
+  List* key_bounds();
+
+ private:
+  void decide(GroupFate& fate, Datum key);
+  std::span<TimeRange> pieces_of(TimeRange range, std::span<TimeRange> room);
+
+  const TimeColumn& column_;
+  WholeOrSplit rule_;
+  MemoryContext memory_ = CurrentMemoryContext;
+  MemoryContext scratch_ = new_memory_context();
+  bool is_numeric_;
+  HTAB* known_;
+  GroupFate unlisted_{};
+  int64 last_piece_width_ = 1;
+  bool needs_single_instants_ = false;
+};
+
+}  // namespace ballpark::postgres

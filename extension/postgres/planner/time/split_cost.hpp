@@ -1,0 +1,20 @@
+#pragma once
+
+#include "planner/time/time_terms.hpp"
+
+// What it costs to read the split groups' rows from the source.
+
+namespace ballpark::postgres {
+
+// Sets each column's prices and usual range.
+// `key_columns` are the source's columns that are keys.
+void price_split_groups(TimeTerms& terms, PlannerInfo* root, RelOptInfo& source, Bitmapset* key_columns);
+
+// The columns with the values that `work_out` gives for the parameters, which may be null for one that is not
+// known yet. Nothing if that raises an error, as the scan might never have come to that parameter.
+std::optional<List*> try_binding(const TimeTerms& terms, Callback<Node*(int)> work_out);
+
+// Of such columns.
+Cost cost_of_split_groups(List* columns);
+
+}  // namespace ballpark::postgres

@@ -1,0 +1,81 @@
+#include "planner/time/whole_or_split.hpp"
+
+namespace ballpark::postgres {
+
+struct WholeOrSplit::Condition {
+  // It may be NULL besides, which passes no row, also under NOT.
+  struct Truth {
+    bool may_be_true;
+    bool may_be_false;
+  };
+
+  BoolExprType connective = AND_EXPR;
+  List* parts = NIL;
+  TimeExpression* test = nullptr;
+
+  Condition(Node* qual, const TimeAxis& axis) {
+    if (!IsA(qual, BoolExpr)) {
+      test = new_object<TimeExpression>(qual, axis);
+      return;
+    }
+    connective = node_as<BoolExpr>(qual)->boolop;
+    for (Node* const part : Each<Node*>(node_as<BoolExpr>(qual)->args))
+      parts = lappend(parts, new_object<Condition>(part, axis));
+  }
+
+  // With no range, for NULL.
+  Truth over(const TimeRange* range) const {
+    if (test != nullptr) {
+      const PossibleValues values = range == nullptr ? test->at_null() : test->over(*range);
+      if (!values.has_bounds()) return {!values.is_constant(), !values.is_constant()};
+      return {DatumGetBool(values.greatest), !DatumGetBool(values.least)};
+    }
+    const bool is_or = connective == OR_EXPR;
+    Truth all{!is_or, is_or};
+    for (const Condition* const part : Each<Condition*>(parts)) {
+      const Truth one = part->over(range);
+      all = is_or ? Truth{all.may_be_true || one.may_be_true, all.may_be_false && one.may_be_false}
+                  : Truth{all.may_be_true && one.may_be_true, all.may_be_false || one.may_be_false};
+    }
+    return connective == NOT_EXPR ? Truth{all.may_be_false, all.may_be_true} : all;
+  }
+};
+
+WholeOrSplit::WholeOrSplit(const TimeColumn& column)
+    : key_(column.key),
+      condition_(new_object<Condition>(node_as(make_andclause(column.conditions)), key_.axis())) {
+  for (Node* const expr : Each<Node*>(column.expressions)) {
+    if (!contain_node(expr, [](Node* node) { return IsA(node, Param); })) {
+      expressions_ = lappend(expressions_, new_object<TimeExpression>(expr, key_.axis()));
+    } else if (exprType(expr) == BOOLOID) {
+      ++unknown_bound_count_;
+    }
+  }
+}
+
+bool WholeOrSplit::is_left_out(TimeRange range) const { return !condition_->over(&range).may_be_true; }
+
+bool WholeOrSplit::is_null_left_out() const { return !condition_->over(nullptr).may_be_true; }
+
+bool WholeOrSplit::is_split(TimeRange range) const {
+  CHECK_FOR_INTERRUPTS();
+  if (range.first == range.last) return false;
+  for (const TimeExpression* const expression : Each<TimeExpression*>(expressions_)) {
+    if (!expression->over(range).is_constant()) return !is_left_out(range);
+  }
+  return false;
+}
+
+TimeRange WholeOrSplit::wanted_range() const {
+  const TimeRange all = key_.axis().all;
+  const TimeRange domain = key_.domain();
+  const int64 first = 1 + last_where({domain.first - 1, domain.last - 1}, domain.first, 1, [&](int64 end) {
+                        return is_left_out({all.first, end});
+                      });
+  const int64 last = last_where({first - 1, domain.last}, domain.last, 1, [&](int64 start) {
+    return !is_left_out({start, all.last});
+  });
+  return {first == domain.first ? all.first : first, last == domain.last ? all.last : last};
+}
+
+}  // namespace ballpark::postgres

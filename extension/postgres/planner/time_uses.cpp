@@ -1,0 +1,86 @@
+#include "planner/time_uses.hpp"
+
+#include "planner/grouping.hpp"
+#include "planner/time/split_cost.hpp"
+
+namespace ballpark::postgres {
+namespace {
+
+// Such a Param has its value before the subquery starts. Any other runs a plan, which may fail.
+bool is_set_by_outer_query(const PlannerInfo* root, Node* parameter) {
+  for (root = root->parent_root; root != nullptr && IsA(parameter, Param); root = root->parent_root) {
+    for (const PlannerParamItem* const item : Each<PlannerParamItem*>(root->plan_params)) {
+      if (item->paramId == node_as<Param>(parameter)->paramid) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+// The Roll-up node tries the other parameters, and scans if one fails. A subquery cannot be tried so early,
+// and is taken only in a qual of the source, where an index scan would run it first too.
+bool TimeUses::may_work_out(Node* part, Node* parameter) const {
+  if (!may_hold_a_subquery(parameter) || is_set_by_outer_query(root_, parameter)) return true;
+  for (const RestrictInfo* const rinfo :
+       Each<RestrictInfo*>(root_->simple_rel_array[keys_.rtindex()]->baserestrictinfo)) {
+    if (equal(rinfo->clause, part)) return true;
+  }
+  return false;
+}
+
+// Of several keys that cut it, the one with the shortest ranges splits the fewest groups.
+TimeColumn& TimeUses::column_for(const Var& var) {
+  if (const int index = terms_.index_of(var.varattno); index >= 0)
+    return *static_cast<TimeColumn*>(list_nth(terms_.columns, index));
+  const auto width_of = [](Node* key) { return RangeKey(key).range_around(0).width(); };
+  TimeColumn* const column = new_object<TimeColumn>();
+  for (int index = 0; index < keys_.definition().key_count(); ++index) {
+    Node* const key = keys_.key(index);
+    Var* const cut = RangeKey::column_cut_by(key);
+    if (cut != nullptr && cut->varattno == var.varattno &&
+        (column->key == nullptr || width_of(key) < width_of(column->key))) {
+      *column = {index, key, cut};
+    }
+  }
+  terms_.columns = lappend(terms_.columns, column);
+  return *column;
+}
+
+bool TimeUses::try_add(Node* rewritten) {
+  return keys_.find_time_uses(
+             rewritten, [&](Node* part, Node* parameter) { return may_work_out(part, parameter); },
+             [&](Node* part, Var* var) {
+               TimeColumn& column = column_for(*var);
+               column.expressions =
+                   list_append_unique(column.expressions, terms_.parameterize(without_nullingrels(part)));
+             }) == nullptr;
+}
+
+Node* TimeUses::condition_on(const TimeColumn& column, Node* qual) {
+  if (IsA(qual, BoolExpr)) {
+    List* parts = NIL;
+    for (Node* const part : Each<Node*>(node_as<BoolExpr>(qual)->args))
+      parts = lappend(parts, condition_on(column, part));
+    return node_as(makeBoolExpr(node_as<BoolExpr>(qual)->boolop, parts, -1));
+  }
+  const TimeUse use = time_use_of(qual, [&](Node* parameter) { return may_work_out(qual, parameter); });
+  return equal(use.column, column.var) ? terms_.parameterize(qual) : make_unknown_value(BOOLOID);
+}
+
+TimeTerms TimeUses::finish() {
+  RelOptInfo& source = *root_->simple_rel_array[keys_.rtindex()];
+  for (TimeColumn* const column : Each<TimeColumn*>(terms_.columns)) {
+    for (const RestrictInfo* const rinfo : Each<RestrictInfo*>(source.baserestrictinfo)) {
+      Node* const condition = condition_on(*column, node_as(rinfo->clause));
+      if (contain_var_clause(condition)) column->conditions = lappend(column->conditions, condition);
+    }
+  }
+  Bitmapset* key_columns = nullptr;
+  for (int index = 0; index < keys_.definition().key_count(); ++index)
+    key_columns = bms_add_member(key_columns, keys_.key_attnum(index));
+  price_split_groups(terms_, root_, source, key_columns);
+  return terms_;
+}
+
+}  // namespace ballpark::postgres

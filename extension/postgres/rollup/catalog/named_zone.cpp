@@ -1,0 +1,118 @@
+#include "rollup/catalog/named_zone.hpp"
+
+extern "C" {
+#include <catalog/namespace.h>
+#include <catalog/pg_collation_d.h>
+#include <pgtime.h>
+#include <utils/fmgroids.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// A function that reads one argument in the session's zone, and its twin for a local timestamp.
+struct LocalTwin {
+  Oid of_instant;
+  Oid of_local_time;
+  int argument;
+};
+
+constexpr auto local_twins =
+    std::to_array<LocalTwin>({{F_DATE_TRUNC_TEXT_TIMESTAMPTZ, F_DATE_TRUNC_TEXT_TIMESTAMP, 1},
+                              {F_DATE_TRUNC_TEXT_TIMESTAMPTZ_TEXT, F_DATE_TRUNC_TEXT_TIMESTAMP, 1},
+                              {F_DATE_TIMESTAMPTZ, F_DATE_TIMESTAMP, 0},
+                              {F_TIME_TIMESTAMPTZ, F_TIME_TIMESTAMP, 0},
+                              {F_EXTRACT_TEXT_TIMESTAMPTZ, F_EXTRACT_TEXT_TIMESTAMP, 1},
+                              {F_DATE_PART_TEXT_TIMESTAMPTZ, F_DATE_PART_TEXT_TIMESTAMP, 1},
+                              {F_TIMESTAMPTZ_PL_INTERVAL, F_TIMESTAMP_PL_INTERVAL, 0},
+                              {F_TIMESTAMPTZ_MI_INTERVAL, F_TIMESTAMP_MI_INTERVAL, 0}});
+
+Node* make_zone_name(const char* name) {
+  return node_as(makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1, CStringGetTextDatum(name), false, false));
+}
+
+Node* make_call(Oid funcid, List* arguments, CoercionForm form) {
+  return node_as(makeFuncExpr(funcid, get_func_rettype(funcid), arguments, InvalidOid, InvalidOid, form));
+}
+
+Node* at_time_zone(Oid funcid, Node* time, Node* zone) {
+  return make_call(funcid, lappend(lappend(NIL, zone), time), COERCE_SQL_SYNTAX);
+}
+
+// The local time that the expression turns into an instant of this zone, or null.
+Node* local_time_in(Node* instant, Node* zone) {
+  const FuncExpr* const call = IsA(instant, FuncExpr) ? node_as<FuncExpr>(instant) : nullptr;
+  const bool is_conversion =
+      call != nullptr && call->funcid == F_TIMEZONE_TEXT_TIMESTAMP && equal(linitial(call->args), zone);
+  return is_conversion ? node_as(lsecond(call->args)) : nullptr;
+}
+
+class ZoneNaming {
+ public:
+  Node* rewrite(Node* expr) const {
+    return mutate_tree(expr, [&](Node* node) {
+      if (!IsA(node, FuncExpr) && !IsA(node, OpExpr)) return static_cast<Node*>(nullptr);
+      const bool is_operator = IsA(node, OpExpr);
+      return is_operator
+                 ? rewrite_call(node, get_opcode(node_as<OpExpr>(node)->opno), node_as<OpExpr>(node)->args)
+                 : rewrite_call(node, node_as<FuncExpr>(node)->funcid, node_as<FuncExpr>(node)->args);
+    });
+  }
+
+  Node* session_zone() const { return session_zone_; }
+
+ private:
+  Node* as_local_time(Node* instant, Node* zone) const {
+    Node* const rewritten = rewrite(instant);
+    Node* const local = local_time_in(rewritten, zone);
+    return local != nullptr ? local : at_time_zone(F_TIMEZONE_TEXT_TIMESTAMPTZ, rewritten, zone);
+  }
+
+  // Null if the function does not depend on the zone.
+  Node* rewrite_call(Node* call, Oid funcid, List* arguments) const {
+    if (funcid == F_TIMESTAMP_TIMESTAMPTZ) return as_local_time(node_as(linitial(arguments)), session_zone_);
+    if (funcid == F_TIMESTAMPTZ_TIMESTAMP || funcid == F_TIMESTAMPTZ_DATE) {
+      Node* local = rewrite(node_as(linitial(arguments)));
+      if (funcid == F_TIMESTAMPTZ_DATE)
+        local = make_call(F_TIMESTAMP_DATE, lappend(NIL, local), COERCE_EXPLICIT_CAST);
+      return at_time_zone(F_TIMEZONE_TEXT_TIMESTAMP, local, session_zone_);
+    }
+    const auto twin = std::ranges::find(local_twins, funcid, &LocalTwin::of_instant);
+    if (twin == local_twins.end()) return nullptr;
+    Node* zone = list_length(arguments) == 3 ? node_as(lthird(arguments)) : session_zone_;
+    if (is_epoch(node_as(linitial(arguments)))) zone = make_zone_name("UTC");
+    List* const local_arguments = list_truncate(node_as<List>(rewrite(node_as(arguments))), 2);
+    lfirst(list_nth_cell(local_arguments, twin->argument)) =
+        as_local_time(node_as(list_nth(arguments, twin->argument)), zone);
+    Node* const local = IsA(call, OpExpr) ? make_shift(twin->of_local_time, local_arguments)
+                                          : make_call(twin->of_local_time, local_arguments,
+                                                      node_as<FuncExpr>(call)->funcformat);
+    return exprType(call) == TIMESTAMPTZOID ? at_time_zone(F_TIMEZONE_TEXT_TIMESTAMP, local, zone) : local;
+  }
+
+  static bool is_epoch(Node* field) {
+    return IsA(field, Const) && exprType(field) == TEXTOID && !node_as<Const>(field)->constisnull &&
+           pg_strcasecmp(TextDatumGetCString(node_as<Const>(field)->constvalue), "epoch") == 0;
+  }
+
+  static Node* make_shift(Oid funcid, List* arguments) {
+    List* const name = lappend(lappend(NIL, makeString(pstrdup("pg_catalog"))),
+                               makeString(pstrdup(funcid == F_TIMESTAMP_PL_INTERVAL ? "+" : "-")));
+    return node_as(make_opclause(OpernameGetOprid(name, TIMESTAMPOID, INTERVALOID), TIMESTAMPOID, false,
+                                 node_as<Expr>(linitial(arguments)), node_as<Expr>(lsecond(arguments)),
+                                 InvalidOid, InvalidOid));
+  }
+
+  Node* session_zone_ = make_zone_name(pg_get_timezone_name(session_timezone));
+};
+
+}  // namespace
+
+Node* with_named_zone(Node* expr) {
+  const ZoneNaming naming;
+  Node* const rewritten = naming.rewrite(expr);
+  Node* const local = local_time_in(rewritten, naming.session_zone());
+  return local != nullptr ? local : rewritten;
+}
+
+}  // namespace ballpark::postgres
