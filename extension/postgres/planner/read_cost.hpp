@@ -8,6 +8,9 @@ namespace ballpark::postgres {
 // In the planner's units, in which a row that a scan aggregates costs about 0.0125.
 inline constexpr Cost cost_of_opening_a_rollup = 50;
 
+// What a read with two ragged bounds costs, however few groups it has.
+Cost fixed_cost_of_read(List* tables);
+
 double estimate_stored_groups(const Rollup& rollup);
 
 // The stand-in's quals. The scan node tests them all, and the roll-up tests some of them first.

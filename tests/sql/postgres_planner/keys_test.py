@@ -1,4 +1,4 @@
-"""Bounds on the edges of a key, and keys whose equal values differ."""
+"""Bounds on the column that a key cuts, and keys whose equal values differ."""
 
 from serving import ServingCase, create
 from support import engines
@@ -20,11 +20,11 @@ class KeyCase(ServingCase):
 
 class Edges(KeyCase):
     def assert_edges(self, edges, others, doubtful=()):
-        """A doubtful bound may be served or not. No bound may change the answer, whatever its operator."""
+        """An edge splits no group. A doubtful bound may be served or not. No bound may change the answer."""
         for bound in edges:
-            self.assert_each(self.assert_served, COUNT, f"x >= {bound}", f"x < {bound}", f"{bound} > x")
+            self.assert_each(self.assert_served_whole, COUNT, f"x >= {bound}", f"x < {bound}", f"{bound} > x")
         for bound in others:
-            self.assert_each(self.assert_not_planned, COUNT, f"x >= {bound}", f"x < {bound}")
+            self.assert_each(self.assert_served, COUNT, f"x >= {bound}", f"x < {bound}")
         for bound in [*edges, *others, *doubtful]:
             operators = [">", "<=", "=", "<>", *([">=", "<"] if bound in doubtful else [])]
             self.assert_each(self.assert_agrees, COUNT, *(f"x {operator} {bound}" for operator in operators))
@@ -107,7 +107,7 @@ class Edges(KeyCase):
                 self.fill("integer", "SELECT generate_series(-35, 135)", key)
                 self.assert_edges([], [], [10, 100, -9])
 
-    def test_a_parameter_is_an_edge_only_in_a_plan_made_for_its_value(self):
+    def test_a_parameter_may_be_an_edge_in_one_run_and_not_in_the_next(self):
         self.fill_times("timestamp", "date(x)")
         self.reader.run(f"PREPARE since(timestamp) AS {COUNT.format('x >= $1')}")
         self.assert_served("EXECUTE since('2026-03-29')")

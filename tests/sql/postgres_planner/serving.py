@@ -48,6 +48,12 @@ def outcome(connection, query):
     return Outcome.of(connection.value(ANALYZE + query))
 
 
+def group_counts(connection, query):
+    """How many groups were whole and split, and how many of the source's rows were read for the latter."""
+    [read] = [node for node in nodes(connection.value(ANALYZE + query)[0]["Plan"]) if "Whole Groups" in node]
+    return read["Whole Groups"], read["Split Groups"], read["Source Rows"]
+
+
 class ServingCase(SchemaCase):
     """`self.main` always scans. `self.reader` may be served."""
 
@@ -78,6 +84,10 @@ class ServingCase(SchemaCase):
 
     def assert_served(self, query, name="daily", reader=None):
         self.assertEqual(self.assert_agrees(query, reader).read, {name}, query)
+
+    def assert_served_whole(self, query):
+        self.assert_served(query)
+        self.assertEqual(group_counts(self.reader, query)[1:], (0, 0), query)
 
     def assert_not_planned(self, query, reader=None):
         self.assertEqual(self.assert_agrees(query, reader).planned, set(), query)

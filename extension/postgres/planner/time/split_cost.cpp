@@ -17,7 +17,6 @@ namespace {
 
 // A split group's rows are found in scattered pages, and grouped by all the keys.
 constexpr double split_row_against_scanned = 3;
-constexpr Cost cost_of_starting_a_range = 6;
 // A table with no index is only searched for them.
 constexpr double search_against_scan = 1.2;
 constexpr int most_changes_looked_at = 6;
@@ -179,10 +178,13 @@ Cost cost_of_split_groups(List* columns) {
     WholeOrSplit rule(*column);
     const TimeRange range = likely_range(rule, column->usual_range);
     if (range.is_empty()) continue;
-    const double split_groups = estimate_split_groups(rule, range) + rule.unknown_bound_count();
+    const int unknown_bounds = rule.unknown_bound_count();
+    const double split_groups = estimate_split_groups(rule, range);
+    // As the planner has guessed for the scan.
+    const double share_in_bounds = unknown_bounds == 0 ? 1 : unknown_bounds == 1 ? DEFAULT_INEQ_SEL : DEFAULT_RANGE_INEQ_SEL;
     const double groups = range.width() / rule.key().range_around(range.first).width();
-    cost += split_groups * column->prices.of_a_range +
-            std::min(split_groups / groups, 1.0) * column->prices.of_all_rows;
+    cost += (split_groups * share_in_bounds + unknown_bounds) * column->prices.of_a_range +
+            std::min((split_groups + unknown_bounds) / groups, 1.0) * column->prices.of_all_rows;
   }
   MemoryContextSwitchTo(old_context);
   MemoryContextDelete(scratch);

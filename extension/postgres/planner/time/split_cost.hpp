@@ -6,6 +6,8 @@
 
 namespace ballpark::postgres {
 
+inline constexpr Cost cost_of_starting_a_range = 6;
+
 // Sets each column's prices and usual range.
 // `key_columns` are the source's columns that are keys.
 void price_split_groups(TimeTerms& terms, PlannerInfo* root, RelOptInfo& source, Bitmapset* key_columns);

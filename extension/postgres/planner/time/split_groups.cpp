@@ -1,5 +1,6 @@
 #include "planner/time/split_groups.hpp"
 
+#include "planner/time/split_cost.hpp"
 #include "server/identity.hpp"
 
 extern "C" {
@@ -8,9 +9,6 @@ extern "C" {
 
 namespace ballpark::postgres {
 namespace {
-
-// Of starting a plan that is at hand, in the planner's units.
-constexpr Cost cost_of_starting_a_plan = 5;
 
 // Sorted by their starts.
 std::span<TimeRange> pieces_in(List* splits, Callback<bool(const GroupFate&)> is_wanted) {
@@ -108,7 +106,7 @@ class RangeQuery {
     if (ranges.size() > 1) {
       set_range({ranges.front().first, ranges.back().last});
       PlannedStmt* const for_all = plan_for_all(ranges);
-      const Cost cost_of_one = for_one->planTree->total_cost + cost_of_starting_a_plan;
+      const Cost cost_of_one = for_one->planTree->total_cost + cost_of_starting_a_range;
       if (for_all->planTree->total_cost < cost_of_one * static_cast<double>(ranges.size()))
         return run_to_end(for_all, take, ends_);
     }
