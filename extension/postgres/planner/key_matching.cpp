@@ -83,8 +83,8 @@ Var* KeyMatching::find_time_uses(Node* rewritten, Callback<bool(Node*, Node*)> m
   };
   Var* bare = nullptr;
   mutate_tree(rewritten, [&](Node* node) -> Node* {
-    // The server's walkers take no CaseWhen by itself.
-    if (IsA(node, CaseWhen)) return nullptr;
+    // The server's walkers take a CaseWhen only as a part of its CaseExpr.
+    if (IsA(node, List) || IsA(node, CaseWhen)) return nullptr;
     if (bare != nullptr || !contain_node(node, is_time)) return node;
     if (is_time(node)) return node_as(bare = node_as<Var>(node));
     const TimeUse use = time_use_of(node, [&](Node* parameter) { return may_work_out(node, parameter); });

@@ -117,7 +117,8 @@ Cost cost_of_recount(const StandIn& stand_in, double marked_groups, double read_
 }  // namespace
 
 Cost fixed_cost_of_read(List* tables) {
-  return cost_of_opening_a_rollup + cost_of_judging_a_table * list_length(tables) + 2 * cost_of_starting_a_range;
+  return cost_of_opening_a_rollup + cost_of_judging_a_table * list_length(tables) +
+         2 * cost_of_starting_a_range;
 }
 
 // A small one has never been analyzed, and the server would take it to have ten pages.

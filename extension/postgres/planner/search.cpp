@@ -23,6 +23,10 @@ namespace {
 constexpr Cost cost_of_trying_a_rollup = 30;
 constexpr Cost cost_of_planning_one_table = 25;
 constexpr double least_gain_for_planning = 4;
+// A generic plan takes a range between two parameters to hold 0.5% of the rows. A scan of those looks so
+// cheap that the server would give up its served custom plans for it, so the roll-up is judged for a fifth.
+// If the ranges are small after all, the custom plans are cheaper than that, and stay.
+constexpr double open_range_against_guess = 40;
 
 // A roll-up for which the query could be rewritten.
 struct Candidate {
@@ -67,6 +71,26 @@ const char* obstacle_in_table(RelOptInfo* source, const RangeTblEntry& rte) {
   return IS_DUMMY_REL(source) ? "the query reads no rows of its source" : nullptr;
 }
 
+bool has_range_of_parameters(const PlannerInfo& root) {
+  const auto is_parameter = [](Node* node) {
+    return IsA(node, Param) && node_as<Param>(node)->paramkind == PARAM_EXTERN;
+  };
+  for (int rtindex = -1; (rtindex = bms_next_member(root.all_baserels, rtindex)) >= 0;) {
+    const RelOptInfo* const rel = root.simple_rel_array[rtindex];
+    int bounds = 0;
+    for (const RestrictInfo* const rinfo :
+         Each<RestrictInfo*>(rel == nullptr ? NIL : rel->baserestrictinfo)) {
+      if (!is_opclause(rinfo->clause) || !contain_node(node_as(rinfo->clause), is_parameter)) continue;
+      const Oid estimator = get_oprrest(node_as<OpExpr>(rinfo->clause)->opno);
+      if (estimator == F_SCALARLTSEL || estimator == F_SCALARLESEL || estimator == F_SCALARGTSEL ||
+          estimator == F_SCALARGESEL)
+        ++bounds;
+    }
+    if (bounds >= 2) return true;
+  }
+  return false;
+}
+
 // What the search adds to the query's time, in the planner's units. The joins are planned a second time.
 Cost cost_of_planning_again(const PlannerInfo& root) {
   return cost_of_planning_one_table *
@@ -96,7 +120,10 @@ const char* cure_for_split_groups(const Candidate& candidate) {
 class RollupSearch {
  public:
   RollupSearch(const Grouping& grouping, const Search& search)
-      : grouping_(grouping), search_(search), root_(grouping.root) {}
+      : grouping_(grouping),
+        search_(search),
+        root_(grouping.root),
+        range_factor_(has_range_of_parameters(*root_) ? open_range_against_guess : 1) {}
 
   void run() {
     set_cheapest(grouping_.rel);
@@ -112,7 +139,7 @@ class RollupSearch {
     const auto cost_of = [&](const Candidate& candidate) {
       return std::max(candidate.path->total_cost, least_cost);
     };
-    const bool is_chosen = search_.ignores_costs || cost_of(*best) < scan->total_cost;
+    const bool is_chosen = search_.ignores_costs || cost_of(*best) < cost_to_beat(*best, *scan);
     for (const Candidate* const candidate : Each<Candidate*>(candidates_)) {
       if (search_.report == nullptr || candidate->path == nullptr) continue;
       const char* const reason = psprintf(
@@ -130,7 +157,14 @@ class RollupSearch {
 
  private:
   bool is_worth_trying(Cost least_cost, const Path& scan) const {
-    return search_.ignores_costs || search_.report != nullptr || scan.total_cost > least_cost;
+    return search_.ignores_costs || search_.report != nullptr || scan.total_cost * range_factor_ > least_cost;
+  }
+
+  // The scan's cost, and what it would lose on the rows that the planner has not reckoned with.
+  Cost cost_to_beat(const Candidate& candidate, const Path& scan) const {
+    const Cost of_groups = candidate.path->total_cost - fixed_cost_of_read(candidate.tables);
+    return scan.total_cost +
+           (range_factor_ - 1) * std::clamp(scan.total_cost - of_groups, 0.0, scan.total_cost);
   }
 
   void for_each_rollup(Callback<void(RelOptInfo*, Oid)> visit) const {
@@ -260,9 +294,11 @@ class RollupSearch {
     const auto wrapped_scan = [&] {
       return &create_projection_path(root_, rel, scan, grouping_.target)->path;
     };
+    for (TimeColumn* const column : Each<TimeColumn*>(best.time.columns))
+      column->prices.of_all_rows *= range_factor_;
     const Cost most_for_split_groups =
         search_.ignores_costs ? HUGE_VAL
-                              : scan->total_cost - best.path->total_cost + best.cost_of_split_groups;
+                              : cost_to_beat(best, *scan) - best.path->total_cost + best.cost_of_split_groups;
     Path* const choice =
         make_choice_path({best.rollup, best.tables, scan_of_subquery(best), wrapped_scan(), best.functions,
                           original_.chosen_subplans, scan_reads_whole_table(grouping_, *best.source),
@@ -270,8 +306,9 @@ class RollupSearch {
     // The server's paths stay, for a query that wants its first rows soon or in order. A later add_path()
     // frees those that lose, so the scan stays only behind a wrapper of its own.
     List* const others = list_delete_ptr(rel->pathlist, scan);
-    rel->pathlist = lcons(choice, search_.ignores_costs ? NIL : lcons(wrapped_scan(), others));
-    if (search_.ignores_costs) rel->partial_pathlist = NIL;
+    const bool is_only_path = search_.ignores_costs || choice->total_cost >= scan->total_cost;
+    rel->pathlist = lcons(choice, is_only_path ? NIL : lcons(wrapped_scan(), others));
+    if (is_only_path) rel->partial_pathlist = NIL;
     // So that a change to the roll-up invalidates a cached plan.
     root_->glob->relationOids = lappend_oid(root_->glob->relationOids, best.rollup.view);
   }
@@ -279,6 +316,7 @@ class RollupSearch {
   const Grouping& grouping_;
   const Search& search_;
   PlannerInfo* root_;
+  double range_factor_;
   // Made for the first roll-up that needs it.
   GroupingQuery original_;
   List* candidates_ = NIL;

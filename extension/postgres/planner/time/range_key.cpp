@@ -37,10 +37,13 @@ TimeRange RangeKey::range_outside_domain(Datum key) const {
     if (axis_.has_infinities() && values_over({end, end}).has_bounds() && may_occur_in({end, end}, key))
       return {end, end};
   }
-  const bool may_be_before = domain_.first > axis_.all.first && may_occur_in({axis_.all.first, domain_.first - 1}, key);
-  const bool may_be_after = domain_.last < axis_.all.last && may_occur_in({domain_.last + 1, axis_.all.last}, key);
+  const bool may_be_before =
+      domain_.first > axis_.all.first && may_occur_in({axis_.all.first, domain_.first - 1}, key);
+  const bool may_be_after =
+      domain_.last < axis_.all.last && may_occur_in({domain_.last + 1, axis_.all.last}, key);
   if (may_be_before == may_be_after) return axis_.all;
-  return may_be_before ? TimeRange{axis_.all.first, domain_.first - 1} : TimeRange{domain_.last + 1, axis_.all.last};
+  return may_be_before ? TimeRange{axis_.all.first, domain_.first - 1}
+                       : TimeRange{domain_.last + 1, axis_.all.last};
 }
 
 TimeRange RangeKey::range_of(Datum key) {

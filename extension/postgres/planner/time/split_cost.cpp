@@ -181,7 +181,9 @@ Cost cost_of_split_groups(List* columns) {
     const int unknown_bounds = rule.unknown_bound_count();
     const double split_groups = estimate_split_groups(rule, range);
     // As the planner has guessed for the scan.
-    const double share_in_bounds = unknown_bounds == 0 ? 1 : unknown_bounds == 1 ? DEFAULT_INEQ_SEL : DEFAULT_RANGE_INEQ_SEL;
+    const double share_in_bounds = unknown_bounds == 0   ? 1
+                                   : unknown_bounds == 1 ? DEFAULT_INEQ_SEL
+                                                         : DEFAULT_RANGE_INEQ_SEL;
     const double groups = range.width() / rule.key().range_around(range.first).width();
     cost += (split_groups * share_in_bounds + unknown_bounds) * column->prices.of_a_range +
             std::min((split_groups + unknown_bounds) / groups, 1.0) * column->prices.of_all_rows;
