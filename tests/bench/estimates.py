@@ -9,14 +9,12 @@ from bench.corpus import load_command, write_text
 from bench.postgres_session import SCALE, Session
 from bench.results import Result, interleave
 from bench.sql_timing import SERIAL, create_table
+from bench.time_ranges import BY_DAY, MILLISECONDS, create_events
 from support.engines import Engine
 
 ESTIMATE = """SELECT ballpark_version(); SET ballpark.use_rollups = on;
     SET ballpark.approximate_distinct = on; SET ballpark.approximate_percentiles = on"""
 P95 = "percentile_cont(0.95) WITHIN GROUP (ORDER BY ms)"
-MILLISECONDS = "power(1e4::float8, abs(hashint4(-i)) / 2147483648.0::float8)"
-BY_DAY = """SELECT date_trunc('day', ts), {} FROM events
-    WHERE site = 1 AND ts >= '2026-01-20 08:17:41Z' AND ts < '2026-02-19 08:17:41Z' GROUP BY 1 ORDER BY 1"""
 
 
 def exact_and_estimated(title: str, db: Engine, query: str, rounds: int, settings: str) -> list[Result]:
@@ -34,16 +32,6 @@ def exact_and_estimated(title: str, db: Engine, query: str, rounds: int, setting
     source = "from the roll-up" if "Roll-up" in plan else "with no roll-up"
     results[0].accuracy = f"out by at most {error:.2%}, {source}"
     return results
-
-
-def create_events(db: Engine, rows: int) -> None:
-    db.run(f"""CREATE TABLE events AS SELECT timestamptz '2026-01-01Z' + i * (interval '90 days' / {rows}) AS ts,
-            abs(hashint4(i)) % 7 AS site, abs(hashint8(-i))::bigint % 1000000 AS user_id, {MILLISECONDS} AS ms
-            FROM generate_series(1, {rows}) AS i;
-        CREATE INDEX ON events(site, ts);
-        SELECT rollup_create('hourly', $$SELECT site, date_bin('1 hour', ts, '2000-01-01Z') AS hour,
-            hll_state(user_id) AS users, quantile_state(ms) AS spread FROM events GROUP BY 1, 2$$);
-        VACUUM (FREEZE, ANALYZE)""")
 
 
 def estimates(db: Engine, rounds: int) -> Iterator[list[Result]]:

@@ -24,6 +24,7 @@ from bench.results import Result, table
 from bench.rollups import rollups, unattended
 from bench.sqlite_rollups import sqlite_queue, sqlite_rollups
 from bench.tenants import tenants
+from bench.time_ranges import time_ranges
 from bench.trickle import trickle
 from support.engines import BUILD, ENGINES
 
@@ -32,7 +33,7 @@ SQL_PARTS = ["words", "others", "shapes", "merge", "scale"]
 STORED_PARTS = {"types": column_types, "frames": frames, "quantiles": quantiles, "rollups": rollups,
                 "unattended": unattended, "tenants": tenants, "trickle": trickle, "sqlite-rollups": sqlite_rollups,
                 "sqlite-queue": sqlite_queue, "planner": planner, "page-scan": page_scan,
-                "estimates": estimates}
+                "estimates": estimates, "time": time_ranges}
 COMMAND_PARTS = ["load", "count", "stream", "micro"]
 FILE_PARTS = ["books", "replace", "files"]
 

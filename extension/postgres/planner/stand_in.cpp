@@ -104,15 +104,24 @@ class FilterBuilder {
   }
 
  private:
-  // The one that the scan must test before all the others, as a policy before a leaky qual; or null.
-  static RestrictInfo* first_to_run(List* quals) {
+  // The one that the scan must test before all the others, as a policy before a leaky qual; or null. A qual
+  // on time does not guard a policy, as the read leaves out its groups first.
+  RestrictInfo* first_to_run(List* quals) const {
     for (RestrictInfo* const rinfo : Each<RestrictInfo*>(quals)) {
       bool is_first = true;
-      for (const RestrictInfo* const other : Each<RestrictInfo*>(quals))
-        is_first &= other == rinfo || (other->security_level > rinfo->security_level && !other->leakproof);
+      for (const RestrictInfo* const other : Each<RestrictInfo*>(quals)) {
+        is_first &= other == rinfo || (other->security_level > rinfo->security_level &&
+                                       (!other->leakproof || is_on_time(*other)));
+      }
       if (is_first) return rinfo;
     }
     return nullptr;
+  }
+
+  bool is_on_time(const RestrictInfo& rinfo) const {
+    int attnum = 0;
+    return bms_get_singleton_member(pull_attnums(node_as(rinfo.clause)), &attnum) &&
+           keys_.is_time_column(attnum);
   }
 
   bool try_add(RestrictInfo* rinfo, bool may_raise) {

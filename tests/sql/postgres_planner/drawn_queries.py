@@ -27,17 +27,17 @@ DAILY, HUMANS = frozenset(["daily"]), frozenset(["humans"])
 BOTH, NEITHER = DAILY | HUMANS, frozenset()
 # Each piece of a query is listed under the roll-ups that can serve it.
 GROUPS = {
-    BOTH: ["tenant", "tenant % 2", "tenant > 1", "coalesce(tenant, -1)", "tenant::text"],
-    DAILY: ["country", "date(ts)", "ts::date", "upper(country)", "country IS NULL", "extract(dow FROM date(ts))",
-            "date(ts) - tenant", "CASE WHEN tenant = 1 THEN country END", "country || tenant"],
-    HUMANS: ["date_trunc('month', ts)", "to_char(date_trunc('month', ts), 'YYYY-MM')"],
-    NEITHER: ["page", "date_trunc('hour', ts)", "who % 2", "country || page", "tenant + cents / 50"],
+    BOTH: ["tenant", "tenant % 2", "tenant > 1", "coalesce(tenant, -1)", "tenant::text", "date(ts)", "ts::date",
+           "extract(dow FROM date(ts))", "date(ts) - tenant", "date_trunc('month', ts)", "date_trunc('hour', ts)",
+           "to_char(date_trunc('month', ts), 'YYYY-MM')"],
+    DAILY: ["country", "upper(country)", "country IS NULL", "CASE WHEN tenant = 1 THEN country END", "country || tenant"],
+    NEITHER: ["page", "ts + interval '1 hour'", "who % 2", "country || page", "tenant + cents / 50"],
 }
 AGGREGATES = {
     BOTH: ["count(*)", "sum(cents)", "count(*) + 1", "sum(cents) * 2 - count(*)", "min(tenant)", "max(tenant)",
            "count(DISTINCT tenant)", "count(*) FILTER (WHERE tenant = 2)", "sum(cents) FILTER (WHERE tenant > 5)",
-           "avg(cents)"],
-    DAILY: ["count(page)", "avg(price)", "min(cents)", "max(page)", "avg(ms)", "max(date(ts))",
+           "avg(cents)", "max(date(ts))", "sum(cents) FILTER (WHERE ts > '2026-01-31 07:00')"],
+    DAILY: ["count(page)", "avg(price)", "min(cents)", "max(page)", "avg(ms)",
             "count(*) FILTER (WHERE cents > 50)", "hll_state(who, 8)", "hll_distinct(who, 8)",
             "sketch_estimate(hll_state(who, 8))", "hll_distinct(who, 8) FILTER (WHERE country = 'se')",
             "pcsa_distinct(who, 4)", "pcsa_state(who, 4)", "approx_quantile(ms, 0.95)", "approx_quantile(ms, 0.5)",
@@ -60,12 +60,12 @@ FILTERS = [
              "country = ANY ('{{se,no}}')", "country <> current_user"],
      NEITHER: ["page = 'p1'", "country < page", "cents > 50", "who IS NOT NULL"]},
     {BOTH: ["ts >= '2026-02-01'", "ts < '2026-02-01'", "ts >= '2026-01-01' AND ts < '2026-03-01'",
-            "'2026-02-01' <= ts"],
-     DAILY: ["ts >= '2026-01-31'", "ts >= '2026-01-31' AND ts < '2026-02-02'", "date(ts) = '2026-02-01'",
-             "date(ts) > date '2026-01-29' + {}", "date(ts) < current_date"],
-     NEITHER: ["ts > '2026-02-01'", "ts <= '2026-02-01'", "ts = '2026-02-01'", "ts >= '2026-01-31 12:00'",
-               "ts BETWEEN '2026-01-31' AND '2026-02-01'", "ts < '2026-02-01 00:00:00.000001'",
-               "ts >= '2026-01-31' AND ts < '2026-02-01 06:00'"]},
+            "'2026-02-01' <= ts", "ts >= '2026-01-31'", "ts >= '2026-01-31' AND ts < '2026-02-02'",
+            "date(ts) = '2026-02-01'", "date(ts) > date '2026-01-29' + {}", "date(ts) < current_date",
+            "ts > '2026-02-01'", "ts <= '2026-02-01'", "ts = '2026-02-01'", "ts >= '2026-01-31 12:00'",
+            "ts BETWEEN '2026-01-31' AND '2026-02-01'", "ts < '2026-02-01 00:00:00.000001'",
+            "ts >= '2026-01-31' AND ts < '2026-02-01 06:00'"],
+     NEITHER: ["ts::text < '2026-02'", "ts > date '2026-01-30' + tenant"]},
 ]
 # `humans` needs the first kind.
 BOT_FILTERS = {HUMANS: ["NOT is_bot", "is_bot = false"], NEITHER: ["is_bot", "is_bot IS NOT TRUE"]}
