@@ -113,7 +113,7 @@ class Answers(EstimatingCase):
                          CREATE TABLE names AS SELECT unnest('{Ann,ANN,Bo}'::citext[]) AS name""")
         values = ["name", "(1, name)", "(1, name)::named", "names", 'name::text COLLATE "C"', "length(name)::money",
                   "array_fill(1, ARRAY[1], ARRAY[length(name)])", "int4range(0, length(name))"]
-        if self.main.value("SELECT count(*) > 0 FROM pg_collation WHERE collprovider = 'i'"):
+        if self.main.value("SELECT count(*) > 0 FROM pg_collation WHERE collname = 'und-x-icu'"):
             self.main.run("""CREATE COLLATION any_case
                              (provider = icu, locale = 'und-u-ks-level2', deterministic = false)""")
             values += ["name::text COLLATE any_case", "(1, lower(name) COLLATE any_case)"]
