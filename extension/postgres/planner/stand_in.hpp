@@ -3,7 +3,7 @@
 #include "planner/key_matching.hpp"
 #include "planner/time/time_terms.hpp"
 
-// The stand-in is a relation with a row for each of a roll-up's whole groups, and for each whole piece of a
+// The stand-in is a relation with a row for each of a roll-up's whole groups, and for each whole slice of a
 // split one. It takes the source's place in a copy of the query, which the server then plans as it would any
 // other.
 

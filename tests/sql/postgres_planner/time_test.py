@@ -87,7 +87,7 @@ class Rule(TimeCase):
             self.assert_agrees, "SELECT {} FROM events WHERE site = 9", "count(*) FILTER (WHERE at > broken())",
             "count(DISTINCT date(at AT TIME ZONE 'Nowhere'))", "count(DISTINCT date_trunc('eon', at))",
             "count(*) FILTER (WHERE at > (SELECT now() FROM generate_series(1, 2)))")
-        # No row is at 5 past, where the pieces of these groups start.
+        # No row is at 5 past, where the slices of these groups start.
         self.assert_served("SELECT sum(60 / (extract(minute FROM at)::integer - 5)) FROM events WHERE at < '2026-03-02'")
         with self.assertRaisesRegex(psycopg2.errors.InvalidParameterValue, "Nowhere"):
             self.reader.run("SELECT date(at AT TIME ZONE 'Nowhere'), count(*) FROM events GROUP BY 1")

@@ -8,7 +8,7 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-constexpr size_t most_pieces_of_a_group = 32;
+constexpr size_t most_slices_of_a_group = 32;
 // About 8 MB.
 constexpr int64 most_remembered_fates = 100'000;
 
@@ -38,21 +38,21 @@ GroupFates::GroupFates(const TimeColumn& column)
       is_numeric_(exprType(column.key) == NUMERICOID),
       known_(new_table_of_fates(exprType(column.key))) {}
 
-std::span<TimeRange> GroupFates::pieces_of(TimeRange range, std::span<TimeRange> room) {
+std::span<TimeRange> GroupFates::slices_of(TimeRange range, std::span<TimeRange> room) {
   const TimeRange domain = rule_.key().domain();
   needs_single_instants_ |= range.first < domain.first || range.last > domain.last;
   size_t count = 0;
   int64 start = range.first;
   for (size_t tries = 0; tries < room.size() && !needs_single_instants_; ++tries) {
     // Groups tend to be cut alike, and in two.
-    const int64 guess = tries == 0 ? start + std::min(last_piece_width_ - 1, range.last - start) : range.last;
-    const TimeRange piece{start, last_where({start, range.last}, guess, 1, [&](int64 end) {
+    const int64 guess = tries == 0 ? start + std::min(last_slice_width_ - 1, range.last - start) : range.last;
+    const TimeRange slice{start, last_where({start, range.last}, guess, 1, [&](int64 end) {
                             return !rule_.is_split({start, end});
                           })};
-    if (tries == 0) last_piece_width_ = piece.last - start + 1;
-    if (!rule_.is_left_out(piece)) room[count++] = piece;
-    if (piece.last == range.last) return room.first(count);
-    start = piece.last + 1;
+    if (tries == 0) last_slice_width_ = slice.last - start + 1;
+    if (!rule_.is_left_out(slice)) room[count++] = slice;
+    if (slice.last == range.last) return room.first(count);
+    start = slice.last + 1;
   }
   needs_single_instants_ = true;
   room[0] = range;
@@ -62,20 +62,20 @@ std::span<TimeRange> GroupFates::pieces_of(TimeRange range, std::span<TimeRange>
 void GroupFates::decide(GroupFate& fate, Datum key) {
   MemoryContext old_context = MemoryContextSwitchTo(scratch_);
   const TimeRange range = rule_.key().range_of(key);
-  std::array<TimeRange, most_pieces_of_a_group> room{};
-  std::span<TimeRange> pieces;
+  std::array<TimeRange, most_slices_of_a_group> room{};
+  std::span<TimeRange> slices;
   if (rule_.is_left_out(range)) {
     fate.kind = GroupFate::Kind::left_out;
   } else if (!rule_.is_split(range)) {
     fate.kind = GroupFate::Kind::whole;
   } else {
-    pieces = pieces_of(range, room);
-    fate.kind = pieces.empty() ? GroupFate::Kind::left_out : GroupFate::Kind::split;
+    slices = slices_of(range, room);
+    fate.kind = slices.empty() ? GroupFate::Kind::left_out : GroupFate::Kind::split;
   }
   MemoryContextSwitchTo(memory_);
   fate.instant = {axis().datum_of(range.first), false};
-  if (!pieces.empty()) fate.pieces = new_array<TimeRange>(static_cast<int>(pieces.size()));
-  std::ranges::copy(pieces, fate.pieces.begin());
+  if (!slices.empty()) fate.slices = new_array<TimeRange>(static_cast<int>(slices.size()));
+  std::ranges::copy(slices, fate.slices.begin());
   MemoryContextSwitchTo(old_context);
   MemoryContextReset(scratch_);
 }

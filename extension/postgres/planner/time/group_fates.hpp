@@ -17,8 +17,8 @@ struct GroupFate {
   Kind kind;
   // For whole groups, the instant that stands for them.
   NullableDatum instant;
-  // For split groups, the whole pieces of their range that are not left out, in order.
-  std::span<TimeRange> pieces;
+  // For split groups, the whole slices of their range that are not left out, in order.
+  std::span<TimeRange> slices;
   // For the caller: whether it has listed them, and which of the source's leaves they have had rows in.
   bool is_listed;
   Bitmapset* leaves;
@@ -34,7 +34,7 @@ class GroupFates {
 
   // That of a group which is not split is valid until the next call.
   GroupFate& of(NullableDatum key);
-  // Whether some range had too many pieces to list. It is then one piece, in which only each instant is
+  // Whether some range had too many slices to list. It is then one slice, in which only each instant is
   // whole.
   bool needs_single_instants() const { return needs_single_instants_; }
   // Quals that the groups pass unless they are left out. Column n is the nth key.
@@ -42,7 +42,7 @@ class GroupFates {
 
  private:
   void decide(GroupFate& fate, Datum key);
-  std::span<TimeRange> pieces_of(TimeRange range, std::span<TimeRange> room);
+  std::span<TimeRange> slices_of(TimeRange range, std::span<TimeRange> room);
 
   const TimeColumn& column_;
   WholeOrSplit rule_;
@@ -51,7 +51,7 @@ class GroupFates {
   bool is_numeric_;
   HTAB* known_;
   GroupFate unlisted_{};
-  int64 last_piece_width_ = 1;
+  int64 last_slice_width_ = 1;
   bool needs_single_instants_ = false;
 };
 

@@ -11,17 +11,17 @@ namespace ballpark::postgres {
 namespace {
 
 // Sorted by their starts.
-std::span<TimeRange> pieces_in(List* splits, Callback<bool(const GroupFate&)> is_wanted) {
+std::span<TimeRange> slices_in(List* splits, Callback<bool(const GroupFate&)> is_wanted) {
   size_t count = 0;
   for (const GroupFate* const fate : Each<GroupFate*>(splits))
-    count += is_wanted(*fate) ? fate->pieces.size() : 0;
-  const std::span<TimeRange> pieces = new_array<TimeRange>(static_cast<int>(count));
-  auto end = pieces.begin();
+    count += is_wanted(*fate) ? fate->slices.size() : 0;
+  const std::span<TimeRange> slices = new_array<TimeRange>(static_cast<int>(count));
+  auto end = slices.begin();
   for (const GroupFate* const fate : Each<GroupFate*>(splits)) {
-    if (is_wanted(*fate)) end = std::ranges::copy(fate->pieces, end).out;
+    if (is_wanted(*fate)) end = std::ranges::copy(fate->slices, end).out;
   }
-  std::ranges::sort(pieces, {}, &TimeRange::first);
-  return pieces;
+  std::ranges::sort(slices, {}, &TimeRange::first);
+  return slices;
 }
 
 // Those that touch or overlap become one.
@@ -211,8 +211,8 @@ SplitGroups::Instants SplitGroups::instants_of_whole_group(Row keys) {
   return instants_;
 }
 
-// The roll-up's own query, grouped by the piece too. Its last columns are an instant of each piece.
-Select SplitGroups::counting_of_pieces(NeededPartials needed, List* key_filter) const {
+// The roll-up's own query, grouped by the slice too. Its last columns are an instant of each slice.
+Select SplitGroups::counting_of_slices(NeededPartials needed, List* key_filter) const {
   Select select = counting_select(layout_, needed, nullptr);
   select.quals = list_concat(select.quals, over_source_columns(layout_.definition(), key_filter));
   select.may_be_parallel = true;
@@ -221,17 +221,17 @@ Select SplitGroups::counting_of_pieces(NeededPartials needed, List* key_filter) 
     Node* const instant = source_column_of(column->fates.column(), axis);
     select.columns = lappend(select.columns, make_aggref(axis.min_aggregate, lappend(NIL, instant), nullptr));
     if (column->splits == NIL) continue;
-    const auto pieces = pieces_in(column->splits, [](const GroupFate& /*fate*/) { return true; });
+    const auto slices = slices_in(column->splits, [](const GroupFate& /*fate*/) { return true; });
     select.group_by =
         lappend(select.group_by,
-                column->fates.needs_single_instants() ? instant : make_bucket_number(instant, axis, pieces));
+                column->fates.needs_single_instants() ? instant : make_bucket_number(instant, axis, slices));
   }
   return select;
 }
 
-void SplitGroups::count_in_leaf(Select select, Column& column, int place, TakePiece take) {
+void SplitGroups::count_in_leaf(Select select, Column& column, int place, TakeSlice take) {
   const auto ranges = joined_ranges(
-      pieces_in(column.splits, [&](const GroupFate& fate) { return bms_is_member(place, fate.leaves); }));
+      slices_in(column.splits, [&](const GroupFate& fate) { return bms_is_member(place, fate.leaves); }));
   if (ranges.empty()) return;
   const Definition& definition = layout_.definition();
   const Oid leaf = select.table = leaves_[static_cast<size_t>(place)];
@@ -265,9 +265,9 @@ void SplitGroups::count_in_leaf(Select select, Column& column, int place, TakePi
   });
 }
 
-void SplitGroups::count(NeededPartials needed, List* key_filter, TakePiece take) {
+void SplitGroups::count(NeededPartials needed, List* key_filter, TakeSlice take) {
   if (split_count_ == 0) return;
-  const Select select = counting_of_pieces(needed, key_filter);
+  const Select select = counting_of_slices(needed, key_filter);
   const int nest_level = NewGUCNestLevel();
   // The planner expects a group for nearly every row, as it cannot see through the key.
   for (const char* const sorting : {"enable_sort", "enable_incremental_sort"}) override_guc(sorting, "off");

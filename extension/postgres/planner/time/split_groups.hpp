@@ -8,13 +8,13 @@
 namespace ballpark::postgres {
 
 // Tells a read's whole groups from its split ones, and then counts the split ones from the source. Each is
-// cut into pieces that are whole, and a piece gives a row of partials as a group does. So no expression of
+// cut into slices that are whole, and a slice gives a row of partials as a group does. So no expression of
 // the reader's ever runs on the source's rows. It must run as the roll-up's owner.
 class SplitGroups {
  public:
-  // For each time column, an instant that stands for a group's or a piece's rows.
+  // For each time column, an instant that stands for a group's or a slice's rows.
   using Instants = std::span<const NullableDatum>;
-  using TakePiece = Callback<void(Row, Instants)>;
+  using TakeSlice = Callback<void(Row, Instants)>;
 
   // `columns` are bound TimeColumns. `leaves` are the source's tables that hold rows, sorted and locked.
   SplitGroups(const RowLayout& layout, List* columns, std::span<const Oid> leaves);
@@ -27,8 +27,8 @@ class SplitGroups {
   // Valid until the next call of any of these.
   Instants instants_of_whole_group(Row keys);
 
-  // Gives the pieces that have rows. A piece may come once for each leaf.
-  void count(NeededPartials needed, List* key_filter, TakePiece take);
+  // Gives the slices that have rows. A slice may come once for each leaf.
+  void count(NeededPartials needed, List* key_filter, TakeSlice take);
 
   int64 split_count() const { return split_count_; }
   int64 source_row_count() const { return source_row_count_; }
@@ -50,8 +50,8 @@ class SplitGroups {
   // It sets the instants.
   Fate fate_of(Row keys);
   void note_split(const Group& group);
-  Select counting_of_pieces(NeededPartials needed, List* key_filter) const;
-  void count_in_leaf(Select select, Column& column, int place, TakePiece take);
+  Select counting_of_slices(NeededPartials needed, List* key_filter) const;
+  void count_in_leaf(Select select, Column& column, int place, TakeSlice take);
 
   const RowLayout& layout_;
   std::span<const Oid> leaves_;
