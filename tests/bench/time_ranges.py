@@ -29,8 +29,8 @@ def against_scan(session: Session, rows: int, zone: str, call: str, rounds: int)
     session.run(f"SET TimeZone = '{zone}'")
     if session.run(f"{OFF}; {query}") != session.run(f"{ON}; {query}"):
         raise AssertionError(f"the answers differ in {zone}: {query}")
-    plan = "\n".join(line for line, in session.run(f"EXPLAIN ANALYZE {query}"))
-    counts = ", ".join(line.strip().lower() for line in plan.splitlines() if "Groups: " in line or "Source Rows: " in line)
+    plan = [line.strip().lower() for line, in session.run(f"EXPLAIN ANALYZE {query}")]
+    counts = ", ".join(line for line in plan if line.startswith(("whole groups", "split groups", "source rows")))
     accuracy = f"{verdict(session, query)}; {counts}"
     results = interleave(f"postgres: one site's {call} for 30 ragged days in {zone}, of {rows:,} events", rounds, {
         "from the hourly roll-up": with_setting(session, ON, query, 15),

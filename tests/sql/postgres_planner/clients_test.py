@@ -67,11 +67,14 @@ class Clients(ServingCase):
             return list(events.annotate(unit=unit).values("unit").order_by("unit")
                         .annotate(all=Count("id"), bought=Count("id", filter=Q(kind="buy"))))
 
+        def to_april(shift):
+            return Event.objects.filter(at__date__range=(date(2026, 3, 5) + shift, date(2026, 4, 9)))
+
+        late = Count("id", filter=Q(at__gt=START + timedelta(20, 999)))
         for ask in (lambda shift: chart(month(shift), Trunc("at", "week")),
                     lambda shift: chart(month(shift), Trunc("at", "day", tzinfo=ZoneInfo("Asia/Kolkata"))),
-                    lambda shift: chart(Event.objects.filter(at__date__range=(date(2026, 3, 5) + shift, date(2026, 4, 9))),
-                                        TruncDate("at")),
-                    lambda shift: month(shift).aggregate(late=Count("id", filter=Q(at__gt=START + timedelta(20, 999))))):
+                    lambda shift: chart(to_april(shift), TruncDate("at")),
+                    lambda shift: month(shift).aggregate(late=late)):
             self.check_runs(run_sql, ask)
 
     def test_asyncpg(self):
@@ -85,12 +88,13 @@ class Clients(ServingCase):
 
         for sql, others in [
                 ("SELECT count(*) FROM events WHERE site = $3 AND at BETWEEN $1 AND $2", [1]),
-                ("SELECT date_trunc($3, at AT TIME ZONE $4), count(*) FROM events WHERE site = 1 AND at >= $1 AND at < $2 "
-                 "GROUP BY 1 ORDER BY 1", ["day", "Europe/Berlin"])]:
-            # The server counts a statement's runs, and settles on one plan after five.
+                ("SELECT date_trunc($3, at AT TIME ZONE $4), count(*) FROM events "
+                 "WHERE site = 1 AND at >= $1 AND at < $2 GROUP BY 1 ORDER BY 1", ["day", "Europe/Berlin"])]:
+            # The server counts a statement's runs, and settles on one plan after five. So each setting has its own.
             def ask(shift):
                 comment = run(connection.fetchval("SHOW ballpark.use_rollups"))
-                return run(connection.fetch(f"{sql} -- {comment}", START + shift, START + shift + timedelta(30), *others))
+                first = START + shift
+                return run(connection.fetch(f"{sql} -- {comment}", first, first + timedelta(30), *others))
 
             self.check_runs(run_sql, ask)
 

@@ -30,7 +30,8 @@ GROUPS = {
     BOTH: ["tenant", "tenant % 2", "tenant > 1", "coalesce(tenant, -1)", "tenant::text", "date(ts)", "ts::date",
            "extract(dow FROM date(ts))", "date(ts) - tenant", "date_trunc('month', ts)", "date_trunc('hour', ts)",
            "to_char(date_trunc('month', ts), 'YYYY-MM')"],
-    DAILY: ["country", "upper(country)", "country IS NULL", "CASE WHEN tenant = 1 THEN country END", "country || tenant"],
+    DAILY: ["country", "upper(country)", "country IS NULL", "CASE WHEN tenant = 1 THEN country END",
+            "country || tenant"],
     NEITHER: ["page", "ts + interval '1 hour'", "who % 2", "country || page", "tenant + cents / 50"],
 }
 AGGREGATES = {

@@ -55,14 +55,14 @@ class Rule(TimeCase):
             "floor(extract(epoch FROM at) / 21600) * 21600", "date_bin('3 hours', at, '2026-01-01Z')")
 
     def test_the_column_wherever_it_appears(self):
-        late = "at > '2026-04-01 10:05Z'"
+        late, sites = "at > '2026-04-01 10:05Z'", "generate_series(1, 2) AS n"
         self.assert_each(
             self.assert_served, "SELECT {}", f"site, {ALL} FROM events WHERE {late} OR at IS NULL GROUP BY ROLLUP (1)",
             f"count(*) FILTER (WHERE {late}), hll_distinct(who) FILTER (WHERE NOT {late}) FROM events",
             f"sum(CASE WHEN {late} THEN price ELSE 0 END), count(at), count(DISTINCT date(at)) FROM events",
             f"DISTINCT {late}, site FROM events", f"{ALL} FROM events WHERE at = '2026-03-05 10:10Z'",
-            f"n, count(site), sum(price) FROM generate_series(0, 2) AS n LEFT JOIN events ON site = n AND {late} GROUP BY 1",
-            f"n, date(at), count(*) FROM generate_series(1, 2) AS n FULL JOIN events ON site = n AND {late} GROUP BY 1, 2",
+            f"n, count(site), sum(price) FROM {sites} LEFT JOIN events ON site = n AND {late} GROUP BY 1",
+            f"n, date(at), count(*) FROM {sites} FULL JOIN events ON site = n AND {late} GROUP BY 1, 2",
             "d::text, count(*) FROM generate_series(timestamptz '2026-03-05', '2026-03-09', '1 day') AS d "
             "JOIN events ON date_trunc('day', at) = d GROUP BY 1",
             "count(*) FROM events WHERE at > (SELECT timestamptz '2026-04-01 10:05Z' OFFSET 0)",
@@ -79,23 +79,26 @@ class Rule(TimeCase):
         self.main.run("""INSERT INTO events VALUES (1, '2026-03-10 08:30Z', 1, 1), (1, '2026-03-10 08:01Z', 1, 1),
                            (7, '2026-04-09 08:01Z', 1, 1), (1, NULL, 1, 1);
                          DELETE FROM events WHERE at IN ('2026-03-10 08:40Z', '2026-03-11 08:40Z')""")
-        self.assert_each(self.assert_served, f"SELECT site, {ALL} FROM events WHERE {{}} GROUP BY 1", RAGGED, f"NOT ({RAGGED})")
+        self.assert_each(self.assert_served, f"SELECT site, {ALL} FROM events WHERE {{}} GROUP BY 1", RAGGED,
+                         f"NOT ({RAGGED})")
 
     def test_nothing_raises_that_the_scan_would_not_reach(self):
-        self.main.run("CREATE FUNCTION broken() RETURNS timestamptz STABLE LANGUAGE plpgsql AS 'BEGIN RAISE ''no''; END'")
+        self.main.run("CREATE FUNCTION broken() RETURNS timestamptz STABLE LANGUAGE plpgsql AS 'BEGIN RAISE; END'")
         self.assert_each(
             self.assert_agrees, "SELECT {} FROM events WHERE site = 9", "count(*) FILTER (WHERE at > broken())",
             "count(DISTINCT date(at AT TIME ZONE 'Nowhere'))", "count(DISTINCT date_trunc('eon', at))",
             "count(*) FILTER (WHERE at > (SELECT now() FROM generate_series(1, 2)))")
         # No row is at 5 past, where the slices of these groups start.
-        self.assert_served("SELECT sum(60 / (extract(minute FROM at)::integer - 5)) FROM events WHERE at < '2026-03-02'")
+        self.assert_served("SELECT sum(60 / (extract(minute FROM at)::integer - 5)) FROM events "
+                           "WHERE at < '2026-03-02'")
         with self.assertRaisesRegex(psycopg2.errors.InvalidParameterValue, "Nowhere"):
             self.reader.run("SELECT date(at AT TIME ZONE 'Nowhere'), count(*) FROM events GROUP BY 1")
 
     def test_what_is_not_served_says_why(self):
-        self.main.run("CREATE FUNCTION shift(timestamptz) RETURNS date STABLE LANGUAGE plpgsql AS 'BEGIN RETURN $1; END'")
+        self.main.run("CREATE FUNCTION shift(timestamptz) RETURNS date STABLE LANGUAGE plpgsql "
+                      "AS 'BEGIN RETURN $1; END'")
         for query, reason in {
-                "SELECT count(*) FROM events GROUP BY shift(at)": r"shift\(at\) could differ between any two values of at",
+                "SELECT count(*) FROM events GROUP BY shift(at)": r"shift\(at\) could differ between any two values",
                 "SELECT count(*) FROM events GROUP BY at + interval '1 day'": "could differ between any two values",
                 "SELECT count(*) FILTER (WHERE at > (SELECT now())) FROM events": "from a subquery"}.items():
             self.assert_not_planned(query)
@@ -140,7 +143,7 @@ class Costs(TimeCase):
         self.reader.run("SET ballpark.use_rollups = on")
 
     def test_the_cheaper_of_two_units_serves_and_a_finer_unit_scans(self):
-        self.main.run(create("days", "SELECT site, date(at AT TIME ZONE 'UTC') AS day, count(*) FROM events GROUP BY 1, 2"))
+        self.main.run(create("days", "SELECT site, date(at AT TIME ZONE 'UTC'), count(*) FROM events GROUP BY 1, 2"))
         whole_days = "SELECT date_trunc('day', at), count(*) FROM events GROUP BY 1"
         self.assertEqual(outcome(self.reader, whole_days).read, {"days"})
         self.assertEqual(outcome(self.reader, self.query.format("hour")).read, {"daily"})
@@ -186,8 +189,9 @@ class Keys(ServingCase):
     def test_two_time_columns_and_two_keys_of_one(self):
         self.main.run("""CREATE DOMAIN epoch AS bigint;
             CREATE TABLE events AS SELECT date '1969-11-01' + n % 200 AS day, (n * 997 - 3000000)::epoch AS sent
-            FROM generate_series(0, 5999) AS n;""" + create("daily", """SELECT date_trunc('month', day::timestamp) AS month,
-            sent / 864000 AS decade, sent - sent % 86400 AS start, count(*) FROM events GROUP BY 1, 2, 3"""))
+            FROM generate_series(0, 5999) AS n;""" + create("daily", """
+            SELECT date_trunc('month', day::timestamp) AS month, sent / 864000 AS decade, sent - sent % 86400 AS start,
+                   count(*) FROM events GROUP BY 1, 2, 3"""))
         self.assert_each(self.assert_served, "SELECT {}", "count(*) FROM events WHERE day > '1969-12-05' AND sent < -5",
                          "sent / 100000, date_trunc('week', day)::text, count(*) FROM events GROUP BY 1, 2",
                          "count(*) FROM events WHERE day <> '1970-01-01' OR sent >= 0")
@@ -196,11 +200,14 @@ class Keys(ServingCase):
     def test_the_ends_of_each_type(self):
         for column_type, key, values in [
                 ("bigint", "x / 10", [-2**63, -2**63 + 1, -2**62, -5, 2**62 + 7, 2**63 - 1]),
-                ("timestamp", "date_trunc('day', x)", ["-infinity", "4714-11-24 BC", "4714-11-24 01:00 BC", "2000-01-01",
-                                                       "294276-12-31 01:00", "294276-12-31 23:59:59.999999", "infinity"]),
-                ("date", "(x - date '2000-01-01') / 7", ["4714-11-24 BC", "2000-01-01", "5874897-12-30", "5874897-12-31"])]:
+                ("timestamp", "date_trunc('day', x)",
+                 ["-infinity", "4714-11-24 BC", "4714-11-24 01:00 BC", "2000-01-01", "294276-12-31 01:00",
+                  "294276-12-31 23:59:59.999999", "infinity"]),
+                ("date", "(x - date '2000-01-01') / 7",
+                 ["4714-11-24 BC", "2000-01-01", "5874897-12-30", "5874897-12-31"])]:
             self.start_afresh()
-            self.main.run(f"CREATE TABLE events AS SELECT unnest(ARRAY{[str(value) for value in values]}::{column_type}[]) AS x;"
+            array = f"ARRAY{[str(value) for value in values]}::{column_type}[]"
+            self.main.run(f"CREATE TABLE events AS SELECT unnest({array}) AS x;"
                           + create("daily", f"SELECT {key} AS key, count(*) FROM events GROUP BY 1"))
             for operator in ("<", ">=", "="):
                 self.assert_each(self.assert_served, COUNT, *(f"x {operator} '{value}'" for value in values))

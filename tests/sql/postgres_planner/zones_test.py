@@ -65,13 +65,15 @@ class Drawer:
     def time(self, instant):
         shifted = self.pick([instant, instant, f"({instant} + interval '{self.pick(SHIFTS)}')"])
         local = f"({shifted} AT TIME ZONE {self.zone})"
-        return self.pick([shifted, shifted, local, f"{shifted}::timestamp", f"({local} - interval '{self.pick(SHIFTS)}')"])
+        return self.pick([shifted, shifted, local, f"{shifted}::timestamp",
+                          f"({local} - interval '{self.pick(SHIFTS)}')"])
 
     def unit(self, instant):
         time = self.time(instant)
         return self.pick([
             f"date_trunc('{self.pick(UNITS)}', {time})", f"date_trunc('{self.pick(UNITS)}', {instant}, {self.zone})",
-            f"{time}::date", f"extract({self.pick(FIELDS[:-1])} FROM {time})", f"date_part('{self.pick(FIELDS)}', {instant})",
+            f"{time}::date", f"extract({self.pick(FIELDS[:-1])} FROM {time})",
+            f"date_part('{self.pick(FIELDS)}', {instant})",
             f"to_char({time}, '{self.pick(FORMATS)}')", f"floor(extract(epoch FROM {time}) / 21600)",
             f"to_char(date_trunc('day', {time}), 'YYYY-MM-DD HH24:MI:SS')"])
 
@@ -94,8 +96,8 @@ class Zones(ServingCase):
     def check_zone(self, zone, draw):
         self.main.run(f"SET TimeZone = {quote(zone)}")
         self.reader.run(f"SET TimeZone = {quote(zone)}")
-        changes = [at for at, in self.main.run("SELECT changes() AT TIME ZONE 'UTC' UNION VALUES (timestamp '2026-03-01')"
-                                               "ORDER BY 1")]
+        changes = [at for at, in self.main.run(
+            "SELECT changes() AT TIME ZONE 'UTC' UNION VALUES (timestamp '2026-03-01') ORDER BY 1")]
         if not TAKES_ALL:
             changes = changes[-1:] + draw.sample(changes, min(12, len(changes)))
         changes = [at.replace(tzinfo=timezone.utc) for at in changes]
@@ -104,8 +106,8 @@ class Zones(ServingCase):
             column_type, value, key, instant = drawer.source(number)
             self.main.run(f"""DROP TABLE IF EXISTS events CASCADE;
                 CREATE TABLE events AS SELECT ({value})::{column_type} AS x, row_number() OVER () AS v FROM (
-                  SELECT at + seconds * interval '1 s' FROM unnest(ARRAY{[str(at) for at in changes]}::timestamptz[]) AS at,
-                                                         unnest(ARRAY{NEARBY}) AS seconds
+                  SELECT at + seconds * interval '1 s'
+                  FROM unnest(ARRAY{[str(at) for at in changes]}::timestamptz[]) AS at, unnest(ARRAY{NEARBY}) AS seconds
                   UNION ALL SELECT t::timestamptz FROM (VALUES {ODD_INSTANTS}) AS odd(t)) AS instants(t);
                 CREATE INDEX ON events(x); ANALYZE events;"""
                           + create("daily", f"SELECT {key} AS key, sum(v) AS v FROM events GROUP BY 1"))
