@@ -118,7 +118,8 @@ class Standby(Case):
     def test_it_counts_its_own_reads(self):
         self.catch_up()
         self.standby.run("TABLE daily; TABLE daily")
-        self.assertEqual([one.value("SELECT rollup_info('daily')")["reads"] for one in (self.standby, self.main)], [2, 0])
+        reads = [one.value("SELECT rollup_info('daily')")["reads"] for one in (self.standby, self.main)]
+        self.assertEqual(reads, [2, 0])
 
     def test_an_unlogged_rollup_does_not_fail_the_list(self):
         self.main.run("CREATE UNLOGGED TABLE scratch(n integer); SELECT rollup_create('tally', 'scratch', 'n', '')")
