@@ -68,6 +68,20 @@ class Serving(EstimatingCase):
                 self.assertNotEqual(answer(self.main, query), scanned)
                 self.assertFalse(is_estimated(self.reader, query))
 
+    def test_a_ragged_range_by_local_day_gets_the_scans_estimates(self):
+        self.main.run("""CREATE TABLE events AS SELECT timestamptz '2026-01-01Z' + n * interval '10 s' AS ts,
+            n % 5003 AS who, 20 + n % 977 AS ms FROM generate_series(1, 40000) AS n;
+            CREATE INDEX ON events(ts); ANALYZE events""")
+        self.main.run(create("hourly", """SELECT date_bin('1 hour', ts, '2000-01-01Z') AS hour, hll_state(who) AS a,
+                                          quantile_state(ms) AS b FROM events GROUP BY 1"""))
+        query = """SELECT date(ts AT TIME ZONE 'Asia/Kolkata'), count(DISTINCT who),
+            percentile_cont(0.95) WITHIN GROUP (ORDER BY ms) FROM events
+            WHERE ts >= '2026-01-01 08:17:41Z' AND ts < '2026-01-04 08:17:41Z' GROUP BY 1"""
+        scanned = answer(self.reader, query)
+        self.assertNotEqual(scanned, answer(self.main, query))
+        self.assertEqual(answer(self.reader, SERVE + query), scanned)
+        self.assertEqual(outcome(self.reader, query).read, {"hourly"})
+
     def test_a_rollups_own_counting_is_exact(self):
         self.main.run("""CREATE TABLE ones AS SELECT 1 AS n; CREATE FUNCTION people() RETURNS bigint IMMUTABLE
                          LANGUAGE sql AS 'SELECT count(DISTINCT who) FROM app.visits'""")
