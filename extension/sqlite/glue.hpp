@@ -56,14 +56,7 @@ void guarded(sqlite3_context* context, std::string_view function, Body body) noe
     // Always UTF-8, even in a UTF-16 database. The length is right only after the pointer has been asked for.
     const auto* const text = reinterpret_cast<const char*>(sqlite3_value_text(value));
     if (text == nullptr) return false;
-    const std::string_view utf8(text, static_cast<uint32_t>(sqlite3_value_bytes(value)));
-    // SQLite's own buffers are whole aligned words. In any other, an aligned word that holds part of the text
-    // or its terminator cannot fault.
-    if (reinterpret_cast<uintptr_t>(text) % sizeof(uint64_t) == 0) [[likely]] {
-      key = Key::padded_text(utf8);
-    } else {
-      key = Key::text(utf8);
-    }
+    key = Key::text({text, static_cast<uint32_t>(sqlite3_value_bytes(value))});
   } else if (type == SQLITE_INTEGER) {
     key = Key::integer(sqlite3_value_int64(value));
   } else if (type == SQLITE_FLOAT) {
