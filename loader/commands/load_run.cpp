@@ -30,8 +30,9 @@ LoadRun::LoadRun(Database& database, const LoadOptions& options, const TokenOpti
       read_ahead_tokenizer_(tokens),
       loader_(database, reading_, tokens, options.keep_duplicates,
               {[this](const LoadResult& result) { take(result); },
-               [this](const Input& input, uint64_t bytes) { show_progress(bytes, input); }}),
-      editions_(database, tokens, options.one_edition) {
+               [this](const Input& input, uint64_t bytes) { show_progress(bytes, input); }}) {
+  if (!options.input.text_column || options.one_edition)
+    editions_.emplace(database, tokens, options.one_edition);
   if (!options.input.text_column) return;
   database_.enlarge_cache();
   has_gone_record_files_ = std::ranges::any_of(record_files(database_), is_gone);
@@ -97,11 +98,9 @@ void LoadRun::load_records(Input& file, const std::string& column) {
   const std::unique_ptr<RecordFile> records = open_records(
       file, std::move(request),
       [&](const Record& damaged) { filling->damage.emplace_back(damaged.line, damaged.damage); });
-  // PostgreSQL pays for each round trip, and SQLite for a batch that outgrows the processor's cache.
-  const size_t batch_size = database_.engine() == Engine::postgres ? 2048 : 256;
   MarkupSigns markup;
   const auto fill = [&](bool reads_books) {
-    filling->fill(file, *records, origin, batch_size);
+    filling->fill(file, *records, origin);
     for (const RecordBatch::Item& record : filling->items) markup.see(record.text, record.line);
     if (reads_books) filling->read_books(reading_, read_ahead_tokenizer_);
   };
@@ -147,8 +146,7 @@ bool LoadRun::load_batch(Input& file, RecordBatch& batch) {
   for (RecordBatch::Item& record : batch.items) {
     BookReader reader(record.input, &record.origin);
     try {
-      // Telling editions apart takes kilobytes of memory for each book.
-      if (options_.one_edition) {
+      if (editions_) {
         load(reader);
       } else if (loader_.load(reader, {}, record.book ? &*record.book : nullptr)) {
         was_read = true;
@@ -188,22 +186,22 @@ void LoadRun::align_records(Input& file, const std::string& column) {
 
 void LoadRun::load(BookReader& reader) {
   Input& input = reader.input();
-  if (editions_.can_identify_later(input, reading_)) {
+  if (editions_->can_identify_later(input, reading_)) {
     Survey survey(Survey::Depth::phrases);
     const bool was_read = loader_.load(reader, [&](auto tokens) { survey.add(tokens); });
-    editions_.note_loaded(was_read ? survey.edition_of(reader, input.content_hash())
-                                   : editions_.identify(reader, reading_.encoding));
+    editions_->note_loaded(was_read ? survey.edition_of(reader, input.content_hash())
+                                    : editions_->identify(reader, reading_.encoding));
     return;
   }
-  Edition edition = editions_.identify(reader, reading_.encoding);
-  if (editions_.may_have_rival(edition)) {
+  Edition edition = editions_->identify(reader, reading_.encoding);
+  if (editions_->may_have_rival(edition)) {
     loader_.commit();
-    if (const auto rival = editions_.rival_of(edition, stored_path(input))) {
+    if (const auto rival = editions_->rival_of(edition, stored_path(input))) {
       return pass_over(input.path(), *rival);
     }
   }
   loader_.load(reader, {});
-  editions_.note_loaded(std::move(edition));
+  editions_->note_loaded(std::move(edition));
 }
 
 void LoadRun::commit() {
@@ -233,7 +231,7 @@ void LoadRun::pass_over(const std::string& path, const Rival& rival) {
 
 void LoadRun::after_last_input() {
   commit();
-  settle_editions();
+  if (editions_) settle_editions();
   if (!catalogue_) return;
   const std::string& path = catalogue_->path();
   warn(path, catalogue_->apply(database_, [&](int64_t line, const std::string& cause) {
@@ -242,7 +240,7 @@ void LoadRun::after_last_input() {
 }
 
 void LoadRun::settle_editions() {
-  const EditionKeeper::Settlement settlement = editions_.settle();
+  const EditionKeeper::Settlement settlement = editions_->settle();
   for (const auto& [hash, path, rival] : settlement.removed) {
     const auto [first, last] = entries_.equal_range(hash);
     if (first == last || first->second.outcome != LoadOutcome::loaded) {

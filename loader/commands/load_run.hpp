@@ -46,7 +46,9 @@ class LoadRun final : public InputRun {
   const std::optional<Catalogue>& catalogue_;
   Tokenizer read_ahead_tokenizer_;
   BookLoader loader_;
-  EditionKeeper editions_;
+  // Telling editions apart takes kilobytes of memory for each book, so records go without unless it is asked
+  // for.
+  std::optional<EditionKeeper> editions_;
   std::multimap<std::string, Entry> entries_;  // by content hash
   // Of the books that have no entry: lesser editions, and records, which may be millions.
   std::map<LoadOutcome, int64_t> counts_;

@@ -33,14 +33,6 @@ void report_waiting() {
   std::call_once(once, [] { write_message("waiting for another program that is using the database"); });
 }
 
-std::string parameter_list(size_t count, size_t before) {
-  std::string list;
-  for (size_t number = 1; number <= count; ++number) {
-    list.append(number == 1 ? "($" : ", $").append(std::to_string(before + number));
-  }
-  return list + ")";
-}
-
 std::vector<std::string> first_column_texts(const std::vector<Row>& rows) {
   std::vector<std::string> texts;
   texts.reserve(rows.size());

@@ -59,17 +59,18 @@ class Database {
   // By its exact name, or else as SQL would find it. It has no columns if there is none.
   virtual Relation find_relation(const std::string& name) = 0;
 
-  // Runs `select` WHERE `column` is one of the keys, which differ, through the column's index. The visitor
-  // must not use the database. This and the next two take any number, inside a transaction.
+  // Runs `select` WHERE `column`, which it must return, is one of the keys, through the column's index. The
+  // keys differ. The visitor must not use the database. This and the next two take any number, inside a
+  // transaction.
   virtual void for_each_match(const std::string& select, const std::string& column, const Row& keys,
                               const RowVisitor& visit) = 0;
 
   // INSERT INTO `table` VALUES ... `ending`.
-  virtual void insert(const std::string& table, const Columns& columns, std::span<const Row> rows,
+  virtual void insert(const std::string& table, const Columns& columns, std::span<const RowView> rows,
                       const std::string& ending = "") = 0;
 
   // Sets the other columns, which are of text or never NULL, in the row that has the first as its key.
-  virtual void update(const std::string& table, const Columns& columns, std::span<const Row> rows) = 0;
+  virtual void update(const std::string& table, const Columns& columns, std::span<const RowView> rows) = 0;
 
   // Puts a plain index in the place of the column's UNIQUE constraint, if it has one. All else stays.
   virtual void drop_unique(const std::string& table, const std::string& column, const std::string& index) = 0;

@@ -12,9 +12,6 @@ std::unique_ptr<Database> open_postgres(const std::string& uri, Access access);
 // Explains a pause to the user, the first time only.
 void report_waiting();
 
-// "($4, $5, $6)", after three parameters.
-std::string parameter_list(size_t count, size_t before = 0);
-
 std::vector<std::string> first_column_texts(const std::vector<Row>& rows);
 
 }  // namespace ballpark

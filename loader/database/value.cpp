@@ -49,4 +49,13 @@ std::string Value::spelling() const {
   return hex;
 }
 
+std::vector<RowView> views_of(std::span<const Row> rows) { return {rows.begin(), rows.end()}; }
+
+std::vector<RowView> column_of(const Row& values) {
+  std::vector<RowView> rows;
+  rows.reserve(values.size());
+  for (const Value& value : values) rows.emplace_back(&value, 1);
+  return rows;
+}
+
 }  // namespace ballpark

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -53,6 +54,11 @@ class Value {
 };
 
 using Row = std::vector<Value>;
+using RowView = std::span<const Value>;
+
+std::vector<RowView> views_of(std::span<const Row> rows);
+// Each value as a row of its own.
+std::vector<RowView> column_of(const Row& values);
 
 // Unlike a list in braces, it copies no value that it can move.
 template <class... Values>

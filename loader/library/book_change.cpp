@@ -10,9 +10,9 @@ namespace ballpark {
 namespace {
 
 // With the id that it has, or is given.
-using NumberedChange = std::pair<int64_t, const BookChange*>;
+using NumberedChange = std::pair<int64_t, BookChange*>;
 
-void remove_old_rows(Database& database, std::span<const BookChange* const> changes, StagedTokens* staged) {
+void remove_old_rows(Database& database, std::span<BookChange* const> changes, StagedTokens* staged) {
   for (const UnitTable& unit : unit_tables()) {
     std::vector<int64_t> now;
     std::vector<int64_t> later;
@@ -34,21 +34,19 @@ void write_all_tokens(Database& database, const UnitTable& table, std::span<cons
   writer->finish();
 }
 
-void add_row(std::vector<Row>& rows, int64_t id, const Row& rest) {
-  if (rest.empty()) return;
-  Row& row = rows.emplace_back();
-  row.reserve(rest.size() + 1);
-  row.emplace_back(id);
-  row.insert(row.end(), rest.begin(), rest.end());
+void add_row(std::vector<RowView>& rows, int64_t id, Row& row) {
+  if (row.empty()) return;
+  row.front() = id;
+  rows.emplace_back(row);
 }
 
 void write_books(Database& database, std::span<const NumberedChange> books) {
-  std::vector<Row> added;
-  std::vector<Row> replaced;
-  std::vector<Row> retitled;
-  std::vector<Row> new_origins;
-  std::vector<Row> changed_origins;
-  std::vector<Row> sketches;
+  std::vector<RowView> added;
+  std::vector<RowView> replaced;
+  std::vector<RowView> retitled;
+  std::vector<RowView> new_origins;
+  std::vector<RowView> changed_origins;
+  std::vector<RowView> sketches;
   for (const auto& [id, book] : books) {
     add_row(book->book_id == 0 ? added : replaced, id, book->book_row);
     add_row(retitled, id, book->titles_row);
@@ -59,8 +57,8 @@ void write_books(Database& database, std::span<const NumberedChange> books) {
   database.update("books", {"book_id", "title", "author", "language"}, retitled);
   // Setting the path, even to itself, would rewrite its entry in the index.
   Columns but_path = book_columns();
-  but_path.erase(but_path.begin() + 1);
-  for (Row& row : replaced) row.erase(row.begin() + 1);
+  but_path.pop_back();
+  for (RowView& row : replaced) row = row.first(but_path.size());
   database.update("books", but_path, replaced);
   database.insert("books", book_columns(), added);
   database.insert("ballpark_origins", of_origins, new_origins);
@@ -84,7 +82,7 @@ void write_fields(Database& database, std::span<const NumberedChange> books, con
   }
   if (!known_ids.empty())
     database.query(fmt::format("DELETE FROM {} WHERE {}", table, among_books(known_ids)));
-  database.insert(table, {"book_id", "name", "value"}, rows);
+  database.insert(table, {"book_id", "name", "value"}, views_of(rows));
 }
 
 }  // namespace
@@ -92,19 +90,20 @@ void write_fields(Database& database, std::span<const NumberedChange> books, con
 Value text_or_null(const std::string& text) { return text.empty() ? Value() : Value(as_utf8(text)); }
 
 Row titles_row_of(const Metadata& metadata) {
-  return {text_or_null(metadata.title), text_or_null(metadata.author), text_or_null(metadata.language)};
+  return row_of(Value(), text_or_null(metadata.title), text_or_null(metadata.author),
+                text_or_null(metadata.language));
 }
 
 Row origin_row_of(const std::string& record_file, const Metadata& read) {
-  return {record_file.empty() ? Value() : Value(record_file), text_or_null(read.title),
-          text_or_null(read.author), text_or_null(read.language)};
+  return row_of(Value(), record_file.empty() ? Value() : Value(record_file), text_or_null(read.title),
+                text_or_null(read.author), text_or_null(read.language));
 }
 
 bool BookChange::empty() const {
   return statements.empty() && removals.empty() && !write_tokens && origin_row.empty() && !last_read_fields;
 }
 
-bool apply_changes(Database& database, const UnitTable& unit, std::span<const BookChange* const> changes,
+bool apply_changes(Database& database, const UnitTable& unit, std::span<BookChange* const> changes,
                    StagedTokens* staged) {
   if (changes.empty()) return false;
   for (const BookChange* const change : changes) {
@@ -118,7 +117,7 @@ bool apply_changes(Database& database, const UnitTable& unit, std::span<const Bo
   std::vector<NumberedChange> books;
   std::vector<NumberedChange> direct;
   std::vector<NumberedChange> to_stage;
-  for (const BookChange* const change : changes) {
+  for (BookChange* const change : changes) {
     if (change->book_id == 0 && !change->write_tokens) continue;
     books.emplace_back(change->book_id != 0 ? change->book_id : ++last_id, change);
     if (change->write_tokens)

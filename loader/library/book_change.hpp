@@ -30,7 +30,7 @@ struct BookChange {
   // Unset if no tokens are to be written. It runs before the rows below are used, and may fill them.
   std::function<void(TokenWriter&, int64_t book_id)> write_tokens;
   int64_t book_id = 0;  // 0 for a new book
-  // Each of these is written unless it is empty, and goes on from the book's id.
+  // Each of these is written unless it is empty, and starts with a NULL where the book's id will go.
   Row book_row;    // of `books`
   Row titles_row;  // of `books`: the title, author and language alone
   Row origin_row;  // of `ballpark_origins`
@@ -44,7 +44,7 @@ struct BookChange {
 
 // Works inside the caller's transaction, and scans a table of tokens once at most. No two of the changes may
 // concern one book. `staged` may be null. Returns true if it wrote the tokens of any.
-bool apply_changes(Database& database, const UnitTable& unit, std::span<const BookChange* const> changes,
+bool apply_changes(Database& database, const UnitTable& unit, std::span<BookChange* const> changes,
                    StagedTokens* staged);
 
 }  // namespace ballpark

@@ -27,13 +27,13 @@ void describe(const StoredBook& stored, Input& input, TextSummary text, const Un
   // Adding a unit leaves the row alone: the user may have corrected its title.
   if (stored.id == 0 || result.outcome == LoadOutcome::replaced) {
     const Metadata metadata = stored.shown_after(read);
-    change.book_row = row_of(stored.path, text_or_null(metadata.title), text_or_null(metadata.author),
+    change.book_row = row_of(Value(), text_or_null(metadata.title), text_or_null(metadata.author),
                              text_or_null(metadata.language), std::move(text.encoding), stored.content_hash,
                              static_cast<int64_t>(input.size()), text_or_null(stored.read_options.encoding),
-                             static_cast<int>(stored.read_options.keep_boilerplate));
+                             static_cast<int>(stored.read_options.keep_boilerplate), stored.path);
   }
-  change.sketch_row =
-      row_of(unit.unit, text.token_count, std::move(text.distinct_sketch), std::move(text.topk_sketch));
+  change.sketch_row = row_of(Value(), unit.unit, text.token_count, std::move(text.distinct_sketch),
+                             std::move(text.topk_sketch));
   result.token_count = text.token_count;
   append(result.warnings, text.warnings);
 }
@@ -55,7 +55,7 @@ BookLoader::BookLoader(Database& database, ReadOptions read_options, const Token
       token_description_(token_options.description()),
       unit_(table_of(token_options.unit)),
       listener_(std::move(listener)),
-      stored_books_(database),
+      stored_books_(database, [this] { wait_for_writer(); }),
       context_{stored_books_, unit_, keeps_duplicates, has_fields(database), duplicate_paths_} {
   check_token_options();
 }
@@ -82,6 +82,11 @@ void BookLoader::set_savepoint() {
   if (database_.engine() == Engine::postgres) database_.query("SAVEPOINT books");
 }
 
+void BookLoader::move_savepoint() {
+  if (database_.engine() == Engine::postgres) database_.query("RELEASE books");
+  set_savepoint();
+}
+
 template <class Lookup>
 auto BookLoader::looking_up(Lookup lookup) {
   begin();
@@ -95,8 +100,18 @@ auto BookLoader::looking_up(Lookup lookup) {
 
 void BookLoader::expect_records(std::span<Input* const> records, bool have_fields) {
   stored_books_.forget_all();
-  is_due() ? commit() : flush();
+  if (is_due()) commit();
   stored_books_.include_fields(have_fields);
+  look_up(records);
+
+  wait_for_writer();
+  start_staging();
+  const Group written = std::exchange(handed_over_, std::exchange(waiting_, {}));
+  writer_ = std::async(std::launch::async | std::launch::deferred, [this] { write_group(handed_over_); });
+  report(written);
+}
+
+void BookLoader::look_up(std::span<Input* const> records) {
   std::vector<std::string> paths;
   paths.reserve(records.size());
   for (Input* const record : records) paths.push_back(stored_path(*record));
@@ -119,16 +134,34 @@ void BookLoader::expect_records(std::span<Input* const> records, bool have_field
   }
 }
 
+std::string BookLoader::first_waiting() const {
+  const std::deque<Waiting>& books = handed_over_.books.empty() ? waiting_.books : handed_over_.books;
+  return books.empty() ? "" : books.front().result.path;
+}
+
+// Of the record that waits with this text, or null.
+const std::string* BookLoader::waiting_path_of(const std::string& content_hash) const {
+  for (const Group* const group : {&handed_over_, &waiting_}) {
+    const auto found = group->new_paths.find(content_hash);
+    if (found != group->new_paths.end()) return &found->second;
+  }
+  return nullptr;
+}
+
+bool BookLoader::is_changed(const std::string& key) const {
+  return handed_over_.changed_keys.contains(key) || waiting_.changed_keys.contains(key) ||
+         waiting_path_of(key) != nullptr;
+}
+
 bool BookLoader::load(BookReader& reader, const TokenWatcher& observe, SmallBook* read_ahead) {
   Input& input = reader.input();
   const bool is_record = reader.record() != nullptr;
   BookPlan planned = looking_up([&] { return plan(reader); });
   // Records often repeat, and a write for each that does would be slow.
-  if (const auto twin = new_paths_.find(input.content_hash());
-      twin != new_paths_.end() && planned.outcome == LoadOutcome::loaded && planned.to_read &&
-      twin->second != stored_path(input) &&
-      (planned.to_read->id == 0 || planned.to_read->path == twin->second)) {
-    planned = {LoadOutcome::duplicate, {duplicate_warning(twin->second)}, {}, {}, {}};
+  if (const std::string* const twin = waiting_path_of(input.content_hash());
+      twin != nullptr && planned.outcome == LoadOutcome::loaded && planned.to_read &&
+      *twin != stored_path(input) && (planned.to_read->id == 0 || planned.to_read->path == *twin)) {
+    planned = {LoadOutcome::duplicate, {duplicate_warning(*twin)}, {}, {}, {}};
   }
   const bool is_large = planned.to_read && reader.text_size(planned.to_read->read_options) > small_book_bytes;
   if (is_large && has_books_ && !has_edited_records_) {
@@ -136,10 +169,10 @@ bool BookLoader::load(BookReader& reader, const TokenWatcher& observe, SmallBook
     return load(reader, observe, read_ahead);
   }
   // The database does not show the books that wait, so a plan that concerns one of them is wrong.
-  const auto is_changed = [this](const std::string& key) {
-    return changed_keys_.contains(key) || new_paths_.contains(key);
-  };
-  if (!waiting_.empty() && (is_large || std::ranges::any_of(planned.keys, is_changed))) {
+  const bool do_books_wait = !handed_over_.books.empty() || !waiting_.books.empty();
+  if (do_books_wait && (is_large || std::ranges::any_of(planned.keys, [this](const std::string& key) {
+                          return is_changed(key);
+                        }))) {
     is_record ? flush() : commit();
     return load(reader, observe, read_ahead);
   }
@@ -165,15 +198,15 @@ bool BookLoader::load(BookReader& reader, const TokenWatcher& observe, SmallBook
     book.change.write_tokens = [tokens = std::move(text.tokens)](TokenWriter& writer, int64_t book_id) {
       writer.write(book_id, tokens);
     };
-    if (is_record && !context_.keeps_duplicates) new_paths_.emplace(stored.content_hash, stored.path);
+    if (is_record && !context_.keeps_duplicates) waiting_.new_paths.emplace(stored.content_hash, stored.path);
   }
-  // A new record's path does not come again, and new_paths_ has its hash.
+  // A new record's path does not come again, and new_paths has its hash.
   if (!book.change.empty() && !(is_record && book.change.book_id == 0)) {
-    for (std::string& key : planned.keys) changed_keys_.insert(std::move(key));
+    for (std::string& key : planned.keys) waiting_.changed_keys.insert(std::move(key));
   }
-  waiting_.push_back(std::move(book));
+  waiting_.books.push_back(std::move(book));
   has_books_ = true;
-  if (!is_record && (is_due() || waiting_.size() == most_waiting_files)) commit();
+  if (!is_record && (is_due() || waiting_.books.size() == most_waiting_files)) commit();
   return planned.to_read.has_value();
 }
 
@@ -213,6 +246,7 @@ void BookLoader::stream(Waiting book, const StoredBook& stored, BookReader& read
     }
     describe(stored, reader.input(), {reader, sketches}, unit_, book.change, book.result);
   };
+  wait_for_writer();
   start_staging();
   // If the book is refused, the records before it in the transaction must stay.
   database_.query("SAVEPOINT book");
@@ -221,7 +255,7 @@ void BookLoader::stream(Waiting book, const StoredBook& stored, BookReader& read
     database_.query("RELEASE book");
   };
   try {
-    write(std::array{&std::as_const(book.change)});
+    write(std::array{&book.change});
   } catch (const InputError&) {
     undo();
     throw;
@@ -230,8 +264,9 @@ void BookLoader::stream(Waiting book, const StoredBook& stored, BookReader& read
     throw;
   }
   database_.query("RELEASE book");
+  move_savepoint();
   stored_books_.forget_all();
-  waiting_.push_back({std::move(book.result), {}});
+  waiting_.books.push_back({std::move(book.result), {}});
   has_edited_records_ ? flush() : commit();
 }
 
@@ -247,46 +282,57 @@ void BookLoader::start_staging() {
   set_savepoint();
 }
 
-void BookLoader::write(std::span<const BookChange* const> changes) {
+void BookLoader::write(std::span<BookChange* const> changes) {
   if (apply_changes(database_, unit_, changes, staged_ ? &*staged_ : nullptr)) {
     write_setting(database_, unit_.table, token_description_);
   }
 }
 
-void BookLoader::write_waiting() {
-  std::vector<const BookChange*> changes;
-  for (const Waiting& book : waiting_) {
+void BookLoader::write_group(Group& group) {
+  std::vector<BookChange*> changes;
+  for (Waiting& book : group.books) {
     if (!book.change.empty()) changes.push_back(&book.change);
   }
+  if (changes.empty()) return;
   try {
     write(changes);
   } catch (const UnstorableValue&) {
     database_.query("ROLLBACK TO books");
-    write_one_by_one();
+    write_one_by_one(group);
   }
+  move_savepoint();
+}
+
+// Throws what the writer has thrown.
+void BookLoader::wait_for_writer() {
+  if (writer_.valid()) writer_.get();
+}
+
+void BookLoader::report(const Group& group) const {
+  for (const Waiting& book : group.books) listener_.on_result(book.result);
 }
 
 void BookLoader::report_waiting_books() {
-  changed_keys_.clear();
-  new_paths_.clear();
-  for (const Waiting& book : std::exchange(waiting_, {})) listener_.on_result(book.result);
+  report(std::exchange(handed_over_, {}));
+  report(std::exchange(waiting_, {}));
 }
 
 // Writes the books that wait, and leaves the transaction open.
 void BookLoader::flush() {
-  if (waiting_.empty()) return;
+  wait_for_writer();
   start_staging();
-  write_waiting();
-  if (database_.engine() == Engine::postgres) database_.query("RELEASE books");
-  set_savepoint();
-  for (const std::string& key : changed_keys_) stored_books_.forget(key);
-  for (const auto& [hash, path] : new_paths_) stored_books_.forget(hash);
+  write_group(waiting_);
+  for (const Group* const group : {&handed_over_, &waiting_}) {
+    for (const std::string& key : group->changed_keys) stored_books_.forget(key);
+    for (const auto& [hash, path] : group->new_paths) stored_books_.forget(hash);
+  }
   report_waiting_books();
 }
 
 void BookLoader::commit() {
   if (!transaction_) return;
-  write_waiting();
+  wait_for_writer();
+  write_group(waiting_);
   try {
     if (staged_) staged_->finish();
   } catch (const UnstorableValue& error) {
@@ -303,12 +349,12 @@ void BookLoader::commit() {
 }
 
 // Finds out which books of the group the database cannot hold.
-void BookLoader::write_one_by_one() {
-  for (Waiting& book : waiting_) {
+void BookLoader::write_one_by_one(Group& group) {
+  for (Waiting& book : group.books) {
     if (book.change.empty()) continue;
     database_.query("SAVEPOINT book");
     try {
-      write(std::array{&std::as_const(book.change)});
+      write(std::array{&book.change});
     } catch (const UnstorableValue& error) {
       database_.query("ROLLBACK TO book");
       book.result.refusal = error.what();

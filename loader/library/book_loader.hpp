@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <deque>
 #include <functional>
+#include <future>
 #include <optional>
 #include <string>
 #include <unordered_map>
@@ -50,11 +51,12 @@ class BookLoader {
   // Writes the books that wait. Nothing else may use the database until then.
   void commit();
 
-  // Records come in batches. This ends the last one, and looks up the books of the next all at once.
+  // Records come in batches. This looks up the books of the next all at once, and then has another thread
+  // write the last one, while the caller loads the next.
   void expect_records(std::span<Input* const> records, bool have_fields);
 
   // The first book that has no result yet, or empty.
-  std::string first_waiting() const { return waiting_.empty() ? "" : waiting_.front().result.path; }
+  std::string first_waiting() const;
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -64,18 +66,31 @@ class BookLoader {
     BookChange change;
   };
 
+  // Books that are written together. What has been looked up does not show them.
+  struct Group {
+    std::deque<Waiting> books;
+    std::unordered_set<std::string> changed_keys;
+    std::unordered_map<std::string, std::string> new_paths;  // by content hash
+  };
+
   void check_token_options();
   void begin();
   void set_savepoint();
+  void move_savepoint();
   template <class Lookup>
   auto looking_up(Lookup lookup);
+  void look_up(std::span<Input* const> records);
+  const std::string* waiting_path_of(const std::string& content_hash) const;
+  bool is_changed(const std::string& key) const;
   BookPlan plan(const BookReader& reader);
   void stream(Waiting book, const StoredBook& stored, BookReader& reader, const TokenWatcher& observe);
   bool is_due() const;
   void start_staging();
-  void write(std::span<const BookChange* const> changes);
-  void write_waiting();
-  void write_one_by_one();
+  void write(std::span<BookChange* const> changes);
+  void write_group(Group& group);
+  void write_one_by_one(Group& group);
+  void wait_for_writer();
+  void report(const Group& group) const;
   void report_waiting_books();
   void flush();
 
@@ -95,9 +110,11 @@ class BookLoader {
   bool has_books_ = false;
   std::optional<StagedTokens> staged_;
   bool has_edited_records_ = false;
-  std::deque<Waiting> waiting_;
-  std::unordered_set<std::string> changed_keys_;
-  std::unordered_map<std::string, std::string> new_paths_;  // of the texts that wait, by content hash
+  Group handed_over_;  // to the writer
+  Group waiting_;
+  // Until it is done, it alone may use the database, `staged_` and the books of `handed_over_`. It is the
+  // last member, so that it ends before any other does.
+  std::future<void> writer_;
 };
 
 }  // namespace ballpark

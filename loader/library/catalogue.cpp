@@ -47,13 +47,13 @@ void write_descriptions(Database& database, const std::map<int64_t, Description>
     for (const auto& [id, given] : descriptions) {
       if (!(given.metadata.*field).empty()) rows.push_back({id, given.metadata.*field});
     }
-    database.update("books", {"book_id", column}, rows);
+    database.update("books", {"book_id", column}, views_of(rows));
   }
   std::vector<Row> rows;
   for (const auto& [id, given] : descriptions) {
     for (const auto& [name, value] : given.fields) rows.push_back({id, name, value});
   }
-  database.insert("book_fields", {"book_id", "name", "value"}, rows,
+  database.insert("book_fields", {"book_id", "name", "value"}, views_of(rows),
                   "ON CONFLICT (book_id, name) DO UPDATE SET value = excluded.value");
 }
 

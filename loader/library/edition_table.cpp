@@ -50,7 +50,7 @@ void write_editions(Database& database, const std::vector<const Edition*>& editi
       "ballpark_editions",
       {"content_hash", "ebook_number", "revision", "is_document", "repertoire", "modified", "word_count",
        "phrases"},
-      rows,
+      views_of(rows),
       "ON CONFLICT (content_hash) DO UPDATE SET ebook_number = excluded.ebook_number,"
       " revision = excluded.revision, is_document = excluded.is_document, repertoire = excluded.repertoire,"
       " modified = excluded.modified, word_count = excluded.word_count, phrases = excluded.phrases");

@@ -48,8 +48,10 @@ constexpr const char* mark_repeats =
     "       GROUP BY content_hash HAVING count(*) > 1) AS earliest USING (content_hash)"
     " WHERE later.number > earliest.number)";
 
-constexpr const char* is_displaced =
-    "EXISTS (SELECT 1 FROM ballpark_moves WHERE new_number = lost.old_number)";
+// For the record `now`: 1 if it is to have no book of its own, as an earlier one or a book has its text.
+constexpr const char* is_duplicate =
+    "CASE WHEN now.content_hash = '' THEN 1"
+    " ELSE coalesce((SELECT 1 FROM books WHERE books.content_hash = now.content_hash LIMIT 1), 0) END";
 
 }  // namespace
 
@@ -79,7 +81,7 @@ void RecordAlignment::add(int64_t number, Value content_hash) {
 }
 
 void RecordAlignment::flush() {
-  database_.insert("ballpark_records", {"number", "content_hash"}, rows_);
+  database_.insert("ballpark_records", {"number", "content_hash"}, views_of(rows_));
   rows_.clear();
 }
 
@@ -122,6 +124,10 @@ void RecordAlignment::find_misplaced_books() {
 }
 
 void RecordAlignment::find_new_numbers() {
+  // PostgreSQL hashes them. SQLite would build this index by itself, but row by row and in a small cache.
+  if (database_.engine() == Engine::sqlite) {
+    database_.query("CREATE INDEX ballpark_moves_by_content ON ballpark_moves (content_hash)");
+  }
   database_.query("ANALYZE ballpark_moves");
   database_.query(
       "CREATE TEMPORARY TABLE ballpark_places (content_hash text, turn bigint, number bigint,"
@@ -147,21 +153,14 @@ void RecordAlignment::find_new_numbers() {
 int64_t RecordAlignment::remove_lost_books() {
   // A book whose text is gone stays if the record in its place is to be a book: that is an edit, which the
   // load will make. And any lost text may be that of a damaged record, so then a book with no record stays.
-  const std::string in_its_place =
-      "EXISTS (SELECT 1 FROM ballpark_records AS now WHERE now.number = lost.old_number";
-  std::string must_go =
-      fmt::format("{} OR {}", is_displaced, has_damage_ ? "old_number = 0" : "NOT " + in_its_place + ")");
-  if (!options_.keeps_duplicates) {
-    database_.query(mark_repeats);
-    must_go += fmt::format(
-        " OR {} AND (now.content_hash = ''"
-        " OR (SELECT 1 FROM books WHERE books.content_hash = now.content_hash LIMIT 1) = 1))",
-        in_its_place);
-  }
+  if (!options_.keeps_duplicates) database_.query(mark_repeats);
   const std::string select_ids = fmt::format(
-      "SELECT book_id FROM ballpark_moves AS lost WHERE new_number IS NULL AND ({})"
+      "SELECT book_id FROM ballpark_moves AS lost WHERE new_number IS NULL"
+      " AND (EXISTS (SELECT 1 FROM ballpark_moves WHERE new_number = lost.old_number)"
+      "      OR coalesce((SELECT {} = 1 FROM ballpark_records AS now WHERE now.number = lost.old_number), "
+      "{}))"
       " AND book_id > $1 ORDER BY book_id LIMIT $2",
-      must_go);
+      options_.keeps_duplicates ? "0" : is_duplicate, has_damage_ ? "old_number = 0" : "true");
   int64_t count = 0;
   for (int64_t last_id = 0;;) {
     std::vector<int64_t> ids;

@@ -92,8 +92,8 @@ void allow_duplicates(Database& database) {
 }  // namespace
 
 const Columns& book_columns() {
-  static const Columns columns{"book_id",  "path",         "title", "author",         "language",
-                               "encoding", "content_hash", "bytes", "given_encoding", "keeps_boilerplate"};
+  static const Columns columns{"book_id",      "title", "author",         "language",          "encoding",
+                               "content_hash", "bytes", "given_encoding", "keeps_boilerplate", "path"};
   return columns;
 }
 

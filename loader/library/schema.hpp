@@ -25,6 +25,7 @@ struct SchemaNeeds {
 void ensure_schema(Database& database, SchemaNeeds needs);
 
 // The names of the columns that ballpark gives `books`.
+// The path comes last, so that an update can leave it out.
 const Columns& book_columns();
 
 // The TokenOptions::description() of the unit's rows; none while it has no book.

@@ -8,8 +8,9 @@ namespace {
 constexpr const char* select_books =
     "SELECT path, content_hash, given_encoding, keeps_boilerplate, record_file, books.book_id,"
     " books.title, books.author, books.language, origin.title, origin.author, origin.language,"
-    " (SELECT 1 FROM book_sketches AS s WHERE s.book_id = books.book_id AND unit = 'words'),"
-    " (SELECT 1 FROM book_sketches AS s WHERE s.book_id = books.book_id AND unit = 'letters')"
+    // A bit for each unit, as one search of the index finds both.
+    " (SELECT sum(CASE unit WHEN 'words' THEN 1 WHEN 'letters' THEN 2 END)"
+    "  FROM book_sketches AS s WHERE s.book_id = books.book_id)"
     " FROM books LEFT JOIN ballpark_origins AS origin ON origin.book_id = books.book_id";
 
 std::string text_of(const Value& value) { return value.is_null() ? "" : value.spelling(); }
@@ -22,8 +23,9 @@ StoredBook stored_book(const Row& row) {
                   row[5].integer(),
                   {text_of(row[6]), text_of(row[7]), text_of(row[8])},
                   {text_of(row[9]), text_of(row[10]), text_of(row[11])}};
-  if (!row[12].is_null()) book.units.push_back(&table_of(Unit::words));
-  if (!row[13].is_null()) book.units.push_back(&table_of(Unit::letters));
+  const int64_t units = row[12].is_null() ? 0 : row[12].integer();
+  if ((units & 1) != 0) book.units.push_back(&table_of(Unit::words));
+  if ((units & 2) != 0) book.units.push_back(&table_of(Unit::letters));
   return book;
 }
 
@@ -74,7 +76,9 @@ void StoredBooks::forget_all() {
 void StoredBooks::fetch(Index& index, std::string StoredBook::*key, const char* column,
                         std::span<const std::string> keys) {
   std::vector<StoredBook> books;
-  database_.for_each_match(select_books, column, Row(keys.begin(), keys.end()),
+  const Row values(keys.begin(), keys.end());
+  before_query_();
+  database_.for_each_match(select_books, column, values,
                            [&](const Row& row) { books.push_back(stored_book(row)); });
   if (includes_fields_) fetch_fields(books);
   for (const std::string& each : keys) index[each].clear();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -32,7 +33,9 @@ struct StoredBook {
 // the caller's transaction, and until the caller changes it.
 class StoredBooks {
  public:
-  explicit StoredBooks(Database& database) : database_(database) {}
+  // `before_query` returns once no other thread is using the database.
+  StoredBooks(Database& database, std::function<void()> before_query)
+      : database_(database), before_query_(std::move(before_query)) {}
 
   // Whether the books that it finds from now on come with their fields.
   void include_fields(bool included) { includes_fields_ = included; }
@@ -55,6 +58,7 @@ class StoredBooks {
   void fetch_fields(std::span<StoredBook> books);
 
   Database& database_;
+  std::function<void()> before_query_;
   bool includes_fields_ = false;
   Index by_path_;
   Index by_content_;

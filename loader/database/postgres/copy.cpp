@@ -56,7 +56,7 @@ class CopyWriter final : public TokenWriter {
   }
 
 #if BALLPARK_PQXX_AT_LEAST(7, 0)
-  void send(const Row& row) {
+  void send(RowView row) {
     std::vector<std::optional<std::string>> fields;
     fields.reserve(row.size());
     for (const Value& value : row)
@@ -73,7 +73,7 @@ class CopyWriter final : public TokenWriter {
 
   static void flush() {}
 #else
-  void send(const Row& row) {
+  void send(RowView row) {
     append_copy_line(row, lines_);
     if (lines_.size() >= message_size) flush();
   }
@@ -112,10 +112,10 @@ std::unique_ptr<TokenWriter> start_copy(pqxx::transaction_base& transaction, con
 }
 
 void copy_rows(pqxx::transaction_base& transaction, const std::string& table, const Columns& columns,
-               std::span<const Row> rows) {
+               std::span<const RowView> rows) {
   translating_errors([&] {
     CopyWriter writer(transaction, table, columns);
-    for (const Row& row : rows) writer.send(row);
+    for (const RowView row : rows) writer.send(row);
     writer.finish();
   });
 }

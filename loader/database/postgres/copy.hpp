@@ -14,6 +14,6 @@ std::unique_ptr<TokenWriter> start_copy(pqxx::transaction_base& transaction, con
 
 // One whole COPY.
 void copy_rows(pqxx::transaction_base& transaction, const std::string& table, const Columns& columns,
-               std::span<const Row> rows);
+               std::span<const RowView> rows);
 
 }  // namespace ballpark

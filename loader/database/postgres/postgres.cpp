@@ -36,8 +36,17 @@ PostgresSession connect(const std::string& uri) {
   }
 }
 
-const char* array_type(const Row& values) {
-  return std::holds_alternative<int64_t>(values.front().content()) ? "bigint[]" : "text[]";
+const char* array_type(const Value& element) {
+  return std::holds_alternative<int64_t>(element.content()) ? "bigint[]" : "text[]";
+}
+
+// "($4, $5, $6)", after three parameters.
+std::string parameter_list(size_t count, size_t before) {
+  std::string list;
+  for (size_t number = 1; number <= count; ++number) {
+    list.append(number == 1 ? "($" : ", $").append(std::to_string(before + number));
+  }
+  return list + ")";
 }
 
 class PostgresDatabase final : public Database {
@@ -107,21 +116,19 @@ class PostgresDatabase final : public Database {
         keys.size() == 1 ? session_.execute(fmt::format("{} WHERE {} = $1", select, column), keys)
                          : by_index(fmt::format("SELECT found.* FROM unnest($1::{}) AS wanted,"
                                                 " LATERAL ({} WHERE {} = wanted OFFSET 0) AS found",
-                                                array_type(keys), select, column),
-                                    {array_of(keys)});
+                                                array_type(keys.front()), select, column),
+                                    {array_of(column_of(keys), 0)});
     for (const Row& row : rows) visit(row);
   }
 
-  void update(const std::string& table, const Columns& columns, std::span<const Row> rows) override {
+  void update(const std::string& table, const Columns& columns, std::span<const RowView> rows) override {
     if (rows.empty()) return;
     Row arrays;
     std::vector<std::string> casts;
     std::vector<std::string> settings;
     for (size_t at = 0; at < columns.size(); ++at) {
-      Row values;
-      for (const Row& row : rows) values.push_back(row[at]);
-      arrays.emplace_back(array_of(values));
-      casts.push_back(fmt::format("${}::{}", at + 1, array_type(values)));
+      arrays.emplace_back(array_of(rows, at));
+      casts.push_back(fmt::format("${}::{}", at + 1, array_type(rows.front()[at])));
       if (at > 0) settings.push_back(fmt::format("{0} = given.{0}", columns[at]));
     }
     by_index(fmt::format("UPDATE {0} SET {1} FROM unnest({2}) AS given ({3}) WHERE {0}.{4} = given.{4}",
@@ -140,7 +147,7 @@ class PostgresDatabase final : public Database {
     session_.execute(fmt::format("CREATE INDEX {} ON {} ({})", index, table, column));
   }
 
-  void insert(const std::string& table, const Columns& columns, std::span<const Row> rows,
+  void insert(const std::string& table, const Columns& columns, std::span<const RowView> rows,
               const std::string& ending) override {
     // COPY is the quicker for all but a few rows, but cannot write under row security.
     constexpr size_t fewest_copied = 32;
@@ -152,7 +159,7 @@ class PostgresDatabase final : public Database {
     for (size_t first = 0; first < rows.size(); first += rows_at_once) {
       std::string lists;
       Row parameters;
-      for (const Row& row : rows.subspan(first, std::min(rows_at_once, rows.size() - first))) {
+      for (const RowView row : rows.subspan(first, std::min(rows_at_once, rows.size() - first))) {
         lists.append(lists.empty() ? "" : ", ").append(parameter_list(row.size(), parameters.size()));
         parameters.insert(parameters.end(), row.begin(), row.end());
       }

@@ -79,7 +79,8 @@ std::unique_ptr<TokenWriter> PostgresSession::copy_into(const UnitTable& table) 
   return start_copy(transaction_.value(), table);
 }
 
-void PostgresSession::copy_into(const std::string& table, const Columns& columns, std::span<const Row> rows) {
+void PostgresSession::copy_into(const std::string& table, const Columns& columns,
+                                std::span<const RowView> rows) {
   copy_rows(transaction_.value(), table, columns, rows);
 }
 

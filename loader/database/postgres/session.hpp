@@ -26,7 +26,7 @@ class PostgresSession {
 
   // Starts a COPY into the table, in the open transaction.
   std::unique_ptr<TokenWriter> copy_into(const UnitTable& table);
-  void copy_into(const std::string& table, const Columns& columns, std::span<const Row> rows);
+  void copy_into(const std::string& table, const Columns& columns, std::span<const RowView> rows);
 
   // Values of this type arrive as blobs, like bytea's.
   void set_blob_type(int64_t oid) { blob_type_ = oid; }

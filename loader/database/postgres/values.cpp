@@ -83,7 +83,7 @@ void append_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& li
   lines.resize(static_cast<size_t>(out - lines.data()));
 }
 
-void append_copy_line(const Row& row, std::string& lines) {
+void append_copy_line(RowView row, std::string& lines) {
   for (const Value& value : row) {
     if (value.is_null()) {
       lines += "\\N";
@@ -98,9 +98,10 @@ void append_copy_line(const Row& row, std::string& lines) {
   }
 }
 
-std::string array_of(const Row& values) {
+std::string array_of(std::span<const RowView> rows, size_t column) {
   std::string array = "{";
-  for (const Value& value : values) {
+  for (const RowView row : rows) {
+    const Value& value = row[column];
     if (array.size() > 1) array += ',';
     if (value.is_null()) {
       array += "NULL";

@@ -16,9 +16,9 @@ Value from_postgres_text(std::string_view text, int64_t type_oid);
 
 // The batch's rows as COPY reads them. Tokens hold nothing that needs an escape.
 void append_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& lines);
-void append_copy_line(const Row& row, std::string& lines);
+void append_copy_line(RowView row, std::string& lines);
 
-// {"a",NULL}
-std::string array_of(const Row& values);
+// One column of the rows, as in {"a",NULL}.
+std::string array_of(std::span<const RowView> rows, size_t column);
 
 }  // namespace ballpark

@@ -3,6 +3,7 @@
 
 #include <cstring>
 #include <filesystem>
+#include <unordered_map>
 
 #include "ballpark_sqlite.h"
 #include "database/engines.hpp"
@@ -66,6 +67,8 @@ class SqliteDatabase final : public Database {
         SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | (access == Access::write ? SQLITE_OPEN_CREATE : 0);
     // A leading ./ keeps file: from having its special meaning.
     const std::filesystem::path file = std::filesystem::path(path_ == in_memory ? "" : ".") / path_;
+    // Counting its memory takes a lock for each allocation. This does nothing once SQLite is in use.
+    static const int configured [[maybe_unused]] = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     // From here on every connection has our functions. A second call does nothing.
     if (sqlite3_auto_extension(reinterpret_cast<void (*)()>(sqlite3_ballpark_init)) != SQLITE_OK) {
       throw std::bad_alloc();
@@ -75,7 +78,7 @@ class SqliteDatabase final : public Database {
     connection_.reset(opened);
     check(status);
     check(sqlite3_busy_handler(opened, wait_for_lock, nullptr));
-    check(register_batch_table(opened, &current_batch_));
+    check(register_batch_tables(opened, shown_));
   }
 
   Engine engine() const override { return Engine::sqlite; }
@@ -93,12 +96,10 @@ class SqliteDatabase final : public Database {
   void for_each_match(const std::string& select, const std::string& column, const Row& keys,
                       const RowVisitor& visit) override {
     if (keys.empty()) return;
-    const Statement statement = prepare(fmt::format("{} WHERE {} = ?", select, column), {});
-    for (const Value& key : keys) {
-      check(bind(statement.get(), 1, key));
-      visit_rows(statement, visit);
-      sqlite3_reset(statement.get());
-    }
+    // CROSS keeps the keys in the outer loop.
+    over_rows(fmt::format("SELECT found.* FROM ballpark_rows CROSS JOIN ({}) AS found WHERE found.{} = c0",
+                          select, column),
+              column_of(keys), visit);
   }
 
   std::vector<std::string> columns_of(const std::string& table) override {
@@ -111,23 +112,23 @@ class SqliteDatabase final : public Database {
             first_column_texts(query("SELECT name FROM pragma_table_xinfo($1) ORDER BY cid", {name}))};
   }
 
-  void insert(const std::string& table, const Columns& columns, std::span<const Row> rows,
+  void insert(const std::string& table, const Columns& columns, std::span<const RowView> rows,
               const std::string& ending) override {
     if (rows.empty()) return;
-    const Statement statement = prepare(fmt::format("INSERT INTO {} ({}) VALUES {} {}", table,
-                                                    joined(columns), parameter_list(columns.size()), ending),
-                                        {});
-    for (const Row& row : rows) run_again(statement, row);
+    // Without a WHERE, an ON CONFLICT would be read as part of a join.
+    over_rows(fmt::format("{} ({}) SELECT {} FROM ballpark_rows WHERE true {}", insert_into(table),
+                          joined(columns), shown_columns(columns.size()), ending),
+              rows, {});
   }
 
-  void update(const std::string& table, const Columns& columns, std::span<const Row> rows) override {
+  void update(const std::string& table, const Columns& columns, std::span<const RowView> rows) override {
     if (rows.empty()) return;
     std::vector<std::string> settings;
     for (size_t at = 1; at < columns.size(); ++at)
       settings.push_back(fmt::format("{} = ?{}", columns[at], at + 1));
-    const Statement statement =
-        prepare(fmt::format("UPDATE {} SET {} WHERE {} = ?1", table, joined(settings), columns.front()), {});
-    for (const Row& row : rows) run_again(statement, row);
+    const Statement statement = kept_statement(
+        fmt::format("UPDATE {} SET {} WHERE {} = ?1", table, joined(settings), columns.front()));
+    for (const RowView row : rows) run_again(statement, row);
   }
 
   void drop_unique(const std::string& table, const std::string& column, const std::string& index) override {
@@ -142,19 +143,19 @@ class SqliteDatabase final : public Database {
 
   std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) override {
     const std::string sql =
-        fmt::format("INSERT INTO {} (book_id, position, {}) SELECT $1, position, token FROM ballpark_batch",
-                    table.table, table.column);
-    return std::make_unique<Writer>(*this, prepare(sql, {}));
+        fmt::format("{} (book_id, position, {}) SELECT $1, position, token FROM ballpark_batch",
+                    insert_into(table.table), table.column);
+    return std::make_unique<Writer>(*this, kept_statement(sql));
   }
 
  private:
   class Writer final : public TokenWriter {
    public:
     Writer(SqliteDatabase& database, Statement insert) : database_(database), insert_(std::move(insert)) {}
-    ~Writer() override { database_.current_batch_ = nullptr; }
+    ~Writer() override { database_.shown_.tokens = nullptr; }
 
     void write(int64_t book_id, const TokenBatch& batch) override {
-      database_.current_batch_ = &batch;
+      database_.shown_.tokens = &batch;
       const Value id = book_id;
       database_.run_again(insert_, {&id, 1});
     }
@@ -186,6 +187,27 @@ class SqliteDatabase final : public Database {
     return statement;
   }
 
+  // For what runs again with every batch. Letting go of it only resets it.
+  Statement kept_statement(const std::string& sql) {
+    auto kept = kept_statements_.find(sql);
+    if (kept == kept_statements_.end()) kept = kept_statements_.emplace(sql, prepare(sql, {})).first;
+    return {kept->second.get(), sqlite3_reset};
+  }
+
+  void over_rows(const std::string& sql, std::span<const RowView> rows, const RowVisitor& visit) {
+    shown_.rows = rows;
+    visit_rows(kept_statement(sql), visit);
+  }
+
+  // SQLite copies each page that a plain INSERT of several rows changes, to be able to undo that statement
+  // alone. OR FAIL spares that, and after an error the caller rolls back anyway. But it would also overrule
+  // the OR clauses in a trigger.
+  std::string insert_into(const std::string& table) {
+    const bool has_trigger = step(kept_statement(
+        fmt::format("SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND lower(tbl_name) = '{}'", table)));
+    return fmt::format("INSERT {}INTO {}", has_trigger ? "" : "OR FAIL ", table);
+  }
+
   // To SQLite $2 is a name, and its index is the order in which it first appears.
   void bind_all(const Statement& statement, const Row& parameters) const {
     for (size_t number = 1; number <= parameters.size(); ++number) {
@@ -205,7 +227,7 @@ class SqliteDatabase final : public Database {
   }
 
   // The statement's parameters must be numbered in this order.
-  void run_again(const Statement& statement, std::span<const Value> parameters) const {
+  void run_again(const Statement& statement, RowView parameters) const {
     int index = 0;
     for (const Value& parameter : parameters) check(bind(statement.get(), ++index, parameter));
     step(statement);
@@ -219,8 +241,9 @@ class SqliteDatabase final : public Database {
   }
 
   std::string path_;
-  const TokenBatch* current_batch_ = nullptr;
+  ShownBatch shown_;
   Connection connection_{nullptr, sqlite3_close};
+  std::unordered_map<std::string, Statement> kept_statements_;  // by their SQL
 };
 
 }  // namespace

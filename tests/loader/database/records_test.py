@@ -4,7 +4,7 @@ import gzip
 
 from harness import DatabaseCase, skewed_words
 from support.archives import zipped
-from support.engines import main, on_both_engines
+from support.engines import Postgres, Sqlite, main, on_both_engines
 from support.program import ballpark, gutenberg
 from support.records import as_csv, as_json_lines
 
@@ -85,6 +85,25 @@ class Records:
         self.load_texts(texts[2:], unchanged=2199, duplicate=2199)
         self.assertTrue(self.words() == texts[2::2])
 
+    def test_a_batch_sees_the_one_that_is_being_written(self):
+        def batches(*texts):
+            """A batch of records ends at 256 KiB, so these go in pairs."""
+            return [text + " " * 140_000 for text in texts]
+
+        self.load_texts(batches(*"abacbdce"), loaded=5, duplicate=3)
+        self.assert_places("a", "b", None, "c", None, "d", None, "e")
+        self.load_texts(batches(*"fbfgagdh"), replaced=2, unchanged=3, loaded=1, duplicate=2)
+        self.assert_places("f", "b", None, "g", "a", None, "d", "h")
+
+    def test_an_error_in_any_batch_stops_the_load(self):
+        self.load_texts([""])
+        self.db.run("CREATE UNIQUE INDEX mine ON tokens (word)")
+        for repeated in range(1, 5):
+            texts = [f"w{0 if number == repeated else number} {'-' * number}{' ' * 140_000}" for number in range(5)]
+            self.write("b.jsonl", as_json_lines({"text": text} for text in texts))
+            self.assert_fails(self.try_load(self.folder / "b.jsonl", "--text-column", "text"), "Stopped at")
+            self.assertEqual(self.db.run("SELECT count(*) FROM books; SELECT count(*) FROM tokens"), [["1"], ["0"]])
+
     def test_editions_are_told_only_on_request(self):
         text = " ".join(skewed_words(2000))
         self.write("a.jsonl", as_json_lines([{"text": text}, {"text": text + " more"}]))
@@ -95,6 +114,31 @@ class Records:
 
 
 OnSqlite, OnPostgres = on_both_engines(Records, DatabaseCase)
+
+
+class SqliteAlone(DatabaseCase):
+    engine_type = Sqlite
+
+    def test_a_users_trigger_keeps_its_way_with_conflicts(self):
+        self.load(self.write("a.txt", "one"))
+        self.db.run("""CREATE TABLE seen (name UNIQUE);
+                       CREATE TRIGGER word AFTER INSERT ON Tokens BEGIN INSERT OR IGNORE INTO seen VALUES (new.word); END;
+                       CREATE TRIGGER book AFTER INSERT ON books BEGIN INSERT OR IGNORE INTO seen VALUES ('book'); END""")
+        self.load(self.write("a.csv", "text\ntwo two\ntwo three\n"), "--text-column", "text", loaded=2)
+        self.assertEqual(self.column("SELECT name FROM seen ORDER BY name"), ["book", "three", "two"])
+
+
+class PostgresAlone(DatabaseCase):
+    engine_type = Postgres
+
+    def test_a_record_that_the_encoding_lacks_takes_no_batch_with_it(self):
+        self.db = self.new_database(options="ENCODING 'LATIN1'")
+        for texts, outcomes in [(["a", "b", "два", "c", "d", "три", "e"], {"loaded": 5, "refused": 2}),
+                                (["f", "два", "g", "h", "три", "i", "j"], {"loaded": 2, "replaced": 3, "refused": 2})]:
+            self.write("a.jsonl", as_json_lines({"text": text + " " * 140_000} for text in texts))
+            self.load(self.folder, "--text-column", "text", **outcomes)
+        self.assertEqual(sorted(self.words()), list("bdfghij"))
+
 
 if __name__ == "__main__":
     main()
