@@ -31,6 +31,14 @@ size_t filled_count(const CsvHeader& row) {
   return row.names.size() - static_cast<size_t>(std::ranges::count(row.names, ""));
 }
 
+// True if a space follows the separator after the row's first cell, which may itself hold one.
+bool is_spaced(const CsvRows& rows) {
+  const std::string_view first = rows.cells().front().text;
+  const std::string_view rest =
+      rows.text().substr(static_cast<size_t>(first.data() - rows.text().data()) + first.size());
+  return rest.substr(rest.find(rows.dialect().separator) + 1).starts_with(' ');
+}
+
 // The rows that could be the header. A title or a note has fewer cells than it has, or an empty row below.
 std::vector<CsvHeader> possible_headers(std::string_view head, CsvDialect dialect, bool has_sep_line) {
   CsvSample sample(head, dialect);
@@ -40,8 +48,10 @@ std::vector<CsvHeader> possible_headers(std::string_view head, CsvDialect dialec
   size_t fullest = 0;
   if (has_sep_line) rows.next();
   for (size_t count = 0; count < most_rows_searched && rows.next(); ++count) {
-    CsvHeader row{
-        dialect, rows.first_line(), {}, rows.size(), rows.has_opening_quote() && !rows.has_loose_quote()};
+    CsvHeader row{.dialect = dialect,
+                  .line = rows.first_line(),
+                  .width = rows.size(),
+                  .is_quoted = rows.has_opening_quote() && !rows.has_loose_quote()};
     if (!found.empty()) {
       row.warnings.emplace_back("what stands above the header is left out",
                                 fmt::format(" (the header is line {})", row.line));
@@ -54,12 +64,16 @@ std::vector<CsvHeader> possible_headers(std::string_view head, CsvDialect dialec
     if (filled == 0) fullest = 0;
     if (filled <= fullest || rows.damage() != CsvRows::Damage::none) continue;
     fullest = filled;
+    // The rows will be spaced as their header is.
+    row.dialect.skips_spaces = row.names.size() > 1 && is_spaced(rows);
     found.push_back(std::move(row));
   }
   return found;
 }
 
 // A row of data may hold the name too, and so may a list in its text that another separator splits.
+// So the earlier of two rows wins, unless the later is split alike and has twice as many names. Of two ways
+// to split one row, the one that gives more names wins.
 bool is_better(const CsvHeader& row, const CsvHeader& kept) {
   const size_t filled = filled_count(row);
   const size_t rival = filled_count(kept);
@@ -70,18 +84,13 @@ bool is_better(const CsvHeader& row, const CsvHeader& kept) {
   return filled > rival && (row.line <= kept.line || filled >= 2 * rival);
 }
 
-// True if the header has a space after its first separator, as the rows will.
-bool is_spaced(std::string_view head, const CsvHeader& header) {
-  for (int64_t line = 1; line < header.line; ++line)
-    head.remove_prefix(head.find(header.dialect.line_end) + 1);
-  const size_t separator = head.find(header.dialect.separator);
-  return header.names.size() > 1 && head.substr(separator + 1).starts_with(' ');
-}
-
 // Most programs that write tabs quote nothing, so there a cell may just begin with a quotation.
 CsvDialect dialect_of(char separator, char line_end, const TableOptions& options) {
-  return {separator, line_end, true, options.quoting.value_or(Quoting::doubled),
-          !options.quoting && (separator == '\t' || separator == line_end)};
+  return {.separator = separator,
+          .line_end = line_end,
+          .skips_spaces = true,
+          .quoting = options.quoting.value_or(Quoting::doubled),
+          .allows_loose_quotes = !options.quoting && (separator == '\t' || separator == line_end)};
 }
 
 // The first rows below the header, by their cells. The quoting may not be known yet, so the caller tries
@@ -122,8 +131,9 @@ std::vector<Quoting> quotings_to_try(const TableOptions& options) {
   return {Quoting::doubled, Quoting::backslash, Quoting::none};
 }
 
-// R starts each row with its name, and writes no cell for that in the header.
-bool find_row_names(std::string_view head, CsvHeader& header, const TableOptions& options) {
+// R starts each row with its name, and writes no cell for that in the header. If the rows are so, this adds
+// the column and returns true.
+bool add_row_names(std::string_view head, CsvHeader& header, const TableOptions& options) {
   for (const Quoting quoting : quotings_to_try(options)) {
     const FirstRows rows = first_rows(head, header, quoting);
     const auto is_wider = [&](size_t width) { return width == header.width + 1; };
@@ -144,9 +154,11 @@ bool find_row_names(std::string_view head, CsvHeader& header, const TableOptions
 // Names the columns by number. The separator is the one that cuts the most rows as it cuts the first.
 CsvHeader numbered_columns(std::string_view head, char line_end, const TableOptions& options) {
   const std::optional<char> declared = declared_separator(head);
-  CsvHeader best{dialect_of(declared.value_or(line_end), line_end, options), declared ? 1 : 0, {}, 1};
+  CsvHeader best{.dialect = dialect_of(declared.value_or(line_end), line_end, options),
+                 .line = declared ? 1 : 0,
+                 .width = 1};
   double best_share = declared ? 0 : 0.5;
-  std::string fitting;
+  std::string fitting;  // the separators that cut all rows alike
   // Of two that fit, the one that is rarer in text is the likelier.
   for (const char separator : declared ? std::string(1, *declared) : std::string("\t|;,")) {
     CsvHeader header{dialect_of(separator, line_end, options), best.line};
@@ -217,19 +229,19 @@ CsvHeader find_header(std::string_view head, char line_end, const std::string& n
                             ? "; if spaces separate its cells, put a line 'sep= ' above them"
                             : "; if it has no header, --no-header names them 1, 2 and so on");
   }
-  best.dialect.skips_spaces = is_spaced(head, best);
   if (const auto number = parse_number<size_t>(name); number && *number >= 1 && *number <= best.width) {
     best.warnings.emplace_back("the first row is taken for the header; --no-header reads it as a record");
   }
 
   if (best.width > 1 || declared) {
-    find_row_names(head, best, options);
+    add_row_names(head, best, options);
     return best;
   }
+  // One name shows no separator, but rows that start with their own names would.
   for (const char separator : separators) {
     best.dialect = dialect_of(separator, line_end, options);
     best.dialect.skips_spaces = false;
-    if (find_row_names(head, best, options)) return best;
+    if (add_row_names(head, best, options)) return best;
   }
   // With one name and no separator in the header, a comma in a row is text.
   best.dialect.separator = line_end;

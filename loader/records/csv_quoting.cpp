@@ -10,12 +10,14 @@ namespace {
 
 constexpr size_t quoting_reach = size_t{64} << 10U;
 
-// True if a backslash stands before something that it would escape or, if not `is_escape`, that it would not.
-bool has_backslash(std::string_view text, CsvDialect dialect, bool is_escape) {
+// What a backslash is, if backslashes escape, by the byte after it.
+enum class Backslash : uint8_t { escape, text };
+
+bool has_backslash(std::string_view text, CsvDialect dialect, Backslash kind) {
   dialect.escapes_only_quotes = false;
   for (size_t at = text.find('\\'); at != std::string_view::npos && at + 1 < text.size();
        at = text.find('\\', at + 2)) {
-    if (dialect.is_escapable(text[at + 1], false) == is_escape) return true;
+    if (dialect.is_escapable(text[at + 1], false) == (kind == Backslash::escape)) return true;
   }
   return false;
 }
@@ -54,22 +56,26 @@ QuotingDetector::QuotingDetector(const CsvHeader& header, bool is_given)
 void QuotingDetector::check(CsvRows& rows) {
   // A cell may seem loose for an escape on one of its later lines.
   const bool is_first_loose = rows.has_loose_quote() && !std::exchange(has_met_loose_quote_, true);
-  if (!has_weighed_backslashes_ && (is_first_loose || has_backslash(rows.text(), rows.dialect(), true))) {
+  if (!has_weighed_backslashes_ &&
+      (is_first_loose || has_backslash(rows.text(), rows.dialect(), Backslash::escape))) {
     weigh_backslashes(rows);
   }
   if (!rows.has_opening_quote() || is_given_ || rows.dialect().quoting != Quoting::doubled) return;
 
-  const auto spans_lines = [&] { return rows.last_line() > rows.first_line(); };
   // Quotes around a plain cell tell nothing, so they are no reason to look again.
-  if (!are_quotes_settled_ && (!has_weighed_quotes_ || spans_lines() || rows.has_loose_quote() ||
+  if (!are_quotes_settled_ && (!has_weighed_quotes_ || rows.spans_lines() || rows.has_loose_quote() ||
                                !fits(rows) || has_quoted_escape(rows) || !fits_as_lines(rows))) {
     weigh_quotes(rows);
   }
-  if (!rows.has_opening_quote() || rows.damage() != CsvRows::Damage::none) return;
+  // By now its quotes may have been read as text.
+  if (rows.has_opening_quote() && rows.damage() == CsvRows::Damage::none) note_doubtful_quotes(rows);
+}
 
+// For the warnings: the row's quotes were taken for quoting, and might have been text.
+void QuotingDetector::note_doubtful_quotes(const CsvRows& rows) {
   // A tab is so rare in text that lines with the right number of them are suspect in any file.
   const bool is_tabbed = rows.dialect().separator == '\t' && !header_.is_quoted;
-  if (spans_lines()) {
+  if (rows.spans_lines()) {
     if ((is_tabbed || !is_known_to_quote_) && fits_as_lines(rows)) joined_lines_.add(rows.first_line());
   } else if (!is_known_to_quote_ && (rows.dialect().allows_loose_quotes || has_quotes_as_text_) &&
              std::ranges::any_of(rows.cells(), &CsvRows::Cell::is_quoted)) {
@@ -80,12 +86,12 @@ void QuotingDetector::check(CsvRows& rows) {
 void QuotingDetector::weigh_backslashes(CsvRows& rows) {
   const size_t size = rows.text().size() + quoting_reach;
   const std::string_view sample = rows.look_ahead(size);
-  has_weighed_backslashes_ = has_backslash(sample, rows.dialect(), true);
+  has_weighed_backslashes_ = has_backslash(sample, rows.dialect(), Backslash::escape);
   if (!has_weighed_backslashes_) return rows.read_again(rows.dialect());
   CsvDialect escaping = rows.dialect();
   escaping.quoting = Quoting::backslash;
   escaping.allows_loose_quotes = false;
-  escaping.escapes_only_quotes = has_backslash(sample, escaping, false);
+  escaping.escapes_only_quotes = has_backslash(sample, escaping, Backslash::text);
   if (is_given_) return rows.read_again(escaping);
 
   const Evidence without = evidence_in(sample, sample.size() == size, rows.dialect());
@@ -144,7 +150,7 @@ QuotingDetector::Evidence QuotingDetector::evidence_in(std::string_view sample, 
       ++found.needing_quotes;
     } else if (has_quoted_escape(rows)) {
       ++found.with_escapes;
-    } else if (rows.last_line() > rows.first_line()) {
+    } else if (rows.spans_lines()) {
       ++found.joining_lines;
     }
   }

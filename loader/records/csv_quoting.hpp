@@ -21,6 +21,7 @@ class QuotingDetector {
 
   void weigh_backslashes(CsvRows& rows);
   void weigh_quotes(CsvRows& rows);
+  void note_doubtful_quotes(const CsvRows& rows);
   Evidence evidence_in(std::string_view sample, bool is_cut, CsvDialect dialect) const;
   bool fits(const CsvRows& rows) const;
   bool fits_as_lines(const CsvRows& rows) const;
@@ -30,9 +31,9 @@ class QuotingDetector {
   bool has_weighed_backslashes_;
   bool has_met_loose_quote_ = false;
   bool has_weighed_quotes_ = false;
-  bool are_quotes_settled_;
-  bool is_known_to_quote_;
-  bool has_quotes_as_text_ = false;
+  bool are_quotes_settled_;          // there was evidence, so they are not weighed again
+  bool is_known_to_quote_;           // by the header, or by a row that no other reading fits
+  bool has_quotes_as_text_ = false;  // in some rows, even if others are quoted
   Sightings joined_lines_;
   Sightings dropped_quotes_;
   Warnings warnings_;

@@ -19,6 +19,7 @@ class CsvReader final : public RecordReader {
       if (!header_.index_of(name)) throw UnknownColumn(name, header_.names);
     }
     for (const std::string& name : request.names) columns_.push_back({header_.index_of(name)});
+    // Passes the header, and what stands above it.
     while (rows_.first_line() < header_.line && rows_.next()) {
     }
   }
@@ -82,11 +83,12 @@ class CsvReader final : public RecordReader {
   bool repeats_header() {
     constexpr std::string_view mark = "\xef\xbb\xbf";
     const auto names = std::span(header_.names).subspan(header_.has_row_names ? 1 : 0);
+    // Every row comes here, so a length or a first byte rules it out before anything is trimmed.
     constexpr size_t most_padding = 64;
     if (rows_.size() < names.size() || rows_.cells()[0].text.size() > names[0].size() + most_padding)
       return false;
     for (size_t index = 0; index < names.size(); ++index) {
-      std::string_view cell = rows_.cell(index, label_scratch_);
+      std::string_view cell = rows_.cell(index, name_scratch_);
       if (cell.starts_with(mark)) cell = ascii::trimmed(cell.substr(mark.size()), "\"");
       if (!cell.empty() && cell[0] > ' ' && !names[index].starts_with(cell[0])) return false;
       if (ascii::trimmed(cell) != names[index]) return false;
@@ -109,7 +111,7 @@ class CsvReader final : public RecordReader {
       if (rows_.text().find_first_of("\"\\") != std::string_view::npos)
         advice = "; --quote says how cells are quoted";
     }
-    if (rows_.last_line() != rows_.first_line()) {
+    if (rows_.spans_lines()) {
       cause += fmt::format(" (the record runs to line {})", rows_.last_line());
     }
     return cause.append(advice);
@@ -125,7 +127,7 @@ class CsvReader final : public RecordReader {
   CsvRows rows_;
   QuotingDetector quoting_;
   std::vector<Column> columns_;
-  std::string label_scratch_;
+  std::string name_scratch_;
   Sightings repeated_headers_;
   Sightings short_rows_;
   Sightings missing_values_;

@@ -59,14 +59,14 @@ void CsvRows::read_row(std::string_view text) {
     size = split(text, text.size() < wanted);
   }
   row_ = text.substr(0, size);
-  last_line_ = first_line_ + (spans_lines_ ? count_of(dialect_.line_end, text.substr(0, size - 1)) : 0);
+  last_line_ = first_line_ + (holds_line_end_ ? count_of(dialect_.line_end, text.substr(0, size - 1)) : 0);
 }
 
 // Returns the size of the first row, or npos if more text is needed to tell.
 size_t CsvRows::split(std::string_view text, bool is_all) {
   cells_.clear();
   damage_ = Damage::none;
-  has_opening_quote_ = has_loose_quote_ = spans_lines_ = false;
+  has_opening_quote_ = has_loose_quote_ = holds_line_end_ = false;
   size_t line_end = text.find(dialect_.line_end);
   for (size_t at = 0;; ++at) {
     if (line_end == npos && !is_all) return npos;
@@ -95,16 +95,11 @@ size_t CsvRows::split(std::string_view text, bool is_all) {
     if (!is_quoted && dialect_.quoting == Quoting::backslash) {
       at = add_escaped(text, at);
     } else if (!is_quoted) {
-      const std::string_view rest = text.substr(0, line_end).substr(at);
-      std::string_view cell = rest.substr(0, rest.find(dialect_.separator));
-      const bool is_last = cell.size() == rest.size();
-      at += cell.size();
-      while (is_last && cell.ends_with('\r')) cell.remove_suffix(1);
-      cells_.push_back({cell});
+      at = add_plain(text.substr(0, line_end), at);
     }
 
     if (at > line_end) {
-      spans_lines_ = true;
+      holds_line_end_ = true;
       line_end = text.find(dialect_.line_end, at);
       if (line_end == npos && !is_all) return npos;
     }
@@ -113,7 +108,8 @@ size_t CsvRows::split(std::string_view text, bool is_all) {
   }
 }
 
-// Returns where the blanks after the closing quote end, or npos if there is no such quote.
+// Adds the cell that opens at `quote`. Returns where the blanks after the closing quote end, or npos if there
+// is no such quote.
 size_t CsvRows::add_quoted(std::string_view text, size_t quote) {
   Cell& cell = cells_.emplace_back(Cell{.text = {}, .is_quoted = true});
   size_t end = text.find('"', quote + 1);
@@ -139,7 +135,15 @@ size_t CsvRows::add_quoted(std::string_view text, size_t quote) {
   return end;
 }
 
-// Adds a cell that has no quotes around it, and returns where it ends.
+// These two add a cell that has no quotes around it, and return where it ends.
+size_t CsvRows::add_plain(std::string_view line, size_t start) {
+  const size_t end = std::min(line.find(dialect_.separator, start), line.size());
+  std::string_view cell = line.substr(start, end - start);
+  while (end == line.size() && cell.ends_with('\r')) cell.remove_suffix(1);
+  cells_.push_back({cell});
+  return end;
+}
+
 size_t CsvRows::add_escaped(std::string_view text, size_t start) {
   size_t end = start;
   size_t last_escape_end = start;

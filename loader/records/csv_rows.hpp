@@ -59,11 +59,13 @@ class CsvRows {
   Damage damage() const { return damage_; }
   int64_t first_line() const { return first_line_; }
   int64_t last_line() const { return last_line_; }
+  bool spans_lines() const { return last_line_ > first_line_; }
 
  private:
   void read_row(std::string_view text);
   size_t split(std::string_view text, bool is_all);
   size_t add_quoted(std::string_view text, size_t quote);
+  size_t add_plain(std::string_view line, size_t start);
   size_t add_escaped(std::string_view text, size_t start);
 
   Lookahead& text_;
@@ -72,7 +74,7 @@ class CsvRows {
   std::vector<Cell> cells_;
   bool has_opening_quote_ = false;
   bool has_loose_quote_ = false;
-  bool spans_lines_ = false;
+  bool holds_line_end_ = false;
   Damage damage_ = Damage::none;
   int64_t first_line_ = 0;
   int64_t last_line_ = 0;

@@ -23,6 +23,8 @@ class JsonObjects {
   std::string_view damage() const { return damage_; }
 
  private:
+  enum class Place : uint8_t { outside_array, before_element, after_element, lost };
+
   bool skip_blanks();
   void next_on_lines();
   bool next_in_array();
@@ -33,12 +35,7 @@ class JsonObjects {
   Lookahead& text_;
   char line_end_;
   bool holds_arrays_;
-  enum class Place : uint8_t {
-    outside_array,
-    before_element,
-    after_element,
-    lost
-  } place_ = Place::outside_array;
+  Place place_ = Place::outside_array;
   int64_t next_line_ = 1;
   int64_t line_ = 0;
   std::string_view object_;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "input/ascii.hpp"
+#include "records/json_names.hpp"
 #include "records/json_objects.hpp"
 #include "records/json_repair.hpp"
 #include "records/record_reader.hpp"
@@ -23,35 +24,6 @@ constexpr size_t most_names_listed = 1000;
 struct Damaged {
   std::string cause;
 };
-
-// One step from a record to a value in it.
-struct Step {
-  std::string_view key;
-  int64_t element = -1;  // of a list, in place of a key
-};
-
-// How a name fits the steps to a value, from worst to best.
-enum class Fit : uint8_t { none, leads_further, but_for_case, exact };
-
-// Each part of the name follows a dot, and a key may hold dots itself. A name may give an element's number,
-// or pass through the list to every element.
-Fit fit_of(std::string_view name, std::span<const Step> steps) {
-  if (steps.empty()) return name.empty() ? Fit::exact : Fit::leads_further;
-  const auto after = [&](std::string_view part) {
-    if (!name.starts_with('.')) return Fit::none;
-    std::string_view rest = name.substr(1);
-    const std::string_view start = rest.substr(0, part.size());
-    if (!std::ranges::equal(start, part, {}, ascii::to_lower, ascii::to_lower)) return Fit::none;
-    rest.remove_prefix(part.size());
-    if (!rest.empty() && !rest.starts_with('.')) return Fit::none;
-    return std::min(fit_of(rest, steps.subspan(1)), start == part ? Fit::exact : Fit::but_for_case);
-  };
-  const Step& step = steps.front();
-  if (step.element < 0) return after(step.key);
-  const bool may_be_number = name.size() > 1 && ascii::is_digit(name[1]);
-  return std::max(fit_of(name, steps.subspan(1)),
-                  may_be_number ? after(std::to_string(step.element)) : Fit::none);
-}
 
 // JSON's grammar allows 1e999, and Python writes NaN and Infinity.
 bool is_number(std::string_view word) {
@@ -88,6 +60,7 @@ class JsonReader final : public RecordReader {
     if (!record.damage.empty()) return true;
     record.damage = parse(objects_.object(), record);
     if (record.damage.empty()) return true;
+    // Few records need mending, so only those that have failed are searched for it.
     const std::string repaired = repaired_json(objects_.object());
     if (repaired != objects_.object()) record.damage = parse(repaired, record);
     return true;
@@ -117,9 +90,12 @@ class JsonReader final : public RecordReader {
     bool was_found = false;
     Sightings nested{};
     // These are of the current record.
-    Fit fit = Fit::none;
+    NameFit fit = NameFit::none;
     bool is_nested = false;
     std::string joined{};
+
+    // True if a value that fits so is the column's, unless a better one comes.
+    bool takes(NameFit other) const { return other > NameFit::leads_further && other >= fit; }
   };
 
   // Returns the damage, if there is any.
@@ -128,7 +104,7 @@ class JsonReader final : public RecordReader {
     steps_.clear();
     list_depth_ = 0;
     for (Column& column : columns_) {
-      column.fit = Fit::none;
+      column.fit = NameFit::none;
       column.is_nested = false;
     }
     std::ranges::fill(record.values, std::nullopt);
@@ -146,7 +122,7 @@ class JsonReader final : public RecordReader {
     for (size_t at = 1; at < columns_.size(); ++at) {
       if (!columns_[at].is_nested) continue;
       columns_[at].nested.add(record.line);
-      if (columns_[at].fit != Fit::none) record.values[at].reset();
+      if (columns_[at].fit != NameFit::none) record.values[at].reset();
     }
     return {};
   }
@@ -162,30 +138,38 @@ class JsonReader final : public RecordReader {
 
   void read_value(json::value& value, Record& record) {
     const char opening = *value.raw_json_token().data();
+    // Until the first column is found, the names are kept for the message that it is missing.
     const bool is_listing = request_.lists_columns || !columns_.front().was_found;
     if (opening != '{' && opening != '[') {
       if (is_listing) note_name();
       return read_scalar(value, record);
     }
+    // Skipping an object would not check its syntax.
     bool is_wanted = is_listing || (opening == '{' && list_depth_ == 0);
     for (size_t at = 0; at < columns_.size(); ++at) {
-      const Fit fit = fit_of(columns_[at].name, steps_);
-      is_wanted = is_wanted || fit != Fit::none;
-      if (fit <= Fit::leads_further || fit < columns_[at].fit) continue;
-      const bool is_element = steps_.back().element >= 0 &&
-                              fit_of(columns_[at].name, std::span(steps_).first(steps_.size() - 1)) == fit;
-      if (opening == '[' && !is_element) {
-        join(at, fit, "", record);
-      } else if (at != 0) {
-        columns_[at].is_nested = true;
-      } else if (is_element) {
-        throw Damaged{fmt::format(
-            "its '{0}' is a list that holds lists or objects; their members are named like '{0}.text'",
-            request_.names.front())};
-      }
+      const NameFit fit = fit_of(columns_[at].name, steps_);
+      is_wanted = is_wanted || fit != NameFit::none;
+      if (columns_[at].takes(fit)) meet_list_or_object(at, fit, opening == '[', record);
     }
     if (!is_wanted || steps_.size() >= deepest_name) return;
     opening == '{' ? read_members(value.get_object(), record) : read_elements(value.get_array(), record);
+  }
+
+  // It is where the column's name leads. A list is joined, but not an object, or a list inside the list.
+  void meet_list_or_object(size_t at, NameFit fit, bool is_list, Record& record) {
+    const bool is_in_named_list =
+        steps_.back().is_element() &&
+        fit_of(columns_[at].name, std::span(steps_).first(steps_.size() - 1)) == fit;
+    if (is_list && !is_in_named_list) {
+      // So that an empty list gives the empty text.
+      join(at, fit, "", record);
+    } else if (at != 0) {
+      columns_[at].is_nested = true;
+    } else if (is_in_named_list) {
+      throw Damaged{fmt::format(
+          "its '{0}' is a list that holds lists or objects; their members are named like '{0}.text'",
+          request_.names.front())};
+    }
   }
 
   void read_elements(json::array list, Record& record) {
@@ -203,16 +187,17 @@ class JsonReader final : public RecordReader {
     std::optional<std::string_view> text;
     bool was_read = false;  // a value can be read only once
     for (size_t at = 0; at < columns_.size(); ++at) {
+      // Most members are at the top, where the length of a key rules it out.
       if (steps_.size() == 1 && steps_[0].key.size() + 1 != columns_[at].name.size()) continue;
-      const Fit fit = fit_of(columns_[at].name, steps_);
-      if (fit <= Fit::leads_further || fit < columns_[at].fit) continue;
-      if (fit == Fit::but_for_case && list_depth_ == 0 && record.values[at]) continue;
+      const NameFit fit = fit_of(columns_[at].name, steps_);
+      if (!columns_[at].takes(fit)) continue;
+      if (fit == NameFit::but_for_case && list_depth_ == 0 && record.values[at]) continue;
       if (!std::exchange(was_read, true)) text = scalar_of(value);
       Column& column = columns_[at];
       column.was_found = true;
       if (list_depth_ == 0) {
         record.values[at] = text;
-        column.fit = text ? fit : Fit::none;
+        column.fit = text ? fit : NameFit::none;
         column.joined.clear();
       } else if (text) {
         join(at, fit, *text, record);
@@ -221,11 +206,11 @@ class JsonReader final : public RecordReader {
   }
 
   // Adds to what the record's lists have given, as with paragraphs or authors.
-  void join(size_t at, Fit fit, std::string_view text, Record& record) {
+  void join(size_t at, NameFit fit, std::string_view text, Record& record) {
     Column& column = columns_[at];
     if (fit > column.fit || list_depth_ == 0) column.joined.clear();
-    const bool is_element = steps_.back().element >= 0 || !text.empty();
-    column.joined.append(is_element && !column.joined.empty() ? "; " : "").append(text);
+    const bool is_item = steps_.back().is_element() || !text.empty();
+    column.joined.append(is_item && !column.joined.empty() ? "; " : "").append(text);
     column.fit = fit;
     column.was_found = true;
     record.values[at] = column.joined;
@@ -233,10 +218,7 @@ class JsonReader final : public RecordReader {
 
   void note_name() {
     if (!request_.lists_columns && names_seen_.size() == most_names_shown) return;
-    std::string name;
-    for (const Step& step : steps_) {
-      if (step.element < 0) name.append(&step == steps_.data() ? "" : ".").append(step.key);
-    }
+    std::string name = dotted_name(steps_);
     if (std::ranges::count(names_seen_, name) > 0) return;
     if (names_seen_.size() == most_names_listed) {
       throw InputError(fmt::format("its members have more names than the limit of {}", most_names_listed));
@@ -249,7 +231,7 @@ class JsonReader final : public RecordReader {
   std::vector<Column> columns_;
   json::parser parser_;
   std::string padded_;
-  std::vector<Step> steps_;
+  std::vector<JsonStep> steps_;
   size_t list_depth_ = 0;
   std::vector<std::string> names_seen_;
 };

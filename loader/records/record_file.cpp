@@ -4,23 +4,12 @@
 
 #include "input/ascii.hpp"
 #include "input/record_signs.hpp"
-#include "output/printable.hpp"
 
 namespace ballpark {
 namespace {
 
 // So many damaged records and no sound one are not a file of records at all.
 constexpr int64_t most_damaged_at_start = 20;
-
-std::string listed(std::span<const std::string> names) {
-  constexpr size_t most = 50;
-  constexpr size_t widest = 40;
-  std::string text;
-  for (const std::string& name : names.first(std::min(names.size(), most))) {
-    text += fmt::format("{}'{}'", text.empty() ? "" : ", ", shortened(printable(name), widest));
-  }
-  return names.size() > most ? text + " and more" : text;
-}
 
 // The first line end decides, as a cell may hold another kind.
 char line_end_of(std::string_view head) {
@@ -30,23 +19,6 @@ char line_end_of(std::string_view head) {
 }
 
 }  // namespace
-
-UnknownColumn::UnknownColumn(const std::string& name, std::span<const std::string> those_there_are,
-                             std::string_view advice)
-    : InputError(fmt::format("it has no column '{}'{}{}{}", name,
-                             those_there_are.empty() ? "" : "; its columns are ", listed(those_there_are),
-                             advice)) {}
-
-void refuse_long_record(int64_t line) {
-  throw InputError(
-      fmt::format("the record at line {} is longer than the limit of {} MiB", line, max_record_size >> 20U));
-}
-
-void Sightings::tell(const std::string& what, Warnings& warnings) const {
-  if (count > 0) {
-    warnings.emplace_back(what, fmt::format(" ({} in all, the first at line {})", count, first_line));
-  }
-}
 
 RecordFile::RecordFile(Source& bytes, std::string_view path, const std::string& encoding,
                        RecordRequest request, DamageListener on_damage)

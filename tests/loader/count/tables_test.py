@@ -121,6 +121,10 @@ class Tables(FolderCase):
         self.assertEqual((self.values(late)['say "so" now'], self.messages), (1, ""))
         self.assertEqual((self.values('id,text\n1,"C:\\"\n2,"a\\""b"\n'), self.messages), ({"C:\\": 1, 'a\\"b': 1}, ""))
 
+    def test_only_a_space_between_the_names_makes_a_table_spaced(self):
+        self.assertEqual(self.values('"Last, First",text\nx, a\ny,a\n'), {" a": 1, "a": 1})
+        self.assertEqual(self.values('"Last,First", text\nx, a\ny,a\n'), {"a": 2})
+
     def test_one_column_is_not_cut(self):
         self.assertEqual((self.values('text\nWell, yes\na; b\n"c, ""d"""\n'), self.messages),
                          ({"Well, yes": 1, "a; b": 1, 'c, "d"': 1}, ""))
