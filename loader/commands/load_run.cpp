@@ -34,7 +34,7 @@ LoadRun::LoadRun(Database& database, const LoadOptions& options, const TokenOpti
   if (!options.input.text_column || options.one_edition)
     editions_.emplace(database, tokens, options.one_edition);
   if (!options.input.text_column) return;
-  database_.enlarge_cache();
+  database_.prepare_for_many_books();
   has_gone_record_files_ = std::ranges::any_of(record_files(database_), is_gone);
 }
 

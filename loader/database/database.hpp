@@ -75,8 +75,8 @@ class Database {
   // Puts a plain index in the place of the column's UNIQUE constraint, if it has one. All else stays.
   virtual void drop_unique(const std::string& table, const std::string& column, const std::string& index) = 0;
 
-  // Says that many books are to come, whose indexes are worth more memory.
-  virtual void enlarge_cache() {}
+  // Their indexes are worth more memory, and they may need large temporary tables.
+  virtual void prepare_for_many_books() {}
 
   // The fast way in for tokens. Nothing else may use the database until the writer is gone.
   virtual std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) = 0;

@@ -12,19 +12,27 @@ constexpr size_t rows_at_once = 4096;
 // Each removal scans the tokens.
 constexpr size_t books_at_once = 100'000;
 
-// The books that are records, each with the number in its path; -1 if a user has changed that.
-constexpr const char* numbered_books =
-    "(SELECT book_id, content_hash, record_file,"
-    "   CASE WHEN substr(path, 1, length(record_file) + 8) = record_file || '/record-'"
-    "         AND ltrim(substr(path, length(record_file) + 9), '0123456789') = ''"
-    "        THEN CAST('0' || substr(path, length(record_file) + 9) AS bigint) ELSE -1 END AS number"
-    " FROM books JOIN ballpark_origins USING (book_id)) AS book";
+// Lists the books of the file $1 that meet a condition, each with the number in its path; -1 if a user has
+// changed that.
+std::string add_moves(bool is_adopted, std::string_view condition) {
+  return fmt::format(
+      "INSERT INTO ballpark_moves SELECT book_id, content_hash, number, {0}, NULL"
+      " FROM (SELECT book_id, content_hash,"
+      "         CASE WHEN substr(path, 1, length({1})) = {1} AND ltrim({2}, '0123456789') = ''"
+      "              THEN CAST('0' || {2} AS bigint) ELSE -1 END AS number"
+      "       FROM books JOIN ballpark_origins USING (book_id) WHERE record_file = $1) AS book"
+      " WHERE {3}",
+      static_cast<int>(is_adopted), "(CAST($1 AS text) || '/record-')",
+      "substr(path, length(CAST($1 AS text)) + 9)", condition);
+}
 
 // Every record with a text that some misplaced book has and some record lacks a book for. Books with the same
 // text take its places in turn, so that they keep their order.
 constexpr const char* find_places =
     "WITH wanted AS MATERIALIZED ("
-    "  SELECT * FROM ballpark_records WHERE content_hash IN (SELECT content_hash FROM ballpark_moves))"
+    "  SELECT * FROM ballpark_records WHERE content_hash IN ("
+    "    SELECT content_hash FROM ballpark_moves WHERE content_hash IN (SELECT content_hash FROM "
+    "ballpark_records)))"
     " INSERT INTO ballpark_places"
     " SELECT content_hash, row_number() OVER (PARTITION BY content_hash ORDER BY number), number"
     " FROM wanted WHERE content_hash IN ("
@@ -102,31 +110,27 @@ RecordAlignment::Outcome RecordAlignment::finish() {
 }
 
 void RecordAlignment::find_misplaced_books() {
-  database_.query(
-      fmt::format("INSERT INTO ballpark_moves SELECT book_id, content_hash, number, 0, NULL FROM {}"
-                  " WHERE record_file = $1 AND NOT EXISTS (SELECT 1 FROM ballpark_records AS now"
-                  " WHERE now.number = book.number AND now.content_hash = book.content_hash)",
-                  numbered_books),
-      {file_});
+  database_.query(add_moves(false,
+                            "NOT EXISTS (SELECT 1 FROM ballpark_records AS now"
+                            " WHERE now.number = book.number AND now.content_hash = book.content_hash)"),
+                  {file_});
   // The file as one text.
   database_.query("INSERT INTO ballpark_moves SELECT book_id, NULL, 0, 0, NULL FROM books WHERE path = $1",
                   {file_});
   if (!options_.adopts_books) return;
-  const std::string with_our_texts =
-      fmt::format("{} WHERE content_hash IN (SELECT content_hash FROM ballpark_records)", numbered_books);
-  for (const Row& file : database_.query(
-           "SELECT DISTINCT record_file FROM " + with_our_texts + " AND record_file <> $1", {file_})) {
-    if (!is_gone(file[0].text())) continue;
-    database_.query("INSERT INTO ballpark_moves SELECT book_id, content_hash, number, 1, NULL FROM " +
-                        with_our_texts + " AND record_file = $1",
-                    file);
+  const std::string has_our_text = "content_hash IN (SELECT content_hash FROM ballpark_records)";
+  for (const Row& file : database_.query("SELECT DISTINCT record_file FROM books JOIN ballpark_origins USING "
+                                         "(book_id) WHERE record_file <> $1 AND " +
+                                             has_our_text,
+                                         {file_})) {
+    if (is_gone(file[0].text())) database_.query(add_moves(true, has_our_text), file);
   }
 }
 
 void RecordAlignment::find_new_numbers() {
   // PostgreSQL hashes them. SQLite would build this index by itself, but row by row and in a small cache.
   if (database_.engine() == Engine::sqlite) {
-    database_.query("CREATE INDEX ballpark_moves_by_content ON ballpark_moves (content_hash)");
+    database_.query("CREATE INDEX ballpark_records_by_content ON ballpark_records (content_hash)");
   }
   database_.query("ANALYZE ballpark_moves");
   database_.query(
@@ -136,10 +140,10 @@ void RecordAlignment::find_new_numbers() {
   if (!database_.query("SELECT 1 FROM ballpark_places LIMIT 1").empty()) {
     database_.query("ANALYZE ballpark_places");
     database_.query(
-        fmt::format("INSERT INTO ballpark_moves SELECT book_id, content_hash, number, 0, NULL FROM {}"
-                    " WHERE record_file = $1 AND EXISTS (SELECT 1 FROM ballpark_places AS place"
-                    " WHERE place.content_hash = book.content_hash) ON CONFLICT DO NOTHING",
-                    numbered_books),
+        add_moves(
+            false,
+            "EXISTS (SELECT 1 FROM ballpark_places AS place WHERE place.content_hash = book.content_hash)") +
+            " ON CONFLICT DO NOTHING",
         {file_});
     database_.query(give_places);
   }

@@ -76,6 +76,7 @@ void StoredBooks::forget_all() {
 void StoredBooks::fetch(Index& index, std::string StoredBook::*key, const char* column,
                         std::span<const std::string> keys) {
   std::vector<StoredBook> books;
+  books.reserve(keys.size());
   const Row values(keys.begin(), keys.end());
   before_query_();
   database_.for_each_match(select_books, column, values,

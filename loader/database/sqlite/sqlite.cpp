@@ -136,9 +136,11 @@ class SqliteDatabase final : public Database {
   }
 
   // In the default 2 MB, nearly every new hash would read one page of its index and write another.
-  void enlarge_cache() override {
+  void prepare_for_many_books() override {
     query("PRAGMA cache_size = -16384", {});
     query("PRAGMA temp.cache_size = -16384", {});
+    // Debian's SQLite would write zeros over each temporary table that is dropped.
+    query("PRAGMA temp.secure_delete = off", {});
   }
 
   std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) override {
