@@ -122,8 +122,10 @@ class SqliteAlone(DatabaseCase):
     def test_a_users_trigger_keeps_its_way_with_conflicts(self):
         self.load(self.write("a.txt", "one"))
         self.db.run("""CREATE TABLE seen (name UNIQUE);
-                       CREATE TRIGGER word AFTER INSERT ON Tokens BEGIN INSERT OR IGNORE INTO seen VALUES (new.word); END;
-                       CREATE TRIGGER book AFTER INSERT ON books BEGIN INSERT OR IGNORE INTO seen VALUES ('book'); END""")
+                       CREATE TRIGGER word AFTER INSERT ON Tokens
+                         BEGIN INSERT OR IGNORE INTO seen VALUES (new.word); END;
+                       CREATE TRIGGER book AFTER INSERT ON books
+                         BEGIN INSERT OR IGNORE INTO seen VALUES ('book'); END""")
         self.load(self.write("a.csv", "text\ntwo two\ntwo three\n"), "--text-column", "text", loaded=2)
         self.assertEqual(self.column("SELECT name FROM seen ORDER BY name"), ["book", "three", "two"])
 
