@@ -28,23 +28,31 @@ Oid find_own_function(Oid schema, const char* name, std::span<const Oid> types) 
 
 bool is_callable(Oid function) { return OidIsValid(function) && has_execute_priv(function); }
 
+// Text gets a cast even to its own type, which the planner drops or puts in the place of those under it. The
+// sketch would refuse an implicit one from citext, such as a view or an inlined function can have.
+Node* as_argument_of_type(Oid type, Node* value) {
+  const Oid collation = exprCollation(value);
+  if (type == TEXTOID && getBaseType(exprType(value)) == NAMEOID) {
+    return node_as(
+        makeFuncExpr(F_TEXT_NAME, type, lappend(NIL, value), collation, collation, COERCE_IMPLICIT_CAST));
+  }
+  if (type == exprType(value) && !OidIsValid(collation)) return value;
+  return node_as(makeRelabelType(node_as<Expr>(value), type, type == exprType(value) ? exprTypmod(value) : -1,
+                                 collation, COERCE_EXPLICIT_CAST));
+}
+
 // The call that the parser would make of name(value), so that it equals a roll-up's. The parser's own lookup
 // would need rights on the schema. Null if it cannot be called.
 Node* call_in_place_of(const Aggref& exact, Oid schema, const char* name, Node* value) {
   const Oid base = getBaseType(exprType(value));
-  const Oid type = base == NAMEOID ? TEXTOID : base == CIDROID ? INETOID : base;
+  Oid type = base == NAMEOID ? TEXTOID : base == CIDROID ? INETOID : base;
   Oid aggregate = find_own_function(schema, name, std::array{type});
   if (!OidIsValid(aggregate)) {
     aggregate = find_own_function(schema, name, std::array<Oid, 1>{ANYELEMENTOID});
-  } else if (type != exprType(value)) {
-    const Oid collation = exprCollation(value);
-    value = coerce_to_target_type(nullptr, value, exprType(value), type, -1, COERCION_IMPLICIT,
-                                  COERCE_IMPLICIT_CAST, -1);
-    exprSetCollation(value, collation);
-    exprSetInputCollation(value, collation);
+    type = exprType(value);
   }
   if (!is_callable(aggregate)) return nullptr;
-  Node* const call = make_aggref(aggregate, lappend(NIL, value), exact.aggfilter);
+  Node* const call = make_aggref(aggregate, lappend(NIL, as_argument_of_type(type, value)), exact.aggfilter);
   node_as<Aggref>(call)->agglevelsup = exact.agglevelsup;
   return call;
 }

@@ -67,11 +67,19 @@ bool is_bytewise_collation(Oid collation) {
   return collation < FirstNormalObjectId || get_collation_isdeterministic(collation);
 }
 
+// Text is counted as UTF-8. Other encodings have characters that cannot be converted, or two that become one.
+bool has_key_for_all_text() {
+  const int encoding = GetDatabaseEncoding();
+  return encoding == PG_UTF8 || encoding == PG_SQL_ASCII || encoding == PG_LATIN1;
+}
+
 // Arrays are left out, as their keys ignore the lower bounds.
 bool has_equality_of_keys(Oid type, Oid collation) {
   check_stack_depth();
   type = getBaseType(type);
   if (!is_bytewise_collation(collation) || type == RECORDOID || type == UNKNOWNOID) return false;
+  if (!has_key_for_all_text() && (type_is_collatable(type) || type == JSONBOID || type_is_enum(type)))
+    return false;
   if (reader_of_built_in(type) != nullptr) return true;
   // An enum or a row type can be given an equality of its own.
   const Oid equality = lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr;
@@ -85,29 +93,11 @@ bool has_equality_of_keys(Oid type, Oid collation) {
   return true;
 }
 
-// The argument of a node that the planner may make a RelabelType of, or null.
-const Node* relabeled_argument(const Node* value) {
-  const void* argument = nullptr;
-  if (IsA(value, RelabelType)) argument = reinterpret_cast<const RelabelType*>(value)->arg;
-  if (IsA(value, CollateExpr)) argument = reinterpret_cast<const CollateExpr*>(value)->arg;
-  if (IsA(value, CoerceToDomain)) argument = reinterpret_cast<const CoerceToDomain*>(value)->arg;
-  return static_cast<const Node*>(argument);
-}
-
-// The planner makes one implicit cast of `x::text COLLATE "C"`, which check_implicit_cast() refuses for
-// citext.
-bool may_become_refused_cast(const Node* value) {
-  const Node* source = value;
-  int depth = 0;
-  for (; relabeled_argument(source) != nullptr; ++depth) source = relabeled_argument(source);
-  return depth > 1 && getBaseType(exprType(source)) >= FirstNormalObjectId;
-}
-
 }  // namespace
 
 bool is_counted_as_distinct_does(const Node* value) {
   if (exprType(value) != RECORDOID || !IsA(value, RowExpr))
-    return has_equality_of_keys(exprType(value), exprCollation(value)) && !may_become_refused_cast(value);
+    return has_equality_of_keys(exprType(value), exprCollation(value));
   check_stack_depth();
   const List* const members = reinterpret_cast<const RowExpr*>(value)->args;
   for (int i = 0; i < list_length(members); ++i) {

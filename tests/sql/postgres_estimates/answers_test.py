@@ -8,6 +8,7 @@ import psycopg2
 from estimating import QUERY, EstimatingCase, is_estimated, top_of
 from serving import answer
 from support import engines
+from support.engines import Postgres
 
 # As the manual states it.
 BOUND = 0.0055
@@ -93,14 +94,15 @@ class Answers(EstimatingCase):
 
     def test_few_distinct_values_of_any_type_are_counted_exactly(self):
         self.main.run("""CREATE TYPE mood AS ENUM ('low', 'high'); CREATE TYPE pair AS (a integer, b text);
-                         CREATE DOMAIN label AS varchar(9) COLLATE "POSIX"; CREATE DOMAIN feeling AS mood""")
+                         CREATE DOMAIN label AS varchar(9) COLLATE "POSIX"; CREATE DOMAIN feeling AS mood;
+                         CREATE DOMAIN word AS text""")
         for value in ["who % 1024", "nullif(site, 1)", "NULL::integer", "'a'", "site::text::name", "site::varchar",
                       "site::label", "(site || repeat(' ', who % 2))::bpchar", "round(site, who % 3)", "site::oid",
                       "(ARRAY['NaN', '-0', '0', 'inf'])[who % 5]::float8", "('10.0.0.' || site)::cidr", "site > 0",
                       "(ARRAY['1 mon', '30 days', '1 day'])[site + 1]::interval", "to_jsonb(round(site, who % 3))",
                       "md5(site::text)::uuid", "(enum_range(NULL::mood))[site]",
                       "(enum_range(NULL::mood))[site]::feeling", "(site, who % 7)", "(nullif(site, 1), NULL::text)",
-                      "(site, (who % 2, 'a'::text))",
+                      "(site, (who % 2, 'a'::text))", 'site::text::name COLLATE "POSIX"', 'site::word COLLATE "C"',
                       "(site, who % 2)::pair"]:
             call = f"count(DISTINCT {value})"
             self.assert_same(f"SELECT {call}, {call} FILTER (WHERE who < 0) FROM visits")
@@ -111,7 +113,7 @@ class Answers(EstimatingCase):
     def test_a_type_whose_equality_is_not_ours_stays_exact(self):
         self.main.run("""CREATE EXTENSION citext SCHEMA app; CREATE TYPE named AS (a integer, b citext);
                          CREATE TABLE names AS SELECT unnest('{Ann,ANN,Bo}'::citext[]) AS name""")
-        values = ["name", "(1, name)", "(1, name)::named", "names", 'name::text COLLATE "C"', "length(name)::money",
+        values = ["name", "(1, name)", "(1, name)::named", "names", "length(name)::money",
                   "array_fill(1, ARRAY[1], ARRAY[length(name)])", "int4range(0, length(name))"]
         if self.main.value("SELECT count(*) > 0 FROM pg_collation WHERE collname = 'und-x-icu'"):
             self.main.run("""CREATE COLLATION any_case
@@ -121,6 +123,21 @@ class Answers(EstimatingCase):
             self.assert_same(f"SELECT count(DISTINCT {value}) FROM names", estimated=False)
         self.assert_same("""SELECT count(DISTINCT name), count(DISTINCT name::text), count(DISTINCT lower(name))
                             FROM names""")
+
+    def test_a_citext_that_has_become_text_is_counted_as_text(self):
+        self.main.run("""CREATE EXTENSION citext SCHEMA app; CREATE DOMAIN label AS varchar;
+            CREATE TABLE names AS SELECT unnest('{Ann,ANN,Bo}'::citext[]) AS name FROM generate_series(1, 999);
+            CREATE FUNCTION inlined(citext) RETURNS text IMMUTABLE LANGUAGE sql AS 'SELECT $1'; ANALYZE names""")
+        for value in ['name::text COLLATE "C"', "inlined(name)", "CASE WHEN true THEN name ELSE ''::text END",
+                      'name::label COLLATE "C"', 'name::bpchar COLLATE "C"']:
+            self.assert_same(f"SELECT count(DISTINCT {value}) FROM names")
+            self.assert_same(f"SELECT count(DISTINCT x) FROM (SELECT {value} AS x FROM names) AS s")
+
+    def test_text_that_may_not_convert_to_utf8_stays_exact(self):
+        reader = self.new_reader(self.enterContext(Postgres("ENCODING WIN1252 LOCALE 'C'")))
+        for value in ("chr(n)", "to_jsonb(chr(n))", "(1, chr(n))", "n"):
+            query = f"SELECT count(DISTINCT {value}) FROM generate_series(1, 255) AS n"
+            self.assertEqual((reader.value(query), is_estimated(reader, query)), (255, value == "n"))
 
     def test_percentiles_of_few_values_are_the_servers(self):
         self.main.run("CREATE DOMAIN price AS numeric(9, 2) CHECK (VALUE > -999)")
