@@ -109,11 +109,10 @@ void track_client_utility(PlannedStmt* plan, const char* text, bool is_read_only
   PG_FINALLY();
   {
     running_utility = outer;
-    if (needs_own_plan) ResetPlanCache();
+    // It may have been analysed anew.
+    if (needs_own_plan || has_plan_for_one_use(borrowed)) ResetPlanCache();
   }
   PG_END_TRY();
-  // It may have been analysed anew.
-  if (has_plan_for_one_use(borrowed)) ResetPlanCache();
 }
 
 }  // namespace

@@ -15,14 +15,14 @@ planner_hook_type hook_before_estimates = nullptr;
 
 PlannedStmt* plan_with_estimates(Query* query, const char* text, int options, ParamListInfo parameters) {
   const ClientUse use = client_use_of(text);
+  const bool is_asked_for = use != ClientUse::none && has_exact_aggregate(query, estimates_switched_on());
   Estimates used;
-  if (use != ClientUse::none) query = with_estimates(query, estimates_switched_on(), &used);
+  if (is_asked_for) query = with_estimates(query, estimates_switched_on(), &used);
   PlannedStmt* const plan = (hook_before_estimates != nullptr ? hook_before_estimates : standard_planner)(
       query, text, options, parameters);
-  if (!used) return plan;
-  // Another role may lack the right to call our functions.
-  plan->dependsOnRole = true;
-  if (use != ClientUse::cursor) plan->planTree = under_estimate_node(plan->planTree, used);
+  // Not every role has the right to call our functions.
+  if (is_asked_for) plan->dependsOnRole = true;
+  if (used && use != ClientUse::cursor) plan->planTree = under_estimate_node(plan->planTree, used);
   return plan;
 }
 
