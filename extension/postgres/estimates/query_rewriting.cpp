@@ -4,8 +4,11 @@
 #include "rollup/catalog/citus_metadata.hpp"
 
 extern "C" {
+#include <catalog/pg_aggregate.h>
+#include <catalog/pg_inherits.h>
 #include <catalog/pg_proc.h>
 #include <foreign/fdwapi.h>
+#include <storage/lmgr.h>
 }
 
 namespace ballpark::postgres {
@@ -18,26 +21,78 @@ bool changes_or_locks_rows(Query* query) {
   });
 }
 
-// A function that writes must be declared both. random() is only volatile.
-bool function_may_write(Oid function, void* /*context*/) {
-  return func_volatile(function) == PROVOLATILE_VOLATILE && func_parallel(function) == PROPARALLEL_UNSAFE;
+// The server's own functions that write are parallel unsafe, unlike random(). dblink_exec() is not.
+bool is_declared_as_writer(Oid function) {
+  return OidIsValid(function) && func_volatile(function) == PROVOLATILE_VOLATILE &&
+         (function >= FirstNormalObjectId || func_parallel(function) == PROPARALLEL_UNSAFE);
 }
 
-// As SELECT save(count(DISTINCT x)) would.
-bool may_pass_estimate_to_writer(Query* query, Estimates wanted) {
-  // A column can hold an estimate only if a subquery has one.
-  const auto has_one_in_subquery = [&] {
-    return query_contains_node(query, [&](Node* node) {
-      return IsA(node, Query) && node != node_as(query) && has_exact_aggregate(node_as<Query>(node), wanted);
-    });
+// An aggregate calls itself immutable, whatever its functions are.
+bool function_may_write(Oid function, void* /*context*/) {
+  if (get_func_prokind(function) != PROKIND_AGGREGATE) return is_declared_as_writer(function);
+  HeapTuple tuple = SearchSysCacheCopy1(AGGFNOID, ObjectIdGetDatum(function));
+  if (tuple == nullptr) return true;
+  const auto& form = form_of<FormData_pg_aggregate>(tuple);
+  return std::ranges::any_of(
+      std::array{form.aggtransfn, form.aggfinalfn, form.aggmtransfn, form.aggminvtransfn, form.aggmfinalfn},
+      is_declared_as_writer);
+}
+
+bool calls_writer(Node* tree);
+
+bool domain_check_may_write(Oid domain) {
+  // The server points to it until the memory context is reset.
+  DomainConstraintRef* const checks = new_object<DomainConstraintRef>();
+  InitDomainConstraintRef(domain, checks, CurrentMemoryContext, false);
+  for (const DomainConstraintState* const check : Each<DomainConstraintState*>(checks->constraints)) {
+    if (calls_writer(node_as(check->check_expr))) return true;
+  }
+  return false;
+}
+
+bool calls_writer(Node* tree) {
+  const auto is_call = [](Node* node) {
+    return IsA(node, CoerceToDomain) ? domain_check_may_write(node_as<CoerceToDomain>(node)->resulttype)
+                                     : check_functions_in_node(node, function_may_write, nullptr);
   };
-  return query_contains_node(query, [&](Node* call) {
-    if (!check_functions_in_node(call, function_may_write, nullptr)) return false;
-    return contain_node(call, [&](Node* node) {
-      return is_exact_aggregate(node, wanted) || IsA(node, SubLink) || IsA(node, WindowFunc) ||
-             (IsA(node, Var) && has_one_in_subquery());
-    });
+  return contain_node(tree, [&](Node* node) {
+    return IsA(node, Query) ? query_contains_node(node_as<Query>(node), is_call) : is_call(node);
   });
+}
+
+// What the query works out once it has its aggregates.
+Node* expressions_after_grouping(Query* query) {
+  List* expressions = lappend(NIL, query->havingQual);
+  for (TargetEntry* const column : Each<TargetEntry*>(query->targetList)) {
+    if (get_sortgroupref_clause_noerr(column->ressortgroupref, query->groupClause) == nullptr)
+      expressions = lappend(expressions, column->expr);
+  }
+  return mutate_tree(node_as(expressions), [](Node* node) {
+    const bool is_done = IsA(node, Aggref) && !calls_writer(node_as(node_as<Aggref>(node)->aggdirectargs));
+    return is_done ? make_null_const(node) : nullptr;
+  });
+}
+
+// By its value, as in SELECT save(count(DISTINCT x)), or by choosing the calls, as in HAVING.
+bool estimate_may_affect_writer(Query* query, Estimates wanted) {
+  if (!calls_writer(node_as(query))) return false;
+  return calls_writer(expressions_after_grouping(query)) || query_contains_node(query, [&](Node* node) {
+           return IsA(node, Query) && node != node_as(query) &&
+                  has_exact_aggregate(node_as<Query>(node), wanted);
+         });
+}
+
+bool has_foreign_aggregation(Oid table) {
+  check_stack_depth();
+  const char kind = get_rel_relkind(table);
+  if (kind == RELKIND_FOREIGN_TABLE) return GetFdwRoutineByRelId(table)->GetForeignUpperPaths != nullptr;
+  if (kind != RELKIND_PARTITIONED_TABLE) return false;
+  // This keeps its partitions from being dropped. A lock on each would wait for those that are pruned too.
+  LockRelationOid(table, AccessShareLock);
+  for (const Oid partition : Each<Oid>(find_inheritance_children(table, NoLock))) {
+    if (has_foreign_aggregation(partition)) return true;
+  }
+  return false;
 }
 
 // Citus and postgres_fdw have other servers work out the exact aggregates. With ours they might fetch every
@@ -46,9 +101,7 @@ bool aggregates_on_another_server(Query* query) {
   bool is_remote = false;
   for_each_range_table_entry(query, [&](const RangeTblEntry& rte, Index /*depth*/) {
     if (is_remote || rte.rtekind != RTE_RELATION) return;
-    is_remote = citus::distribution_of(rte.relid).has_value() ||
-                (rte.relkind == RELKIND_FOREIGN_TABLE &&
-                 GetFdwRoutineByRelId(rte.relid)->GetForeignUpperPaths != nullptr);
+    is_remote = citus::distribution_of(rte.relid).has_value() || has_foreign_aggregation(rte.relid);
   });
   return is_remote;
 }
@@ -100,7 +153,7 @@ Query* with_estimates(Query* query, Estimates wanted, Estimates* used) {
   // A rule can add a SELECT to a statement that writes.
   if (query->querySource != QSRC_ORIGINAL || !has_exact_aggregate(query, wanted)) return query;
   const Oid schema = extension_schema();
-  if (!OidIsValid(schema) || changes_or_locks_rows(query) || may_pass_estimate_to_writer(query, wanted) ||
+  if (!OidIsValid(schema) || changes_or_locks_rows(query) || estimate_may_affect_writer(query, wanted) ||
       aggregates_on_another_server(query)) {
     return query;
   }

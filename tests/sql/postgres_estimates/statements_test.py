@@ -118,8 +118,38 @@ class Statements(EstimatingCase):
         self.assert_stores_exact(f"SELECT FROM ({QUERY}) AS s, LATERAL save(people, median)", save)
         self.assert_stores_exact("""SELECT save(count(DISTINCT who), percentile_disc(0.5) WITHIN GROUP (ORDER BY ms))
                                     FROM visits""", save)
-        self.main.run("CREATE FUNCTION always(integer) RETURNS boolean LANGUAGE plpgsql AS 'BEGIN RETURN true; END'")
-        self.assertEqual(self.reader.run(f"{QUERY} WHERE always(site) AND random() < 2"), self.estimated)
+        # As dblink_exec is declared.
+        self.assert_stores_exact(f"SELECT save(people, median) FROM ({QUERY}) AS s",
+                                 save + "ALTER FUNCTION save PARALLEL RESTRICTED")
+
+    def test_an_operator_an_aggregate_and_a_domain_that_store(self):
+        save = KEPT + f"""CREATE FUNCTION save(boolean, bigint) RETURNS boolean LANGUAGE sql
+                AS 'INSERT INTO kept VALUES ($2, {self.exact[0][1]}) RETURNING true';
+            CREATE OPERATOR === (function = save, leftarg = boolean, rightarg = bigint);
+            CREATE AGGREGATE saving(bigint) (sfunc = save, stype = boolean);
+            CREATE DOMAIN saved AS bigint CHECK (save(true, VALUE));"""
+        for statement in (f"SELECT true === ANY ({PEOPLE})", f"SELECT saving(people) FROM ({QUERY}) AS s",
+                          "SELECT saving(count(DISTINCT who)) OVER () FROM visits",
+                          "SELECT count(DISTINCT who)::saved FROM visits"):
+            self.assert_stores_exact(statement, save)
+
+    def test_an_estimate_does_not_choose_what_a_function_stores(self):
+        save = KEPT + f"""CREATE FUNCTION save() RETURNS integer LANGUAGE sql
+            AS 'INSERT INTO kept VALUES {self.exact[0]} RETURNING 1';"""
+        people = self.exact[0][0]
+        for statement in (f"SELECT save() FROM visits HAVING count(DISTINCT who) = {people}",
+                          f"SELECT (SELECT save()) FROM visits HAVING count(DISTINCT who) = {people}",
+                          f"SELECT CASE count(DISTINCT who) WHEN {people} THEN save() END FROM visits",
+                          f"SELECT FROM visits HAVING CASE count(DISTINCT who) WHEN {people} THEN save() END = 1",
+                          f"SELECT save() WHERE ({PEOPLE}) = {people}"):
+            self.assert_stores_exact(statement, save)
+
+    def test_a_volatile_function_that_runs_before_the_aggregates(self):
+        self.main.run("CREATE FUNCTION same(integer) RETURNS integer LANGUAGE plpgsql AS 'BEGIN RETURN $1; END'")
+        for query in (f"{QUERY} WHERE same(site) < 3 ORDER BY random()", f"{QUERY} GROUP BY same(site / 3)",
+                      QUERY.replace("who", "same(who)"),
+                      QUERY.replace("visits", "(SELECT *, same(1) FROM visits) AS s")):
+            self.assertEqual(self.reader.run(query), self.estimated, query)
 
     def test_a_prepared_statement_whose_result_is_stored(self):
         self.reader.run(f"PREPARE p AS {QUERY}; PREPARE selecting_into AS SELECT {BOTH} INTO kept FROM visits")
@@ -133,15 +163,21 @@ class Statements(EstimatingCase):
             self.assert_stores_exact(statement, "DISCARD PLANS")
             self.assertEqual(self.reader.run("EXECUTE p"), self.estimated)
 
+    def test_a_failure_to_store_a_prepared_statement_leaves_no_exact_plan(self):
+        self.reader.run(f"PREPARE p AS {QUERY}; DISCARD PLANS")
+        with self.assertRaisesRegex(psycopg2.Error, "too many column names"):
+            self.reader.run("CREATE TABLE kept(a, b, c) AS EXECUTE p")
+        self.assertEqual(self.reader.run("EXECUTE p"), self.estimated)
+
     def test_statements_inside_functions(self):
         self.main.run(f"""
             CREATE FUNCTION inlined(OUT bigint, OUT float8) RETURNS SETOF record STABLE LANGUAGE sql AS '{QUERY}';
-            CREATE FUNCTION in_sql(OUT bigint, OUT float8) LANGUAGE sql AS '{QUERY}';
-            CREATE FUNCTION atomic(OUT bigint, OUT float8) LANGUAGE sql BEGIN ATOMIC {QUERY}; END;
+            CREATE FUNCTION in_sql(OUT bigint, OUT float8) STABLE LANGUAGE sql AS '{QUERY}';
+            CREATE FUNCTION atomic(OUT bigint, OUT float8) STABLE LANGUAGE sql BEGIN ATOMIC {QUERY}; END;
             CREATE FUNCTION folded(OUT bigint, OUT float8) IMMUTABLE LANGUAGE sql AS '{QUERY}';
-            CREATE FUNCTION in_plpgsql() RETURNS TABLE (a bigint, b float8) LANGUAGE plpgsql
+            CREATE FUNCTION in_plpgsql() RETURNS TABLE (a bigint, b float8) STABLE LANGUAGE plpgsql
                 AS 'BEGIN RETURN QUERY {QUERY}; END';
-            CREATE FUNCTION running(sql text) RETURNS TABLE (a bigint, b float8) LANGUAGE plpgsql
+            CREATE FUNCTION running(sql text) RETURNS TABLE (a bigint, b float8) STABLE LANGUAGE plpgsql
                 AS 'BEGIN RETURN QUERY EXECUTE sql; END';
             CREATE FUNCTION opened() RETURNS void LANGUAGE plpgsql
                 AS $$BEGIN EXECUTE 'DECLARE c CURSOR FOR {QUERY}'; END$$;
@@ -215,6 +251,11 @@ class Statements(EstimatingCase):
         query = "SELECT count(DISTINCT who) FROM remote"
         self.assertIn("Aggregate on (remote)", str(self.reader.run("EXPLAIN " + query)))
         self.assertEqual(self.reader.value(query), self.exact[0][0])
+        self.main.run("""CREATE TABLE parted(who integer) PARTITION BY RANGE (who);
+            CREATE TABLE part PARTITION OF parted DEFAULT PARTITION BY RANGE (who)""")
+        self.assertTrue(is_estimated(self.reader, query.replace("remote", "parted")))
+        self.main.run("ALTER TABLE part ATTACH PARTITION remote DEFAULT")
+        self.assertEqual(self.reader.value(query.replace("remote", "parted")), self.exact[0][0])
         self.assertEqual(self.new_reader(application_name="citus_internal gpid=1").run(QUERY), self.exact)
 
     def test_a_role_with_the_settings_and_no_rights_on_the_extensions_schema(self):
@@ -232,6 +273,7 @@ class Statements(EstimatingCase):
         self.main.run(f"REVOKE EXECUTE ON {functions} FROM PUBLIC")
         self.assertEqual(self.reader.run(f"PREPARE p AS {QUERY}; EXECUTE p"), self.estimated)
         self.assertEqual(self.reader.run(f"SET ROLE {role}; EXECUTE p"), self.exact)
+        self.assertEqual(self.reader.run("RESET ROLE; EXECUTE p"), self.estimated)
 
     def test_a_database_with_no_extension_or_an_older_one(self):
         reader = self.new_reader(self.enterContext(Postgres(extension=False)))
