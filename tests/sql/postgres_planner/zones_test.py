@@ -135,6 +135,45 @@ class Zones(ServingCase):
             query = f"SELECT count(*) FROM events GROUP BY {day} ORDER BY 1"
             self.assert_served(query)
             self.assertEqual(self.reader.run(query), [(2,), (118,)])
+        # From 18 this stands for the session's whole zone.
+        self.assert_served("SELECT count(*) FROM events GROUP BY date_trunc('day', x, 'NST')")
+
+    def test_a_key_whose_zone_means_something_else_to_the_reader(self):
+        """From 18 the session's zone lends its abbreviations."""
+        self.main.run("""SET TimeZone = 'UTC'; CREATE TABLE events AS
+            SELECT timestamptz '2026-01-01Z' + n * interval '10 min' AS x FROM generate_series(0, 999) AS n""")
+        for zone, setting in [("UTC", "TimeZone = 'UTC+3'"), ("CST", "TimeZone = 'Asia/Shanghai'"),
+                              ("EST", "timezone_abbreviations = 'Australia'")]:
+            with self.subTest(zone):
+                self.main.run(create("daily", f"SELECT date(x AT TIME ZONE '{zone}'), count(*) FROM events GROUP BY 1"))
+                self.reader.run(f"SET {setting}")
+                self.assert_agrees("SELECT count(*) FROM events WHERE x >= '2026-01-03 03:00Z'")
+                self.assert_agrees("SELECT count(*) FROM events WHERE x >= '2026-01-02 14:00Z'")
+                self.main.run("SELECT rollup_drop('daily')")
+
+    def test_the_key_to_write_keeps_summer_time(self):
+        """AT TIME ZONE 'CET' has none, as it is an abbreviation too."""
+        self.main.run("SET TimeZone = 'CET'; CREATE TABLE events(x timestamptz)")
+        with self.assertRaisesRegex(Exception, "AT TIME ZONE ':CET'"):
+            self.main.run(create("daily", "SELECT date(x), count(*) FROM events GROUP BY 1"))
+
+    def test_the_key_to_write_is_found_for_a_deep_expression(self):
+        self.main.run("CREATE TABLE events(x timestamptz)")
+        key = "x" + " + interval '1 day'" * 40
+        with self.assertRaisesRegex(Exception, "AT TIME ZONE"):
+            self.main.run(create("daily", f"SELECT {key} AS k, count(*) FROM events GROUP BY 1"))
+
+    def test_nan_and_negative_zero(self):
+        self.main.run("CREATE TABLE events AS SELECT generate_series(-5000, 5000, 10) AS x;"
+                      + create("daily", "SELECT x / 3600 AS k, count(*) FROM events GROUP BY 1"))
+        self.assert_each(self.assert_served, "SELECT count(*) FROM events GROUP BY {}",
+                         "(trunc(x / 3600::float8) * 3600)::text",
+                         "x::float8 * 'inf' > 'inf'", "x::numeric * 'inf' = 'NaN'")
+
+    def test_both_infinities_in_one_group(self):
+        self.main.run("CREATE TABLE events AS SELECT unnest('{-infinity, 2026-01-01, infinity}'::timestamp[]) AS x;"
+                      + create("daily", "SELECT floor(extract(epoch FROM x) * 0), count(*) FROM events GROUP BY 1"))
+        self.assert_served("SELECT count(*) FROM events WHERE x > '2025-01-01'")
 
 
 engines.main()

@@ -1,9 +1,15 @@
+#include <cmath>
+
+// After the C++ headers.
 #include "planner/time/range_call.hpp"
+
+#include "rollup/catalog/named_zone.hpp"
 
 extern "C" {
 #include <catalog/pg_collation_d.h>
 #include <utils/datum.h>
 #include <utils/fmgroids.h>
+#include <utils/numeric.h>
 }
 
 namespace ballpark::postgres {
@@ -18,6 +24,12 @@ constexpr int most_samples = 1000;
 
 uint64 wrapping_difference(int64 later, int64 earlier) {
   return static_cast<uint64>(later) - static_cast<uint64>(earlier);
+}
+
+bool is_nan_or_infinite(Datum value, Oid type) {
+  if (type == FLOAT8OID) return !std::isfinite(DatumGetFloat8(value));
+  return type == NUMERICOID &&
+         (numeric_is_nan(DatumGetNumeric(value)) || numeric_is_inf(DatumGetNumeric(value)));
 }
 
 }  // namespace
@@ -54,6 +66,11 @@ PossibleValues RangeCall::over(const ArgumentValues& arguments) {
   } else {
     sample_range(DatumGetTimestamp(range.least), DatumGetTimestamp(range.greatest));
   }
+  // Zero times infinity is NaN, which lies outside the order. So such ends say nothing of what is between
+  // them.
+  if (found_.has_bounds() && is_nan_or_infinite(found_.least, result_type_.type_id) &&
+      is_nan_or_infinite(found_.greatest, result_type_.type_id))
+    return {};
   return found_;
 }
 
@@ -86,14 +103,15 @@ Datum RangeCall::note_value_at(Datum argument) {
              !datum_image_eq(value, found_.least, result_type_.typbyval, result_type_.typlen)) {
     found_.kind = PossibleValues::Kind::between;
     if (compare(value, found_.least) < 0) found_.least = value;
-    if (compare(value, found_.greatest) > 0) found_.greatest = value;
+    // Equal values that differ, as -0 and 0 do, are both kept.
+    if (compare(value, found_.greatest) >= 0) found_.greatest = value;
   }
   return value;
 }
 
 Timestamp RangeCall::converted(Datum instant) const {
   if (function_.conversion == F_TIMEZONE_TEXT_TIMESTAMPTZ)
-    return DatumGetTimestamp(DirectFunctionCall2(timestamptz_zone, fcinfo_->args[2].value, instant));
+    return DatumGetTimestamp(DirectFunctionCall2(timestamptz_zone, zone_, instant));
   const bool is_to_local = function_.conversion == F_TIMESTAMP_TIMESTAMPTZ;
   return DatumGetTimestamp(
       DirectFunctionCall1(is_to_local ? timestamptz_timestamp : timestamp_timestamptz, instant));
@@ -121,6 +139,7 @@ void RangeCall::sample_between(const Sample& from, const Sample& to) {
 // In a long range, only a step back near an end can lead outside the values at the ends.
 void RangeCall::sample_range(Timestamp first, Timestamp last) {
   samples_left_ = most_samples;
+  if (function_.conversion == F_TIMEZONE_TEXT_TIMESTAMPTZ) zone_ = zone_of_truncation(fcinfo_->args[2].value);
   const Sample from = sample_at(first);
   const Sample to = sample_at(last);
   if (wrapping_difference(last, first) <= 2 * longest_step_back) return sample_between(from, to);

@@ -50,6 +50,7 @@ class RangeCall {
 
   // Of the range that is being worked on. `found_` is null until it has a value.
   Datum* varying_ = nullptr;
+  Datum zone_ = 0;
   PossibleValues found_;
   int samples_left_ = 0;
 };

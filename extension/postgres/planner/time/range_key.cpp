@@ -1,5 +1,7 @@
 #include "planner/time/range_key.hpp"
 
+#include "rollup/catalog/named_zone.hpp"
+
 namespace ballpark::postgres {
 
 Var* RangeKey::column_cut_by(Node* key) {
@@ -15,8 +17,9 @@ RangeKey::RangeKey(Node* key)
     : axis_(*TimeAxis::of(column_cut_by(key)->vartype)),
       expression_(key, axis_),
       order_(lookup_type_cache(exprType(key), TYPECACHE_CMP_PROC_FINFO)->cmp_proc_finfo),
+      is_ambiguous_(has_ambiguous_zone(key)),
       domain_(axis_.searched) {
-  if (values_over(domain_).has_bounds()) return;
+  if (is_ambiguous_ || values_over(domain_).has_bounds()) return;
   domain_.last = last_where({0, domain_.last}, 0, 1, [&](int64 end) {
     return values_over({0, end}).has_bounds();
   });
@@ -33,10 +36,13 @@ bool RangeKey::may_occur_in(TimeRange range, Datum key) const {
 
 // No known function takes a finite value to an infinite one.
 TimeRange RangeKey::range_outside_domain(Datum key) const {
-  for (const int64 end : {axis_.all.first, axis_.all.last}) {
-    if (axis_.has_infinities() && values_over({end, end}).has_bounds() && may_occur_in({end, end}, key))
-      return {end, end};
-  }
+  const auto is_key_of = [&](int64 end) {
+    return axis_.has_infinities() && values_over({end, end}).has_bounds() && may_occur_in({end, end}, key);
+  };
+  const bool is_first = is_key_of(axis_.all.first);
+  const bool is_last = is_key_of(axis_.all.last);
+  if (is_first || is_last)
+    return {is_first ? axis_.all.first : axis_.all.last, is_last ? axis_.all.last : axis_.all.first};
   const bool may_be_before =
       domain_.first > axis_.all.first && may_occur_in({axis_.all.first, domain_.first - 1}, key);
   const bool may_be_after =

@@ -17,7 +17,9 @@ class RangeKey {
   const TimeAxis& axis() const { return axis_; }
   // The part of the axis that is searched, and on which the key raises no error.
   TimeRange domain() const { return domain_; }
-  PossibleValues values_over(TimeRange range) const { return expression_.over(range); }
+  PossibleValues values_over(TimeRange range) const {
+    return is_ambiguous_ ? PossibleValues{} : expression_.over(range);
+  }
 
   // It holds every instant that has this key. It is found soonest if it follows the last that was asked for.
   TimeRange range_of(Datum key);
@@ -31,6 +33,8 @@ class RangeKey {
   const TimeAxis& axis_;
   TimeExpression expression_;
   FmgrInfo& order_;
+  // Then any group may hold any instant.
+  bool is_ambiguous_;
   TimeRange domain_;
   int64 last_end_ = 0;
   int64 last_width_ = 1;

@@ -3,7 +3,9 @@
 extern "C" {
 #include <catalog/namespace.h>
 #include <catalog/pg_collation_d.h>
+#include <parser/scansup.h>
 #include <pgtime.h>
+#include <utils/datetime.h>
 #include <utils/fmgroids.h>
 }
 
@@ -26,6 +28,34 @@ constexpr auto local_twins =
                               {F_DATE_PART_TEXT_TIMESTAMPTZ, F_DATE_PART_TEXT_TIMESTAMP, 1},
                               {F_TIMESTAMPTZ_PL_INTERVAL, F_TIMESTAMP_PL_INTERVAL, 0},
                               {F_TIMESTAMPTZ_MI_INTERVAL, F_TIMESTAMP_MI_INTERVAL, 0}});
+
+struct Abbreviation {
+  int type = UNKNOWN_FIELD;
+  int offset = 0;
+  pg_tz* zone = nullptr;
+
+  explicit Abbreviation(const char* name) {
+    char* const lower = downcase_truncate_identifier(name, static_cast<int>(strlen(name)), false);
+#if PG_VERSION_NUM >= 160000
+    DateTimeErrorExtra extra;
+    DecodeTimezoneAbbrev(0, lower, &type, &offset, &zone, &extra);
+#else
+    type = DecodeTimezoneAbbrev(0, lower, &offset, &zone);
+#endif
+  }
+};
+
+bool is_ambiguous(const char* name) {
+  const Abbreviation found(name);
+  const bool names_utc = pg_strcasecmp(name, "UTC") == 0 || pg_strcasecmp(name, "GMT") == 0;
+  return found.type != UNKNOWN_FIELD && !(names_utc && found.type == TZ && found.offset == 0);
+}
+
+// A colon keeps the name of a zone such as CET from being read as an abbreviation.
+const char* unambiguous_name_of(pg_tz* zone) {
+  const char* const name = pg_get_timezone_name(zone);
+  return is_ambiguous(name) ? psprintf(":%s", name) : name;
+}
 
 Node* make_zone_name(const char* name) {
   return node_as(makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1, CStringGetTextDatum(name), false, false));
@@ -62,15 +92,15 @@ class ZoneNaming {
   Node* session_zone() const { return session_zone_; }
 
  private:
-  Node* as_local_time(Node* instant, Node* zone) const {
-    Node* const rewritten = rewrite(instant);
-    Node* const local = local_time_in(rewritten, zone);
-    return local != nullptr ? local : at_time_zone(F_TIMEZONE_TEXT_TIMESTAMPTZ, rewritten, zone);
+  static Node* as_local_time(Node* instant, Node* zone) {
+    Node* const local = local_time_in(instant, zone);
+    return local != nullptr ? local : at_time_zone(F_TIMEZONE_TEXT_TIMESTAMPTZ, instant, zone);
   }
 
   // Null if the function does not depend on the zone.
   Node* rewrite_call(Node* call, Oid funcid, List* arguments) const {
-    if (funcid == F_TIMESTAMP_TIMESTAMPTZ) return as_local_time(node_as(linitial(arguments)), session_zone_);
+    if (funcid == F_TIMESTAMP_TIMESTAMPTZ)
+      return as_local_time(rewrite(node_as(linitial(arguments))), session_zone_);
     if (funcid == F_TIMESTAMPTZ_TIMESTAMP || funcid == F_TIMESTAMPTZ_DATE) {
       Node* local = rewrite(node_as(linitial(arguments)));
       if (funcid == F_TIMESTAMPTZ_DATE)
@@ -83,7 +113,7 @@ class ZoneNaming {
     if (is_epoch(node_as(linitial(arguments)))) zone = make_zone_name("UTC");
     List* const local_arguments = list_truncate(node_as<List>(rewrite(node_as(arguments))), 2);
     lfirst(list_nth_cell(local_arguments, twin->argument)) =
-        as_local_time(node_as(list_nth(arguments, twin->argument)), zone);
+        as_local_time(node_as(list_nth(local_arguments, twin->argument)), zone);
     Node* const local = IsA(call, OpExpr) ? make_shift(twin->of_local_time, local_arguments)
                                           : make_call(twin->of_local_time, local_arguments,
                                                       node_as<FuncExpr>(call)->funcformat);
@@ -103,7 +133,7 @@ class ZoneNaming {
                                  InvalidOid, InvalidOid));
   }
 
-  Node* session_zone_ = make_zone_name(pg_get_timezone_name(session_timezone));
+  Node* session_zone_ = make_zone_name(unambiguous_name_of(session_timezone));
 };
 
 }  // namespace
@@ -113,6 +143,25 @@ Node* with_named_zone(Node* expr) {
   Node* const rewritten = naming.rewrite(expr);
   Node* const local = local_time_in(rewritten, naming.session_zone());
   return local != nullptr ? local : rewritten;
+}
+
+bool has_ambiguous_zone(Node* key) {
+  return contain_node(key, [](Node* node) {
+    if (!IsA(node, FuncExpr)) return false;
+    const FuncExpr& call = *node_as<FuncExpr>(node);
+    const bool is_truncation = call.funcid == F_DATE_TRUNC_TEXT_TIMESTAMPTZ_TEXT;
+    if (!is_truncation && call.funcid != F_TIMEZONE_TEXT_TIMESTAMP &&
+        call.funcid != F_TIMEZONE_TEXT_TIMESTAMPTZ)
+      return false;
+    Node* const zone = node_as(list_nth(call.args, is_truncation ? 2 : 0));
+    return !IsA(zone, Const) || node_as<Const>(zone)->constisnull ||
+           is_ambiguous(TextDatumGetCString(node_as<Const>(zone)->constvalue));
+  });
+}
+
+Datum zone_of_truncation(Datum name) {
+  const Abbreviation found(TextDatumGetCString(name));
+  return found.type == DYNTZ ? CStringGetTextDatum(unambiguous_name_of(found.zone)) : name;
 }
 
 }  // namespace ballpark::postgres
