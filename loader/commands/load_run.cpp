@@ -98,9 +98,11 @@ void LoadRun::load_records(Input& file, const std::string& column) {
   const std::unique_ptr<RecordFile> records = open_records(
       file, std::move(request),
       [&](const Record& damaged) { filling->damage.emplace_back(damaged.line, damaged.damage); });
+  // Each batch starts two threads, and in PostgreSQL four COPYs, which are slow to set up.
+  const size_t batch_size = database_.engine() == Engine::postgres ? 4096 : 1024;
   MarkupSigns markup;
   const auto fill = [&](bool reads_books) {
-    filling->fill(file, *records, origin);
+    filling->fill(file, *records, origin, batch_size);
     for (const RecordBatch::Item& record : filling->items) markup.see(record.text, record.line);
     if (reads_books) filling->read_books(reading_, read_ahead_tokenizer_);
   };

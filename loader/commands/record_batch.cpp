@@ -12,9 +12,7 @@ RecordBatch::Item::Item(Input& file, const Record& record, RecordOrigin its_orig
   origin.text = text;
 }
 
-void RecordBatch::fill(Input& file, RecordFile& records, const RecordOrigin& origin) {
-  // Enough to make little of a round trip to the server and of starting a thread.
-  constexpr size_t most = 1024;
+void RecordBatch::fill(Input& file, RecordFile& records, const RecordOrigin& origin, size_t most) {
   items.clear();
   try {
     for (size_t bytes = 0; items.size() < most && damage.size() < most && bytes < small_book_bytes;) {

@@ -22,8 +22,8 @@ struct RecordBatch {
     std::optional<SmallBook> book;  // if it has been read ahead
   };
 
-  // Takes the next records. `origin` has what they share, and the names of their fields.
-  void fill(Input& file, RecordFile& records, const RecordOrigin& origin);
+  // Takes up to `most` records. `origin` has what they share, and the names of their fields.
+  void fill(Input& file, RecordFile& records, const RecordOrigin& origin, size_t most);
   void read_books(const ReadOptions& options, Tokenizer& tokenizer);
   bool has_large_text() const { return !items.empty() && items.back().text.size() > small_book_bytes; }
 
