@@ -77,14 +77,6 @@ Node* null_unless(Node* condition, Node* result) {
   return node_as(expression);
 }
 
-Node* is_not_null(Node* value) {
-  NullTest* const test = makeNode(NullTest);
-  test->arg = node_as<Expr>(value);
-  test->nulltesttype = IS_NOT_NULL;
-  test->location = -1;
-  return node_as(test);
-}
-
 // The function that turns a value and a number of rows into their `sum`, or InvalidOid.
 Oid multiplication_for(Oid sum) {
   switch (sum) {
@@ -262,7 +254,7 @@ Node* AggregateMatching::partial_of(const Wanted& wanted, Node* argument) const 
           wanted, lcons(argument, list_copy_tail(arguments_of(node_as(wanted.call)), 1)), nullptr))
     return stored;
   const bool is_count = wanted.call->aggfnoid == F_COUNT_ANY;
-  if (Node* const value = keys_.as_value(is_count ? is_not_null(argument) : argument))
+  if (Node* const value = keys_.as_value(is_count ? make_null_test(argument, IS_NOT_NULL) : argument))
     return is_count ? null_unless(value, row_count()) : partial_of_one_value(wanted, value);
   // As in CASE WHEN ... THEN cents ELSE 0.0 END.
   if (Aggref* const sum = sum_before_widening(argument)) {

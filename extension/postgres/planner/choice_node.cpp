@@ -121,7 +121,7 @@ bool suits_time_columns(const ChoiceTerms& terms, EState* estate) {
     return constant;
   });
   return columns && (std::isinf(terms.most_for_split_groups) ||
-                     cost_of_split_groups(*columns) <= terms.most_for_split_groups);
+                     estimate_splits(*columns).cost <= terms.most_for_split_groups);
 }
 
 bool can_use_rollup(const ChoiceTerms& terms, const EState& estate, Rollup& rollup) {

@@ -18,6 +18,7 @@ constexpr Cost cost_of_judging_a_table = 1;
 constexpr Cost cost_of_testing_a_row = 0.02;
 constexpr Cost cost_of_testing_an_index_entry = 0.003;
 constexpr Cost cost_of_a_group = 0.06;
+constexpr Cost cost_of_a_time_range = 0.2;
 constexpr Cost cost_of_a_queued_row = 0.12;
 constexpr Cost cost_of_a_partial = 0.01;
 constexpr Cost cost_of_a_sketch = 0.05;
@@ -139,19 +140,23 @@ ReadCost cost_of_read(const StandIn& stand_in, PlannerInfo* root, const RelOptIn
     return std::max(share, clauselist_selectivity(root, quals, 0, JOIN_INNER, nullptr));
   };
   const IndexedQuals indexed = indexed_quals(stand_in, filter);
-  const Cost testing = share_left_by(indexed.bounding) * cost_of_testing_an_index_entry +
-                       share_left_by(indexed.tested) * cost_of_testing_a_row;
-  const double merged = share_left_by(list_union_ptr(filter.applied, indexed.tested));
+  // A condition such as one on the weekday passes few of the groups within its bounds.
+  const double merged = std::max(share_left_by(list_union_ptr(filter.applied, indexed.tested)),
+                                 share_left_by(filter.applied) * stand_in.splits.share_within_bounds);
+  const Cost testing = std::max(share_left_by(indexed.bounding), merged) * cost_of_testing_an_index_entry +
+                       std::max(share_left_by(indexed.tested), merged) * cost_of_testing_a_row;
 
   const double groups = rel.tuples;
   const Cost columns = cost_of_columns(stand_in, places, groups);
   const Cost of_stored = groups * (testing + merged * (cost_of_a_group + columns));
+  const Cost of_time =
+      std::min(stand_in.splits.range_count, groups * merged) * cost_of_a_time_range + stand_in.splits.cost;
   const double queued = sampled_rows_of(stand_in.rollup.find(parts::pending));
   const double marks = sampled_rows_of(stand_in.rollup.find(parts::marks));
   const Cost of_backlog = (queued + marks) * (testing + merged * cost_of_a_queued_row) +
                           cost_of_recount(stand_in, std::min(marks, groups) * merged, groups * merged);
   const Cost startup = cost_of_opening_a_rollup + cost_of_judging_a_table * list_length(stand_in.tables) +
-                       of_stored + of_backlog + stand_in.cost_of_split_groups + rel.baserestrictcost.startup;
+                       of_stored + of_backlog + of_time + rel.baserestrictcost.startup;
   const double rows = clamp_row_est(groups * share);
   return {.rows = rows,
           .startup = startup,

@@ -38,7 +38,7 @@ struct Candidate {
   double groups_for_a_row;
 
   // These are set once it has been planned. With no path it cannot serve after all.
-  Cost cost_of_split_groups = 0;
+  SplitEstimate splits = {};
   List* tables = NIL;
   List* functions = NIL;
   PlannerInfo* subroot = nullptr;
@@ -97,18 +97,26 @@ Cost cost_of_planning_again(const PlannerInfo& root) {
          std::ldexp(1, std::min(bms_num_members(root.all_baserels), join_collapse_limit) - 1);
 }
 
-Cost expected_cost_of_split_groups(PlannerInfo* root, const TimeTerms& time) {
-  if (time.columns == NIL) return 0;
+SplitEstimate expected_splits(PlannerInfo* root, const TimeTerms& time) {
+  if (time.columns == NIL) return {};
   const std::optional<List*> columns = try_binding(time, [&](int index) {
     Node* const value = estimate_expression_value(root, node_as(list_nth(time.parameters, index)));
     return IsA(value, Const) ? value : nullptr;
   });
-  return cost_of_split_groups(columns ? *columns : time.bind([](int /*index*/) -> Node* { return nullptr; }));
+  SplitEstimate splits =
+      estimate_splits(columns ? *columns : time.bind([](int /*index*/) -> Node* { return nullptr; }));
+  // Such ranges tend to be short, and nothing can choose the scan for each of them.
+  if (time.has_range_of_outer_row)
+    splits.cost += static_cast<TimeColumn*>(linitial(time.columns))->prices.of_all_rows;
+  return splits;
 }
 
 // An ending for the reason why it is passed over.
 const char* cure_for_split_groups(const Candidate& candidate) {
-  if (candidate.cost_of_split_groups < candidate.path->total_cost / 2) return "";
+  if (candidate.splits.cost < candidate.path->total_cost / 2) return "";
+  if (candidate.time.has_range_of_outer_row)
+    return "; a range for each row of an outer query is taken to be short, so group by the unit and join "
+           "instead";
   for (const TimeColumn* const column : Each<TimeColumn*>(candidate.time.columns)) {
     if (!column->prices.lacks_index) continue;
     return psprintf("; an index on %s would find the rows of the groups that the query splits",
@@ -212,15 +220,18 @@ class RollupSearch {
   }
 
   void plan(Candidate& candidate) {
-    candidate.cost_of_split_groups = expected_cost_of_split_groups(root_, candidate.time);
-    if (!is_worth_trying(candidate.cost_of_split_groups, *grouping_.rel->cheapest_total_path)) return;
+    const Path& scan = *grouping_.rel->cheapest_total_path;
+    // Slices are grouped as the scan's rows are, which the stand-in's estimate of its rows does not show.
+    raise_prices(candidate.time, scan.total_cost);
+    candidate.splits = expected_splits(root_, candidate.time);
+    if (!is_worth_trying(candidate.splits.cost, scan)) return;
     StandIn stand_in{candidate.rollup,
                      *candidate.keys,
                      root_,
                      candidate.source,
                      planned_tables_of(root_, *candidate.source),
                      candidate.time,
-                     candidate.cost_of_split_groups};
+                     candidate.splits};
     if (const char* const reason = obstacle_to_serving(candidate.rollup, stand_in.tables)) {
       plan_again_later();
       return report(candidate.rollup.view, Obstacle::stated(reason));
@@ -298,7 +309,7 @@ class RollupSearch {
       column->prices.of_all_rows *= range_factor_;
     const Cost most_for_split_groups =
         search_.ignores_costs ? HUGE_VAL
-                              : cost_to_beat(best, *scan) - best.path->total_cost + best.cost_of_split_groups;
+                              : cost_to_beat(best, *scan) - best.path->total_cost + best.splits.cost;
     Path* const choice =
         make_choice_path({best.rollup, best.tables, scan_of_subquery(best), wrapped_scan(), best.functions,
                           original_.chosen_subplans, scan_reads_whole_table(grouping_, *best.source),

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "planner/key_matching.hpp"
-#include "planner/time/time_terms.hpp"
+#include "planner/time/split_cost.hpp"
 
 // The stand-in is a relation with a row for each of a roll-up's whole groups, and for each whole slice of a
 // split one. It takes the source's place in a copy of the query, which the server then plans as it would any
@@ -18,7 +18,7 @@ struct StandIn {
   // The source and those of its partitions that the planner has not pruned, parents first.
   List* tables;
   const TimeTerms& time;
-  Cost cost_of_split_groups;
+  SplitEstimate splits;
 
   // Planning sets these.
   int depth = 0;

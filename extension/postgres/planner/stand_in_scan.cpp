@@ -1,5 +1,6 @@
 #include "planner/stand_in_scan.hpp"
 
+#include "planner/grouping.hpp"
 #include "planner/time/split_groups.hpp"
 #include "rollup/reading/read.hpp"
 #include "server/custom_scan.hpp"
@@ -42,6 +43,9 @@ struct StandInScanState {
   // Null until the groups have been read.
   Tuplestorestate* groups;
   TupleTableSlot* stored_slot;
+  // The scan's row is the stored one, and then the values of the shared parameters.
+  Row row;
+  MemoryContext parameter_memory;
   // For EXPLAIN, of all the reads so far.
   int64 whole_groups;
   int64 split_groups;
@@ -50,14 +54,27 @@ struct StandInScanState {
 
 StandInScanState& stand_in_scan_in(void* node) { return *static_cast<StandInScanState*>(node); }
 
+// Whether the quals and outputs read it from a column of the scan, and do not work it out again for each
+// group. An index scan too calls a stable function once. The server allows no subquery's Param in such a
+// column.
+bool is_shared(Node* parameter) { return !IsA(parameter, Param) && !may_hold_a_subquery(parameter); }
+
 // With the reader's rights.
 std::span<NullableDatum> work_out_parameters(const StandInScanState& state) {
+  MemoryContextReset(state.parameter_memory);
+  MemoryContext old_context = MemoryContextSwitchTo(state.parameter_memory);
+  int column = state.stored_slot->tts_tupleDescriptor->natts;
   const std::span<NullableDatum> values = new_array<NullableDatum>(list_length(state.parameters));
   NullableDatum* value = values.data();
   for (ExprState* const parameter : Each<ExprState*>(state.parameters)) {
     value->value = ExecEvalExpr(parameter, state.node.ss.ps.ps_ExprContext, &value->isnull);
+    if (is_shared(node_as(parameter->expr))) {
+      state.row.values[column] = value->value;
+      state.row.nulls[column++] = value->isnull;
+    }
     ++value;
   }
+  MemoryContextSwitchTo(old_context);
   return values;
 }
 
@@ -128,7 +145,9 @@ TupleTableSlot* next_group(ScanState* scan) {
   if (state.groups == nullptr) store_groups(state);
   if (!tuplestore_gettupleslot(state.groups, true, false, state.stored_slot)) return nullptr;
   slot_getallattrs(state.stored_slot);
-  return store_row(row_in(state.stored_slot), scan->ss_ScanTupleSlot);
+  std::copy_n(state.stored_slot->tts_values, state.stored_slot->tts_nvalid, state.row.values);
+  std::copy_n(state.stored_slot->tts_isnull, state.stored_slot->tts_nvalid, state.row.nulls);
+  return store_row(state.row, scan->ss_ScanTupleSlot);
 }
 
 void forget_groups(CustomScanState* node) {
@@ -142,9 +161,14 @@ const CustomExecMethods stand_in_scan_execution = [] {
   methods.CustomName = stand_in_scan_name;
   methods.BeginCustomScan = [](CustomScanState* node, EState* estate, int /*flags*/) {
     StandInScanState& state = stand_in_scan_in(node);
-    state.parameters = ExecInitExprList(node_as<CustomScan>(node->ss.ps.plan)->custom_exprs, &node->ss.ps);
-    state.stored_slot =
-        ExecInitExtraTupleSlot(estate, node->ss.ss_ScanTupleSlot->tts_tupleDescriptor, &TTSOpsMinimalTuple);
+    const CustomScan& plan = *node_as<CustomScan>(node->ss.ps.plan);
+    state.parameters = ExecInitExprList(member_of(plan.custom_private, parameters_member), &node->ss.ps);
+    state.parameter_memory = new_memory_context();
+    const int stored_count = list_length(member_of(plan.custom_private, places_member));
+    TupleDesc stored = ExecTypeFromTL(list_truncate(list_copy(plan.custom_scan_tlist), stored_count));
+    state.stored_slot = ExecInitExtraTupleSlot(estate, stored, &TTSOpsMinimalTuple);
+    const int column_count = list_length(plan.custom_scan_tlist);
+    state.row = {new_array<Datum>(column_count).data(), new_array<bool>(column_count).data()};
   };
   methods.ExecCustomScan = scan_with<next_group>;
   methods.EndCustomScan = forget_groups;
@@ -176,8 +200,17 @@ Plan* plan_stand_in_scan(PlannerInfo* /*root*/, RelOptInfo* /*rel*/, CustomPath*
   plan->scan.plan.targetlist = tlist;
   plan->scan.plan.qual = extract_actual_clauses(quals, false);
   plan->custom_scan_tlist = add_to_flat_tlist(NIL, member_of(path->custom_private, columns_member));
-  plan->custom_exprs = member_of(path->custom_private, parameters_member);
-  plan->custom_private = list_truncate(list_copy(path->custom_private), parameters_member);
+  for (Node* const parameter : Each<Node*>(member_of(path->custom_private, parameters_member))) {
+    const auto resno = static_cast<AttrNumber>(list_length(plan->custom_scan_tlist) + 1);
+    if (is_shared(parameter)) {
+      plan->custom_scan_tlist = lappend(
+          plan->custom_scan_tlist, makeTargetEntry(node_as<Expr>(copy_of(parameter)), resno, nullptr, false));
+    } else {
+      // So that the server knows which Params the node depends on.
+      plan->custom_exprs = lappend(plan->custom_exprs, copy_of(parameter));
+    }
+  }
+  plan->custom_private = list_truncate(list_copy(path->custom_private), columns_member);
   return &plan->scan.plan;
 }
 

@@ -19,7 +19,7 @@ bool is_set_by_outer_query(const PlannerInfo* root, Node* parameter) {
 }  // namespace
 
 // The Roll-up node tries the other parameters, and scans if one fails. A subquery cannot be tried so early,
-// and is taken only in a qual of the source, where an index scan would run it first too.
+// and is taken only in a qual of the source, which the server too may test first.
 bool TimeUses::may_work_out(Node* part, Node* parameter) const {
   if (!may_hold_a_subquery(parameter) || is_set_by_outer_query(root_, parameter)) return true;
   for (const RestrictInfo* const rinfo :
@@ -71,10 +71,16 @@ Node* TimeUses::condition_on(const TimeColumn& column, Node* qual) {
 TimeTerms TimeUses::finish() {
   RelOptInfo& source = *root_->simple_rel_array[keys_.rtindex()];
   for (TimeColumn* const column : Each<TimeColumn*>(terms_.columns)) {
+    int bounds_of_outer_row = 0;
     for (const RestrictInfo* const rinfo : Each<RestrictInfo*>(source.baserestrictinfo)) {
       Node* const condition = condition_on(*column, node_as(rinfo->clause));
-      if (contain_var_clause(condition)) column->conditions = lappend(column->conditions, condition);
+      if (!contain_var_clause(condition)) continue;
+      column->conditions = lappend(column->conditions, condition);
+      if (contain_node(node_as(rinfo->clause),
+                       [&](Node* node) { return is_set_by_outer_query(root_, node); }))
+        ++bounds_of_outer_row;
     }
+    terms_.has_range_of_outer_row |= bounds_of_outer_row >= 2;
   }
   Bitmapset* key_columns = nullptr;
   for (int index = 0; index < keys_.definition().key_count(); ++index)

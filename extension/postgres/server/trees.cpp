@@ -124,6 +124,14 @@ Node* make_param(int number, Oid type) {
   return node_as(param);
 }
 
+Node* make_null_test(Node* value, NullTestType kind) {
+  NullTest* const test = makeNode(NullTest);
+  test->arg = node_as<Expr>(value);
+  test->nulltesttype = kind;
+  test->location = -1;
+  return node_as(test);
+}
+
 Node* make_comparison(Node* left, int16 strategy, Node* right) {
   const TypeCacheEntry& type = *lookup_type_cache(exprType(left), TYPECACHE_BTREE_OPFAMILY);
   const Oid opno = get_opfamily_member(type.btree_opf, type.btree_opintype, type.btree_opintype, strategy);

@@ -36,6 +36,8 @@ Node* make_null_const(Node* expr);
 // With a copy of the value.
 Node* make_const_like(Node* expr, NullableDatum value);
 Node* make_param(int number, Oid type);
+// Of the value as a whole, even if it is a row.
+Node* make_null_test(Node* value, NullTestType kind);
 // By the B-tree operator of their type, which has no collation.
 Node* make_comparison(Node* left, int16 strategy, Node* right);
 Node* make_aggref(Oid aggregate, List* arguments, Expr* filter);

@@ -123,6 +123,27 @@ class Rule(TimeCase):
                              "'minute', '2026-03-02', '2026-03-03'", "'week', '-infinity', 'infinity'",
                              "'day', NULL, '2026-03-20'", "NULL, '2026-03-20', '2026-03-21 10:15'")
 
+    def test_a_stable_function_is_not_called_for_each_group(self):
+        self.main.run("""CREATE FUNCTION since() RETURNS timestamptz STABLE LANGUAGE plpgsql
+                         AS $$BEGIN RAISE NOTICE 'called'; RETURN '2026-03-05 10:17Z'; END$$""")
+        query = COUNT.format("at > since() AND site = extract(month FROM since())::integer - 2")
+        self.assert_served(query)
+        self.reader.run(f"PREPARE counted AS {query}; EXECUTE counted")
+        self.reader.raw.notices.clear()
+        self.reader.run("EXECUTE counted")
+        self.assertLessEqual(len(self.reader.raw.notices), 3)
+
+    def test_only_the_groups_in_each_of_several_ranges_are_fetched(self):
+        self.main.run("INSERT INTO events VALUES (1, NULL); SELECT rollup_refresh(); ANALYZE")
+        query = COUNT.format("at IS NULL OR at < '2026-03-02' OR at BETWEEN '2026-04-01' AND '2026-04-01 23:59:59'")
+        self.assert_served(query)
+        fetched = "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relname ~ '^daily.*stored'"
+        self.reader.run("BEGIN; SET LOCAL enable_seqscan = off")
+        before = self.reader.value(fetched)
+        self.reader.run(query)
+        self.assertLess(self.reader.value(fetched) - before, 200, "97 of 2,881 groups are wanted")
+        self.reader.run("COMMIT")
+
     def test_a_cached_plan_follows_the_clock(self):
         self.reader.run("PREPARE future AS SELECT count(*) FROM events WHERE at > now() AND site = 5")
         self.assertEqual(outcome(self.reader, "EXECUTE future").read, {"daily"})
@@ -151,6 +172,22 @@ class Costs(TimeCase):
         self.assertIn("a shorter unit of time", self.reason(self.query.format("minute")))
         self.reader.run("SET TimeZone = 'Asia/Kolkata'")
         self.assertEqual(outcome(self.reader, whole_days).read, {"daily"})
+
+    def test_a_scan_whose_groups_are_overestimated_still_wins_when_all_are_split(self):
+        self.reader.run("SET work_mem = '64kB'")
+        query = "SELECT extract(minute FROM at), count(*) FROM events GROUP BY 1"
+        self.assertEqual(outcome(self.reader, query).planned, set())
+
+    def test_a_short_range_for_each_outer_row_takes_the_index(self):
+        query = """SELECT (SELECT count(*) FROM events WHERE site = 1 AND at >= t AND at < t + interval '5 min')
+                   FROM generate_series(timestamptz '2026-03-05', '2026-03-06', '5 min') AS t"""
+        self.assertEqual(outcome(self.reader, query).planned, set())
+
+    def test_a_zone_as_a_parameter_does_not_settle_on_the_daily_rollup(self):
+        self.main.run(create("days", "SELECT site, date(at AT TIME ZONE 'UTC'), count(*) FROM events GROUP BY 1, 2"))
+        self.reader.run("PREPARE days(text) AS SELECT date(at AT TIME ZONE $1), count(*) FROM events GROUP BY 1")
+        for _ in range(8):
+            self.assertEqual(outcome(self.reader, "EXECUTE days('Europe/Berlin')").read, {"daily"})
 
     def test_with_no_index_only_whole_groups_serve(self):
         self.main.run("DROP INDEX events_site_at_idx")

@@ -100,17 +100,23 @@ GroupFate& GroupFates::of(NullableDatum key) {
 }
 
 List* GroupFates::key_bounds() {
-  if (!rule_.is_null_left_out()) return NIL;
-  const TimeRange wanted = rule_.wanted_range();
-  if (wanted.is_empty()) return lappend(NIL, makeBoolConst(false, false));
-  const PossibleValues keys = rule_.key().values_over(wanted);
-  if (!keys.has_bounds()) return NIL;
+  if (column_.conditions == NIL) return NIL;
   Node* const key =
       make_var(column_.key_index + 1, exprType(column_.key), exprTypmod(column_.key), InvalidOid);
-  return lappend(
-      lappend(NIL,
-              make_comparison(key, BTGreaterEqualStrategyNumber, make_const_like(key, {keys.least, false}))),
-      make_comparison(key, BTLessEqualStrategyNumber, make_const_like(key, {keys.greatest, false})));
+  const auto compared = [&](int16 strategy, Datum value) {
+    return make_comparison(key, strategy, make_const_like(key, {value, false}));
+  };
+  List* alternatives = rule_.is_null_left_out() ? NIL : lappend(NIL, make_null_test(key, IS_NULL));
+  for (const TimeRange wanted : rule_.wanted_ranges()) {
+    const PossibleValues keys = rule_.key().values_over(wanted);
+    if (!keys.has_bounds()) return NIL;
+    List* const bounds = lappend(lappend(NIL, compared(BTGreaterEqualStrategyNumber, keys.least)),
+                                 compared(BTLessEqualStrategyNumber, keys.greatest));
+    alternatives = lappend(alternatives, make_andclause(bounds));
+  }
+  if (alternatives == NIL) return lappend(NIL, makeBoolConst(false, false));
+  return make_ands_implicit(list_length(alternatives) == 1 ? node_as<Expr>(linitial(alternatives))
+                                                           : make_orclause(alternatives));
 }
 
 }  // namespace ballpark::postgres

@@ -1,3 +1,6 @@
+#include <cmath>
+
+// After the C++ headers.
 #include "planner/time/split_cost.hpp"
 
 #include "planner/time/whole_or_split.hpp"
@@ -108,9 +111,8 @@ TimeRange range_in_statistics(PlannerInfo* root, Var* column) {
 
 // The part of the wanted range that is likely to have rows. Rows come after the statistics were taken, so a
 // range that lies past them is believed.
-TimeRange likely_range(WholeOrSplit& rule, TimeRange usual) {
+TimeRange likely_range(WholeOrSplit& rule, TimeRange wanted, TimeRange usual) {
   const TimeRange domain = rule.key().domain();
-  const TimeRange wanted = rule.wanted_range();
   const TimeRange range{std::max(wanted.first, domain.first), std::min(wanted.last, domain.last)};
   const TimeRange in_both{std::max(range.first, usual.first), std::min(range.last, usual.last)};
   if (range.is_empty() || (wanted.first > domain.first && wanted.last < domain.last && in_both.is_empty()))
@@ -150,6 +152,45 @@ double estimate_split_groups(WholeOrSplit& rule, TimeRange range) {
   return at_ends + split_count * inner.width() / TimeRange{inner.first, done}.width();
 }
 
+// The share of the groups that a unit or a zone splits, if nothing is known of it: one of each day.
+double share_split_by_unknown_unit(const TimeAxis& axis, double group_width) {
+  const bool is_in_microseconds = axis.type == TIMESTAMPOID || axis.type == TIMESTAMPTZOID;
+  return is_in_microseconds ? std::min(group_width / USECS_PER_DAY, 1.0) : 1.0 / HOURS_PER_DAY;
+}
+
+void add_estimate(const TimeColumn& column, SplitEstimate& estimate) {
+  WholeOrSplit rule(column);
+  double groups = 0;
+  double split_groups = 0;
+  double usual_width = 0;
+  for (const TimeRange wanted : rule.wanted_ranges()) {
+    const TimeRange range = likely_range(rule, wanted, column.usual_range);
+    if (range.is_empty()) continue;
+    const double group_width = rule.key().range_around(range.first).width();
+    const double count = std::ceil(range.width() / group_width);
+    groups += count;
+    split_groups += estimate_split_groups(rule, range);
+    if (rule.has_unknown_unit())
+      split_groups += count * share_split_by_unknown_unit(rule.key().axis(), group_width);
+    if (!column.usual_range.is_empty() && range.first <= column.usual_range.last &&
+        range.last >= column.usual_range.first)
+      usual_width += range.width();
+  }
+  if (groups == 0) return;
+  const int unknown_bounds = rule.unknown_bound_count();
+  // As the planner has guessed for the scan.
+  const double share_in_bounds = unknown_bounds == 0   ? 1
+                                 : unknown_bounds == 1 ? DEFAULT_INEQ_SEL
+                                                       : DEFAULT_RANGE_INEQ_SEL;
+  estimate.cost += (split_groups * share_in_bounds + unknown_bounds) * column.prices.of_a_range +
+                   std::min((split_groups + unknown_bounds) / groups, 1.0) * column.prices.of_all_rows;
+  estimate.range_count += groups * share_in_bounds;
+  if (unknown_bounds > 0 || usual_width == 0) return;
+  const double share = std::min(usual_width / column.usual_range.width(), 1.0);
+  estimate.share_within_bounds =
+      share * (estimate.share_within_bounds > 0 ? estimate.share_within_bounds : 1);
+}
+
 }  // namespace
 
 void price_split_groups(TimeTerms& terms, PlannerInfo* root, RelOptInfo& source, Bitmapset* key_columns) {
@@ -157,6 +198,11 @@ void price_split_groups(TimeTerms& terms, PlannerInfo* root, RelOptInfo& source,
     column->prices = TableSearch(root, source, column->var, key_columns).prices();
     column->usual_range = range_in_statistics(root, column->var);
   }
+}
+
+void raise_prices(const TimeTerms& terms, Cost scan) {
+  for (TimeColumn* const column : Each<TimeColumn*>(terms.columns))
+    column->prices.of_all_rows = std::max(column->prices.of_all_rows, scan * split_row_against_scanned);
 }
 
 std::optional<List*> try_binding(const TimeTerms& terms, Callback<Node*(int)> work_out) {
@@ -170,27 +216,14 @@ std::optional<List*> try_binding(const TimeTerms& terms, Callback<Node*(int)> wo
   return columns;
 }
 
-Cost cost_of_split_groups(List* columns) {
+SplitEstimate estimate_splits(List* columns) {
   MemoryContext scratch = new_memory_context();
   MemoryContext old_context = MemoryContextSwitchTo(scratch);
-  Cost cost = 0;
-  for (const TimeColumn* const column : Each<TimeColumn*>(columns)) {
-    WholeOrSplit rule(*column);
-    const TimeRange range = likely_range(rule, column->usual_range);
-    if (range.is_empty()) continue;
-    const int unknown_bounds = rule.unknown_bound_count();
-    const double split_groups = estimate_split_groups(rule, range);
-    // As the planner has guessed for the scan.
-    const double share_in_bounds = unknown_bounds == 0   ? 1
-                                   : unknown_bounds == 1 ? DEFAULT_INEQ_SEL
-                                                         : DEFAULT_RANGE_INEQ_SEL;
-    const double groups = range.width() / rule.key().range_around(range.first).width();
-    cost += (split_groups * share_in_bounds + unknown_bounds) * column->prices.of_a_range +
-            std::min((split_groups + unknown_bounds) / groups, 1.0) * column->prices.of_all_rows;
-  }
+  SplitEstimate estimate;
+  for (const TimeColumn* const column : Each<TimeColumn*>(columns)) add_estimate(*column, estimate);
   MemoryContextSwitchTo(old_context);
   MemoryContextDelete(scratch);
-  return cost;
+  return estimate;
 }
 
 }  // namespace ballpark::postgres

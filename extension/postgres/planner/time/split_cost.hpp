@@ -8,15 +8,25 @@ namespace ballpark::postgres {
 
 inline constexpr Cost cost_of_starting_a_range = 6;
 
-// Sets each column's prices and usual range.
-// `key_columns` are the source's columns that are keys.
+// Sets each column's prices and usual range. `key_columns` are the source's columns that are keys.
 void price_split_groups(TimeTerms& terms, PlannerInfo* root, RelOptInfo& source, Bitmapset* key_columns);
+// Makes reading all the rows cost at least what it would if their scan cost this much.
+void raise_prices(const TimeTerms& terms, Cost scan);
 
 // The columns with the values that `work_out` gives for the parameters, which may be null for one that is not
 // known yet. Nothing if that raises an error, as the scan might never have come to that parameter.
 std::optional<List*> try_binding(const TimeTerms& terms, Callback<Node*(int)> work_out);
 
+struct SplitEstimate {
+  // Of the split groups' rows.
+  Cost cost = 0;
+  // How many ranges lie within the bounds on the keys, and what share of the usual ranges those bounds leave.
+  // The share is 0 if it is not known.
+  double range_count = 0;
+  double share_within_bounds = 0;
+};
+
 // Of such columns.
-Cost cost_of_split_groups(List* columns);
+SplitEstimate estimate_splits(List* columns);
 
 }  // namespace ballpark::postgres

@@ -35,6 +35,8 @@ struct TimeTerms {
   List* columns = NIL;
   // In the columns' expressions, Param n is the nth of these.
   List* parameters = NIL;
+  // Whether a row of an outer query sets both bounds. Only while the query is planned.
+  bool has_range_of_outer_row = false;
 
   // Of the column of the source in `columns`, or -1.
   int index_of(int attnum) const;

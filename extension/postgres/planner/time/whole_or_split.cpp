@@ -49,6 +49,8 @@ WholeOrSplit::WholeOrSplit(const TimeColumn& column)
       expressions_ = lappend(expressions_, new_object<TimeExpression>(expr, key_.axis()));
     } else if (exprType(expr) == BOOLOID) {
       ++unknown_bound_count_;
+    } else {
+      has_unknown_unit_ = true;
     }
   }
 }
@@ -66,7 +68,7 @@ bool WholeOrSplit::is_split(TimeRange range) const {
   return false;
 }
 
-TimeRange WholeOrSplit::wanted_range() const {
+TimeRange WholeOrSplit::outermost_wanted() const {
   const TimeRange all = key_.axis().all;
   const TimeRange domain = key_.domain();
   const int64 first = 1 + last_where({domain.first - 1, domain.last - 1}, domain.first, 1, [&](int64 end) {
@@ -76,6 +78,30 @@ TimeRange WholeOrSplit::wanted_range() const {
     return !is_left_out({start, all.last});
   });
   return {first == domain.first ? all.first : first, last == domain.last ? all.last : last};
+}
+
+std::span<TimeRange> WholeOrSplit::wanted_ranges() const {
+  constexpr int most_ranges = 16;
+  const std::span<TimeRange> ranges = new_array<TimeRange>(most_ranges);
+  TimeRange rest = outermost_wanted();
+  if (rest.is_empty()) return {};
+  const int64 end = std::min(rest.last, key_.domain().last);
+  size_t count = 0;
+  while (count + 1 < ranges.size()) {
+    const int64 start = std::max(rest.first, key_.domain().first);
+    const int64 last_wanted = last_where({start, end}, end, 1, [&](int64 last) {
+      const TimeRange part{start, last};
+      return !condition_->over(&part).may_be_false;
+    });
+    if (last_wanted == end) break;
+    const int64 last_left_out = last_where({last_wanted, end - 1}, last_wanted, 1, [&](int64 last) {
+      return is_left_out({last_wanted + 1, last});
+    });
+    if (last_left_out == last_wanted) break;
+    ranges[count++] = {std::exchange(rest.first, last_left_out + 1), last_wanted};
+  }
+  ranges[count++] = rest;
+  return ranges.first(count);
 }
 
 }  // namespace ballpark::postgres

@@ -14,24 +14,28 @@ class WholeOrSplit {
   explicit WholeOrSplit(const TimeColumn& column);
 
   RangeKey& key() { return key_; }
-  // How many of those that were passed over are comparisons.
+  // Of those that were passed over: how many are comparisons, and whether there is any other.
   int unknown_bound_count() const { return unknown_bound_count_; }
+  bool has_unknown_unit() const { return has_unknown_unit_; }
 
   // These all allocate in the current memory context.
   bool is_left_out(TimeRange range) const;
   bool is_null_left_out() const;
   bool is_split(TimeRange range) const;
-  // The least range outside which every instant is left out. It may be empty, or reach an end of the axis.
-  TimeRange wanted_range() const;
+  // A few ranges, in order, outside which every instant is left out. They may reach the ends of the axis.
+  std::span<TimeRange> wanted_ranges() const;
 
  private:
   struct Condition;
+
+  TimeRange outermost_wanted() const;
 
   RangeKey key_;
   // Of TimeExpression.
   List* expressions_ = NIL;
   Condition* condition_;
   int unknown_bound_count_ = 0;
+  bool has_unknown_unit_ = false;
 };
 
 }  // namespace ballpark::postgres

@@ -32,13 +32,7 @@ struct Comparison {
                                  InvalidOid, collation));
   }
 
-  Node* is_null() const {
-    NullTest* const test = makeNode(NullTest);
-    test->arg = node_as<Expr>(key);
-    test->nulltesttype = IS_NULL;
-    test->location = -1;
-    return node_as(test);
-  }
+  Node* is_null() const { return make_null_test(key, IS_NULL); }
 
   Node* equals_any(Datum* values, size_t count) const {
     int16 length = 0;
