@@ -39,13 +39,14 @@ add_subdirectory(server)
 add_subdirectory(rollup)
 add_subdirectory(estimates)
 add_subdirectory(planner)
+add_subdirectory(adviser)
 
 add_library(ballpark_postgres MODULE ${entry_points})
 ballpark_add_folder(ballpark_postgres . server/guard.cpp module.cpp)
 add_subdirectory(functions)
 target_compile_definitions(ballpark_postgres PRIVATE BALLPARK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ballpark_postgres PRIVATE ballpark_postgres_server ballpark_postgres_values ballpark_postgres_scan
-  ballpark_postgres_rollups)
+  ballpark_postgres_rollups ballpark_postgres_adviser)
 set_target_properties(ballpark_postgres PROPERTIES
   PREFIX "" OUTPUT_NAME ballpark LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/postgres)
 

@@ -22,6 +22,12 @@ CREATE OR REPLACE FUNCTION rollup_list()
   AS 'MODULE_PATHNAME', 'ballpark_rollup_list' LANGUAGE c ROWS 10;
 CREATE OR REPLACE FUNCTION rollup_explain(query text) RETURNS TABLE (name text, usable boolean, reason text)
   AS 'MODULE_PATHNAME', 'ballpark_rollup_explain' LANGUAGE c ROWS 2;
+CREATE OR REPLACE FUNCTION rollup_advise(queries text[])
+  RETURNS TABLE (statement text, queries integer[], groups bigint, bytes bigint, note text)
+  AS 'MODULE_PATHNAME', 'ballpark_rollup_advise' LANGUAGE c ROWS 10;
+CREATE OR REPLACE FUNCTION rollup_advise()
+  RETURNS TABLE (statement text, queries integer[], groups bigint, bytes bigint, note text)
+  AS 'MODULE_PATHNAME', 'ballpark_rollup_advise' LANGUAGE c ROWS 10;
 
 COMMENT ON FUNCTION rollup_create(text, text, text, text, boolean)
   IS 'makes a view of sketches for each key, which follows every change of its source';
@@ -38,6 +44,8 @@ COMMENT ON FUNCTION rollup_info(text) IS 'the definition, groups, bytes and pend
 COMMENT ON FUNCTION rollup_check(text) IS 'counts the source, and gives the number of groups that a read would get wrong';
 COMMENT ON FUNCTION rollup_list() IS 'the state, size and pending work of each roll-up';
 COMMENT ON FUNCTION rollup_explain(text) IS 'whether each roll-up of a query''s table can answer it, or why not';
+COMMENT ON FUNCTION rollup_advise(text[]) IS 'proposes a few roll-ups that would serve the queries';
+COMMENT ON FUNCTION rollup_advise() IS 'proposes a few roll-ups for this database''s queries in pg_stat_statements';
 
 CREATE OR REPLACE FUNCTION ballpark_planner_support(internal) RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STRICT;
 CREATE OR REPLACE FUNCTION ballpark_rollup_trigger() RETURNS trigger AS 'MODULE_PATHNAME' LANGUAGE c;

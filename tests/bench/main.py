@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bench import chart, commands, corpus, files
+from bench.advice import advice
 from bench.aggregates import Aggregates
 from bench.cluster import cluster
 from bench.column_types import column_types
@@ -33,7 +34,7 @@ SQL_PARTS = ["words", "others", "shapes", "merge", "scale"]
 STORED_PARTS = {"types": column_types, "frames": frames, "quantiles": quantiles, "rollups": rollups,
                 "unattended": unattended, "tenants": tenants, "trickle": trickle, "sqlite-rollups": sqlite_rollups,
                 "sqlite-queue": sqlite_queue, "planner": planner, "page-scan": page_scan,
-                "estimates": estimates, "time": time_ranges}
+                "estimates": estimates, "time": time_ranges, "advice": advice}
 COMMAND_PARTS = ["load", "count", "stream", "micro"]
 FILE_PARTS = ["books", "replace", "files"]
 

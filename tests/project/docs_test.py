@@ -52,7 +52,7 @@ class Manual(FolderCase):
                                            AND (proname NOT LIKE 'ballpark\_%' OR proname = 'ballpark_version')""")
         functions = {name for name in functions if name == "ballpark_version" or not name.startswith("ballpark_")}
         # SQLite has no hook through which a query could find a roll-up.
-        functions.add("rollup_explain")
+        functions |= {"rollup_explain", "rollup_advise"}
         self.assertEqual(functions, {name for [name] in in_postgres})
         reference = (ROOT / "docs/sql.md").read_text()
         tests = "".join(script.read_text() for script in (ROOT / "tests/sql/scripts").glob("*.sql"))

@@ -25,7 +25,8 @@ endif()
 
 if(BALLPARK_POSTGRES)
   set(scripts only composites spellings citext help parallel memory faults topk_jsonb rollup_schemas
-    rollup_rights rollup_types rollup_stale rollup_guests rollup_migrations rollup_explain rollup_booleans)
+    rollup_rights rollup_types rollup_stale rollup_guests rollup_migrations rollup_explain rollup_advise
+    rollup_booleans)
   if(BALLPARK_POSTGRES_MAJOR GREATER_EQUAL 17)
     list(APPEND scripts 17 rollup_17)
   endif()
@@ -47,6 +48,7 @@ if(BALLPARK_POSTGRES)
   ballpark_python_test(sql.postgres.rollup_dashboard rollup_dashboard_test.py OnPostgres)
   add_subdirectory(postgres_rollups)
   add_subdirectory(postgres_planner)
+  add_subdirectory(postgres_adviser)
   add_subdirectory(postgres_scan)
   add_subdirectory(postgres_estimates)
   ballpark_python_test(sql.upgrade upgrade_test.py)

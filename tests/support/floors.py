@@ -11,6 +11,7 @@ from pathlib import Path
 FLOORS = {
     "extension/postgres": [
         ". generate",
+        "adviser",
         "planner",
         "planner/time",
         "estimates",

@@ -24,14 +24,6 @@ void note_finding(List*& findings, Finding finding) {
   findings = lappend(findings, new_object<Finding>(finding));
 }
 
-void check_permissions(PlannedStmt* plan) {
-#if PG_VERSION_NUM >= 160000
-  ExecCheckPermissions(plan->rtable, plan->permInfos, true);
-#else
-  ExecCheckRTPerms(plan->rtable, true);
-#endif
-}
-
 struct PlanningTrial {
   PlannedStmt* plan = nullptr;
   List* findings = NIL;

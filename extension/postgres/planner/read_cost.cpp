@@ -15,14 +15,8 @@ namespace {
 
 // Measured against scans.
 constexpr Cost cost_of_judging_a_table = 1;
-constexpr Cost cost_of_testing_a_row = 0.02;
-constexpr Cost cost_of_testing_an_index_entry = 0.003;
-constexpr Cost cost_of_a_group = 0.06;
 constexpr Cost cost_of_a_time_range = 0.2;
 constexpr Cost cost_of_a_queued_row = 0.12;
-constexpr Cost cost_of_a_partial = 0.01;
-constexpr Cost cost_of_a_sketch = 0.05;
-constexpr Cost cost_of_a_page_of_sketches = 4;
 // A marked group is listed, sorted and counted, and all three take longer than the query's own aggregate.
 constexpr Cost cost_of_a_marked_group = 0.5;
 constexpr double recount_against_scan = 3;

@@ -7,6 +7,12 @@ namespace ballpark::postgres {
 
 // In the planner's units, in which a row that a scan aggregates costs about 0.0125.
 inline constexpr Cost cost_of_opening_a_rollup = 50;
+inline constexpr Cost cost_of_testing_a_row = 0.02;
+inline constexpr Cost cost_of_testing_an_index_entry = 0.003;
+inline constexpr Cost cost_of_a_group = 0.06;
+inline constexpr Cost cost_of_a_partial = 0.01;
+inline constexpr Cost cost_of_a_sketch = 0.05;
+inline constexpr Cost cost_of_a_page_of_sketches = 4;
 
 // What a read with two ragged bounds costs, however few groups it has.
 Cost fixed_cost_of_read(List* tables);

@@ -97,20 +97,6 @@ Cost cost_of_planning_again(const PlannerInfo& root) {
          std::ldexp(1, std::min(bms_num_members(root.all_baserels), join_collapse_limit) - 1);
 }
 
-SplitEstimate expected_splits(PlannerInfo* root, const TimeTerms& time) {
-  if (time.columns == NIL) return {};
-  const std::optional<List*> columns = try_binding(time, [&](int index) {
-    Node* const value = estimate_expression_value(root, node_as(list_nth(time.parameters, index)));
-    return IsA(value, Const) ? value : nullptr;
-  });
-  SplitEstimate splits =
-      estimate_splits(columns ? *columns : time.bind([](int /*index*/) -> Node* { return nullptr; }));
-  // Such ranges tend to be short, and nothing can choose the scan for each of them.
-  if (time.has_range_of_outer_row)
-    splits.cost += static_cast<TimeColumn*>(linitial(time.columns))->prices.of_all_rows;
-  return splits;
-}
-
 // An ending for the reason why it is passed over.
 const char* cure_for_split_groups(const Candidate& candidate) {
   if (candidate.splits.cost < candidate.path->total_cost / 2) return "";

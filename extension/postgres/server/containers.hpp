@@ -46,6 +46,18 @@ class Each {
   const List* list_;
 };
 
+// In place, from the least rank. Members of equal rank keep their order. It is for short lists of pointers.
+template <class T, class Rank>
+void sort_by(List* list, Rank rank) {
+  for (int end = 1; end < list_length(list); ++end) {
+    ListCell* const cells = list->elements;
+    for (int i = end;
+         i > 0 && rank(static_cast<T>(cells[i].ptr_value)) < rank(static_cast<T>(cells[i - 1].ptr_value));
+         --i)
+      std::swap(cells[i], cells[i - 1]);
+  }
+}
+
 // Zeroed, in the current memory context.
 template <class T>
 std::span<T> new_array(int count) {

@@ -185,6 +185,14 @@ TupleTableSlot* Cursor::next() {
 
 void Cursor::close() { end_executor(query_); }
 
+void check_permissions(PlannedStmt* plan) {
+#if PG_VERSION_NUM >= 160000
+  ExecCheckPermissions(plan->rtable, plan->permInfos, true);
+#else
+  ExecCheckRTPerms(plan->rtable, true);
+#endif
+}
+
 void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take, ParamListInfo parameters) {
   CallbackReceiver receiver{*None_Receiver, &take};
   receiver.receiveSlot = [](TupleTableSlot* slot, DestReceiver* self) {

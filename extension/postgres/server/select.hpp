@@ -80,6 +80,9 @@ class Cursor {
   QueryDesc* query_;
 };
 
+// Raises if the current role could not run the plan.
+void check_permissions(PlannedStmt* plan);
+
 // Runs a plan to its end. `take` may be called in parallel mode, so it must not write or change a setting.
 void run_to_end(PlannedStmt* plan, Callback<void(TupleTableSlot*)> take, ParamListInfo parameters = nullptr);
 

@@ -38,6 +38,15 @@ ErrorData* run_and_roll_back(Callback<void()> work) {
   return run_in_subtransaction(work, RollbackAndReleaseCurrentSubTransaction);
 }
 
+ErrorData* error_of_trial(Callback<void()> work) {
+  ErrorData* const error = run_and_roll_back(work);
+  for (const int other_class :
+       {ERRCODE_TRANSACTION_ROLLBACK, ERRCODE_INSUFFICIENT_RESOURCES, ERRCODE_OPERATOR_INTERVENTION}) {
+    if (error != nullptr && ERRCODE_TO_CATEGORY(error->sqlerrcode) == other_class) ReThrowError(error);
+  }
+  return error;
+}
+
 bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work) {
   ErrorData* const error = run_in_subtransaction(work, ReleaseCurrentSubTransaction);
   if (error != nullptr && error->sqlerrcode != tolerated_sqlstate) ReThrowError(error);

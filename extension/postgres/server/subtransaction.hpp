@@ -10,5 +10,7 @@ bool try_in_subtransaction(int tolerated_sqlstate, Callback<void()> work);
 bool try_on_data(Callback<void()> work);
 // Undoes `work` and releases its locks, whatever happens. Returns the error that it raised, or null.
 ErrorData* run_and_roll_back(Callback<void()> work);
+// The same, but a cancel, a conflict or a lack of resources is raised again.
+ErrorData* error_of_trial(Callback<void()> work);
 
 }  // namespace ballpark::postgres

@@ -62,4 +62,12 @@ double pages_with_toast_of(Oid relid) {
   return pages;
 }
 
+double pages_of_whole_table(Oid relid) {
+  double pages = 0;
+  for (const Oid table : Each<Oid>(table_and_partitions(relid, AccessShareLock))) {
+    if (get_rel_relkind(table) == RELKIND_RELATION) pages += pages_with_toast_of(table);
+  }
+  return pages;
+}
+
 }  // namespace ballpark::postgres

@@ -11,5 +11,7 @@ double recorded_rows_of(Oid relid);
 // From the live rows of a few pages. For a queue, whose statistics are seldom from its present state.
 double sampled_rows_of(Oid relid);
 double pages_with_toast_of(Oid relid);
+// The same with its partitions, which it locks.
+double pages_of_whole_table(Oid relid);
 
 }  // namespace ballpark::postgres

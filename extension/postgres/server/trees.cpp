@@ -42,6 +42,11 @@ bool query_node_walker(Node* node, void* is_wanted) {
              : expression_tree_walker(node, as_walker(query_node_walker), is_wanted);
 }
 
+bool raw_node_walker(Node* node, void* visit) {
+  return node != nullptr && (*static_cast<Callback<bool(Node*)>*>(visit))(node) &&
+         raw_expression_tree_walker(node, as_walker(raw_node_walker), visit);
+}
+
 struct RangeTableWalk {
   Callback<void(RangeTblEntry&, Index)> visit;
   Index depth = 0;
@@ -75,6 +80,8 @@ Query* mutate_query(Query* query, Callback<Node*(Node*)> replacement) {
 bool query_contains_node(Query* query, Callback<bool(Node*)> is_wanted) {
   return query_node_walker(node_as(query), &is_wanted);
 }
+
+void for_each_raw_node(Node* tree, Callback<bool(Node*)> visit) { raw_node_walker(tree, &visit); }
 
 Node* make_var(int attnum, Oid type, int32 typmod, Oid collation) {
   return node_as(makeVar(1, static_cast<AttrNumber>(attnum), type, typmod, collation, 0));

@@ -25,6 +25,9 @@ Query* mutate_query(Query* query, Callback<Node*(Node*)> replacement);
 // This one looks into all subqueries, and asks about each Query too.
 bool query_contains_node(Query* query, Callback<bool(Node*)> is_wanted);
 
+// For a tree as the grammar gives it. It looks into a node only if `visit` returns true.
+void for_each_raw_node(Node* tree, Callback<bool(Node*)> visit);
+
 // A Var with varno 1.
 Node* make_var(int attnum, Oid type, int32 typmod, Oid collation);
 Node* make_var(TupleDesc tupdesc, int attnum);

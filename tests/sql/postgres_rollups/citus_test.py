@@ -246,6 +246,9 @@ class Upkeep(ClusterCase):
                                        " refreshed_at < now() FROM rollup_list()"),
                          [("events", "ready", None, 70, 3, True, True)])
         self.assertEqual(self.main.value("SELECT rollup_info('daily')")["groups"], 72)
+        self.main.run("BEGIN; SELECT * FROM daily WHERE site = 1")
+        self.assertEqual(self.main.value("SELECT rollup_info('daily')")["reads"], 1)
+        self.main.run("COMMIT")
         self.assertEqual([self.main.value("SELECT rollup_refresh()") for _ in range(2)], [1, 0])
 
     def test_dropping_leaves_nothing_on_any_node(self):

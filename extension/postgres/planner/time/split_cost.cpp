@@ -226,4 +226,18 @@ SplitEstimate estimate_splits(List* columns) {
   return estimate;
 }
 
+SplitEstimate expected_splits(PlannerInfo* root, const TimeTerms& time) {
+  if (time.columns == NIL) return {};
+  const std::optional<List*> columns = try_binding(time, [&](int index) {
+    Node* const value = estimate_expression_value(root, node_as(list_nth(time.parameters, index)));
+    return IsA(value, Const) ? value : nullptr;
+  });
+  SplitEstimate splits =
+      estimate_splits(columns ? *columns : time.bind([](int /*index*/) -> Node* { return nullptr; }));
+  // Such ranges tend to be short, and nothing can choose the scan for each of them.
+  if (time.has_range_of_outer_row)
+    splits.cost += static_cast<TimeColumn*>(linitial(time.columns))->prices.of_all_rows;
+  return splits;
+}
+
 }  // namespace ballpark::postgres

@@ -28,5 +28,7 @@ struct SplitEstimate {
 
 // Of such columns.
 SplitEstimate estimate_splits(List* columns);
+// With the planner's estimates of the parameters.
+SplitEstimate expected_splits(PlannerInfo* root, const TimeTerms& time);
 
 }  // namespace ballpark::postgres

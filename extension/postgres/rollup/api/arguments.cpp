@@ -26,6 +26,10 @@ bool boolean_argument(FunctionCallInfo fcinfo, int argno, const char* name) {
   return DatumGetBool(required_argument(fcinfo, argno, name));
 }
 
+ArrayType* array_argument(FunctionCallInfo fcinfo, int argno, const char* name) {
+  return DatumGetArrayTypeP(required_argument(fcinfo, argno, name));
+}
+
 RangeVar* relation_named(const char* text, Part part) {
   const char* const schema = text_from_core([&] { return rollup::read_name(text, true).schema; });
   const char* const name = text_from_core([&] { return rollup::read_name(text, true).name.append(part); });

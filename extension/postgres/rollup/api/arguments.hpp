@@ -11,6 +11,7 @@ const char* function_name(FunctionCallInfo fcinfo);
 // `name` is the parameter's, for the error if it is NULL.
 char* text_argument(FunctionCallInfo fcinfo, int argno, const char* name);
 bool boolean_argument(FunctionCallInfo fcinfo, int argno, const char* name);
+ArrayType* array_argument(FunctionCallInfo fcinfo, int argno, const char* name);
 
 // Read as SQL reads a name, if it is one, and otherwise taken as it is.
 RangeVar* relation_named(const char* text, Part part = parts::view);

@@ -14,9 +14,6 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-// Each index makes storing a group slower.
-constexpr int most_keys_with_an_index_of_their_own = 4;
-
 bool is_in_own_ddl = false;
 
 void create_table(RollupName name, Part part, bool is_unlogged, const char* columns) {

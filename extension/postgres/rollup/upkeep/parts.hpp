@@ -7,6 +7,9 @@
 
 namespace ballpark::postgres {
 
+// Each index makes storing a group slower.
+inline constexpr int most_keys_with_an_index_of_their_own = 4;
+
 // All but the definition and the view that users read: empty, with no grants, and owned as the source is.
 // They are named after `draft`, and their indexes after `name`, which they will be given. `last_part` is the
 // ledger, or the table that takes its place.

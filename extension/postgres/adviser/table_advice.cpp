@@ -1,0 +1,284 @@
+#include "adviser/table_advice.hpp"
+
+#include "adviser/sizes.hpp"
+#include "adviser/statement.hpp"
+#include "planner/read_cost.hpp"
+#include "rollup/catalog/checks.hpp"
+#include "rollup/catalog/citus_metadata.hpp"
+#include "rollup/catalog/partials.hpp"
+#include "rollup/catalog/trigger_lookup.hpp"
+#include "server/identity.hpp"
+#include "server/subtransaction.hpp"
+#include "server/table_size.hpp"
+
+extern "C" {
+#include <optimizer/clauses.h>
+#include <utils/rls.h>
+}
+
+namespace ballpark::postgres {
+namespace {
+
+// Of the table's bytes, for all its roll-ups together.
+constexpr double largest_share_of_bytes = 1.0 / 3;
+
+void leave_out(const Need& need, const char* reason) { need.query->explain(reason, need.rows); }
+
+void leave_out(List* needs, const char* reason) {
+  for (const Need* const need : Each<Need*>(needs)) leave_out(*need, reason);
+}
+
+// The keys, and what its aggregates take from a row.
+List* expressions_of(List* keys, List* outputs) {
+  List* expressions = list_copy(keys);
+  for (Node* const output : Each<Node*>(outputs)) {
+    expressions = list_concat_unique(expressions, arguments_of(output));
+    if (Expr* const filter = node_as<Aggref>(output)->aggfilter)
+      expressions = list_append_unique(expressions, filter);
+  }
+  return expressions;
+}
+
+class TableAdviser {
+ public:
+  TableAdviser(Oid relid, double least_saving, List*& taken_names)
+      : relid_(relid),
+        least_saving_(least_saving),
+        taken_names_(taken_names),
+        reader_(reader_for(relid, GetUserId())) {}
+
+  List* run(List* needs) {
+    std::optional<SourceIndexes> indexes;
+    // Reading an index's expression can run the owner's functions.
+    run_as(reader_, [&] { indexes.emplace(relid_); });
+    indexes_ = &*indexes;
+    List* const proposals = choose(needs);
+    const std::span<double> bytes = estimate_bytes(relid_, reader_, proposals, counts_);
+    double room = pages_of_whole_table(relid_) * BLCKSZ * largest_share_of_bytes;
+    List* advice = NIL;
+    const double* next_bytes = bytes.data();
+    for (Proposal* const proposal : Each<Proposal*>(proposals)) {
+      const double size = *next_bytes++;
+      if (size > room) {
+        leave_out(proposal->needs,
+                  psprintf("its roll-up would take %.0f bytes, which would bring those advised for %s "
+                           "to more than a third of its size",
+                           size, name_for_search_path(relid_)));
+      } else if (Advice* const checked = advice_from(*proposal, size)) {
+        advice = lappend(advice, checked);
+        room -= size;
+      }
+    }
+    return advice;
+  }
+
+ private:
+  const char* list_of(List* expressions) const {
+    const char* list = "";
+    for (Node* const expr : Each<Node*>(expressions)) list = after_comma(list, deparse(expr, relid_));
+    return list;
+  }
+
+  // Null if none of its expressions fails for a row. The roll-up would, and so would the write of such a row.
+  const char* failure_of(const Need& need) const {
+    for (Node* const expr : Each<Node*>(expressions_of(need.keys, need.outputs))) {
+      if (const char* const failure = counts_.failure_of(expr))
+        return psprintf("a roll-up would work out %s for every row, and for one that fails: %s",
+                        deparse(expr, relid_), failure);
+    }
+    return nullptr;
+  }
+
+  const char* reason_for_no_gain(const Need& need, const Proposal& own) const {
+    const char* const keys = list_of(own.all_keys());
+    const char* const reason =
+        *keys == '\0'
+            ? "its plan is cheap already"
+            : psprintf("a roll-up by %s would have about %.0f groups for %.0f rows, and would save it little",
+                       keys, own.groups, counts_.rows());
+    return need.cure_for_keys == nullptr ? reason : psprintf("%s; %s", reason, need.cure_for_keys);
+  }
+
+  // A list of Proposal, the best first. It makes at most three passes, unless an expression fails.
+  List* choose(List* needs) {
+    Chooser chooser(counts_, *indexes_);
+    List* prepared = NIL;
+    for (Need* const need : Each<Need*>(needs)) {
+      if (chooser.prepare(*need)) {
+        prepared = lappend(prepared, need);
+        counts_.try_on_rows(expressions_of(NIL, need->outputs));
+      } else {
+        leave_out(*need, "the table's queries have too many different keys; ask for fewer at once");
+      }
+    }
+    counts_.count();
+
+    List* own_proposals = NIL;
+    for (Need* const need : Each<Need*>(prepared)) {
+      if (const char* const failure = failure_of(*need)) {
+        leave_out(*need, failure);
+      } else if (const Proposal own = chooser.proposal_for(need); own.saving == 0) {
+        leave_out(*need, reason_for_no_gain(*need, own));
+      } else {
+        own_proposals = lappend(own_proposals, new_object<Proposal>(own));
+        // It stands unless the need is met.
+        leave_out(
+            *need,
+            "a roll-up for it would save little beside the other queries, and each one slows the writers");
+      }
+    }
+    const auto join = [&] {
+      List* const joined = chooser.join_proposals(own_proposals, least_saving_);
+      for (const Proposal* const proposal : Each<Proposal*>(joined)) counts_.want(keys_of(*proposal));
+      return joined;
+    };
+    List* chosen = join();
+    if (!counts_.is_any_guessed()) return chosen;
+    counts_.count();
+    chosen = join();
+    if (counts_.is_any_wanted()) counts_.count();
+    for (Proposal* const proposal : Each<Proposal*>(chosen))
+      proposal->groups = counts_.groups(keys_of(*proposal));
+    return chosen;
+  }
+
+  KeySet keys_of(const Proposal& proposal) { return counts_.set_of(proposal.all_keys()).value_or(KeySet()); }
+
+  // The roll-up of the table that has this query, or null.
+  const char* existing_rollup_with(const char* query) const {
+    for (const Oid view : Each<Oid>(rollup_views_on(relid_))) {
+      Rollup rollup{};
+      if (try_open_rollup(rollup_name_of(view, parts::view), rollup) == nullptr &&
+          strcmp(rollup.about.query, query) == 0)
+        return name_for_search_path(view);
+    }
+    return nullptr;
+  }
+
+  // It checks the very text that it advises, as rollup_create and then the planner will. Null if that is of
+  // no use.
+  Advice* advice_from(Proposal& proposal, double bytes) {
+    const char* const query = defining_query(relid_, proposal);
+    if (const char* const existing = existing_rollup_with(query)) {
+      const char* const index = note_on_index(proposal, false);
+      leave_out(proposal.needs,
+                psprintf("%s is the roll-up for it, and rollup_explain says why it does not serve.%s",
+                         existing, index));
+      return nullptr;
+    }
+    Definition definition{};
+    const ErrorData* const error = error_of_trial([&] {
+      Query* const parsed = parse_one_select(query);
+      run_as(reader_, [&] {
+        definition = read_definition("rollup_create", parsed, true);
+        check_definition("rollup_create", definition);
+      });
+    });
+    if (error != nullptr) {
+      leave_out(proposal.needs, error->message);
+      return nullptr;
+    }
+    List* positions = NIL;
+    for (Need* const need : Each<Need*>(proposal.needs)) {
+      if (const char* const obstacle = obstacle_to_meeting(*need, definition, reader_)) {
+        leave_out(*need, obstacle);
+      } else {
+        positions = list_append_unique_int(positions, need->query->position);
+      }
+    }
+    if (positions == NIL) return nullptr;
+    list_sort(positions, list_int_cmp);
+    const char* const note = psprintf("%s%s%s", note_on_gain(proposal), note_on_writes(proposal),
+                                      note_on_index(proposal, !definition.can_subtract_rows()));
+    return new_object<Advice>(Advice{create_statement(relid_, proposal, taken_names_), positions,
+                                     proposal.groups, bytes, note, proposal.saving});
+  }
+
+  const char* note_on_gain(const Proposal& proposal) const {
+    double cost = 0;
+    for (const Need* const need : Each<Need*>(proposal.needs))
+      cost += need->weight * (need->cost - need->other_cost);
+    return psprintf(
+        "It has a group for about every %.0f rows, and is about %.0f times cheaper to read than the table.",
+        counts_.rows() / proposal.groups, cost / (cost - proposal.saving));
+  }
+
+  const char* note_on_writes(const Proposal& proposal) const {
+    List* computed = NIL;
+    for (Node* const expr : Each<Node*>(expressions_of(proposal.keys, outputs_of(proposal)))) {
+      if (contain_leaked_vars(expr)) computed = lappend(computed, expr);
+    }
+    return computed == NIL
+               ? ""
+               : psprintf(" Each write will work out %s, and fail if that does.", list_of(computed));
+  }
+
+  // The statement comes last, so that a script can cut it out. One index can serve several roll-ups.
+  const char* note_on_index(const Proposal& proposal, bool recounts) {
+    List* const keys = ordered_keys(proposal);
+    List* columns = NIL;
+    const char* purpose = nullptr;
+    if (proposal.time && !indexes_->finds_split_groups(proposal.keys, proposal.time.column)) {
+      purpose = "A query reads the rows at the edges of its time";
+      for (int place = 0; list_member(proposal.keys, list_nth(keys, place)); ++place) {
+        if (IsA(list_nth(keys, place), Var)) columns = lappend(columns, list_nth(keys, place));
+      }
+      columns = lappend(columns, proposal.time.column);
+    } else if (recounts && keys != NIL && !indexes_->finds_groups(keys) &&
+               has_had_updates_or_deletes(relid_)) {
+      purpose = "After an update or a delete, it counts the group again";
+      columns = keys;
+    } else {
+      return "";
+    }
+    indexes_->assume(columns);
+    return psprintf(" %s from the table, which needs an index: %s", purpose,
+                    index_statement(relid_, columns));
+  }
+
+  Oid relid_;
+  double least_saving_;
+  List*& taken_names_;
+  Oid reader_;
+  GroupCounts counts_{relid_, reader_};
+  SourceIndexes* indexes_ = nullptr;
+};
+
+// Null if there is none. It locks the table, and raises if no roll-up can be kept of it.
+const char* obstacle_in_source(Oid relid) {
+  LockRelationOid(relid, AccessShareLock);
+  for (const Oid table : Each<Oid>(table_and_partitions(relid, AccessShareLock)))
+    check_table("rollup_create", table, relid);
+  if (citus::distribution_of(relid))
+    return "Citus distributes the table, so a roll-up of it is read only by name";
+  if (check_enable_rls(relid, InvalidOid, true) == RLS_ENABLED)
+    return "row security hides some of the rows that a roll-up would count; ask as the table's owner";
+  return nullptr;
+}
+
+}  // namespace
+
+List* advice_for_table(Oid relid, List* needs, double least_saving, List*& taken_names) {
+  List* hopeful = NIL;
+  for (Need* const need : Each<Need*>(needs)) {
+    if (could_gain(*need)) {
+      hopeful = lappend(hopeful, need);
+    } else {
+      leave_out(
+          *need,
+          need->other_cost * 2 > need->cost && need->other_cost > cost_of_opening_a_rollup
+              ? "much of its cost is in the other relations that it joins, which a roll-up leaves as it is"
+              : "its plan is cheap already");
+    }
+  }
+  if (hopeful == NIL) return NIL;
+  List* advice = NIL;
+  const ErrorData* const error = error_of_trial([&] {
+    if (const char* const obstacle = obstacle_in_source(relid)) return leave_out(hopeful, obstacle);
+    advice = TableAdviser(relid, least_saving, taken_names).run(hopeful);
+  });
+  if (error != nullptr) leave_out(hopeful, error->message);
+  return advice;
+}
+
+}  // namespace ballpark::postgres
