@@ -86,8 +86,7 @@ const char* describe(const Obstacle& obstacle, const KeyMatching* keys) {
     case Obstacle::Kind::time_from_subquery:
       return psprintf(
           "%s %s takes a bound, a unit or a zone from a subquery, which a scan might never run; pass that as "
-          "a "
-          "parameter, or make it a condition of its own in WHERE",
+          "a parameter",
           obstacle.text, quote_part(obstacle.part, *keys));
     case Obstacle::Kind::lacks_condition:
       return psprintf(

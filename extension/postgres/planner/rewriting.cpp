@@ -7,6 +7,18 @@
 namespace ballpark::postgres {
 namespace {
 
+// From 18 its arguments need not be equal() to the groups that they name.
+Node* with_rewritten_groups(const GroupingFunc& original, List* references, List* rewritten_groups) {
+  GroupingFunc* const call = copy_of(&original);
+  for (int argument = 0; argument < list_length(call->refs); ++argument) {
+    for (int group = 0; group < list_length(references); ++group) {
+      if (list_nth_int(references, group) == list_nth_int(call->refs, argument))
+        lfirst(list_nth_cell(call->args, argument)) = copy_of(node_as(list_nth(rewritten_groups, group)));
+    }
+  }
+  return node_as(call);
+}
+
 class Rewriter {
  public:
   Rewriter(PlannerInfo* root, Query* query, const KeyMatching& keys)
@@ -130,6 +142,7 @@ class Rewriter {
     const KeyMatching keys = keys_.above(outer_joins_);
     List* groups = NIL;
     List* rewritten_groups = NIL;
+    List* references = NIL;
     for (TargetEntry* const target : Each<TargetEntry*>(query_->targetList)) {
       if (target->ressortgroupref == 0) continue;
       Node* const group = node_as(target->expr);
@@ -141,6 +154,7 @@ class Rewriter {
         refuse(
             Obstacle::stated("its grouping sets have one expression written in two ways; write it in one"));
       groups = lappend(groups, group);
+      references = lappend_int(references, static_cast<int>(target->ressortgroupref));
       rewritten_groups = lappend(rewritten_groups, rewritten);
     }
     // A stored partial splits no group.
@@ -152,6 +166,8 @@ class Rewriter {
       for (int i = 0; i < list_length(groups); ++i) {
         if (equal(node, list_nth(groups, i))) return copy_of(node_as(list_nth(rewritten_groups, i)));
       }
+      if (IsA(node, GroupingFunc))
+        return with_rewritten_groups(*node_as<GroupingFunc>(node), references, rewritten_groups);
       // It depends on a primary key that is grouped by.
       if (keys.is_source_column(node)) return checked("the output", node, keys, keys.as_group(node));
       if (!IsA(node, Aggref)) return nullptr;

@@ -16,17 +16,33 @@ bool is_set_by_outer_query(const PlannerInfo* root, Node* parameter) {
   return false;
 }
 
+// An index scan works those out before it reads a row.
+bool is_index_operand(Path* path, Node* parameter) {
+  if (IsA(path, GatherPath)) return is_index_operand(node_as<GatherPath>(path)->subpath, parameter);
+  if (IsA(path, BitmapHeapPath))
+    return is_index_operand(node_as<BitmapHeapPath>(path)->bitmapqual, parameter);
+  for (Path* const partition :
+       Each<Path*>(IsA(path, AppendPath) ? node_as<AppendPath>(path)->subpaths : NIL)) {
+    if (is_index_operand(partition, parameter)) return true;
+  }
+  for (const IndexClause* const clause :
+       Each<IndexClause*>(IsA(path, IndexPath) ? node_as<IndexPath>(path)->indexclauses : NIL)) {
+    if (contain_node(node_as(clause->rinfo->clause), [&](Node* node) { return equal(node, parameter); }))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 // The Roll-up node tries the other parameters, and scans if one fails. A subquery cannot be tried so early,
-// and is taken only in a qual of the source, which the server too may test first.
+// so it is taken only where the server's own plan is sure to run it.
 bool TimeUses::may_work_out(Node* part, Node* parameter) const {
   if (!may_hold_a_subquery(parameter) || is_set_by_outer_query(root_, parameter)) return true;
-  for (const RestrictInfo* const rinfo :
-       Each<RestrictInfo*>(root_->simple_rel_array[keys_.rtindex()]->baserestrictinfo)) {
-    if (equal(rinfo->clause, part)) return true;
-  }
-  return false;
+  const RelOptInfo& source = *root_->simple_rel_array[keys_.rtindex()];
+  const bool is_only_qual = list_length(source.baserestrictinfo) == 1 &&
+                            equal(node_as<RestrictInfo>(linitial(source.baserestrictinfo))->clause, part);
+  return is_only_qual || is_index_operand(source.cheapest_total_path, parameter);
 }
 
 // Of several keys that cut it, the one with the shortest ranges splits the fewest groups.

@@ -46,6 +46,7 @@ class Rule(TimeCase):
             "at >= to_timestamp('2026-03-05', 'YYYY-MM-DD')", "at < (now() + interval '9 years')::date",
             "(at AT TIME ZONE 'Asia/Tokyo')::date BETWEEN '2026-03-03' AND '2026-03-20'", "at::time >= '09:00'",
             "NOT (at < '2026-03-03' OR at >= '2026-03-09') OR site = 0", "extract(isodow FROM at) < 6",
+            "date_part('days', at) = 9",
             "date(at) IN ('2026-03-08', '2026-04-01')")
         self.assert_each(
             self.assert_served_whole, "SELECT ({})::text, count(*) FROM events GROUP BY 1", "date_trunc('week', at)",
@@ -66,6 +67,9 @@ class Rule(TimeCase):
             "d::text, count(*) FROM generate_series(timestamptz '2026-03-05', '2026-03-09', '1 day') AS d "
             "JOIN events ON date_trunc('day', at) = d GROUP BY 1",
             "count(*) FROM events WHERE at > (SELECT timestamptz '2026-04-01 10:05Z' OFFSET 0)",
+            "count(*) FROM events WHERE site = 1 AND at > (SELECT timestamptz '2026-04-01 10:05Z' OFFSET 0) "
+            "AND at < (SELECT timestamptz '2026-04-03' OFFSET 0)",
+            "date(at), site, GROUPING(date(at), site), count(*) FROM events GROUP BY CUBE (1, 2)",
             "count(*) FROM events WHERE now() - at > now() - '2026-04-01 10:05Z'",
             f"date_trunc('minute', at), {ALL} FROM events WHERE {late} GROUP BY 1")
 
@@ -83,11 +87,13 @@ class Rule(TimeCase):
                          f"NOT ({RAGGED})")
 
     def test_nothing_raises_that_the_scan_would_not_reach(self):
-        self.main.run("CREATE FUNCTION broken() RETURNS timestamptz STABLE LANGUAGE plpgsql AS 'BEGIN RAISE; END'")
+        self.main.run("CREATE FUNCTION broken() RETURNS timestamptz STABLE LANGUAGE plpgsql "
+                      "AS $$BEGIN RAISE SQLSTATE '55000'; END$$")
         self.assert_each(
             self.assert_agrees, "SELECT {} FROM events WHERE site = 9", "count(*) FILTER (WHERE at > broken())",
             "count(DISTINCT date(at AT TIME ZONE 'Nowhere'))", "count(DISTINCT date_trunc('eon', at))",
             "count(*) FILTER (WHERE at > (SELECT now() FROM generate_series(1, 2)))")
+        self.assert_agrees(COUNT.format("site = 9 AND date(at) > (SELECT current_date FROM generate_series(1, 2))"))
         # No row is at 5 past, where the slices of these groups start.
         self.assert_served("SELECT sum(60 / (extract(minute FROM at)::integer - 5)) FROM events "
                            "WHERE at < '2026-03-02'")

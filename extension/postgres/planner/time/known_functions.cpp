@@ -6,6 +6,7 @@
 extern "C" {
 #include <access/stratnum.h>
 #include <optimizer/clauses.h>
+#include <parser/scansup.h>
 #include <utils/fmgroids.h>
 }
 
@@ -87,7 +88,8 @@ constexpr auto known_functions = std::to_array<KnownFunction>({
 
 bool is_integer_type(Oid type) { return type == INT2OID || type == INT4OID || type == INT8OID; }
 
-bool is_number_type(Oid type) { return is_integer_type(type) || type == NUMERICOID || type == FLOAT8OID; }
+// A real is left out, as no time fits in one.
+bool is_arithmetic_type(Oid type) { return is_integer_type(type) || type == NUMERICOID || type == FLOAT8OID; }
 
 std::optional<KnownFunction> listed_function(Oid funcid) {
   const auto found = std::ranges::find(known_functions, funcid, &KnownFunction::funcid);
@@ -95,7 +97,7 @@ std::optional<KnownFunction> listed_function(Oid funcid) {
 }
 
 std::optional<KnownFunction> known_comparison(const OpExpr& call, Oid left, Oid right) {
-  if (!is_number_type(left) && TimeAxis::of(left) == nullptr && left != TIMEOID && left != INTERVALOID)
+  if (!is_arithmetic_type(left) && TimeAxis::of(left) == nullptr && left != TIMEOID && left != INTERVALOID)
     return {};
   const Oid opfamily = lookup_type_cache(left, TYPECACHE_BTREE_OPFAMILY)->btree_opf;
   int strategy = get_op_opfamily_strategy(call.opno, opfamily);
@@ -113,7 +115,7 @@ std::optional<KnownFunction> known_operator(const OpExpr& call) {
   Oid right = InvalidOid;
   op_input_types(call.opno, &left, &right);
   if (call.opresulttype == BOOLOID) return known_comparison(call, left, right);
-  if (!is_number_type(left) || !is_number_type(right)) return listed_function(funcid);
+  if (!is_arithmetic_type(left) || !is_arithmetic_type(right)) return listed_function(funcid);
   const std::string_view name = get_opname(call.opno);
   if (name == "+" || name == "-" || name == "*") return KnownFunction{funcid, Varies::either};
   if (name == "/") return KnownFunction{funcid, Varies::first, is_integer_type(call.opresulttype)};
@@ -124,7 +126,7 @@ std::optional<KnownFunction> known_function(const FuncExpr& call) {
   const bool is_cast_of_number =
       call.funcid < FirstGenbkiObjectId && list_length(call.args) == 1 &&
       (call.funcformat == COERCE_EXPLICIT_CAST || call.funcformat == COERCE_IMPLICIT_CAST) &&
-      is_number_type(call.funcresulttype) && is_number_type(exprType(node_as(linitial(call.args))));
+      is_arithmetic_type(call.funcresulttype) && is_arithmetic_type(exprType(node_as(linitial(call.args))));
   return is_cast_of_number ? KnownFunction{call.funcid, Varies::first} : listed_function(call.funcid);
 }
 
@@ -192,25 +194,38 @@ std::optional<KnownCall> known_call(Node* expr) {
   return KnownCall{*function, is_operator ? node_as<OpExpr>(expr)->args : node_as<FuncExpr>(expr)->args};
 }
 
+// The server's own tables know the other spellings, such as "days".
 const char* unit_of_field(const char* field) {
-  constexpr auto units = std::to_array<std::pair<const char*, const char*>>({{"epoch", ""},
-                                                                             {"year", ""},
-                                                                             {"isoyear", ""},
-                                                                             {"decade", ""},
-                                                                             {"century", ""},
-                                                                             {"quarter", "quarter"},
-                                                                             {"month", "month"},
-                                                                             {"week", "week"},
-                                                                             {"day", "day"},
-                                                                             {"dow", "day"},
-                                                                             {"isodow", "day"},
-                                                                             {"doy", "day"},
-                                                                             {"hour", "hour"},
-                                                                             {"minute", "minute"}});
-  for (const auto& [name, unit] : units) {
-    if (pg_strcasecmp(field, name) == 0) return unit;
+  char* const name = downcase_truncate_identifier(field, static_cast<int>(strlen(field)), false);
+  int code = 0;
+  int type = DecodeUnits(0, name, &code);
+  if (type == UNKNOWN_FIELD) type = DecodeSpecial(0, name, &code);
+  if (type == RESERV && code == DTK_EPOCH) return "";
+  switch (type == UNITS ? code : DTK_MICROSEC) {
+    case DTK_YEAR:
+    case DTK_ISOYEAR:
+    case DTK_DECADE:
+    case DTK_CENTURY:
+    case DTK_MILLENNIUM:
+      return "";
+    case DTK_QUARTER:
+      return "quarter";
+    case DTK_MONTH:
+      return "month";
+    case DTK_WEEK:
+      return "week";
+    case DTK_DAY:
+    case DTK_DOW:
+    case DTK_ISODOW:
+    case DTK_DOY:
+      return "day";
+    case DTK_HOUR:
+      return "hour";
+    case DTK_MINUTE:
+      return "minute";
+    default:
+      return nullptr;
   }
-  return nullptr;
 }
 
 // It looks for parts of patterns, in quoted text too. A false find only gives a shorter unit than need be.

@@ -212,8 +212,14 @@ std::optional<List*> try_binding(const TimeTerms& terms, Callback<Node*(int)> wo
   });
   if (!may_raise) return terms.bind(work_out);
   List* columns = NIL;
-  if (IsInParallelMode() || !try_on_data([&] { columns = terms.bind(work_out); })) return {};
-  return columns;
+  if (IsInParallelMode()) return {};
+  ErrorData* const error = run_and_roll_back([&] { columns = terms.bind(work_out); });
+  if (error == nullptr) return columns;
+  // A cancel or a conflict is no fault of the parameter's, and would not come again.
+  const int category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
+  if (category == ERRCODE_OPERATOR_INTERVENTION || category == ERRCODE_TRANSACTION_ROLLBACK)
+    ReThrowError(error);
+  return {};
 }
 
 SplitEstimate estimate_splits(List* columns) {

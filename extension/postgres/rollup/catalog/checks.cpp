@@ -46,8 +46,8 @@ void check_key(const char* function, const ViewColumn& key, Oid source) {
   check_immutable(function, named, key.name);
   // The core's messages have no room for a long expression.
   ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-                  errmsg("%s: %s is not immutable: it depends on the session's time zone; write %s", function,
-                         key.name, deparse(named, source))));
+                  errmsg("%s: %s is not immutable: the server takes it to depend on the time zone; write %s",
+                         function, key.name, deparse(named, source))));
 }
 
 // Runs the aggregate on NULL inputs, so that a bad type or parameter fails now, and not in every later write.
