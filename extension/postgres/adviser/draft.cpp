@@ -4,6 +4,7 @@
 #include "estimates/sketch_calls.hpp"
 #include "planner/rewriting.hpp"
 #include "planner/time/split_cost.hpp"
+#include "rollup/catalog/checks.hpp"
 #include "rollup/catalog/partials.hpp"
 #include "server/identity.hpp"
 
@@ -63,6 +64,17 @@ bool has_code_unsafe_for(Oid reader, Node* expr) {
     return IsA(node, CoerceToDomain) || ((IsA(node, Const) || IsA(node, RelabelType)) &&
                                          is_unsafe(TYPEOID, Anum_pg_type_typowner, exprType(node)));
   });
+}
+
+// One query's bad type or precision must not fail the pass that makes all the queries' sketches.
+void check_outputs(const Draft& draft) {
+  for (Node* const output : Each<Node*>(draft.outputs)) {
+    check_output("rollup_advise", {.name = "output",
+                                   .expression = output,
+                                   .rule = output_rule_of(output),
+                                   .index = 0,
+                                   .answer_parameter = nullptr});
+  }
 }
 
 bool can_be_grouped_by(Oid type) {
@@ -125,7 +137,10 @@ class Drafter {
     obstacle_ = obstacle_with(draft_);
     for (int cures = 0; obstacle_ && cures < most_cures && cure();) ++cures;
     result = draft_;
-    if (!obstacle_) return nullptr;
+    if (!obstacle_) {
+      check_outputs(draft_);
+      return nullptr;
+    }
     const char* const reason = table_.obstacle_with({definition_of(draft_, table_.relid()), *table_.rel});
     // A reason ends with its cure, after a semicolon. To add a key or an output has been tried.
     const char* cure = users_cure();
@@ -176,7 +191,8 @@ class Drafter {
   }
 
   bool cure() {
-    if (obstacle_.kind == Obstacle::Kind::reads_no_key && obstacle_.column != nullptr) {
+    if (obstacle_.kind == Obstacle::Kind::reads_no_key && obstacle_.column != nullptr &&
+        obstacle_.column->varattno > 0) {
       Node* const part = obstacle_.part;
       Var* const column = obstacle_.column;
       return try_draft(with_best_keys(draft_, part, column)) ||

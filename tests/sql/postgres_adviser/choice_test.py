@@ -116,6 +116,8 @@ class Choice(AdvisingCase):
                  "SELECT sum(100 / cents) FROM visits WHERE site = 3": r"\(100 / cents\) .*division by zero",
                  "SELECT count(*) FROM visits JOIN (SELECT id FROM scratch ORDER BY rest OFFSET 0) s ON s.id = town":
                      "other relations that it joins",
+                 "SELECT hll_distinct(who, 99) FROM visits": "precision must be",
+                 "SELECT tableoid, count(*) FROM visits GROUP BY 1": "system column",
                  "SELECT count(*) FROM scratch": "temporary table",
                  "SELECT count(*) FROM nowhere": '"nowhere" does not exist',
                  "SELECT 'unfinished": "unterminated",

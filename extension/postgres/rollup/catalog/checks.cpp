@@ -65,6 +65,8 @@ void try_on_nulls(const ViewColumn& column, List* null_arguments) {
              [](TupleTableSlot* /*slot*/) {});
 }
 
+}  // namespace
+
 void check_output(const char* function, const ViewColumn& column) {
   List* null_arguments = NIL;
   for (Node* const argument : Each<Node*>(arguments_of(column.expression))) {
@@ -77,8 +79,6 @@ void check_output(const char* function, const ViewColumn& column) {
   check_immutable(function, node_as(node_as<Aggref>(column.expression)->aggfilter), column.name);
   if (column.rule->is_sketch()) try_on_nulls(column, null_arguments);
 }
-
-}  // namespace
 
 void check_table(const char* function, Oid relid, Oid source) {
   if (const char* const fault = problem_with_table(relid, relid == source)) {

@@ -12,6 +12,7 @@ void check_table(const char* function, Oid relid, Oid source);
 void check_table(const char* function, Oid relid, const Rollup& rollup);
 // The same for the table and each of its partitions.
 void check_with_partitions(const char* function, Oid relid, const Rollup& rollup);
+void check_output(const char* function, const ViewColumn& column);
 void check_definition(const char* function, const Definition& definition);
 
 bool needs_unlogged_parts(const About& about, Oid source);
