@@ -44,4 +44,5 @@ def tables(rows, days=210, end="date_trunc('minute', now())"):
 
 def statements_of(advice):
     """All that rows of rollup_advise tell an operator to run."""
-    return [sql for statement, *_, note in advice for sql in (statement, *re.findall("CREATE INDEX .*", note)) if sql]
+    return [sql for statement, *_, note in advice if statement
+            for sql in (statement, *re.findall("CREATE INDEX .*", note))]

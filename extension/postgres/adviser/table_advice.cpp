@@ -160,10 +160,9 @@ class TableAdviser {
   Advice* advice_from(Proposal& proposal, double bytes) {
     const char* const query = defining_query(relid_, proposal);
     if (const char* const existing = existing_rollup_with(query)) {
-      const char* const index = note_on_index(proposal, false);
-      leave_out(proposal.needs,
-                psprintf("%s is the roll-up for it, and rollup_explain says why it does not serve.%s",
-                         existing, index));
+      leave_out(
+          proposal.needs,
+          psprintf("%s is the roll-up for it, and rollup_explain says why it does not serve", existing));
       return nullptr;
     }
     Definition definition{};
@@ -203,17 +202,13 @@ class TableAdviser {
         counts_.rows() / proposal.groups, cost / (cost - proposal.saving));
   }
 
-  const char* note_on_writes(const Proposal& proposal) const {
-    List* computed = NIL;
-    for (Node* const expr : Each<Node*>(expressions_of(proposal.keys, outputs_of(proposal)))) {
-      if (contain_leaked_vars(expr)) computed = lappend(computed, expr);
-    }
-    return computed == NIL
-               ? ""
-               : psprintf(" Each write will work out %s, and fail if that does.", list_of(computed));
+  static const char* note_on_writes(const Proposal& proposal) {
+    const bool may_fail = contain_leaked_vars(node_as(expressions_of(proposal.keys, outputs_of(proposal))));
+    return may_fail ? " Each write will work out its expressions, and fail if one does." : "";
   }
 
-  // The statement comes last, so that a script can cut it out. One index can serve several roll-ups.
+  // A script may cut the statement out and run it. So it comes last, and the note has nothing of a query's
+  // text before it. One index can serve several roll-ups.
   const char* note_on_index(const Proposal& proposal, bool recounts) {
     List* const keys = ordered_keys(proposal);
     List* columns = NIL;

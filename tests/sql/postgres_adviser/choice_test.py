@@ -41,6 +41,11 @@ class Choice(AdvisingCase):
                          {"it is served already, by visits_by_site_kind"})
         self.assertEqual(self.main.value("SHOW ballpark.use_rollups"), "off")
 
+    def test_one_that_is_still_building_is_not_advised_again(self):
+        [row] = advise(self.main, BY_SITE)
+        self.main.run(row.statement.removesuffix(")") + ", false)")
+        self.assertIn("visits_by_site is the roll-up for it", self.only_note(BY_SITE))
+
     def test_keys_that_multiply_stay_apart_and_those_that_go_together_do_not(self):
         queries = [f"SELECT {key}, count(*) FROM visits GROUP BY 1" for key in ("town", "cents", "region")]
         advice = advise(self.main, *queries)
@@ -139,7 +144,7 @@ class Choice(AdvisingCase):
         self.main.run(f"""CREATE SCHEMA "O'dd $$ schema";
             CREATE TABLE {table} AS SELECT kind AS {column}, site AS row_count, extra, rest FROM visits;
             ANALYZE {table}""")
-        member = quote("$$); DROP TABLE visits; --'\\")
+        member = quote("$$); CREATE INDEX ON visits(id); DROP TABLE visits; --'\\")
         for query in (f"SELECT {column}, row_count, extra ->> {member}, count(*) FROM {table} GROUP BY 1, 2, 3",
                       f"SELECT {column}, row_count, extra ->> {member}, max(rest) FROM {table} GROUP BY 1, 2, 3"):
             self.follow(advise(self.main, query))
