@@ -88,10 +88,11 @@ class Statistics(AdvisingCase):
               RETURN n % 2; END$$;
             RESET ROLE""")
         self.main.raw.notices = seen = []
-        advice = self.advice_after(f"SET ROLE {sender}", "SELECT count(*) FROM visits WHERE site = tells()",
-                                   "SELECT tells(who), count(*) FROM visits GROUP BY 1", "RESET ROLE")
-        self.assertIn("SELECT site, count(*)", str(proposed(advice)))
-        self.assertNotIn("tells", str(proposed(advice)))
+        # One at a time, so that their times do not matter.
+        for query, names in (("SELECT tells(who), count(*) FROM visits GROUP BY 1", []),
+                             ("SELECT count(*) FROM visits WHERE site = tells()", ["visits_by_site"])):
+            advice = self.advice_after(f"SET ROLE {sender}", query, "RESET ROLE")
+            self.assertEqual([row.statement.split("'")[1] for row in proposed(advice)], names)
         self.main.run(f"SET ROLE {monitor}")
         advice = advise(self.main)
         self.assertEqual(proposed(advice), [])
