@@ -1,9 +1,9 @@
 #include "adviser/time_keys.hpp"
 
+#include "rollup/catalog/named_zone.hpp"
 #include "server/catalog.hpp"
 
 extern "C" {
-#include <catalog/pg_collation_d.h>
 #include <catalog/pg_statistic_d.h>
 #include <parser/parse_oper.h>
 #include <utils/selfuncs.h>
@@ -21,28 +21,22 @@ Node* make_typed_const(Oid type, Datum value) {
       makeConst(type, -1, get_typcollation(type), get_typlen(type), value, false, get_typbyval(type)));
 }
 
-Node* make_call(Oid funcid, std::initializer_list<Node*> arguments) {
-  List* list = NIL;
-  for (Node* const argument : arguments) list = lappend(list, argument);
-  const bool takes_text = exprType(*arguments.begin()) == TEXTOID;
-  return node_as(makeFuncExpr(funcid, get_func_rettype(funcid), list, InvalidOid,
-                              takes_text ? DEFAULT_COLLATION_OID : InvalidOid, COERCE_EXPLICIT_CALL));
+Node* truncated(Node* timestamp, const TimeUnit& unit) {
+  return make_call(F_DATE_TRUNC_TEXT_TIMESTAMP, lappend(lappend(NIL, make_text_const(unit.name)), timestamp));
 }
-
-Node* make_text_const(const char* text) { return make_typed_const(TEXTOID, CStringGetTextDatum(text)); }
 
 // A day is that of the session's zone, in which its queries are likely to count days.
 Node* key_of_timestamptz(Node* column, const TimeUnit& unit) {
   long offset = 0;
   if (unit.seconds == SECS_PER_DAY && !pg_get_timezone_offset(session_timezone, &offset)) {
-    Node* const local = make_call(F_TIMEZONE_TEXT_TIMESTAMPTZ,
-                                  {make_text_const(pg_get_timezone_name(session_timezone)), column});
-    return make_call(F_DATE_TRUNC_TEXT_TIMESTAMP, {make_text_const(unit.name), local});
+    return truncated(
+        make_call(F_TIMEZONE_TEXT_TIMESTAMPTZ, lappend(lappend(NIL, name_of_session_zone()), column)), unit);
   }
   auto* const stride = new_object<::Interval>(::Interval{unit.seconds * USECS_PER_SEC, 0, 0});
-  return make_call(F_DATE_BIN_INTERVAL_TIMESTAMPTZ_TIMESTAMPTZ,
-                   {make_typed_const(INTERVALOID, IntervalPGetDatum(stride)), column,
-                    make_typed_const(TIMESTAMPTZOID, TimestampTzGetDatum(-offset * USECS_PER_SEC))});
+  List* const arguments =
+      lappend(lappend(NIL, make_typed_const(INTERVALOID, IntervalPGetDatum(stride))), column);
+  Node* const origin = make_typed_const(TIMESTAMPTZOID, TimestampTzGetDatum(-offset * USECS_PER_SEC));
+  return make_call(F_DATE_BIN_INTERVAL_TIMESTAMPTZ_TIMESTAMPTZ, lappend(arguments, origin));
 }
 
 // 0 if there are no statistics.
@@ -66,8 +60,7 @@ int64 median_of_integers(PlannerInfo* root, Var* column) {
 
 Node* RangeColumn::key(size_t unit) const {
   if (exprType(column) == TIMESTAMPTZOID) return key_of_timestamptz(column, time_units[unit]);
-  if (exprType(column) == TIMESTAMPOID)
-    return make_call(F_DATE_TRUNC_TEXT_TIMESTAMP, {make_text_const(time_units[unit].name), column});
+  if (exprType(column) == TIMESTAMPOID) return truncated(column, time_units[unit]);
   const int64 ticks = time_units[unit].seconds * ticks_a_second;
   Node* const divisor =
       ticks <= PG_INT32_MAX ? make_int4_const(static_cast<int32>(ticks)) : make_int8_const(ticks);

@@ -5,6 +5,7 @@
 extern "C" {
 #include <access/nbtree.h>
 #include <catalog/pg_aggregate.h>
+#include <catalog/pg_collation_d.h>
 #include <parser/analyze.h>
 #include <parser/parser.h>
 #include <utils/datum.h>
@@ -108,6 +109,10 @@ Node* make_float8_const(double value) {
   return node_as(makeConst(FLOAT8OID, -1, InvalidOid, sizeof value, Float8GetDatum(value), false, true));
 }
 
+Node* make_text_const(const char* text) {
+  return node_as(makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1, CStringGetTextDatum(text), false, false));
+}
+
 Node* make_null_const(Node* expr) {
   return node_as(makeNullConst(exprType(expr), exprTypmod(expr), exprCollation(expr)));
 }
@@ -146,6 +151,12 @@ Node* make_comparison(Node* left, int16 strategy, Node* right) {
       make_opclause(opno, BOOLOID, false, node_as<Expr>(left), node_as<Expr>(right), InvalidOid, InvalidOid);
   set_opfuncid(node_as<OpExpr>(comparison));
   return node_as(comparison);
+}
+
+Node* make_call(Oid funcid, List* arguments, CoercionForm form) {
+  const bool takes_text = exprType(node_as(linitial(arguments))) == TEXTOID;
+  return node_as(makeFuncExpr(funcid, get_func_rettype(funcid), arguments, InvalidOid,
+                              takes_text ? DEFAULT_COLLATION_OID : InvalidOid, form));
 }
 
 Node* make_aggref(Oid aggregate, List* arguments, Expr* filter) {

@@ -35,6 +35,7 @@ Node* make_oid_const(Oid value);
 Node* make_int4_const(int32 value);
 Node* make_int8_const(int64 value);
 Node* make_float8_const(double value);
+Node* make_text_const(const char* text);
 Node* make_null_const(Node* expr);
 // With a copy of the value.
 Node* make_const_like(Node* expr, NullableDatum value);
@@ -43,6 +44,8 @@ Node* make_param(int number, Oid type);
 Node* make_null_test(Node* value, NullTestType kind);
 // By the B-tree operator of their type, which has no collation.
 Node* make_comparison(Node* left, int16 strategy, Node* right);
+// One whose first argument is text is under the default collation.
+Node* make_call(Oid funcid, List* arguments, CoercionForm form = COERCE_EXPLICIT_CALL);
 Node* make_aggref(Oid aggregate, List* arguments, Expr* filter);
 
 Node* without_relabeling(Node* expr);

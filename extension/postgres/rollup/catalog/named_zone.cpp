@@ -2,7 +2,6 @@
 
 extern "C" {
 #include <catalog/namespace.h>
-#include <catalog/pg_collation_d.h>
 #include <parser/scansup.h>
 #include <pgtime.h>
 #include <utils/datetime.h>
@@ -57,14 +56,6 @@ const char* unambiguous_name_of(pg_tz* zone) {
   return is_ambiguous(name) ? psprintf(":%s", name) : name;
 }
 
-Node* make_zone_name(const char* name) {
-  return node_as(makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1, CStringGetTextDatum(name), false, false));
-}
-
-Node* make_call(Oid funcid, List* arguments, CoercionForm form) {
-  return node_as(makeFuncExpr(funcid, get_func_rettype(funcid), arguments, InvalidOid, InvalidOid, form));
-}
-
 Node* at_time_zone(Oid funcid, Node* time, Node* zone) {
   return make_call(funcid, lappend(lappend(NIL, zone), time), COERCE_SQL_SYNTAX);
 }
@@ -110,7 +101,7 @@ class ZoneNaming {
     const auto twin = std::ranges::find(local_twins, funcid, &LocalTwin::of_instant);
     if (twin == local_twins.end()) return nullptr;
     Node* zone = list_length(arguments) == 3 ? node_as(lthird(arguments)) : session_zone_;
-    if (is_epoch(node_as(linitial(arguments)))) zone = make_zone_name("UTC");
+    if (is_epoch(node_as(linitial(arguments)))) zone = make_text_const("UTC");
     List* const local_arguments = list_truncate(node_as<List>(rewrite(node_as(arguments))), 2);
     lfirst(list_nth_cell(local_arguments, twin->argument)) =
         as_local_time(node_as(list_nth(local_arguments, twin->argument)), zone);
@@ -133,10 +124,12 @@ class ZoneNaming {
                                  InvalidOid, InvalidOid));
   }
 
-  Node* session_zone_ = make_zone_name(unambiguous_name_of(session_timezone));
+  Node* session_zone_ = name_of_session_zone();
 };
 
 }  // namespace
+
+Node* name_of_session_zone() { return make_text_const(unambiguous_name_of(session_timezone)); }
 
 Node* with_named_zone(Node* expr) {
   const ZoneNaming naming;

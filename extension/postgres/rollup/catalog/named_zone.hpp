@@ -4,6 +4,9 @@
 
 namespace ballpark::postgres {
 
+// A constant under which AT TIME ZONE finds the session's zone.
+Node* name_of_session_zone();
+
 // The expression with the session's time zone written into it, so that it no longer depends on the session.
 // It gives local times where it gave a timestamptz. Other parts are left as they are.
 Node* with_named_zone(Node* expr);

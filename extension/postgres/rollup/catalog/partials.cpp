@@ -21,11 +21,6 @@ bool can_fail_to_merge(const rollup::OutputRule& rule, Node* value) {
   return summed != INT2OID && summed != INT4OID && summed != INT8OID;
 }
 
-Node* call_function(Oid funcid, Node* argument) {
-  return node_as(makeFuncExpr(funcid, get_func_rettype(funcid), lappend(NIL, argument), InvalidOid,
-                              InvalidOid, COERCE_EXPLICIT_CALL));
-}
-
 Node* default_counters(Node* k) {
   // A k that is no constant is refused by the checks.
   const bool is_number = IsA(k, Const) && !node_as<Const>(k)->constisnull;
@@ -58,7 +53,7 @@ Node* value_call(const ViewColumn& column) {
   if (aggref.aggfnoid == F_AVG_FLOAT4) {
     types[0] = FLOAT8OID;
     arguments =
-        lappend(NIL, call_function(F_FLOAT8_FLOAT4, node_as(linitial(arguments_of(column.expression)))));
+        lappend(NIL, make_call(F_FLOAT8_FLOAT4, lappend(NIL, linitial(arguments_of(column.expression)))));
   }
   const Oid aggregate =
       find_function(get_func_namespace(aggref.aggfnoid), rule.partial_aggregate.data(), types.first(count));
@@ -132,7 +127,7 @@ std::span<PartialAggregate> read_output(const char* function, ViewColumn& column
                  .can_subtract = true};
   if (!is_numeric_sum) return partials.first(2);
   // A value that is taken out leaves this as it is, which at worst costs a recount.
-  List* const decimals = lappend(NIL, call_function(F_SCALE, node_as(linitial(arguments))));
+  List* const decimals = lappend(NIL, make_call(F_SCALE, lappend(NIL, linitial(arguments))));
   partials[2] = {.name = psprintf("ballpark_scale_%d", first_index),
                  .call = make_aggref(F_MIN_INT4, decimals, aggref.aggfilter),
                  .merge = Merge::same_aggregate,
