@@ -52,6 +52,11 @@ const char* name_in(Oid schema, const char* name) {
       path != NIL && linitial_oid(path) == schema ? nullptr : get_namespace_name(schema), name);
 }
 
+// For SQL. name_for_search_path() leaves a name unquoted unless it has a schema.
+const char* quoted_name(Oid relid) {
+  return RelationIsVisible(relid) ? quote_identifier(get_rel_name(relid)) : qualified_name(relid);
+}
+
 }  // namespace
 
 List* outputs_of(const Proposal& proposal) {
@@ -88,8 +93,8 @@ const char* defining_query(Oid relid, const Proposal& proposal) {
     add(output,
         psprintf("%.*s_%s", static_cast<int>(aggregate.size()), aggregate.data(), subject_of(relid, output)));
   }
-  return psprintf("SELECT %s FROM %s%s%s", columns, name_for_search_path(relid),
-                  *ordinals == '\0' ? "" : " GROUP BY ", ordinals);
+  return psprintf("SELECT %s FROM %s%s%s", columns, quoted_name(relid), *ordinals == '\0' ? "" : " GROUP BY ",
+                  ordinals);
 }
 
 const char* create_statement(Oid relid, const Proposal& proposal, List*& taken_names) {
@@ -106,7 +111,10 @@ const char* create_statement(Oid relid, const Proposal& proposal, List*& taken_n
   const Oid schema = get_rel_namespace(relid);
   const char* const name = free_name(stem, taken_names, [&](const char* tried) {
     return std::ranges::any_of(parts::relations, [&](Part part) {
-      return RollupName{schema, tried}.find(part) != InvalidOid;
+      const RollupName rollup{schema, tried};
+      // Each relation has a row type of its name.
+      return OidIsValid(rollup.find(part)) ||
+             SearchSysCacheExists2(TYPENAMENSP, CStringGetDatum(rollup.with(part)), ObjectIdGetDatum(schema));
     });
   });
   const char* const query = defining_query(relid, proposal);
@@ -124,7 +132,7 @@ const char* index_statement(Oid relid, List* columns) {
   const char* list = "";
   for (Node* const column : Each<Node*>(columns))
     list = after_comma(list, psprintf(IsA(column, Var) ? "%s" : "(%s)", deparse(column, relid)));
-  return psprintf("CREATE INDEX ON %s (%s)", name_for_search_path(relid), list);
+  return psprintf("CREATE INDEX ON %s (%s)", quoted_name(relid), list);
 }
 
 }  // namespace ballpark::postgres
