@@ -9,6 +9,7 @@
 #include "server/identity.hpp"
 
 extern "C" {
+#include <catalog/pg_operator_d.h>
 #include <catalog/pg_proc_d.h>
 #include <utils/selfuncs.h>
 }
@@ -51,8 +52,21 @@ Definition definition_of(const Draft& draft, Oid source, size_t unit = hour_unit
   return definition;
 }
 
-// It would be worked out with the reader's rights, and the query's sender may own a function in it. Reading a
-// constant or a cast runs the checks of its type's domains.
+// Reading a value runs the checks of any domain in it, with the rights of whoever parses the statement.
+bool may_hold_a_domain(Oid type) {
+  if (type < FirstNormalObjectId) return false;
+  if (const Oid element = get_element_type(type)) return may_hold_a_domain(element);
+  return get_typtype(type) != TYPTYPE_BASE && get_typtype(type) != TYPTYPE_ENUM;
+}
+
+Oid operator_of(Node* node) {
+  if (IsA(node, ScalarArrayOpExpr)) return node_as<ScalarArrayOpExpr>(node)->opno;
+  const bool has_operator = IsA(node, OpExpr) || IsA(node, DistinctExpr) || IsA(node, NullIfExpr);
+  return has_operator ? reinterpret_cast<OpExpr*>(node)->opno : InvalidOid;
+}
+
+// It would be worked out with the reader's rights, and the query's sender may own a function in it. The owner
+// of an operator or a type could put another under its name before the statement is run.
 bool has_code_unsafe_for(Oid reader, Node* expr) {
   const auto is_unsafe = [&](SysCacheIdentifier cache, AttrNumber owner_column, Oid object) {
     return !has_privs_of_role(GetSysCacheOid1(cache, owner_column, ObjectIdGetDatum(object)), reader);
@@ -61,8 +75,11 @@ bool has_code_unsafe_for(Oid reader, Node* expr) {
     if (!is_written_in_c(funcid) && is_unsafe(PROCOID, Anum_pg_proc_proowner, funcid)) return true;
   }
   return contain_node(expr, [&](Node* node) {
-    return IsA(node, CoerceToDomain) || ((IsA(node, Const) || IsA(node, RelabelType)) &&
-                                         is_unsafe(TYPEOID, Anum_pg_type_typowner, exprType(node)));
+    if (const Oid opno = operator_of(node))
+      return opno >= FirstNormalObjectId && is_unsafe(OPEROID, Anum_pg_operator_oprowner, opno);
+    if (IsA(node, Const) || IsA(node, RelabelType))
+      return may_hold_a_domain(exprType(node)) || is_unsafe(TYPEOID, Anum_pg_type_typowner, exprType(node));
+    return IsA(node, CoerceToDomain);
   });
 }
 

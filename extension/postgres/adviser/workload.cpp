@@ -33,10 +33,35 @@ const char* statistics_view() {
   pg_unreachable();
 }
 
+// A superuser may have sent a query under another path. Under the caller's, a role that can create in one of
+// its schemas could put its own function or table in place of the one that was meant. Null if none can.
+const char* search_path_for_superusers(List* schemas) {
+  const char* path = "";
+  bool is_narrowed = false;
+  for (const Oid schema : Each<Oid>(schemas)) {
+    if (isTempNamespace(schema)) continue;
+    const bool is_shared = gives_a_row(psprintf(
+        "SELECT FROM pg_roles r, pg_namespace n WHERE n.oid = %u AND r.oid >= %d AND NOT rolsuper AND "
+        "(has_schema_privilege(r.oid, n.oid, 'CREATE') OR pg_has_role(r.oid, nspowner, 'MEMBER'))",
+        schema, FirstNormalObjectId));
+    if (!is_shared) path = after_comma(path, quote_identifier(get_namespace_name(schema)));
+    is_narrowed |= is_shared;
+  }
+  return is_narrowed ? path : nullptr;
+}
+
+// To inherit a role's rights is not to have its attributes, such as SUPERUSER.
+bool can_act_as(Oid role) {
+#if PG_VERSION_NUM >= 160000
+  if (!member_can_set_role(GetUserId(), role)) return false;
+#endif
+  return has_privs_of_role(GetUserId(), role);
+}
+
 const char* obstacle_to_planning(Oid sender, bool is_hidden) {
   const char* const role = GetUserNameFromId(sender, true);
   if (role == nullptr) return "the role that sent it has been dropped";
-  if (!has_privs_of_role(GetUserId(), sender)) {
+  if (!can_act_as(sender)) {
     return psprintf(
         "it must be planned with the rights of %s, who sent it; ask as that role or as a superuser",
         quote_identifier(role));
@@ -93,7 +118,9 @@ List* queries_in_array(ArrayType* texts) {
 
 List* queries_in_statistics() {
   List* queries = NIL;
+  List* const schemas = fetch_search_path(false);
   run_as(GetUserId(), [&] {
+    const char* const path_for_superusers = search_path_for_superusers(schemas);
     // It ranks them all, and then leaves out those that cannot be a SELECT.
     const char* const sql = psprintf(
         "SELECT * FROM (SELECT row_number() OVER (ORDER BY total_exec_time DESC, queryid, userid), "
@@ -105,6 +132,7 @@ List* queries_in_statistics() {
       const Oid sender = atooid(row[2]);
       queries = lappend(queries, new_object<SentQuery>(
                                      SentQuery{pg_strtoint32(row[0]), row[1], sender, strtod(row[3], nullptr),
+                                               superuser_arg(sender) ? path_for_superusers : nullptr,
                                                obstacle_to_planning(sender, *row[4] == 't')}));
     });
   });
@@ -118,12 +146,17 @@ std::optional<Cost> for_each_grouping_of(SentQuery& query, Callback<void(const P
     MemoryContextSwitchTo(memory);
     // Or the roll-ups that exist would be advised again. The trial's end undoes it.
     if (are_rollups_switched_off()) override_guc("ballpark.use_rollups", "on");
+    if (query.search_path != nullptr) override_guc("search_path", query.search_path);
     run_as_with_callers_gucs(query.sender, [&] { cost = plan_and_visit(query, visit); });
   });
   MemoryContextDelete(memory);
+  const char* const cure = query.search_path == nullptr
+                               ? ""
+                               : "; a superuser sent it, so schemas in which other roles can create were not "
+                                 "searched; give rollup_advise its text";
   if (!cost)
     query.explain(error == nullptr ? "it is not one SELECT"
-                                   : psprintf("it cannot be planned: %s", error->message));
+                                   : psprintf("it cannot be planned: %s%s", error->message, cure));
   return cost;
 }
 

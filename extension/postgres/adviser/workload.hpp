@@ -17,6 +17,8 @@ struct SentQuery {
   Oid sender;
   // Only from pg_stat_statements.
   std::optional<double> total_time = {};
+  // Null for the caller's.
+  const char* search_path = nullptr;
 
   // Why nothing is advised for it. If it reads several tables, the reason is that of the one with most rows.
   const char* note = nullptr;
