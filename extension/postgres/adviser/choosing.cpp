@@ -7,6 +7,10 @@ namespace ballpark::postgres {
 namespace {
 
 constexpr int most_rollups_of_a_table = 6;
+// A pass adds each row to a sketch for each set of keys, and the proposals are compared in pairs.
+constexpr int most_sets_of_keys = 512;
+constexpr int most_outputs_of_a_table = 256;
+constexpr int most_proposals_compared = 64;
 // A few queries, too, should share a roll-up if that costs them little.
 constexpr double price_in_savings_of_a_need = 0.2;
 // An index slows the writers too.
@@ -57,17 +61,25 @@ int count_readers(const Proposal& proposal, Callback<bool(const Need&)> is_count
   return count;
 }
 
+List* best_of(List* proposals, int count) {
+  sort_by<Proposal*>(proposals, [](const Proposal* proposal) { return -proposal->saving; });
+  return list_truncate(proposals, count);
+}
+
 }  // namespace
 
 bool could_gain(const Need& need) { return (cost_of_starting + need.other_cost) * least_gain < need.cost; }
 
 bool Chooser::prepare(const Need& need) {
+  List* const new_outputs = list_difference(need.outputs, outputs_);
+  if (list_length(outputs_) + list_length(new_outputs) > most_outputs_of_a_table) return false;
   for (size_t unit = 0; unit < time_units.size(); ++unit) {
     const std::optional<KeySet> keys =
         counts_.set_of(Proposal{.keys = need.keys, .time = need.time, .unit = unit}.all_keys());
-    if (!keys) return false;
+    if (!keys || (counts_.wanted_count() >= most_sets_of_keys && !counts_.is_wanted(*keys))) return false;
     counts_.want(*keys);
   }
+  outputs_ = list_concat(outputs_, new_outputs);
   return true;
 }
 
@@ -114,24 +126,38 @@ Proposal* Chooser::joined(const Proposal& one, const Proposal& other) {
   return both.saving > 0 ? new_object<Proposal>(both) : nullptr;
 }
 
+// Joining those with the same keys costs their readers nothing, and leaves far fewer pairs to try.
+List* Chooser::joined_by_keys(List* proposals) {
+  const std::span<KeySet> sets = new_array<KeySet>(list_length(proposals));
+  List* distinct = NIL;
+  for (const Proposal* const proposal : Each<Proposal*>(proposals)) {
+    CHECK_FOR_INTERRUPTS();
+    const KeySet keys = counts_.set_of(proposal->all_keys()).value_or(KeySet());
+    const auto at = [&](size_t place) {
+      return static_cast<Proposal*>(list_nth(distinct, static_cast<int>(place)));
+    };
+    const auto count = static_cast<size_t>(list_length(distinct));
+    size_t place = 0;
+    while (place < count && (sets[place] != keys || !equal(at(place)->time.column, proposal->time.column)))
+      ++place;
+    if (place == count) {
+      sets[place] = keys;
+      distinct =
+          lappend(distinct, new_object<Proposal>(Proposal{.keys = proposal->keys, .time = proposal->time}));
+    }
+    at(place)->needs = list_concat(at(place)->needs, proposal->needs);
+  }
+  for (Proposal* const proposal : Each<Proposal*>(distinct)) judge(*proposal);
+  return distinct;
+}
+
 List* Chooser::join_proposals(List* proposals, double least_saving) {
   double price = 0;
   for (const Proposal* const own : Each<Proposal*>(proposals)) price += own->saving / list_length(proposals);
   price = std::max(price * price_in_savings_of_a_need, least_saving);
 
-  // Those with the same keys are joined first, which leaves far fewer pairs to try.
-  List* distinct = NIL;
-  for (Proposal* const proposal : Each<Proposal*>(proposals)) {
-    Proposal* both = nullptr;
-    for (Proposal* const known : Each<Proposal*>(distinct)) {
-      if (counts_.set_of(known->all_keys()) != counts_.set_of(proposal->all_keys())) continue;
-      both = joined(*known, *proposal);
-      if (both != nullptr) distinct = list_delete_ptr(distinct, known);
-      break;
-    }
-    distinct = lappend(distinct, both != nullptr ? both : proposal);
-  }
-
+  List* distinct = joined_by_keys(proposals);
+  if (list_length(distinct) > most_proposals_compared) distinct = best_of(distinct, most_proposals_compared);
   List* chosen = NIL;
   List* joins = NIL;
   const auto add = [&](Proposal* one) {
@@ -168,9 +194,7 @@ List* Chooser::join_proposals(List* proposals, double least_saving) {
     list_free(std::exchange(joins, left));
     add(best->both);
   }
-  chosen = worthwhile();
-  sort_by<Proposal*>(chosen, [](const Proposal* proposal) { return -proposal->saving; });
-  return list_truncate(chosen, most_rollups_of_a_table);
+  return best_of(worthwhile(), most_rollups_of_a_table);
 }
 
 // An index is bounded by its first keys for as long as each is fixed, and then by one range.

@@ -31,7 +31,7 @@ class Chooser {
  public:
   Chooser(GroupCounts& counts, const SourceIndexes& indexes) : counts_(counts), indexes_(indexes) {}
 
-  // Asks for the counts that proposal_for() will need. False if the table has too many keys.
+  // Asks for the counts that proposal_for() will need. False if the table has too many keys or outputs.
   bool prepare(const Need& need);
   Proposal proposal_for(Need* need);
   // Both lists are of Proposal. The result has the best first, and none that saves less than that.
@@ -40,9 +40,11 @@ class Chooser {
  private:
   void judge(Proposal& proposal);
   Proposal* joined(const Proposal& one, const Proposal& other);
+  List* joined_by_keys(List* proposals);
 
   GroupCounts& counts_;
   const SourceIndexes& indexes_;
+  List* outputs_ = NIL;
 };
 
 // The keys in the order that suits the readers' conditions, with the time key among them.

@@ -69,8 +69,10 @@ void run_own_select(const char* sql, Callback<void(TupleTableSlot*)> take) {
 }
 
 GroupCounts::Term* GroupCounts::find_term(Node* expr) const {
-  for (Term* const term : Each<Term*>(list_concat_copy(keys_, others_))) {
-    if (equal(term->expr, expr)) return term;
+  for (List* const terms : {keys_, others_}) {
+    for (Term* const term : Each<Term*>(terms)) {
+      if (equal(term->expr, expr)) return term;
+    }
   }
   return nullptr;
 }
@@ -191,13 +193,16 @@ void GroupCounts::count() {
 }
 
 double GroupCounts::guess(const KeySet& keys) const {
+  std::array<double, most_keys_of_a_table> values{};
+  for (size_t index = 0; index < values.size(); ++index) {
+    if (keys[index]) values[index] = find(counted_, KeySet().set(index))->groups;
+  }
   double most = rows_;
   for (const Count* const known : Each<Count*>(counted_)) {
     const KeySet missing = keys & ~known->keys;
     double groups = known->groups;
-    for (int index = 0; index < list_length(keys_) && groups < most; ++index) {
-      if (missing[static_cast<size_t>(index)])
-        groups *= find(counted_, KeySet().set(static_cast<size_t>(index)))->groups;
+    for (size_t index = 0; index < static_cast<size_t>(list_length(keys_)) && groups < most; ++index) {
+      if (missing[index]) groups *= values[index];
     }
     most = std::min(most, groups);
   }

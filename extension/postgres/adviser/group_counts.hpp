@@ -25,7 +25,8 @@ class GroupCounts {
 
   // The next pass counts every set that is wanted, and as many of the others that were guessed as is cheap.
   void want(const KeySet& keys);
-  bool is_any_wanted() const { return wanted_ != NIL; }
+  int wanted_count() const { return list_length(wanted_); }
+  bool is_wanted(const KeySet& keys) const { return find(wanted_, keys) != nullptr; }
   bool is_any_guessed() const { return guessed_ != NIL; }
   void count();
 

@@ -22,9 +22,11 @@ List* base_relations_of(const PlannerInfo& root) {
   return rels;
 }
 
-bool can_be_a_source(const RangeTblEntry& rte, RelOptInfo* rel) {
-  return rte.rtekind == RTE_RELATION && !IsCatalogRelationOid(rte.relid) && rte.tablesample == nullptr &&
-         !IS_DUMMY_REL(rel);
+// Null if there is none.
+const char* obstacle_in_table(const RangeTblEntry& rte, RelOptInfo* rel) {
+  if (IsCatalogRelationOid(rte.relid)) return "a system catalog can have no roll-up";
+  if (rte.tablesample != nullptr) return "a roll-up cannot stand in for a TABLESAMPLE";
+  return IS_DUMMY_REL(rel) ? "its conditions, or row security, leave it no rows to read" : nullptr;
 }
 
 // The side of `key = value` or of `key IN (...)` that reads the table, or null.
@@ -119,7 +121,12 @@ class NeedFinder {
     cost_of_groupings_ += cost;
     GroupingQuery copy;
     for (RelOptInfo* const rel : Each<RelOptInfo*>(rels)) {
-      if (!can_be_a_source(*planner_rt_fetch(rel->relid, grouping.root), rel)) continue;
+      const RangeTblEntry& rte = *planner_rt_fetch(rel->relid, grouping.root);
+      if (rte.rtekind != RTE_RELATION) continue;
+      if (const char* const obstacle = obstacle_in_table(rte, rel)) {
+        query_.explain(obstacle, 0);
+        continue;
+      }
       if (copy.query == nullptr) copy = query_of_grouping(grouping);
       if (copy.query == nullptr) return query_.explain(copy.obstacle, rel->rows);
       const GroupedTable table{grouping, rel, copy.query};

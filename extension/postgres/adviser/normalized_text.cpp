@@ -148,8 +148,11 @@ class NormalizedSelect {
 
   int placeholder_count() const { return static_cast<int>(locations_.size()); }
 
-  // As an error gives it.
-  int position_of(int location) const { return pg_mbstrlen_with_len(text_, location) + 1; }
+  // An error counts characters from 1, and a node counts bytes from 0. -1 if it points at nothing.
+  int location_of(const ErrorData& error) const {
+    return error.cursorpos > 0 ? pg_mbcharcliplen(text_, static_cast<int>(strlen(text_)), error.cursorpos - 1)
+                               : -1;
+  }
 
   // The analysis changes the tree, so each attempt gets a copy.
   RawStmt* copy_with_parameters() const {
@@ -190,10 +193,11 @@ class NormalizedSelect {
   // To the placeholder nearest to the error with which the parser gets further.
   bool give_a_type(const Attempt& failed) {
     const std::span<std::pair<int, size_t>> nearest = new_array<std::pair<int, size_t>>(placeholder_count());
+    const int at_error = location_of(*failed.error);
     size_t count = 0;
     for (size_t index = 0; index < given_types_.size(); ++index) {
       if (OidIsValid(given_types_[index]) || !OidIsValid(failed.types[index])) continue;
-      nearest[count++] = {std::abs(position_of(locations_[index]) - failed.error->cursorpos), index};
+      nearest[count++] = {std::abs(locations_[index] - at_error), index};
     }
     std::ranges::sort(nearest.first(count));
     for (const auto& [distance, index] :
@@ -241,13 +245,13 @@ class NormalizedSelect {
   bool match_twins(const ErrorData& error) {
     if (error.sqlerrcode != ERRCODE_GROUPING_ERROR && error.sqlerrcode != ERRCODE_INVALID_COLUMN_REFERENCE)
       return false;
-    const auto is_at_error = [&](int location) {
-      return location >= 0 && position_of(location) == error.cursorpos;
-    };
+    const int at_error = location_of(error);
+    if (at_error < 0) return false;
     const auto has_error = [&](Node* expr) {
-      bool is_found = is_at_error(exprLocation(expr));
+      CHECK_FOR_INTERRUPTS();
+      bool is_found = exprLocation(expr) == at_error;
       for (const ColumnRef* const column : Each<ColumnRef*>(raw_nodes_in(expr, T_ColumnRef)))
-        is_found |= is_at_error(column->location);
+        is_found |= column->location == at_error;
       return is_found;
     };
     bool is_mended = false;

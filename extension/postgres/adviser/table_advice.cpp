@@ -28,13 +28,28 @@ void leave_out(List* needs, const char* reason) {
   for (const Need* const need : Each<Need*>(needs)) leave_out(*need, reason);
 }
 
+// An aggregate's argument is worked out only for the rows that pass its filter.
+Node* only_where(Expr* filter, Node* argument) {
+  if (filter == nullptr || IsA(argument, Var) || IsA(argument, Const)) return argument;
+  CaseWhen* const when = makeNode(CaseWhen);
+  when->expr = filter;
+  when->result = node_as<Expr>(argument);
+  CaseExpr* const choice = makeNode(CaseExpr);
+  choice->casetype = exprType(argument);
+  choice->casecollid = exprCollation(argument);
+  choice->args = lappend(NIL, when);
+  choice->defresult = node_as<Expr>(make_null_const(argument));
+  return node_as(choice);
+}
+
 // The keys, and what its aggregates take from a row.
 List* expressions_of(List* keys, List* outputs) {
   List* expressions = list_copy(keys);
   for (Node* const output : Each<Node*>(outputs)) {
-    expressions = list_concat_unique(expressions, arguments_of(output));
-    if (Expr* const filter = node_as<Aggref>(output)->aggfilter)
-      expressions = list_append_unique(expressions, filter);
+    Expr* const filter = node_as<Aggref>(output)->aggfilter;
+    if (filter != nullptr) expressions = list_append_unique(expressions, filter);
+    for (Node* const argument : Each<Node*>(arguments_of(output)))
+      expressions = list_append_unique(expressions, only_where(filter, argument));
   }
   return expressions;
 }
@@ -108,7 +123,8 @@ class TableAdviser {
         prepared = lappend(prepared, need);
         counts_.try_on_rows(expressions_of(NIL, need->outputs));
       } else {
-        leave_out(*need, "the table's queries have too many different keys; ask for fewer at once");
+        leave_out(*need,
+                  "the table's queries have too many different keys or aggregates; ask for fewer at once");
       }
     }
     counts_.count();
@@ -136,7 +152,7 @@ class TableAdviser {
     if (!counts_.is_any_guessed()) return chosen;
     counts_.count();
     chosen = join();
-    if (counts_.is_any_wanted()) counts_.count();
+    if (counts_.wanted_count() > 0) counts_.count();
     for (Proposal* const proposal : Each<Proposal*>(chosen))
       proposal->groups = counts_.groups(keys_of(*proposal));
     return chosen;
