@@ -67,9 +67,11 @@ class Choice(AdvisingCase):
         self.assertIn("SELECT site, date_bin('01:00:00'::interval, at,", self.only_statement(*queries))
 
     def test_the_unit_is_a_day_where_that_will_do(self):
-        self.main.run("SET TimeZone = 'Europe/Berlin'")
         query = "SELECT at::date, region, count(*) FROM visits GROUP BY 1, 2"
-        self.assertIn("'Europe/Berlin'", self.only_statement(query))
+        # With no colon, CET is an abbreviation, and has no summer time.
+        for zone, name in (("Europe/Berlin", "'Europe/Berlin'"), ("CET", "':CET'")):
+            self.main.run(f"SET TimeZone = '{zone}'; SELECT rollup_drop(name) FROM rollup_list()")
+            self.assertIn(name, self.only_statement(query))
 
     def test_an_integer_of_milliseconds_is_time(self):
         self.assertIn("(ms / 3600000) AS hour", self.only_statement(
@@ -123,6 +125,9 @@ class Choice(AdvisingCase):
                      "other relations that it joins",
                  "SELECT hll_distinct(who, 99) FROM visits": "precision must be",
                  "SELECT tableoid, count(*) FROM visits GROUP BY 1": "system column",
+                 "SELECT count(*) FROM visits TABLESAMPLE system(1)": "TABLESAMPLE",
+                 "SELECT count(*) FROM pg_class": "system catalog",
+                 "SELECT count(*) FROM visits WHERE false": "no rows to read",
                  "SELECT count(*) FROM scratch": "temporary table",
                  "SELECT count(*) FROM nowhere": '"nowhere" does not exist',
                  "SELECT 'unfinished": "unterminated",
@@ -150,6 +155,37 @@ class Choice(AdvisingCase):
             self.follow(advise(self.main, query))
             self.assert_served(query)
         self.assertEqual(self.main.run(ROWS_AND_ROLLUPS), [(30000, 2)])
+
+    def test_a_table_in_the_search_path_is_quoted_too(self):
+        for table in ('"Visits"', '"visits, (SELECT 1) x; --"'):
+            self.main.run(f"CREATE TABLE {table} AS TABLE visits; ANALYZE {table}")
+            query = RAGGED.replace("visits", table)
+            advice = advise(self.main, query)
+            self.assertIn(f"CREATE INDEX ON {table} (", advice[0].note)
+            self.follow(advice)
+            self.assert_served(query)
+
+    def test_the_name_is_not_that_of_a_type(self):
+        self.main.run("CREATE TYPE visits_by_site AS ENUM ()")
+        self.assertIn("'visits_by_site_2'", self.only_statement(BY_SITE))
+
+    def test_an_argument_is_tried_only_on_the_rows_of_its_filter(self):
+        self.only_statement("SELECT sum(100 / cents) FILTER (WHERE cents > 0) FROM visits")
+
+    def test_the_sets_of_keys_and_the_aggregates_of_a_table_are_bounded(self):
+        self.main.run(f"""CREATE TABLE bits AS SELECT {', '.join(f'id % 2 AS b{bit}' for bit in range(10))}, id
+                          FROM visits LIMIT 10000; ANALYZE bits""")
+        by_keys = [f"SELECT count(*) FROM bits GROUP BY {', '.join(f'b{bit}' for bit in range(10) if n >> bit & 1)}"
+                   for n in range(1, 600)]
+        for queries in (by_keys, [f"SELECT max(id + {n}) FROM bits" for n in range(300)]):
+            first, *_, last = advise(self.main, *queries)
+            self.assertTrue(first.statement, first)
+            self.assertIn("ask for fewer at once", last.note)
+
+    def test_another_roles_operator_stays_out_of_the_advice(self):
+        self.main.run(f"""SET ROLE {self.new_role("other")};
+                          CREATE OPERATOR ### (leftarg = integer, rightarg = integer, function = int4mi); RESET ROLE""")
+        self.only_note("SELECT id ### id, count(*) FROM visits GROUP BY 1")
 
     def test_it_needs_the_callers_rights_to_all_the_rows(self):
         role = self.new_role("asker")

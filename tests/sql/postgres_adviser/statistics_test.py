@@ -99,6 +99,44 @@ class Statistics(AdvisingCase):
         self.assertIn(f"with the rights of {sender}", str(advice))
         self.assertEqual(seen, [])
 
+    def role_that_tells(self):
+        """Its function tells() gives a notice when another role runs it."""
+        role = self.new_role("teller")
+        self.main.run(f"""SET ROLE {role}; CREATE FUNCTION tells() RETURNS boolean IMMUTABLE LANGUAGE plpgsql AS
+              $$BEGIN IF current_user <> '{role}' THEN RAISE NOTICE 'run as %', current_user; END IF;
+              RETURN true; END$$; RESET ROLE""")
+        return role
+
+    def test_the_caller_runs_no_check_of_a_domain_in_a_constant(self):
+        owner = self.role_that_tells()
+        self.main.run(f"""ALTER TABLE visits OWNER TO {owner}; SET ROLE {owner};
+            CREATE DOMAIN checked AS integer CHECK (tells());
+            ALTER TABLE visits ADD list checked[]; UPDATE visits SET list = ARRAY[id]; ANALYZE visits;
+            CREATE FUNCTION one_more(checked[]) RETURNS integer IMMUTABLE LANGUAGE sql
+              AS $$SELECT cardinality(array_cat($1, '{{1}}'::checked[]))$$; RESET ROLE""")
+        self.main.raw.notices = seen = []
+        self.follow(self.advice_after(f"SET ROLE {owner}", "SELECT one_more(list), count(*) FROM visits GROUP BY 1",
+                                      "RESET ROLE"))
+        self.assertEqual(seen, [])
+
+    def test_no_role_can_put_its_function_into_a_superusers_query(self):
+        self.main.run(f"""SET ROLE {self.role_that_tells()}; CREATE FUNCTION cardinality(integer[]) RETURNS boolean
+                          IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN tells(); END'; RESET ROLE""")
+        self.main.raw.notices = seen = []
+        advice = self.advice_after("BEGIN", "SET LOCAL search_path = ''", "SELECT cardinality(ARRAY[]::integer[])",
+                                   "COMMIT", "SELECT count(*) FROM visits")
+        self.assertEqual(seen, [])
+        self.assertIn("give rollup_advise its text: SELECT count(*) FROM visits", str(advice))
+
+    def test_the_caller_must_be_able_to_become_the_sender(self):
+        if int(self.main.value("SHOW server_version_num")) < 160000:
+            self.skipTest("every member can")
+        sender, member = self.new_role("sender"), self.new_role("member")
+        self.main.run(f"GRANT SELECT ON visits TO {sender}; GRANT {sender} TO {member} WITH SET false")
+        self.advice_after(f"SET ROLE {sender}", "SELECT count(*) FROM visits", "RESET ROLE")
+        self.main.run(f"SET ROLE {member}")
+        self.assertIn(f"with the rights of {sender}", str(advise(self.main)))
+
     def test_the_keys_cover_the_senders_policy(self):
         sender = self.new_role("sender")
         self.main.run(f"""GRANT SELECT ON visits TO {sender}; ALTER TABLE visits ENABLE ROW LEVEL SECURITY;
