@@ -87,7 +87,8 @@ bool Chooser::prepare(const Need& need) {
 void Chooser::judge(Proposal& proposal) {
   CHECK_FOR_INTERRUPTS();
   const KeySet keys = counts_.set_of(proposal.keys).value_or(KeySet());
-  proposal.saving = proposal.groups = 0;
+  // If no unit serves, the one that is reported is that which comes nearest.
+  std::pair<bool, double> best;
   for (size_t unit = 0; unit < (proposal.time ? time_units.size() : 1); ++unit) {
     const KeySet time_key =
         proposal.time ? counts_.set_of(lappend(NIL, proposal.time.key(unit))).value_or(KeySet()) : KeySet();
@@ -99,12 +100,11 @@ void Chooser::judge(Proposal& proposal) {
       serves_all &= cost * least_gain < need->cost;
       saving += need->weight * (need->cost - cost);
     }
-    if (!serves_all) saving = 0;
-    // If none serves, the groups that are reported are those of an hour.
-    if (saving > proposal.saving || (proposal.saving == 0 && unit <= hour_unit)) {
+    if (unit == 0 || std::pair(serves_all, saving) > best) {
+      best = {serves_all, saving};
       proposal.unit = unit;
       proposal.groups = groups;
-      proposal.saving = saving;
+      proposal.saving = serves_all ? saving : 0;
     }
   }
   proposal.lacks_index = proposal.time && !indexes_.finds_split_groups(proposal.keys, proposal.time.column);

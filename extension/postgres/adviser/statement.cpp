@@ -2,6 +2,10 @@
 
 #include "rollup/catalog/partials.hpp"
 
+extern "C" {
+#include <parser/scansup.h>
+}
+
 namespace ballpark::postgres {
 namespace {
 
@@ -109,6 +113,8 @@ const char* create_statement(Oid relid, const Proposal& proposal, List*& taken_n
   }
   if (stem == nullptr) stem = psprintf("%s_totals", get_rel_name(relid));
   const Oid schema = get_rel_namespace(relid);
+  // rollup_list() shows a name without its quotes, and the other functions would then miss one with capitals.
+  stem = downcase_identifier(stem, static_cast<int>(strlen(stem)), false, false);
   const char* const name = free_name(stem, taken_names, [&](const char* tried) {
     return std::ranges::any_of(parts::relations, [&](Part part) {
       const RollupName rollup{schema, tried};

@@ -258,6 +258,7 @@ class TableAdviser {
 // Null if there is none. It locks the table, and raises if no roll-up can be kept of it.
 const char* obstacle_in_source(Oid relid) {
   LockRelationOid(relid, AccessShareLock);
+  if (get_rel_name(relid) == nullptr) return "its table has been dropped meanwhile";
   for (const Oid table : Each<Oid>(table_and_partitions(relid, AccessShareLock)))
     check_table("rollup_create", table, relid);
   if (citus::distribution_of(relid))

@@ -116,6 +116,7 @@ class Choice(AdvisingCase):
         self.main.run("CREATE INDEX ON visits(id); CREATE TEMPORARY TABLE scratch AS TABLE visits; ANALYZE scratch")
         notes = {"SELECT id, count(*) FROM visits GROUP BY 1": r"by id .* about [23]\d{4} groups for 30000 rows",
                  "SELECT count(*) FROM visits WHERE id = 7": "cheap already",
+                 "SELECT at::date, town, kind, site, count(*) FROM visits GROUP BY 1, 2, 3, 4": r"date_bin\('24:00",
                  "SELECT * FROM visits": "does not group",
                  "SELECT stddev(cents) FROM visits": "no roll-up can keep that aggregate",
                  "SELECT count(*) FROM visits WHERE random() < cents": "volatile function",
@@ -164,6 +165,7 @@ class Choice(AdvisingCase):
             self.assertIn(f"CREATE INDEX ON {table} (", advice[0].note)
             self.follow(advice)
             self.assert_served(query)
+            self.main.run("SELECT rollup_drop(name) FROM rollup_list()")
 
     def test_the_name_is_not_that_of_a_type(self):
         self.main.run("CREATE TYPE visits_by_site AS ENUM ()")
