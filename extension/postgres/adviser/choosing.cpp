@@ -128,26 +128,30 @@ Proposal* Chooser::joined(const Proposal& one, const Proposal& other) {
 
 // Joining those with the same keys costs their readers nothing, and leaves far fewer pairs to try.
 List* Chooser::joined_by_keys(List* proposals) {
-  const std::span<KeySet> sets = new_array<KeySet>(list_length(proposals));
-  List* distinct = NIL;
-  for (const Proposal* const proposal : Each<Proposal*>(proposals)) {
+  struct Group {
+    KeySet keys;
+    Proposal proposal;
+  };
+  const std::span<Group> room = new_array<Group>(list_length(proposals));
+  std::span<Group> groups = room.first(0);
+  for (const Proposal* const own : Each<Proposal*>(proposals)) {
     CHECK_FOR_INTERRUPTS();
-    const KeySet keys = counts_.set_of(proposal->all_keys()).value_or(KeySet());
-    const auto at = [&](size_t place) {
-      return static_cast<Proposal*>(list_nth(distinct, static_cast<int>(place)));
-    };
-    const auto count = static_cast<size_t>(list_length(distinct));
-    size_t place = 0;
-    while (place < count && (sets[place] != keys || !equal(at(place)->time.column, proposal->time.column)))
-      ++place;
-    if (place == count) {
-      sets[place] = keys;
-      distinct =
-          lappend(distinct, new_object<Proposal>(Proposal{.keys = proposal->keys, .time = proposal->time}));
+    const KeySet keys = counts_.set_of(own->all_keys()).value_or(KeySet());
+    const auto known = std::ranges::find_if(groups, [&](const Group& group) {
+      return group.keys == keys && equal(group.proposal.time.column, own->time.column);
+    });
+    if (known != groups.end()) {
+      known->proposal.needs = list_concat(known->proposal.needs, own->needs);
+    } else {
+      groups = room.first(groups.size() + 1);
+      groups.back() = {keys, {.needs = list_copy(own->needs), .keys = own->keys, .time = own->time}};
     }
-    at(place)->needs = list_concat(at(place)->needs, proposal->needs);
   }
-  for (Proposal* const proposal : Each<Proposal*>(distinct)) judge(*proposal);
+  List* distinct = NIL;
+  for (Group& group : groups) {
+    judge(group.proposal);
+    distinct = lappend(distinct, &group.proposal);
+  }
   return distinct;
 }
 
