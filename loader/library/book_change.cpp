@@ -27,9 +27,7 @@ void remove_old_rows(Database& database, std::span<BookChange* const> changes, S
   }
 }
 
-void write_all_tokens(Database& database, const UnitTable& table, std::span<const NumberedChange> books) {
-  if (books.empty()) return;
-  const std::unique_ptr<TokenWriter> writer = database.token_writer(table);
+void write_all_tokens(std::unique_ptr<TokenWriter> writer, std::span<const NumberedChange> books) {
   for (const auto& [id, book] : books) book->write_tokens(*writer, id);
   writer->finish();
 }
@@ -123,8 +121,8 @@ bool apply_changes(Database& database, const UnitTable& unit, std::span<BookChan
     if (change->write_tokens)
       (staged != nullptr && change->may_be_staged ? to_stage : direct).push_back(books.back());
   }
-  write_all_tokens(database, unit, direct);
-  if (staged != nullptr) write_all_tokens(database, staged->table(), to_stage);
+  if (!direct.empty()) write_all_tokens(database.token_writer(unit), direct);
+  if (staged != nullptr) write_all_tokens(staged->writer(), to_stage);
   write_books(database, books);
   write_fields(database, books, "book_fields", &BookChange::shown_fields);
   write_fields(database, books, "ballpark_field_origins", &BookChange::last_read_fields);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 
 #include "database/database.hpp"
@@ -14,15 +15,19 @@ class StagedTokens {
   StagedTokens(Database& database, const UnitTable& unit);
 
   // Where the new tokens go.
-  const UnitTable& table() const { return staged_; }
+  std::unique_ptr<TokenWriter> writer();
   // These books' rows in `unit` are out of date.
   void remove_later(std::span<const int64_t> ids, const UnitTable& unit);
   void finish();
 
  private:
+  class Writer;
+
+  void write_part(int64_t start);
+
   Database& database_;
   const UnitTable& unit_;
-  UnitTable staged_;
+  int64_t size_ = 0;  // in bytes, with what has been rolled back
 };
 
 }  // namespace ballpark
