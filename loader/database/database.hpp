@@ -76,7 +76,7 @@ class Database {
   virtual void drop_unique(const std::string& table, const std::string& column, const std::string& index) = 0;
 
   // Their indexes are worth more memory, and they may need large temporary tables.
-  virtual void prepare_for_many_books() {}
+  virtual void prepare_for_many_books() = 0;
 
   // The fast way in for tokens. Nothing else may use the database until the writer is gone.
   virtual std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) = 0;

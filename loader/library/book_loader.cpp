@@ -112,20 +112,24 @@ void BookLoader::expect_records(std::span<Input* const> records, bool have_field
 }
 
 void BookLoader::look_up(std::span<Input* const> records) {
+  // The database idles from the writer's end until the last lookup, so what can be done first is done here.
   std::vector<std::string> paths;
+  std::vector<std::pair<std::string_view, size_t>> by_hash;
   paths.reserve(records.size());
-  for (Input* const record : records) paths.push_back(stored_path(*record));
+  for (Input* const record : records) {
+    by_hash.emplace_back(record->content_hash(), paths.size());
+    paths.push_back(stored_path(*record));
+  }
+  std::ranges::sort(by_hash);
   try {
     looking_up([&] {
       stored_books_.fetch_paths(paths);
       if (context_.keeps_duplicates) return;
       std::vector<std::string> hashes;
-      for (size_t at = 0; at < records.size(); ++at) {
+      for (const auto& [hash, at] : by_hash) {
         const StoredBook* const known = stored_books_.at(paths[at]);
-        const std::string& hash = records[at]->content_hash();
-        if (known == nullptr || known->content_hash != hash) hashes.push_back(hash);
+        if (known == nullptr || known->content_hash != hash) hashes.emplace_back(hash);
       }
-      std::ranges::sort(hashes);
       hashes.erase(std::unique(hashes.begin(), hashes.end()), hashes.end());
       stored_books_.fetch_contents(hashes);
     });

@@ -168,6 +168,13 @@ class PostgresDatabase final : public Database {
     }
   }
 
+  // In the default 4 MB, a join with a file's records would write both of its sides to disk.
+  void prepare_for_many_books() override {
+    session_.execute(
+        "SELECT set_config('work_mem', '16MB', false)"
+        " WHERE pg_size_bytes(current_setting('work_mem')) < pg_size_bytes('16MB')");
+  }
+
   std::unique_ptr<TokenWriter> token_writer(const UnitTable& table) override {
     return session_.copy_into(table);
   }

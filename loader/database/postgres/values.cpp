@@ -4,6 +4,7 @@
 #include <charconv>
 #include <optional>
 
+#include "ballpark/hex.hpp"
 #include "input/number.hpp"
 
 namespace ballpark {
@@ -41,6 +42,14 @@ void append_escaped(std::string_view text, char end, std::string& out) {
     copied = at + 1;
   }
   out.append(text, copied);
+}
+
+// Sketches are most of what a small book sends, so their digits are written in place.
+void append_blob(std::string_view bytes, std::string& out) {
+  const size_t start = out.append("\\\\x").size();
+  out.resize(start + 2 * bytes.size());
+  char* digits = out.data() + start;
+  for (const char byte : bytes) digits += hex_digits(static_cast<uint8_t>(byte)).copy(digits, 2);
 }
 
 }  // namespace
@@ -89,9 +98,9 @@ void append_copy_line(RowView row, std::string& lines) {
       lines += "\\N";
     } else if (std::holds_alternative<std::string>(value.content())) {
       append_escaped(value.text(), '\t', lines);
+    } else if (std::holds_alternative<Blob>(value.content())) {
+      append_blob(value.blob(), lines);
     } else {
-      // A blob is spelled with one backslash, at its start.
-      if (std::holds_alternative<Blob>(value.content())) lines += '\\';
       lines += value.spelling();
     }
     lines += &value == &row.back() ? '\n' : '\t';
