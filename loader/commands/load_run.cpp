@@ -6,7 +6,6 @@
 #include <future>
 
 #include "library/corpus.hpp"
-#include "library/record_alignment.hpp"
 #include "output/joined.hpp"
 #include "records/markup_signs.hpp"
 #include "records/record_columns.hpp"
@@ -89,8 +88,10 @@ void LoadRun::stop(const DatabaseError& error, const std::string& path) const {
 void LoadRun::load_records(Input& file, const std::string& column) {
   // A pipe is copied first, so that no transaction waits for it.
   file.rewind();
-  align_records(file, column);
+  SettledRecords settled = align_records(file, column);
   const RecordOrigin origin = origin_of_records(file);
+  // The books that the file has adopted may have brought kept columns.
+  if (!origin.fields.empty()) settled = {};
   RecordRequest request = with_metadata_columns(column, origin.fields);
   request.expected = options_.kept_columns;
   std::array<RecordBatch, 2> batches;
@@ -118,7 +119,7 @@ void LoadRun::load_records(Input& file, const std::string& column) {
           batch.has_large_text() ? std::launch::deferred : std::launch::async | std::launch::deferred;
       next = std::async(policy, fill, was_read && !options_.one_edition);
     }
-    was_read = load_batch(file, batch);
+    was_read = load_batch(file, batch, settled);
     if (batch.failure) std::rethrow_exception(batch.failure);
     if (batch.is_last) break;
     next.get();
@@ -137,15 +138,21 @@ RecordOrigin LoadRun::origin_of_records(Input& file) {
 }
 
 // Returns true if any of its books had to be read.
-bool LoadRun::load_batch(Input& file, RecordBatch& batch) {
+bool LoadRun::load_batch(Input& file, RecordBatch& batch, const SettledRecords& settled) {
   for (const auto& [line, cause] : std::exchange(batch.damage, {})) refuse_record(file.path(), line, cause);
   if (batch.items.empty()) return false;
   std::vector<Input*> inputs;
   inputs.reserve(batch.items.size());
-  for (RecordBatch::Item& record : batch.items) inputs.push_back(&record.input);
+  for (RecordBatch::Item& record : batch.items) {
+    if (!settled.contains(record.number)) inputs.push_back(&record.input);
+  }
   loader_.expect_records(inputs, !batch.items.front().origin.fields.empty());
   bool was_read = false;
   for (RecordBatch::Item& record : batch.items) {
+    if (settled.contains(record.number)) {
+      ++counts_[LoadOutcome::unchanged];
+      continue;
+    }
     BookReader reader(record.input, &record.origin);
     try {
       if (editions_) {
@@ -163,19 +170,23 @@ bool LoadRun::load_batch(Input& file, RecordBatch& batch) {
   return was_read;
 }
 
-void LoadRun::align_records(Input& file, const std::string& column) {
+SettledRecords LoadRun::align_records(Input& file, const std::string& column) {
   loader_.commit();
-  if (file.location().starts_with('-')) return;
-  if (!has_gone_record_files_ && !RecordAlignment::has_books_of(database_, file.location())) return;
-  RecordAlignment alignment(database_, file.location(), {options_.keep_duplicates, has_gone_record_files_});
+  if (file.location().starts_with('-')) return {};
+  if (!has_gone_record_files_ && !RecordAlignment::has_books_of(database_, file.location())) return {};
+  const bool finds_settled = !editions_ && origin_of_records(file).fields.empty();
+  RecordAlignment alignment(database_, file.location(),
+                            {options_.keep_duplicates, has_gone_record_files_,
+                             table_of(read_ahead_tokenizer_.options().unit), reading_, finds_settled});
+  RecordRequest request = with_metadata_columns(column);
   // A file that lacks a column is refused before any book moves.
-  const std::unique_ptr<RecordFile> records =
-      open_records(file, {{column}, options_.kept_columns},
-                   [&](const Record& damaged) { alignment.add(damaged.number, {}); });
+  request.expected = options_.kept_columns;
+  const std::unique_ptr<RecordFile> records = open_records(
+      file, std::move(request), [&](const Record& damaged) { alignment.add(damaged.number, {}); });
   while (const Record* const record = records->next()) {
-    alignment.add(record->number, content_hash_of(record->values.front().value_or("")));
+    alignment.add(record->number, content_hash_of(record->values.front().value_or("")), metadata_of(*record));
   }
-  const auto [removed, adopted] = alignment.finish();
+  const auto [removed, adopted, settled] = alignment.finish();
   if (removed > 0) {
     warn(file.path(), {{"books that it no longer holds are removed", fmt::format(" ({} in all)", removed)}});
   }
@@ -184,6 +195,7 @@ void LoadRun::align_records(Input& file, const std::string& column) {
                         fmt::format(" ({} in all)", adopted)}});
   }
   file.rewind();
+  return settled;
 }
 
 void LoadRun::load(BookReader& reader) {

@@ -8,6 +8,7 @@
 #include "library/book_loader.hpp"
 #include "library/catalogue.hpp"
 #include "library/edition_keeper.hpp"
+#include "library/record_alignment.hpp"
 
 namespace ballpark {
 
@@ -31,8 +32,8 @@ class LoadRun final : public InputRun {
   void load(BookReader& reader);
   void load_records(Input& file, const std::string& column);
   RecordOrigin origin_of_records(Input& file);
-  bool load_batch(Input& file, RecordBatch& batch);
-  void align_records(Input& file, const std::string& column);
+  bool load_batch(Input& file, RecordBatch& batch, const SettledRecords& settled);
+  SettledRecords align_records(Input& file, const std::string& column);
   void settle_editions();
   void after_last_input() override;
   void commit();

@@ -5,7 +5,8 @@
 namespace ballpark {
 
 RecordBatch::Item::Item(Input& file, const Record& record, RecordOrigin its_origin)
-    : line(record.line),
+    : number(record.number),
+      line(record.line),
       text(record.values.front().value_or("")),
       origin(std::move(its_origin)),
       input(file, file.name().member("record-" + std::to_string(record.number)), text) {

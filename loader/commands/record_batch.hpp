@@ -15,6 +15,7 @@ struct RecordBatch {
   struct Item {
     Item(Input& file, const Record& record, RecordOrigin its_origin);
 
+    int64_t number;
     int64_t line;
     std::string text;
     RecordOrigin origin;

@@ -44,7 +44,8 @@ struct PlanContext {
   const DuplicatePaths& duplicates;
 };
 
-// Only reads the database. `record` is null for any other book.
+// Only reads the database. `record` is null for any other book. It is not asked about SettledRecords, so a
+// new reason to change an unedited record belongs in RecordAlignment's search for those too.
 BookPlan plan_book(const PlanContext& context, StoredBook file, const RecordOrigin* record);
 
 }  // namespace ballpark

@@ -79,6 +79,38 @@ class Records:
         self.load_texts(['{"text": "a", "title": "New", "author": "Cy"}\n'], unchanged=1)
         self.assertEqual(self.db.run("SELECT title, author FROM books"), [["New", "mine"]])
 
+    def test_an_unchanged_record_is_read_again_in_another_way(self):
+        self.load_texts(["ab", "c"], loaded=2)
+        arguments = [self.folder / "a.jsonl", "--text-column", "text"]
+        self.load(*arguments, "--unit", "letters", loaded=2)
+        for flags in (["--encoding", "latin1"], ["--keep-boilerplate"]):
+            self.load(*arguments, *flags, replaced=2)
+            self.load(*arguments, *flags, unchanged=2)
+
+    def test_titles_follow_the_places_of_equal_texts(self):
+        def load(*titles, **outcomes):
+            path = self.write("a.jsonl", as_json_lines({"text": title[0], "title": title} for title in titles))
+            self.load(path, "--text-column", "text", "--keep-duplicates", **outcomes)
+            self.assertEqual(self.db.run("SELECT title FROM books ORDER BY path"), [[title] for title in titles])
+
+        load("a1", "a2", "b", loaded=3)
+        # The second book is in its place and has its title, but must move on.
+        load("b", "a2", "a1", unchanged=3)
+
+    def test_an_edit_after_many_duplicates_is_found(self):
+        self.load_texts(["a"] * 10_002 + ["b", "c", "d"], loaded=4, duplicate=10_001)
+        self.load_texts(["a"] * 10_002 + ["b", "e"], unchanged=2, replaced=1, duplicate=10_001)
+        self.assertEqual(self.texts(), {"record-1": "a", "record-10003": "b", "record-10004": "e"})
+
+    def test_edits_too_large_to_hold_at_once_keep_every_token(self):
+        self.load_texts(["a", "b", "c"], loaded=3)
+        texts = ["d", " ".join(skewed_words(150_000)), ""]
+        self.load_texts(texts, replaced=3)
+        edited = self.contents()[3:9]
+        self.db = self.new_database()
+        self.load_texts(texts, loaded=3)
+        self.assertTrue(self.contents()[3:9] == edited)
+
     def test_more_records_than_a_transaction_holds(self):
         texts = [f"w{number // 2}" for number in range(4400)]
         self.load_texts(texts, loaded=2200, duplicate=2200)
@@ -140,6 +172,12 @@ class PostgresAlone(DatabaseCase):
             self.write("a.jsonl", as_json_lines({"text": text + " " * 140_000} for text in texts))
             self.load(self.folder, "--text-column", "text", **outcomes)
         self.assertEqual(sorted(self.words()), list("bdfghij"))
+
+    def test_a_title_that_the_encoding_lacks_takes_no_reload_with_it(self):
+        self.db = self.new_database(options="ENCODING 'LATIN1'")
+        self.write("a.jsonl", as_json_lines([{"text": "a", "title": "Zoë"}, {"text": "b", "title": "два"}]))
+        self.load(self.folder, "--text-column", "text", loaded=1, refused=1)
+        self.load(self.folder, "--text-column", "text", unchanged=1, refused=1)
 
 
 if __name__ == "__main__":
