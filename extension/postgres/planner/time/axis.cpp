@@ -24,19 +24,25 @@ constexpr auto time_axes =
                              {TIMESTAMPOID, 8, F_MIN_TIMESTAMP, all_of_int64, searched_timestamps},
                              {TIMESTAMPTZOID, 8, F_MIN_TIMESTAMPTZ, all_of_int64, searched_timestamps}});
 
+// Narrows the range by one test. Returns its result.
+bool narrow_at(int64 number, TimeRange& range, Callback<bool(int64)> holds) {
+  const bool is_held = number == range.first || holds(number);
+  (is_held ? range.first : range.last) = is_held ? number : number - 1;
+  return is_held;
+}
+
+int64 search_by_halves(TimeRange range, Callback<bool(int64)> holds) {
+  while (range.first < range.last) narrow_at(range.last - (range.last - range.first) / 2, range, holds);
+  return range.first;
+}
+
 // In steps that double as they go away from `start`, and then by halves.
 int64 search_outward(TimeRange range, int64 start, Callback<bool(int64)> holds) {
-  const auto narrow_at = [&](int64 number) {
-    const bool is_held = number == range.first || holds(number);
-    (is_held ? range.first : range.last) = is_held ? number : number - 1;
-    return is_held;
-  };
-  const bool goes_up = narrow_at(start);
+  const bool goes_up = narrow_at(start, range, holds);
   for (int64 step = 1; step <= (range.last - range.first) / 2; step *= 2) {
-    if (narrow_at(goes_up ? range.first + step : range.last - step + 1) != goes_up) break;
+    if (narrow_at(goes_up ? range.first + step : range.last - step + 1, range, holds) != goes_up) break;
   }
-  while (range.first < range.last) narrow_at(range.last - (range.last - range.first) / 2);
-  return range.first;
+  return search_by_halves(range, holds);
 }
 
 }  // namespace
@@ -63,7 +69,10 @@ int64 last_where(TimeRange range, int64 guess, int64 stride, Callback<bool(int64
   const int64 multiple = search_outward(multiples, 0, [&](int64 n) { return holds(guess + n * stride); });
   if (multiple < multiples.last) range.last = guess + (multiple + 1) * stride - 1;
   if (multiple > multiples.first) range.first = guess + multiple * stride;
-  return search_outward(range, range.first, holds);
+  if (range.first < range.last) narrow_at(range.first + 1, range, holds);
+  return search_by_halves(range, holds);
 }
+
+int64 last_where(TimeRange range, Callback<bool(int64)> holds) { return search_by_halves(range, holds); }
 
 }  // namespace ballpark::postgres

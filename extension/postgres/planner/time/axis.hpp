@@ -34,8 +34,9 @@ struct TimeAxis {
 };
 
 // The last number in the range for which `holds` does. That must be true of a leading part of the range, and
-// is taken to be true of its first number. It is quick if the answer is `guess`, or is a multiple of `stride`
-// away from it.
+// is taken to be true of its first number.
+int64 last_where(TimeRange range, Callback<bool(int64)> holds);
+// The same, but quick if the answer is `guess`, or is a multiple of `stride` away from it.
 int64 last_where(TimeRange range, int64 guess, int64 stride, Callback<bool(int64)> holds);
 
 }  // namespace ballpark::postgres

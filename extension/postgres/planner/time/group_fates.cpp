@@ -59,15 +59,29 @@ std::span<TimeRange> GroupFates::slices_of(TimeRange range, std::span<TimeRange>
   return room.first(1);
 }
 
+bool GroupFates::is_whole(TimeRange range) {
+  if (range.first >= whole_stretch_.first && range.last <= whole_stretch_.last) return true;
+  if (rule_.is_left_out(range) || rule_.is_split(range)) return false;
+  const TimeRange domain = rule_.key().domain();
+  if (range.first < domain.first || range.last > domain.last) return true;
+  const int64 width = range.last - range.first + 1;
+  last_more_groups_ =
+      last_where({0, (domain.last - range.last) / width}, last_more_groups_, 1, [&](int64 count) {
+        return !rule_.is_split({range.first, range.last + count * width});
+      });
+  whole_stretch_ = {range.first, range.last + last_more_groups_ * width};
+  return true;
+}
+
 void GroupFates::decide(GroupFate& fate, Datum key) {
   MemoryContext old_context = MemoryContextSwitchTo(scratch_);
   const TimeRange range = rule_.key().range_of(key);
   std::array<TimeRange, most_slices_of_a_group> room{};
   std::span<TimeRange> slices;
-  if (rule_.is_left_out(range)) {
-    fate.kind = GroupFate::Kind::left_out;
-  } else if (!rule_.is_split(range)) {
+  if (is_whole(range)) {
     fate.kind = GroupFate::Kind::whole;
+  } else if (rule_.is_left_out(range)) {
+    fate.kind = GroupFate::Kind::left_out;
   } else {
     slices = slices_of(range, room);
     fate.kind = slices.empty() ? GroupFate::Kind::left_out : GroupFate::Kind::split;

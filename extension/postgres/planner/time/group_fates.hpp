@@ -41,6 +41,7 @@ class GroupFates {
   List* key_bounds();
 
  private:
+  bool is_whole(TimeRange range);
   void decide(GroupFate& fate, Datum key);
   std::span<TimeRange> slices_of(TimeRange range, std::span<TimeRange> room);
 
@@ -51,6 +52,9 @@ class GroupFates {
   bool is_numeric_;
   HTAB* known_;
   GroupFate unlisted_{};
+  // The last stretch that was found to be whole, which is likely to hold the next groups too.
+  TimeRange whole_stretch_{1, 0};
+  int64 last_more_groups_ = 0;
   int64 last_slice_width_ = 1;
   bool needs_single_instants_ = false;
 };

@@ -71,10 +71,10 @@ bool WholeOrSplit::is_split(TimeRange range) const {
 TimeRange WholeOrSplit::outermost_wanted() const {
   const TimeRange all = key_.axis().all;
   const TimeRange domain = key_.domain();
-  const int64 first = 1 + last_where({domain.first - 1, domain.last - 1}, domain.first, 1, [&](int64 end) {
+  const int64 first = 1 + last_where({domain.first - 1, domain.last - 1}, [&](int64 end) {
                         return is_left_out({all.first, end});
                       });
-  const int64 last = last_where({first - 1, domain.last}, domain.last, 1, [&](int64 start) {
+  const int64 last = last_where({first - 1, domain.last}, [&](int64 start) {
     return !is_left_out({start, all.last});
   });
   return {first == domain.first ? all.first : first, last == domain.last ? all.last : last};
