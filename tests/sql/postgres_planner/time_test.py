@@ -2,6 +2,7 @@
 
 import psycopg2.errors
 
+from harness import QUIET
 from serving import ServingCase, create, group_counts, outcome
 from support import engines
 from support.engines import quote
@@ -32,6 +33,9 @@ class TimeCase(ServingCase):
 
 
 class Rule(TimeCase):
+    # DDL in another database could have a cached plan made again.
+    server_settings = QUIET
+
     def test_only_the_wanted_rows_of_split_groups_are_read(self):
         for zone, counts in {"UTC": (719, 2, 6), "Europe/Berlin": (719, 2, 6), "Asia/Kolkata": (689, 32, 186)}.items():
             self.reader.run(f"SET TimeZone = '{zone}'")
@@ -161,6 +165,7 @@ class Rule(TimeCase):
 
 
 class Costs(TimeCase):
+    server_settings = QUIET
     table = TimeCase.table + """INSERT INTO events SELECT 1, timestamptz '2026-03-01Z' + n * interval '1 min', n, 1
                                 FROM generate_series(0, 86399) AS n;"""
     query = f"SELECT date_trunc('{{}}', at), count(*) FROM events WHERE site = 1 AND {RAGGED} GROUP BY 1"
