@@ -70,6 +70,8 @@ class Choice(AdvisingCase):
         query = "SELECT at::date, region, count(*) FROM visits GROUP BY 1, 2"
         # With no colon, CET is an abbreviation, and has no summer time.
         for zone, name in (("Europe/Berlin", "'Europe/Berlin'"), ("CET", "':CET'")):
+            if zone == "CET" and not self.main.run("SELECT FROM pg_timezone_names WHERE name = 'CET'"):
+                self.skipTest("the server has no zone CET, which Debian 13 keeps in tzdata-legacy")
             self.main.run(f"SET TimeZone = '{zone}'; SELECT rollup_drop(name) FROM rollup_list()")
             self.assertIn(name, self.only_statement(query))
 

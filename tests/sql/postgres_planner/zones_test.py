@@ -153,6 +153,8 @@ class Zones(ServingCase):
 
     def test_the_key_to_write_keeps_summer_time(self):
         """AT TIME ZONE 'CET' has none, as it is an abbreviation too."""
+        if not self.main.run("SELECT FROM pg_timezone_names WHERE name = 'CET'"):
+            self.skipTest("the server has no zone CET, which Debian 13 keeps in tzdata-legacy")
         self.main.run("SET TimeZone = 'CET'; CREATE TABLE events(x timestamptz)")
         with self.assertRaisesRegex(Exception, "AT TIME ZONE ':CET'"):
             self.main.run(create("daily", "SELECT date(x), count(*) FROM events GROUP BY 1"))
