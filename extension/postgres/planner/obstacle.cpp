@@ -15,15 +15,8 @@ const char* quote_part(Node* part, const KeyMatching& keys) {
     if (keys.is_source_column(node))
       return make_var(node_as<Var>(node)->varattno, exprType(node), exprTypmod(node), exprCollation(node));
     const bool is_hidden = IsA(node, Var) || IsA(node, SubPlan) || IsA(node, PlaceHolderVar) ||
-                           IsA(node, GroupingFunc) ||
-                           (IsA(node, Param) && node_as<Param>(node)->paramkind != PARAM_EXTERN);
-    if (!is_hidden) return nullptr;
-    Param* const gap = makeNode(Param);
-    gap->paramkind = PARAM_EXTERN;
-    gap->paramid = -1;
-    gap->paramtype = exprType(node);
-    gap->paramtypmod = -1;
-    return node_as(gap);
+                           IsA(node, GroupingFunc) || (IsA(node, Param) && !is_extern_param(node));
+    return is_hidden ? make_param(-1, exprType(node)) : nullptr;
   });
   char* const sql = pstrdup(deparse(of_source, keys.definition().source));
   for (char* gap = sql; (gap = strstr(gap, "$-1")) != nullptr;) std::fill_n(gap, 3, '.');

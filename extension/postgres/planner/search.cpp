@@ -72,15 +72,12 @@ const char* obstacle_in_table(RelOptInfo* source, const RangeTblEntry& rte) {
 }
 
 bool has_range_of_parameters(const PlannerInfo& root) {
-  const auto is_parameter = [](Node* node) {
-    return IsA(node, Param) && node_as<Param>(node)->paramkind == PARAM_EXTERN;
-  };
   for (int rtindex = -1; (rtindex = bms_next_member(root.all_baserels, rtindex)) >= 0;) {
     const RelOptInfo* const rel = root.simple_rel_array[rtindex];
     int bounds = 0;
     for (const RestrictInfo* const rinfo :
          Each<RestrictInfo*>(rel == nullptr ? NIL : rel->baserestrictinfo)) {
-      if (!is_opclause(rinfo->clause) || !contain_node(node_as(rinfo->clause), is_parameter)) continue;
+      if (!is_opclause(rinfo->clause) || !contain_node(node_as(rinfo->clause), &is_extern_param)) continue;
       const Oid estimator = get_oprrest(node_as<OpExpr>(rinfo->clause)->opno);
       if (estimator == F_SCALARLTSEL || estimator == F_SCALARLESEL || estimator == F_SCALARGTSEL ||
           estimator == F_SCALARGESEL)

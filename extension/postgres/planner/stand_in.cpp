@@ -81,7 +81,7 @@ bool find_statistics(PlannerInfo* root, RangeTblEntry* rte, AttrNumber attnum, V
 // Whether the scan could have worked the parameter out before it read a row. An index scan does that with the
 // operand of a comparison, but nothing does with the arm of an OR.
 bool can_be_worked_out_first(Node* parameter, Node* qual) {
-  if (IsA(parameter, Param) && node_as<Param>(parameter)->paramkind == PARAM_EXTERN) return true;
+  if (is_extern_param(parameter)) return true;
   if (IsA(qual, OpExpr)) return list_member(node_as<OpExpr>(qual)->args, parameter);
   return IsA(qual, ScalarArrayOpExpr) && list_member(node_as<ScalarArrayOpExpr>(qual)->args, parameter);
 }

@@ -127,12 +127,14 @@ Node* make_const_like(Node* expr, NullableDatum value) {
                            is_by_value));
 }
 
-Node* make_param(int number, Oid type) {
+Node* make_param(int number, Oid type, int32 typmod, Oid collation) {
   Param* const param = makeNode(Param);
   param->paramkind = PARAM_EXTERN;
   param->paramid = number;
   param->paramtype = type;
-  param->paramtypmod = param->location = -1;
+  param->paramtypmod = typmod;
+  param->paramcollid = collation;
+  param->location = -1;
   return node_as(param);
 }
 
@@ -176,8 +178,21 @@ Node* make_aggref(Oid aggregate, List* arguments, Expr* filter) {
   return node_as(aggref);
 }
 
+List* builtin_operator_name(const char* symbol) {
+  return lappend(lappend(NIL, makeString(pstrdup("pg_catalog"))), makeString(pstrdup(symbol)));
+}
+
 Node* without_relabeling(Node* expr) {
   return IsA(expr, RelabelType) ? without_relabeling(node_as(node_as<RelabelType>(expr)->arg)) : expr;
+}
+
+bool is_extern_param(Node* node) {
+  return IsA(node, Param) && node_as<Param>(node)->paramkind == PARAM_EXTERN;
+}
+
+bool is_epoch_field(Node* field) {
+  return IsA(field, Const) && exprType(field) == TEXTOID && !node_as<Const>(field)->constisnull &&
+         pg_strcasecmp(TextDatumGetCString(node_as<Const>(field)->constvalue), "epoch") == 0;
 }
 
 // A btree asks the same before it stores equal values as one. It overlooks that bpchar ignores trailing

@@ -39,7 +39,7 @@ Node* make_text_const(const char* text);
 Node* make_null_const(Node* expr);
 // With a copy of the value.
 Node* make_const_like(Node* expr, NullableDatum value);
-Node* make_param(int number, Oid type);
+Node* make_param(int number, Oid type, int32 typmod = -1, Oid collation = InvalidOid);
 // Of the value as a whole, even if it is a row.
 Node* make_null_test(Node* value, NullTestType kind);
 // By the B-tree operator of their type, which has no collation.
@@ -47,8 +47,15 @@ Node* make_comparison(Node* left, int16 strategy, Node* right);
 // One whose first argument is text is under the default collation.
 Node* make_call(Oid funcid, List* arguments, CoercionForm form = COERCE_EXPLICIT_CALL);
 Node* make_aggref(Oid aggregate, List* arguments, Expr* filter);
+// With the schema pg_catalog, so that the search path has no say.
+List* builtin_operator_name(const char* symbol);
 
 Node* without_relabeling(Node* expr);
+
+// Such as $1, and not one that the plan itself sets.
+bool is_extern_param(Node* node);
+// Whether it is the text 'epoch', as the first argument of extract() or date_part() can be.
+bool is_epoch_field(Node* field);
 
 // Whether its equal values can be told apart, as 1.0 and 1.00 can, or two spellings of a citext.
 bool lacks_equalimage(Node* expr);

@@ -31,18 +31,13 @@ bool narrow_at(int64 number, TimeRange& range, Callback<bool(int64)> holds) {
   return is_held;
 }
 
-int64 search_by_halves(TimeRange range, Callback<bool(int64)> holds) {
-  while (range.first < range.last) narrow_at(range.last - (range.last - range.first) / 2, range, holds);
-  return range.first;
-}
-
 // In steps that double as they go away from `start`, and then by halves.
 int64 search_outward(TimeRange range, int64 start, Callback<bool(int64)> holds) {
   const bool goes_up = narrow_at(start, range, holds);
   for (int64 step = 1; step <= (range.last - range.first) / 2; step *= 2) {
     if (narrow_at(goes_up ? range.first + step : range.last - step + 1, range, holds) != goes_up) break;
   }
-  return search_by_halves(range, holds);
+  return last_where(range, holds);
 }
 
 }  // namespace
@@ -61,6 +56,11 @@ int64 TimeAxis::instant_of(Datum value) const {
   return length == 4 ? DatumGetInt32(value) : DatumGetInt16(value);
 }
 
+int64 last_where(TimeRange range, Callback<bool(int64)> holds) {
+  while (range.first < range.last) narrow_at(range.last - (range.last - range.first) / 2, range, holds);
+  return range.first;
+}
+
 int64 last_where(TimeRange range, int64 guess, int64 stride, Callback<bool(int64)> holds) {
   guess = std::clamp(guess, range.first, range.last);
   // The first of these multiples stands for the range's first number.
@@ -70,9 +70,7 @@ int64 last_where(TimeRange range, int64 guess, int64 stride, Callback<bool(int64
   if (multiple < multiples.last) range.last = guess + (multiple + 1) * stride - 1;
   if (multiple > multiples.first) range.first = guess + multiple * stride;
   if (range.first < range.last) narrow_at(range.first + 1, range, holds);
-  return search_by_halves(range, holds);
+  return last_where(range, holds);
 }
-
-int64 last_where(TimeRange range, Callback<bool(int64)> holds) { return search_by_halves(range, holds); }
 
 }  // namespace ballpark::postgres

@@ -154,12 +154,6 @@ bool has_one_value_for_a_scan(Node* expr) {
          });
 }
 
-bool extracts_epoch(const KnownCall& call) {
-  Node* const field = node_as(linitial(call.arguments));
-  return call.function.cycle == Cycle::field && IsA(field, Const) && !node_as<Const>(field)->constisnull &&
-         pg_strcasecmp(TextDatumGetCString(node_as<Const>(field)->constvalue), "epoch") == 0;
-}
-
 TimeUse time_use_in_call(const KnownCall& call, Callback<bool(Node*)> may_work_out) {
   using Kind = TimeUse::Kind;
   TimeUse use{.kind = Kind::none};
@@ -176,7 +170,8 @@ TimeUse time_use_in_call(const KnownCall& call, Callback<bool(Node*)> may_work_o
     use.column = part.column;
   }
   if (use.column == nullptr) return use;
-  const bool is_epoch = extracts_epoch(call);
+  const bool is_epoch =
+      call.function.cycle == Cycle::field && is_epoch_field(node_as(linitial(call.arguments)));
   use.kind = is_flowing && (!call.function.makes_steps || is_epoch) ? Kind::flowing : Kind::stepped;
   use.is_cyclic_or_boolean |= call.function.cycle != Cycle::none && !is_epoch;
   return use;

@@ -18,8 +18,6 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-// A split group's rows are found in scattered pages, and grouped by all the keys.
-constexpr double split_row_against_scanned = 3;
 // A table with no index is only searched for them.
 constexpr double search_against_scan = 1.2;
 constexpr int most_changes_looked_at = 6;

@@ -7,6 +7,8 @@
 namespace ballpark::postgres {
 
 inline constexpr Cost cost_of_starting_a_range = 6;
+// A split group's rows are found in scattered pages, and grouped by all the keys.
+inline constexpr double split_row_against_scanned = 3;
 
 // Sets each column's prices and usual range. `key_columns` are the source's columns that are keys.
 void price_split_groups(TimeTerms& terms, PlannerInfo* root, RelOptInfo& source, Bitmapset* key_columns);

@@ -54,9 +54,8 @@ Node* make_bucket_number(Node* column, const TimeAxis& axis, std::span<const Tim
                                            type.typbyval, type.typalign);
   Const* const thresholds =
       makeConst(get_array_type(axis.type), -1, InvalidOid, -1, PointerGetDatum(array), false, false);
-  return node_as(makeFuncExpr(F_WIDTH_BUCKET_ANYCOMPATIBLE_ANYCOMPATIBLEARRAY, INT4OID,
-                              lappend(lappend(NIL, column), thresholds), InvalidOid, InvalidOid,
-                              COERCE_EXPLICIT_CALL));
+  return make_call(F_WIDTH_BUCKET_ANYCOMPATIBLE_ANYCOMPATIBLEARRAY,
+                   lappend(lappend(NIL, column), thresholds));
 }
 
 // As a column of the roll-up's own query, and of its base type.
@@ -127,8 +126,7 @@ class RangeQuery {
   PlannedStmt* plan_for_all(std::span<const TimeRange> ranges) const {
     List* const division =
         lappend(lappend(NIL, make_bucket_number(column_, axis_, ranges)), make_int4_const(2));
-    Node* const remainder =
-        node_as(makeFuncExpr(F_INT4MOD, INT4OID, division, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL));
+    Node* const remainder = make_call(F_INT4MOD, division);
     Select all = select_;
     all.quals =
         lappend(list_copy(all.quals), make_comparison(remainder, BTEqualStrategyNumber, make_int4_const(1)));

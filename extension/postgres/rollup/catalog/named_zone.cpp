@@ -101,7 +101,7 @@ class ZoneNaming {
     const auto twin = std::ranges::find(local_twins, funcid, &LocalTwin::of_instant);
     if (twin == local_twins.end()) return nullptr;
     Node* zone = list_length(arguments) == 3 ? node_as(lthird(arguments)) : session_zone_;
-    if (is_epoch(node_as(linitial(arguments)))) zone = make_text_const("UTC");
+    if (is_epoch_field(node_as(linitial(arguments)))) zone = make_text_const("UTC");
     List* const local_arguments = list_truncate(node_as<List>(rewrite(node_as(arguments))), 2);
     lfirst(list_nth_cell(local_arguments, twin->argument)) =
         as_local_time(node_as(list_nth(local_arguments, twin->argument)), zone);
@@ -111,14 +111,8 @@ class ZoneNaming {
     return exprType(call) == TIMESTAMPTZOID ? at_time_zone(F_TIMEZONE_TEXT_TIMESTAMP, local, zone) : local;
   }
 
-  static bool is_epoch(Node* field) {
-    return IsA(field, Const) && exprType(field) == TEXTOID && !node_as<Const>(field)->constisnull &&
-           pg_strcasecmp(TextDatumGetCString(node_as<Const>(field)->constvalue), "epoch") == 0;
-  }
-
   static Node* make_shift(Oid funcid, List* arguments) {
-    List* const name = lappend(lappend(NIL, makeString(pstrdup("pg_catalog"))),
-                               makeString(pstrdup(funcid == F_TIMESTAMP_PL_INTERVAL ? "+" : "-")));
+    List* const name = builtin_operator_name(funcid == F_TIMESTAMP_PL_INTERVAL ? "+" : "-");
     return node_as(make_opclause(OpernameGetOprid(name, TIMESTAMPOID, INTERVALOID), TIMESTAMPOID, false,
                                  node_as<Expr>(linitial(arguments)), node_as<Expr>(lsecond(arguments)),
                                  InvalidOid, InvalidOid));

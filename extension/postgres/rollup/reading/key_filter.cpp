@@ -91,13 +91,7 @@ bool KeyFilter::try_add(Node* qual, Callback<int(Node*)> key_number) {
     }
     if (!IsA(node, Const) && can_be_a_parameter(node)) {
       all_parameters = lappend(all_parameters, copy_of(node));
-      Param* const param = makeNode(Param);
-      param->paramkind = PARAM_EXTERN;
-      param->paramid = list_length(all_parameters);
-      param->paramtype = exprType(node);
-      param->paramtypmod = exprTypmod(node);
-      param->paramcollid = exprCollation(node);
-      return node_as(param);
+      return make_param(list_length(all_parameters), exprType(node), exprTypmod(node), exprCollation(node));
     }
     if (is_safe_node(node)) return nullptr;
     is_usable = false;
