@@ -32,7 +32,8 @@ def main(build: Path) -> int:
     folders: dict[Path, list[Path]] = {}
     for name in sys.stdin.read().splitlines():
         file = Path(name).resolve()
-        if (name.startswith("loader/") or re.search("/(rollup|planner|server|scan)/", name)) and file in entries:
+        is_joined = name.startswith("loader/") or re.search("/(adviser|estimates|rollup|planner|server|scan)/", name)
+        if is_joined and file in entries:
             folders.setdefault(file.parent, []).append(file)
         else:
             units.append(file)
