@@ -65,10 +65,7 @@ bool GroupFates::is_whole(TimeRange range) {
   const TimeRange domain = rule_.key().domain();
   if (range.first < domain.first || range.last > domain.last) return true;
   const int64 width = range.last - range.first + 1;
-  last_more_groups_ =
-      last_where({0, (domain.last - range.last) / width}, last_more_groups_, 1, [&](int64 count) {
-        return !rule_.is_split({range.first, range.last + count * width});
-      });
+  last_more_groups_ = rule_.whole_strides_after(range, width, domain.last, last_more_groups_);
   whole_stretch_ = {range.first, range.last + last_more_groups_ * width};
   return true;
 }

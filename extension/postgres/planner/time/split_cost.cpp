@@ -137,11 +137,7 @@ double estimate_split_groups(WholeOrSplit& rule, TimeRange range) {
   int64 done = inner.first - 1;
   for (int change = 0; change < most_changes_looked_at && done < inner.last; ++change) {
     const int64 stride = first_group.last - first_group.first + 1;
-    const int64 start = done + 1;
-    const int64 strides = last_where({0, (inner.last - done) / stride}, 0, 1, [&](int64 count) {
-      return !rule.is_split({start, done + count * stride});
-    });
-    done += strides * stride;
+    done += stride * rule.whole_strides_after({done + 1, done}, stride, inner.last);
     if (done == inner.last) break;
     const TimeRange group = rule.key().range_around(done + 1);
     split_count += rule.is_split(group) ? 1 : 0;

@@ -180,13 +180,8 @@ void SplitGroups::note_split(const Group& group) {
     GroupFate& fate = fate_in(*column, group.keys());
     if (fate.kind != GroupFate::Kind::split) continue;
     if (!std::exchange(fate.is_listed, true)) column->splits = lappend(column->splits, &fate);
-    if (group.leaves() == NIL)
-      fate.leaves = bms_add_range(fate.leaves, 0, static_cast<int>(leaves_.size()) - 1);
-    for (const Oid leaf : Each<Oid>(group.leaves())) {
-      const auto found = std::ranges::lower_bound(leaves_, leaf);
-      if (found != leaves_.end() && *found == leaf)
-        fate.leaves = bms_add_member(fate.leaves, static_cast<int>(found - leaves_.begin()));
-    }
+    group.for_each_leaf_among(
+        leaves_, [&](size_t place) { fate.leaves = bms_add_member(fate.leaves, static_cast<int>(place)); });
   }
   if (key_values_.empty()) key_values_ = new_array<KeyValues*>(layout_.definition().key_count());
   for (size_t index = 0; index < key_values_.size(); ++index) {

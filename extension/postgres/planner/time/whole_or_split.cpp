@@ -68,6 +68,12 @@ bool WholeOrSplit::is_split(TimeRange range) const {
   return false;
 }
 
+int64 WholeOrSplit::whole_strides_after(TimeRange range, int64 stride, int64 limit, int64 guess) const {
+  return last_where({0, (limit - range.last) / stride}, guess, 1, [&](int64 count) {
+    return !is_split({range.first, range.last + count * stride});
+  });
+}
+
 TimeRange WholeOrSplit::outermost_wanted() const {
   const TimeRange all = key_.axis().all;
   const TimeRange domain = key_.domain();

@@ -22,6 +22,9 @@ class WholeOrSplit {
   bool is_left_out(TimeRange range) const;
   bool is_null_left_out() const;
   bool is_split(TimeRange range) const;
+  // How many strides can be added to the end of a range that is empty or not split, before it is split or
+  // passes `limit`. It is quick if the answer is `guess`.
+  int64 whole_strides_after(TimeRange range, int64 stride, int64 limit, int64 guess = 0) const;
   // A few ranges, in order, outside which every instant is left out. They may reach the ends of the axis.
   std::span<TimeRange> wanted_ranges() const;
 

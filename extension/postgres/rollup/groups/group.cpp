@@ -114,6 +114,16 @@ bool Group::has_inexact_subtraction() {
   return false;
 }
 
+void Group::for_each_leaf_among(std::span<const Oid> tables, Callback<void(size_t)> take) const {
+  if (leaves() == NIL) {
+    for (size_t place = 0; place < tables.size(); ++place) take(place);
+  }
+  for (const Oid leaf : Each<Oid>(leaves())) {
+    const auto found = std::ranges::lower_bound(tables, leaf);
+    if (found != tables.end() && *found == leaf) take(static_cast<size_t>(found - tables.begin()));
+  }
+}
+
 bool Group::needs_recount(std::span<const Oid> emptied_tables) {
   if (is_kept_) return false;
   if (is_marked_ || (has_unknown_leaves_ && !emptied_tables.empty())) return true;

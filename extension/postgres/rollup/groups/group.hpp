@@ -38,6 +38,8 @@ class Group {
 
   // Sorted. Empty if the source has no partitions, or if they are not known.
   List* leaves() const { return has_unknown_leaves_ ? NIL : leaves_; }
+  // Gives the place of each of these tables (sorted) that may hold some of its rows.
+  void for_each_leaf_among(std::span<const Oid> tables, Callback<void(size_t)> take) const;
   // Whether its merged partials may be wrong, given the tables that have lost rows unseen (sorted).
   bool needs_recount(std::span<const Oid> emptied_tables);
   // Null unless its sketches could not be merged, or a sum overflows.

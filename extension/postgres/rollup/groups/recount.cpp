@@ -58,12 +58,7 @@ void Recount::list(const Group& group) {
   if (wanted_ == Wanted::all_but_listed_groups) return;
 
   listed_rows_ += std::max<int64>(group.row_count(), 1);
-  if (group.leaves() == NIL) std::ranges::fill(is_leaf_wanted_, true);
-  for (const Oid leaf : Each<Oid>(group.leaves())) {
-    const auto found = std::ranges::lower_bound(leaves_, leaf);
-    if (found != leaves_.end() && *found == leaf)
-      is_leaf_wanted_[static_cast<size_t>(found - leaves_.begin())] = true;
-  }
+  group.for_each_leaf_among(leaves_, [&](size_t place) { is_leaf_wanted_[place] = true; });
   MemoryContext group_memory = MemoryContextSwitchTo(memory_);
   if (listed_count_++ == 0) {
     key_values_ = new_array<KeyValues*>(layout_.definition().key_count());
