@@ -31,7 +31,7 @@ Aggref* fresh_copy(Node* aggref) {
 bool can_be_served(const rollup::OutputRule& rule, const Aggref& aggref, List* arguments) {
   if (aggref.aggdistinct != NIL || aggref.aggorder != NIL) return false;
   // A seed promises the same answer as the last scan.
-  if (rule.partial_aggregate == "morris_state" && list_length(arguments) > 2) return false;
+  if (has_seed(aggref)) return false;
   if (rule.answer_parameter < 0) return true;
   void* const parameter = list_nth(arguments, rule.answer_parameter);
   if (!rule.is_top_k()) return !contain_var_clause(node_as(parameter));

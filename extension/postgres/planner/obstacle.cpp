@@ -1,6 +1,7 @@
 #include "planner/obstacle.hpp"
 
 #include "rollup/catalog/partials.hpp"
+#include "scan/sketch_loops.hpp"
 
 extern "C" {
 #include <optimizer/clauses.h>
@@ -57,7 +58,7 @@ const char* describe_aggregate(Node* aggref, const KeyMatching& keys, bool is_nu
     cure = "no roll-up can keep that aggregate, so write it with one that can";
   } else if (!reads_only_source || (is_nullable && contain_nonstrict_functions(node_as(call.args)))) {
     cure = "aggregate the source's own column in a subquery, and join afterwards";
-  } else if (output_rule_of(aggref)->partial_aggregate == "morris_state" && list_length(call.args) > 2) {
+  } else if (has_seed(call)) {
     cure = "a seed promises the scan's own answer, so leave it out";
   }
   return psprintf("%s cannot be had from its outputs; %s", quote_part(aggref, keys), cure);

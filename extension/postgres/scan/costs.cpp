@@ -6,13 +6,12 @@
 #include "scan/large_states.hpp"
 #include "scan/page_aggregate.hpp"
 #include "scan/page_scan.hpp"
-#include "server/catalog.hpp"
+#include "server/table_size.hpp"
 
 extern "C" {
 #include <executor/nodeHash.h>
 #include <optimizer/cost.h>
 #include <optimizer/restrictinfo.h>
-#include <storage/bufmgr.h>
 }
 
 namespace ballpark::postgres {
@@ -84,11 +83,7 @@ bool is_mostly_toast(PlannerInfo* root, List* tables) {
   double toast_pages = 0;
   for (const RelOptInfo* const rel : Each<RelOptInfo*>(tables)) {
     heap_pages += rel->pages;
-    const Oid toast_id = pg_class_of(planner_rt_fetch(rel->relid, root)->relid).reltoastrelid;
-    if (!OidIsValid(toast_id)) continue;
-    Relation toast = table_open(toast_id, AccessShareLock);
-    toast_pages += RelationGetNumberOfBlocks(toast);
-    table_close(toast, AccessShareLock);
+    toast_pages += toast_pages_of(planner_rt_fetch(rel->relid, root)->relid);
   }
   return toast_pages > heap_pages;
 }

@@ -87,11 +87,7 @@ std::optional<int> count_own_aggregates(const PathTarget& target) {
 // The parts of a group would start from the same seed, and if their values are alike so are their errors.
 bool has_seeded_counter(const PathTarget& target) {
   for (Expr* const output : Each<Expr*>(target.exprs)) {
-    const std::optional<OwnAggregate> own =
-        IsA(output, Aggref) ? own_aggregate(node_as<Aggref>(output)->aggfnoid) : std::nullopt;
-    if (own && own->aggregate->is_random() &&
-        list_length(node_as<Aggref>(output)->args) > own->aggregate->parameter_count())
-      return true;
+    if (IsA(output, Aggref) && has_seed(*node_as<Aggref>(output))) return true;
   }
   return false;
 }

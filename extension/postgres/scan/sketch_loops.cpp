@@ -146,4 +146,9 @@ std::optional<OwnAggregate> own_aggregate(Oid aggfnoid) {
   return {};
 }
 
+bool has_seed(const Aggref& call) {
+  const std::optional<OwnAggregate> own = own_aggregate(call.aggfnoid);
+  return own && own->aggregate->is_random() && list_length(call.args) > own->aggregate->parameter_count();
+}
+
 }  // namespace ballpark::postgres

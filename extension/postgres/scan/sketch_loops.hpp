@@ -29,5 +29,7 @@ struct OwnAggregate {
 
 // Nothing if it is not one of ours.
 std::optional<OwnAggregate> own_aggregate(Oid aggfnoid);
+// Whether it is a call of one of our random counters that is given a seed.
+bool has_seed(const Aggref& call);
 
 }  // namespace ballpark::postgres

@@ -1,6 +1,7 @@
 #include "scan/transition_call.hpp"
 
 #include "server/catalog.hpp"
+#include "server/identity.hpp"
 
 extern "C" {
 #include <catalog/objectaccess.h>
@@ -20,12 +21,8 @@ void look_up_support_function(Oid aggregate, Oid function, Expr* call, FmgrInfo&
   if (!HeapTupleIsValid(row)) elog(ERROR, "cache lookup failed for function %u", aggregate);
   const Oid owner = form_of<FormData_pg_proc>(row).proowner;
   ReleaseSysCache(row);
-#if PG_VERSION_NUM >= 160000
-  const AclResult right = object_aclcheck(ProcedureRelationId, function, owner, ACL_EXECUTE);
-#else
-  const AclResult right = pg_proc_aclcheck(function, owner, ACL_EXECUTE);
-#endif
-  if (right != ACLCHECK_OK) aclcheck_error(right, OBJECT_FUNCTION, get_func_name(function));
+  if (!has_execute_priv(function, owner))
+    aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(function));
   InvokeFunctionExecuteHook(function);
   fmgr_info(function, &info);
   fmgr_info_set_expr(node_as(call), &info);

@@ -37,15 +37,15 @@ void require_owner(Oid relid, const char* name) {
 bool has_schema_priv(Oid schema, AclMode mode) {
   return object_aclcheck(NamespaceRelationId, schema, GetUserId(), mode) == ACLCHECK_OK;
 }
-bool has_execute_priv(Oid funcid) {
-  return object_aclcheck(ProcedureRelationId, funcid, GetUserId(), ACL_EXECUTE) == ACLCHECK_OK;
+bool has_execute_priv(Oid funcid, Oid role) {
+  return object_aclcheck(ProcedureRelationId, funcid, role, ACL_EXECUTE) == ACLCHECK_OK;
 }
 #else
 bool has_schema_priv(Oid schema, AclMode mode) {
   return pg_namespace_aclcheck(schema, GetUserId(), mode) == ACLCHECK_OK;
 }
-bool has_execute_priv(Oid funcid) {
-  return pg_proc_aclcheck(funcid, GetUserId(), ACL_EXECUTE) == ACLCHECK_OK;
+bool has_execute_priv(Oid funcid, Oid role) {
+  return pg_proc_aclcheck(funcid, role, ACL_EXECUTE) == ACLCHECK_OK;
 }
 #endif
 

@@ -23,7 +23,8 @@ void require_owner(Oid relid, const char* name);
 
 // Of the current role.
 bool has_schema_priv(Oid schema, AclMode mode);
-bool has_execute_priv(Oid funcid);
+
+bool has_execute_priv(Oid funcid, Oid role = GetUserId());
 
 // Until the current GUC nest level ends, such as that of run_as().
 void override_guc(const char* setting, const char* value);

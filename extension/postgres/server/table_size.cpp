@@ -23,6 +23,13 @@ double live_rows_on(Relation rel, BlockNumber page) {
   return rows;
 }
 
+double pages_of(Oid relid) {
+  Relation rel = table_open(relid, AccessShareLock);
+  const BlockNumber pages = RelationGetNumberOfBlocks(rel);
+  table_close(rel, AccessShareLock);
+  return pages;
+}
+
 }  // namespace
 
 double recorded_rows_of(Oid relid) {
@@ -51,16 +58,12 @@ double sampled_rows_of(Oid relid) {
   return rows;
 }
 
-double pages_with_toast_of(Oid relid) {
-  double pages = 0;
-  for (const Oid table : {relid, pg_class_of(relid).reltoastrelid}) {
-    if (!OidIsValid(table)) continue;
-    Relation rel = table_open(table, AccessShareLock);
-    pages += RelationGetNumberOfBlocks(rel);
-    table_close(rel, AccessShareLock);
-  }
-  return pages;
+double toast_pages_of(Oid relid) {
+  const Oid toast = pg_class_of(relid).reltoastrelid;
+  return OidIsValid(toast) ? pages_of(toast) : 0;
 }
+
+double pages_with_toast_of(Oid relid) { return pages_of(relid) + toast_pages_of(relid); }
 
 double pages_of_whole_table(Oid relid) {
   double pages = 0;

@@ -10,6 +10,7 @@ namespace ballpark::postgres {
 double recorded_rows_of(Oid relid);
 // From the live rows of a few pages. For a queue, whose statistics are seldom from its present state.
 double sampled_rows_of(Oid relid);
+double toast_pages_of(Oid relid);
 double pages_with_toast_of(Oid relid);
 // The same with its partitions, which it locks.
 double pages_of_whole_table(Oid relid);
