@@ -6,7 +6,6 @@
 namespace ballpark::postgres {
 namespace {
 
-constexpr int most_rollups_of_a_table = 6;
 // A pass adds each row to a sketch for each set of keys, and the proposals are compared in pairs.
 constexpr int most_sets_of_keys = 512;
 constexpr int most_outputs_of_a_table = 256;
@@ -70,14 +69,21 @@ List* best_of(List* proposals, int count) {
 
 bool could_gain(const Need& need) { return (cost_of_starting + need.other_cost) * least_gain < need.cost; }
 
+double saving_of(const Need& need, const Proposal& proposal, double rows) {
+  const Cost cost = served_cost(need, rows, proposal.groups, proposal.unit);
+  return cost * least_gain < need.cost ? need.weight * (need.cost - cost) : 0;
+}
+
 bool Chooser::prepare(const Need& need) {
   List* const new_outputs = list_difference(need.outputs, outputs_);
   if (list_length(outputs_) + list_length(new_outputs) > most_outputs_of_a_table) return false;
   for (size_t unit = 0; unit < time_units.size(); ++unit) {
-    const std::optional<KeySet> keys =
-        counts_.set_of(Proposal{.keys = need.keys, .time = need.time, .unit = unit}.all_keys());
-    if (!keys || (counts_.wanted_count() >= most_sets_of_keys && !counts_.is_wanted(*keys))) return false;
-    counts_.want(*keys);
+    for (List* const list : {need.keys, need.cured().keys}) {
+      const std::optional<KeySet> keys =
+          counts_.set_of(Proposal{.keys = list, .time = need.time, .unit = unit}.all_keys());
+      if (!keys || (counts_.wanted_count() >= most_sets_of_keys && !counts_.is_wanted(*keys))) return false;
+      counts_.want(*keys);
+    }
   }
   outputs_ = list_concat(outputs_, new_outputs);
   return true;
@@ -155,7 +161,7 @@ List* Chooser::joined_by_keys(List* proposals) {
   return distinct;
 }
 
-List* Chooser::join_proposals(List* proposals, double least_saving) {
+List* Chooser::join_proposals(List* proposals, double least_saving, int places) {
   double price = 0;
   for (const Proposal* const own : Each<Proposal*>(proposals)) price += own->saving / list_length(proposals);
   price = std::max(price * price_in_savings_of_a_need, least_saving);
@@ -186,7 +192,7 @@ List* Chooser::join_proposals(List* proposals, double least_saving) {
   while (joins != NIL) {
     const auto* best = static_cast<const Join*>(linitial(joins));
     for (const Join* const join : Each<Join*>(joins)) best = join->gain > best->gain ? join : best;
-    if (best->gain <= 0 && list_length(worthwhile()) <= most_rollups_of_a_table) break;
+    if (best->gain <= 0 && list_length(worthwhile()) <= places) break;
     chosen = list_delete_ptr(list_delete_ptr(chosen, best->one), best->other);
     List* left = NIL;
     for (Join* const join : Each<Join*>(joins)) {

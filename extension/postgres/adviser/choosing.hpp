@@ -9,6 +9,8 @@
 
 namespace ballpark::postgres {
 
+inline constexpr int most_rollups_of_a_table = 6;
+
 // A roll-up that could be made. Its outputs are those of its needs.
 struct Proposal {
   List* needs = NIL;
@@ -26,6 +28,8 @@ struct Proposal {
 
 // Whether even a roll-up of one group could serve it well.
 bool could_gain(const Need& need);
+// The weighted cost that it would be spared, if the proposal can serve it. 0 unless it would be well served.
+double saving_of(const Need& need, const Proposal& proposal, double rows);
 
 class Chooser {
  public:
@@ -35,7 +39,8 @@ class Chooser {
   bool prepare(const Need& need);
   Proposal proposal_for(Need* need);
   // Both lists are of Proposal. The result has the best first, and none that saves less than that.
-  List* join_proposals(List* proposals, double least_saving);
+  // While there are more than `places`, it joins them even at a loss.
+  List* join_proposals(List* proposals, double least_saving, int places);
 
  private:
   void judge(Proposal& proposal);

@@ -158,7 +158,9 @@ class Drafter {
       check_outputs(draft_);
       return nullptr;
     }
-    const char* const reason = table_.obstacle_with({definition_of(draft_, table_.relid()), *table_.rel});
+    const char* const reason =
+        psprintf("even with the best roll-up for it, %s",
+                 table_.obstacle_with({definition_of(draft_, table_.relid()), *table_.rel}));
     // A reason ends with its cure, after a semicolon. To add a key or an output has been tried.
     const char* cure = users_cure();
     if (cure == nullptr && strstr(reason, "; add it") != nullptr)
@@ -200,9 +202,12 @@ class Drafter {
     if (next.kind == obstacle_.kind && equal(next.part, obstacle_.part) &&
         equal(next.column, obstacle_.column))
       return false;
-    const char* const cure = list_length(draft.keys) > list_length(draft_.keys) ? users_cure() : nullptr;
+    List* const new_keys = list_difference(draft.keys, draft_.keys);
     draft_ = draft;
-    if (cure != nullptr) draft_.cure_for_keys = cure;
+    if (const char* const cure = new_keys == NIL ? nullptr : users_cure()) {
+      draft_.curable_keys = list_concat(new_keys, draft_.curable_keys);
+      draft_.cure_for_keys = cure;
+    }
     obstacle_ = next;
     return true;
   }

@@ -15,7 +15,8 @@ struct Draft {
   RangeColumn time = {};
   // Partial aggregates, apart from count(*).
   List* outputs = NIL;
-  // How the user could do without some of the keys, or null.
+  // How the user could do without these keys, or null.
+  List* curable_keys = NIL;
   const char* cure_for_keys = nullptr;
 };
 

@@ -122,6 +122,9 @@ class NeedFinder {
     GroupingQuery copy;
     for (RelOptInfo* const rel : Each<RelOptInfo*>(rels)) {
       const RangeTblEntry& rte = *planner_rt_fetch(rel->relid, grouping.root);
+      if (rte.security_barrier)
+        query_.explain("it groups the rows of a security_barrier view, which a roll-up cannot stand in for",
+                       0);
       if (rte.rtekind != RTE_RELATION) continue;
       if (const char* const obstacle = obstacle_in_table(rte, rel)) {
         query_.explain(obstacle, 0);
@@ -152,7 +155,8 @@ class NeedFinder {
 
   void keep(Need need, bool is_correlated) {
     MemoryContext planners_memory = MemoryContextSwitchTo(memory_);
-    for (List** const list : {&need.keys, &need.outputs, &need.fixed_keys}) *list = copy_of(*list);
+    for (List** const list : {&need.keys, &need.curable_keys, &need.outputs, &need.fixed_keys})
+      *list = copy_of(*list);
     need.time.column = copy_of(need.time.column);
     if (need.cure_for_keys != nullptr) need.cure_for_keys = pstrdup(need.cure_for_keys);
     needs_ = lappend(needs_, new_object<Need>(need));

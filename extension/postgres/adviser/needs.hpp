@@ -6,6 +6,8 @@
 
 namespace ballpark::postgres {
 
+struct Advice;
+
 // That of one table in one of a query's groupings.
 struct Need : Draft {
   SentQuery* query;
@@ -26,6 +28,17 @@ struct Need : Draft {
   bool has_bound_on_time = false;
   // For each unit, the share of the groups that it would split, as at a local midnight.
   std::array<double, time_units.size()> split_share = {};
+
+  // The advice that meets it, or null, and the weighted cost that this spares it.
+  Advice* met_by = nullptr;
+  double saving = 0;
+
+  // As it would be after the cure for its keys.
+  Need cured() const {
+    Need need = *this;
+    need.keys = list_difference(keys, curable_keys);
+    return need;
+  }
 };
 
 // The role that the adviser reads a table as. That is its owner if the caller has the owner's rights, as the

@@ -49,6 +49,24 @@ const char* name_of_key(Oid relid, const Proposal& proposal, Node* key) {
   return list_member(proposal.keys, key) ? subject_of(relid, key) : time_units[proposal.unit].name;
 }
 
+// If the keys do not all fit, it leaves out the first, which a table's roll-ups tend to share.
+const char* stem_of_name(Oid relid, const Proposal& proposal) {
+  const char* const table = get_rel_name(relid);
+  const int length = static_cast<int>(strlen(table));
+  List* const keys = ordered_keys(proposal);
+  const char* ending = "_totals";
+  int room = longest_stem - static_cast<int>(strlen(ending));
+  for (int first = 0; first < list_length(keys); ++first) {
+    ending = "_by";
+    for (Node* const key : Each<Node*>(list_copy_tail(keys, first)))
+      ending = psprintf("%s_%s", ending, name_of_key(relid, proposal, key));
+    if (first > 0) ending = psprintf("%s_etc", ending);
+    room = longest_stem - static_cast<int>(strlen(ending));
+    if (room >= std::min(length, longest_stem / 2)) break;
+  }
+  return psprintf("%.*s%s", pg_mbcliplen(table, length, std::max(room, longest_stem / 2)), table, ending);
+}
+
 // Without a schema if that is the first of the search path.
 const char* name_in(Oid schema, const char* name) {
   const List* const path = fetch_search_path(false);
@@ -102,16 +120,7 @@ const char* defining_query(Oid relid, const Proposal& proposal) {
 }
 
 const char* create_statement(Oid relid, const Proposal& proposal, List*& taken_names) {
-  const char* stem = nullptr;
-  for (Node* const key : Each<Node*>(ordered_keys(proposal))) {
-    const char* const name = name_of_key(relid, proposal, key);
-    if (stem == nullptr) {
-      stem = psprintf("%s_by_%s", get_rel_name(relid), name);
-    } else if (strlen(stem) + strlen(name) < longest_stem) {
-      stem = psprintf("%s_%s", stem, name);
-    }
-  }
-  if (stem == nullptr) stem = psprintf("%s_totals", get_rel_name(relid));
+  const char* stem = stem_of_name(relid, proposal);
   const Oid schema = get_rel_namespace(relid);
   // rollup_list() shows a name without its quotes, and the other functions would then miss one with capitals.
   stem = downcase_identifier(stem, static_cast<int>(strlen(stem)), false, false);

@@ -54,6 +54,34 @@ List* expressions_of(List* keys, List* outputs) {
   return expressions;
 }
 
+// A list of Rollup.
+List* rollups_of(Oid relid) {
+  List* rollups = NIL;
+  for (const Oid view : Each<Oid>(rollup_views_on(relid))) {
+    Rollup rollup{};
+    if (try_open_rollup(rollup_name_of(view, parts::view), rollup) == nullptr)
+      rollups = lappend(rollups, new_object<Rollup>(rollup));
+  }
+  return rollups;
+}
+
+double bytes_of(List* rollups) {
+  int64 bytes = 0;
+  for (const Rollup* const rollup : Each<Rollup*>(rollups)) {
+    for (const Oid table : Each<Oid>(rollup->own_tables))
+      bytes += DatumGetInt64(DirectFunctionCall1(pg_total_relation_size, ObjectIdGetDatum(table)));
+  }
+  return static_cast<double>(bytes);
+}
+
+// The name of the one that has this query, or null.
+const char* rollup_with(const char* query, List* rollups) {
+  for (const Rollup* const rollup : Each<Rollup*>(rollups)) {
+    if (strcmp(rollup->about.query, query) == 0) return name_for_search_path(rollup->view);
+  }
+  return nullptr;
+}
+
 class TableAdviser {
  public:
   TableAdviser(Oid relid, double least_saving, List*& taken_names)
@@ -67,22 +95,38 @@ class TableAdviser {
     // Reading an index's expression can run the owner's functions.
     run_as(reader_, [&] { indexes.emplace(relid_); });
     indexes_ = &*indexes;
-    List* const proposals = choose(needs);
+    List* const existing = rollups_of(relid_);
+    const int places = most_rollups_of_a_table - list_length(existing);
+    List* const proposals = choose(needs, places);
     const std::span<double> bytes = estimate_bytes(relid_, reader_, proposals, counts_);
-    double room = pages_of_whole_table(relid_) * BLCKSZ * largest_share_of_bytes;
+    double room = pages_of_whole_table(relid_) * BLCKSZ * largest_share_of_bytes - bytes_of(existing);
     List* advice = NIL;
     const double* next_bytes = bytes.data();
     for (Proposal* const proposal : Each<Proposal*>(proposals)) {
       const double size = *next_bytes++;
-      if (size > room) {
+      // What the better ones save its needs already is no gain of its own.
+      double gain = proposal->saving;
+      for (const Need* const need : Each<Need*>(proposal->needs)) gain -= need->saving;
+      if (gain < least_saving_) continue;
+      if (const char* const same = rollup_with(defining_query(relid_, *proposal), existing)) {
         leave_out(proposal->needs,
-                  psprintf("its roll-up would take %.0f bytes, which would bring those advised for %s "
+                  psprintf("%s is the roll-up for it, and rollup_explain says why it does not serve", same));
+      } else if (list_length(advice) >= places) {
+        leave_out(proposal->needs, psprintf("its roll-up would bring those of %s to more than %d",
+                                            name_for_search_path(relid_), most_rollups_of_a_table));
+      } else if (size > room) {
+        leave_out(proposal->needs,
+                  psprintf("its roll-up would take %.0f bytes, which would bring those of %s "
                            "to more than a third of its size",
                            size, name_for_search_path(relid_)));
-      } else if (Advice* const checked = advice_from(*proposal, size)) {
+      } else if (Advice* const checked = advice_from(*proposal, size, needs)) {
         advice = lappend(advice, checked);
         room -= size;
       }
+    }
+    for (const Need* const need : Each<Need*>(needs)) {
+      if (Advice* const own = need->met_by)
+        own->positions = list_append_unique_int(own->positions, need->query->position);
     }
     return advice;
   }
@@ -104,18 +148,20 @@ class TableAdviser {
     return nullptr;
   }
 
-  const char* reason_for_no_gain(const Need& need, const Proposal& own) const {
+  const char* reason_for_no_gain(const Need& need, const Proposal& own, Chooser& chooser) const {
+    if (counts_.rows() == 0) return "its table has no rows now";
     const char* const keys = list_of(own.all_keys());
     const char* const reason =
         *keys == '\0'
             ? "its plan is cheap already"
             : psprintf("a roll-up by %s would have about %.0f groups for %.0f rows, and would save it little",
                        keys, own.groups, counts_.rows());
-    return need.cure_for_keys == nullptr ? reason : psprintf("%s; %s", reason, need.cure_for_keys);
+    Need cured = need.cured();
+    return chooser.proposal_for(&cured).saving == 0 ? reason : psprintf("%s; %s", reason, need.cure_for_keys);
   }
 
   // A list of Proposal, the best first. It makes at most three passes, unless an expression fails.
-  List* choose(List* needs) {
+  List* choose(List* needs, int places) {
     Chooser chooser(counts_, *indexes_);
     List* prepared = NIL;
     for (Need* const need : Each<Need*>(needs)) {
@@ -134,7 +180,7 @@ class TableAdviser {
       if (const char* const failure = failure_of(*need)) {
         leave_out(*need, failure);
       } else if (const Proposal own = chooser.proposal_for(need); own.saving == 0) {
-        leave_out(*need, reason_for_no_gain(*need, own));
+        leave_out(*need, reason_for_no_gain(*need, own, chooser));
       } else {
         own_proposals = lappend(own_proposals, new_object<Proposal>(own));
         // It stands unless the need is met.
@@ -144,7 +190,7 @@ class TableAdviser {
       }
     }
     const auto join = [&] {
-      List* const joined = chooser.join_proposals(own_proposals, least_saving_);
+      List* const joined = chooser.join_proposals(own_proposals, least_saving_, places);
       for (const Proposal* const proposal : Each<Proposal*>(joined)) counts_.want(keys_of(*proposal));
       return joined;
     };
@@ -160,27 +206,10 @@ class TableAdviser {
 
   KeySet keys_of(const Proposal& proposal) { return counts_.set_of(proposal.all_keys()).value_or(KeySet()); }
 
-  // The roll-up of the table that has this query, or null.
-  const char* existing_rollup_with(const char* query) const {
-    for (const Oid view : Each<Oid>(rollup_views_on(relid_))) {
-      Rollup rollup{};
-      if (try_open_rollup(rollup_name_of(view, parts::view), rollup) == nullptr &&
-          strcmp(rollup.about.query, query) == 0)
-        return name_for_search_path(view);
-    }
-    return nullptr;
-  }
-
   // It checks the very text that it advises, as rollup_create and then the planner will. Null if that is of
-  // no use.
-  Advice* advice_from(Proposal& proposal, double bytes) {
+  // no use. It meets any of the table's needs that it can, and not only the proposal's.
+  Advice* advice_from(Proposal& proposal, double bytes, List* needs) {
     const char* const query = defining_query(relid_, proposal);
-    if (const char* const existing = existing_rollup_with(query)) {
-      leave_out(
-          proposal.needs,
-          psprintf("%s is the roll-up for it, and rollup_explain says why it does not serve", existing));
-      return nullptr;
-    }
     Definition definition{};
     const ErrorData* const error = error_of_trial([&] {
       Query* const parsed = parse_one_select(query);
@@ -193,20 +222,29 @@ class TableAdviser {
       leave_out(proposal.needs, error->message);
       return nullptr;
     }
-    List* positions = NIL;
+    List* met = NIL;
     for (Need* const need : Each<Need*>(proposal.needs)) {
       if (const char* const obstacle = obstacle_to_meeting(*need, definition, reader_)) {
         leave_out(*need, obstacle);
       } else {
-        positions = list_append_unique_int(positions, need->query->position);
+        met = lappend(met, need);
       }
     }
-    if (positions == NIL) return nullptr;
-    list_sort(positions, list_int_cmp);
+    if (met == NIL) return nullptr;
+    for (Need* const need : Each<Need*>(list_difference_ptr(needs, proposal.needs))) {
+      if (need->met_by == nullptr && saving_of(*need, proposal, counts_.rows()) > 0 &&
+          obstacle_to_meeting(*need, definition, reader_) == nullptr)
+        met = lappend(met, need);
+    }
     const char* const note = psprintf("%s%s%s", note_on_gain(proposal), note_on_writes(proposal),
                                       note_on_index(proposal, !definition.can_subtract_rows()));
-    return new_object<Advice>(Advice{create_statement(relid_, proposal, taken_names_), positions,
-                                     proposal.groups, bytes, note, proposal.saving});
+    auto* const advice = new_object<Advice>(Advice{create_statement(relid_, proposal, taken_names_), NIL,
+                                                   proposal.groups, bytes, note, proposal.saving});
+    for (Need* const need : Each<Need*>(met)) {
+      need->met_by = advice;
+      need->saving = saving_of(*need, proposal, counts_.rows());
+    }
+    return advice;
   }
 
   const char* note_on_gain(const Proposal& proposal) const {
@@ -255,10 +293,21 @@ class TableAdviser {
   SourceIndexes* indexes_ = nullptr;
 };
 
+// No lock is kept between planning a query and reading its table.
+bool has_lost_a_column(Oid relid, List* needs) {
+  List* expressions = NIL;
+  for (const Need* const need : Each<Need*>(needs))
+    expressions = lappend(lappend(lappend(expressions, need->keys), need->outputs), need->time.column);
+  return contain_node(node_as(expressions), [&](Node* node) {
+    return IsA(node, Var) && get_atttype(relid, node_as<Var>(node)->varattno) != exprType(node);
+  });
+}
+
 // Null if there is none. It locks the table, and raises if no roll-up can be kept of it.
-const char* obstacle_in_source(Oid relid) {
+const char* obstacle_in_source(Oid relid, List* needs) {
   LockRelationOid(relid, AccessShareLock);
   if (get_rel_name(relid) == nullptr) return "its table has been dropped meanwhile";
+  if (has_lost_a_column(relid, needs)) return "its table has been altered meanwhile; ask again";
   for (const Oid table : Each<Oid>(table_and_partitions(relid, AccessShareLock)))
     check_table("rollup_create", table, relid);
   if (citus::distribution_of(relid))
@@ -286,7 +335,7 @@ List* advice_for_table(Oid relid, List* needs, double least_saving, List*& taken
   if (hopeful == NIL) return NIL;
   List* advice = NIL;
   const ErrorData* const error = error_of_trial([&] {
-    if (const char* const obstacle = obstacle_in_source(relid)) return leave_out(hopeful, obstacle);
+    if (const char* const obstacle = obstacle_in_source(relid, hopeful)) return leave_out(hopeful, obstacle);
     advice = TableAdviser(relid, least_saving, taken_names).run(hopeful);
   });
   if (error != nullptr) leave_out(hopeful, error->message);

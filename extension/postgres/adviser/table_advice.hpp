@@ -16,8 +16,8 @@ struct Advice {
   double saving;
 };
 
-// Each is a Need of that table. Returns a list of Advice, and
-// gives a note to each query that is left out. `taken_names` is as for create_statement().
+// Each is a Need of that table, in the order of the queries. Returns a list of Advice, and gives a note to
+// each query that is left out. `taken_names` is as for create_statement().
 List* advice_for_table(Oid relid, List* needs, double least_saving, List*& taken_names);
 
 }  // namespace ballpark::postgres

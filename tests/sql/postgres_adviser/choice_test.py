@@ -8,6 +8,8 @@ from support.engines import quote
 BY_SITE = "SELECT site, count(*) FROM visits GROUP BY 1"
 ROWS_AND_ROLLUPS = "SELECT count(*), (SELECT count(*) FROM rollup_list()) FROM visits"
 RAGGED = "SELECT count(*) FROM visits WHERE site = 1 AND at BETWEEN '2026-03-01 08:17Z' AND '2026-03-05 09:41Z'"
+WAITS = """CREATE FUNCTION waits(integer) RETURNS integer IMMUTABLE LANGUAGE plpgsql
+           AS 'BEGIN PERFORM pg_advisory_xact_lock_shared(41); RETURN 0; END'"""
 
 
 class Choice(AdvisingCase):
@@ -58,6 +60,27 @@ class Choice(AdvisingCase):
         common, dropped = advise(self.main, rare, *["SELECT town, count(*) FROM visits GROUP BY 1"] * 250)
         self.assertEqual((common.queries, dropped.queries), (list(range(2, 252)), [1]))
         self.assertIn("would save little beside the other queries", dropped.note)
+
+    def test_one_that_is_advised_for_others_serves_a_query_and_spares_it_another(self):
+        rare, common = (f"SELECT count(*) FROM visits GROUP BY site, {keys}" for keys in ("cents", "town, kind"))
+        # The first two would share a roll-up, which the second alone is not worth.
+        advice = advise(self.main, BY_SITE, rare, *[common] * 280)
+        self.assertEqual([row.queries for row in advice], [[1, *range(3, 283)], [2]])
+        self.assertIn("would save little", advice[1].note)
+        self.follow(advice)
+        self.assert_served(BY_SITE)
+
+    def test_the_rollups_that_exist_count_towards_the_number(self):
+        for number in range(5):
+            self.main.run(f"SELECT rollup_create('old_{number}', $${BY_SITE}$$)")
+        queries = [f"SELECT {key}, count(*) FROM visits GROUP BY 1" for key in ("town", "cents")]
+        self.follow(advise(self.main, *queries))
+        self.assertEqual(self.main.run(ROWS_AND_ROLLUPS), [(30000, 6)])
+        self.assertIn("would bring those of visits to more than 6", self.only_note(queries[0]))
+
+    def test_the_rollups_that_exist_count_towards_the_size(self):
+        self.main.run("SELECT rollup_create('old', 'SELECT id, count(*) FROM visits GROUP BY 1')")
+        self.assertIn("more than a third of its size", self.only_note(BY_SITE))
 
     def test_a_fixed_key_comes_before_the_time_in_the_rollup_and_in_the_index(self):
         queries = (RAGGED, "SELECT date_trunc('day', at AT TIME ZONE 'Asia/Tokyo'), count(*) FROM visits GROUP BY 1")
@@ -114,13 +137,36 @@ class Choice(AdvisingCase):
         self.main.run("SET ballpark.approximate_distinct = on")
         self.assertIn("hll_state(id) AS hll_id, quantile_state(", self.only_statement(query))
 
+    def test_a_cure_is_named_only_if_a_rollup_would_follow(self):
+        query = "SELECT count(*) FROM visits WHERE id % $1 = 0 GROUP BY "
+        self.assertRegex(self.only_note(query + "site"), "save it little; .* constants written out$")
+        self.assertRegex(self.only_note(query + "who"), "save it little$")
+
+    def test_a_table_that_changes_while_another_is_read(self):
+        self.main.run(WAITS)
+        for change, note in (("DROP TABLE other", "dropped meanwhile"), ("TRUNCATE other", "no rows now"),
+                             ("ALTER TABLE other DROP kind", "altered meanwhile"),
+                             ("ALTER TABLE other ALTER kind TYPE integer USING 1", "altered meanwhile")):
+            with self.subTest(change):
+                self.main.run("DROP TABLE IF EXISTS other; CREATE TABLE other AS TABLE visits; ANALYZE other")
+                holder, asker = self.connect(), self.connect()
+                holder.run("SELECT pg_advisory_lock(41)")
+                self.start_waiting(asker, """CREATE TEMPORARY TABLE advice AS SELECT * FROM rollup_advise(
+                    ARRAY['SELECT DISTINCT waits(id) FROM visits', 'SELECT DISTINCT kind FROM other'])""", holder)
+                holder.run(change)
+                holder.run("SELECT pg_advisory_unlock(41)")
+                asker.finish()
+                self.assertIn(note, asker.value("SELECT note FROM advice WHERE queries = '{2}'"))
+
     def test_each_query_that_is_left_out_says_why(self):
         self.main.run("CREATE INDEX ON visits(id); CREATE TEMPORARY TABLE scratch AS TABLE visits; ANALYZE scratch")
+        self.main.run("CREATE VIEW guarded WITH (security_barrier) AS SELECT * FROM visits WHERE site = 1")
         notes = {"SELECT id, count(*) FROM visits GROUP BY 1": r"by id .* about [23]\d{4} groups for 30000 rows",
                  "SELECT count(*) FROM visits WHERE id = 7": "cheap already",
                  "SELECT at::date, town, kind, site, count(*) FROM visits GROUP BY 1, 2, 3, 4": r"date_bin\('24:00",
                  "SELECT * FROM visits": "does not group",
-                 "SELECT stddev(cents) FROM visits": "no roll-up can keep that aggregate",
+                 "SELECT stddev(cents) FROM visits": "best roll-up for it, .* no roll-up can keep that aggregate",
+                 "SELECT count(*) FROM guarded": "security_barrier view",
                  "SELECT count(*) FROM visits WHERE random() < cents": "volatile function",
                  "SELECT sum(id * $1) FROM visits": "with its constants written out",
                  "SELECT sum(100 / cents) FROM visits WHERE site = 3": r"\(100 / cents\) .*division by zero",
@@ -169,6 +215,13 @@ class Choice(AdvisingCase):
             self.assert_served(query)
             self.main.run("SELECT rollup_drop(name) FROM rollup_list()")
 
+    def test_a_name_that_is_too_long_keeps_the_last_keys(self):
+        for table, name in (("visits_of_all_our_sites", "visits_of_all_our_sites_by_kind_town_etc"),
+                            ("v" * 60, "v" * 24 + "_by_kind_town_etc")):
+            self.main.run(f"CREATE TABLE {table} AS TABLE visits; ANALYZE {table}")
+            [row] = advise(self.main, f"SELECT count(*) FROM {table} GROUP BY site, region, kind, town")
+            self.assertIn(f"('{name}',", row.statement)
+
     def test_the_name_is_not_that_of_a_type(self):
         self.main.run("CREATE TYPE visits_by_site AS ENUM ()")
         self.assertIn("'visits_by_site_2'", self.only_statement(BY_SITE))
@@ -205,8 +258,7 @@ class Choice(AdvisingCase):
         return self.only_note(query)
 
     def test_it_can_be_cancelled_while_it_reads_the_table(self):
-        self.main.run("""CREATE FUNCTION waits(integer) RETURNS integer IMMUTABLE LANGUAGE plpgsql
-                         AS 'BEGIN PERFORM pg_advisory_xact_lock_shared(41); RETURN 0; END'""")
+        self.main.run(WAITS)
         holder = self.connect()
         holder.run("SELECT pg_advisory_lock(41)")
         asker = self.connect()
