@@ -1,6 +1,7 @@
 #include "adviser/choosing.hpp"
 
 #include "planner/read_cost.hpp"
+#include "planner/time/split_cost.hpp"
 #include "rollup/catalog/partials.hpp"
 
 namespace ballpark::postgres {
@@ -21,8 +22,6 @@ constexpr double least_gain = 2;
 
 // The planner opens the roll-up, and plans the query a second time.
 constexpr Cost cost_of_starting = 2 * cost_of_opening_a_rollup;
-// The rows of split groups are found through an index, and their groups are read too.
-constexpr double split_rows_against_scan = 3;
 // A stored sketch grows by about this much for each row, up to about that size.
 constexpr double sketch_bytes_for_a_row = 4;
 constexpr double bytes_of_a_full_sketch = 7000;
@@ -39,7 +38,7 @@ Cost served_cost(const Need& need, double rows, double groups, size_t unit) {
   const double share = std::min(need.rows / rows, 1.0);
   // What the plan did with each row, such as sorting it, it does with each group.
   return cost_of_starting + need.other_cost + groups * (cost_of_testing_an_index_entry + share * of_group) +
-         (need.split_share[unit] * split_rows_against_scan + groups / rows) * (need.cost - need.other_cost);
+         (need.split_share[unit] * split_row_against_scanned + groups / rows) * (need.cost - need.other_cost);
 }
 
 double worth_of(const Proposal& proposal, double price) {

@@ -127,10 +127,7 @@ void split_case(Node* expr, List*& conditions, List*& results) {
   split_case(node_as(choice.defresult), conditions, results);
 }
 
-bool has_parameter(Node* expr) {
-  return contain_node(
-      expr, [](Node* node) { return IsA(node, Param) && node_as<Param>(node)->paramkind == PARAM_EXTERN; });
-}
+bool has_parameter(Node* expr) { return contain_node(expr, &is_extern_param); }
 
 // The planner's estimate of the split groups passes over an expression with an unknown value. That is right
 // for a bound, and not for `extract(hour FROM at) = $1`.

@@ -64,8 +64,7 @@ Node* RangeColumn::key(size_t unit) const {
   const int64 ticks = time_units[unit].seconds * ticks_a_second;
   Node* const divisor =
       ticks <= PG_INT32_MAX ? make_int4_const(static_cast<int32>(ticks)) : make_int8_const(ticks);
-  List* const division = lappend(lappend(NIL, makeString(pstrdup("pg_catalog"))), makeString(pstrdup("/")));
-  return node_as(make_op(make_parsestate(nullptr), division, column, divisor, nullptr, -1));
+  return node_as(make_op(make_parsestate(nullptr), builtin_operator_name("/"), column, divisor, nullptr, -1));
 }
 
 RangeColumn as_range_column(PlannerInfo* root, Var* column) {

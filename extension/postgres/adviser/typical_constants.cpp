@@ -37,10 +37,6 @@ constexpr auto typical_constants = std::to_array<TypicalConstant>({
     {"float8div", 1, FLOAT8OID, "3600"},
 });
 
-bool is_sent_parameter(Node* node) {
-  return IsA(node, Param) && node_as<Param>(node)->paramkind == PARAM_EXTERN;
-}
-
 void fill_in_arguments(Oid funcid, List* arguments, ParamListInfo constants) {
   // A bound such as now() - $1 stays unknown.
   if (funcid >= FirstNormalObjectId || !contain_var_clause(node_as(arguments))) return;
@@ -48,7 +44,7 @@ void fill_in_arguments(Oid funcid, List* arguments, ParamListInfo constants) {
   for (const TypicalConstant& typical : typical_constants) {
     if (typical.function != function || typical.argno >= list_length(arguments)) continue;
     Node* const argument = node_as(list_nth(arguments, typical.argno));
-    if (!is_sent_parameter(argument) || exprType(argument) != typical.type) continue;
+    if (!is_extern_param(argument) || exprType(argument) != typical.type) continue;
     // A date has no hour.
     const char* const value = exprType(node_as(llast(arguments))) == DATEOID ? "day" : typical.value;
     Oid input = InvalidOid;
@@ -67,7 +63,7 @@ void fill_in_arguments(Oid funcid, List* arguments, ParamListInfo constants) {
 ParamListInfo typical_constants_for(Query* query) {
   int count = 0;
   query_contains_node(query, [&](Node* node) {
-    if (is_sent_parameter(node)) count = std::max(count, node_as<Param>(node)->paramid);
+    if (is_extern_param(node)) count = std::max(count, node_as<Param>(node)->paramid);
     return false;
   });
   ParamListInfo constants = makeParamList(count);
