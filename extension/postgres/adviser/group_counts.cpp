@@ -56,7 +56,8 @@ struct GroupCounts::Term {
     if (is_null || seed == 0) return;
     hash = scramble(seed +
                     DatumGetUInt64(FunctionCall2Coll(&type->hash_extended_proc_finfo, collation, value, 0)));
-    bytes += static_cast<double>(type->typlen > 0 ? type->typlen : datumGetSize(value, false, type->typlen));
+    bytes += static_cast<double>(type->typlen > 0 ? static_cast<Size>(type->typlen)
+                                                  : datumGetSize(value, false, type->typlen));
   }
   Oid collation = exprCollation(expr);
 };
