@@ -13,9 +13,10 @@
 namespace ballpark {
 namespace {
 
-// A group ends at either, which bounds its memory, the work that a crash loses, and another loader's wait.
-constexpr uint64_t group_bytes = uint64_t{2} << 20U;
-constexpr std::chrono::seconds group_time(5);
+// This bounds the work that a crash loses, and another loader's wait.
+constexpr std::chrono::seconds transaction_time(5);
+// These bound the memory of the files that wait. Records are written a batch at a time.
+constexpr uint64_t most_waiting_bytes = uint64_t{2} << 20U;
 constexpr size_t most_waiting_files = 2048;
 
 void describe(const StoredBook& stored, Input& input, TextSummary text, const UnitTable& unit,
@@ -112,27 +113,11 @@ void BookLoader::expect_records(std::span<Input* const> records, bool have_field
 }
 
 void BookLoader::look_up(std::span<Input* const> records) {
-  // The database idles from the writer's end until the last lookup, so what can be done first is done here.
-  std::vector<std::string> paths;
-  std::vector<std::pair<std::string_view, size_t>> by_hash;
-  paths.reserve(records.size());
-  for (Input* const record : records) {
-    by_hash.emplace_back(record->content_hash(), paths.size());
-    paths.push_back(stored_path(*record));
-  }
-  std::ranges::sort(by_hash);
+  std::vector<RecordKeys> keys;
+  keys.reserve(records.size());
+  for (Input* const record : records) keys.push_back({stored_path(*record), record->content_hash()});
   try {
-    looking_up([&] {
-      stored_books_.fetch_paths(paths);
-      if (context_.keeps_duplicates) return;
-      std::vector<std::string> hashes;
-      for (const auto& [hash, at] : by_hash) {
-        const StoredBook* const known = stored_books_.at(paths[at]);
-        if (known == nullptr || known->content_hash != hash) hashes.emplace_back(hash);
-      }
-      hashes.erase(std::unique(hashes.begin(), hashes.end()), hashes.end());
-      stored_books_.fetch_contents(hashes);
-    });
+    looking_up([&] { stored_books_.fetch_records(std::move(keys), !context_.keeps_duplicates); });
   } catch (const UnstorableValue&) {
     // Each record that it concerns is refused in its turn.
   }
@@ -198,7 +183,7 @@ bool BookLoader::load(BookReader& reader, const TokenWatcher& observe, SmallBook
                          ? std::move(*read_ahead)
                          : read_small_book(reader, stored.read_options, tokenizer_, observe);
     describe(stored, input, std::move(text.summary), unit_, book.change, book.result);
-    token_bytes_ += text.tokens.byte_count();
+    waiting_.token_bytes += text.tokens.byte_count();
     book.change.write_tokens = [tokens = std::move(text.tokens)](TokenWriter& writer, int64_t book_id) {
       writer.write(book_id, tokens);
     };
@@ -210,7 +195,9 @@ bool BookLoader::load(BookReader& reader, const TokenWatcher& observe, SmallBook
   }
   waiting_.books.push_back(std::move(book));
   has_books_ = true;
-  if (!is_record && (is_due() || waiting_.books.size() == most_waiting_files)) commit();
+  const bool is_full =
+      waiting_.token_bytes >= most_waiting_bytes || waiting_.books.size() == most_waiting_files;
+  if (!is_record && (is_full || is_due())) commit();
   return planned.to_read.has_value();
 }
 
@@ -276,8 +263,7 @@ void BookLoader::stream(Waiting book, const StoredBook& stored, BookReader& read
 
 // From its first edited record on, a file stays in one transaction, so that the tokens are scanned once.
 bool BookLoader::is_due() const {
-  return transaction_ && !has_edited_records_ &&
-         (token_bytes_ >= group_bytes || Clock::now() - begun_ >= group_time);
+  return transaction_ && !has_edited_records_ && Clock::now() - begun_ >= transaction_time;
 }
 
 void BookLoader::start_staging() {
@@ -348,7 +334,6 @@ void BookLoader::commit() {
   staged_.reset();
   stored_books_.forget_all();
   has_edited_records_ = has_books_ = false;
-  token_bytes_ = 0;
   report_waiting_books();
 }
 

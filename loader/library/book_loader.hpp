@@ -71,6 +71,7 @@ class BookLoader {
     std::deque<Waiting> books;
     std::unordered_set<std::string> changed_keys;
     std::unordered_map<std::string, std::string> new_paths;  // by content hash
+    uint64_t token_bytes = 0;
   };
 
   void check_token_options();
@@ -106,7 +107,6 @@ class BookLoader {
 
   std::optional<Transaction> transaction_;
   Clock::time_point begun_;
-  uint64_t token_bytes_ = 0;  // written or waiting
   bool has_books_ = false;
   std::optional<StagedTokens> staged_;
   bool has_edited_records_ = false;

@@ -40,7 +40,7 @@ class Planner {
     const StoredBook* const same_content = same_path != nullptr && !is_edited ? same_path : twin_of(book);
     if (same_content != nullptr && same_content != same_path) rest_on(*same_content);
     if (is_edited) {
-      rest_on(*same_path);
+      if (!is_known_by_path_) plan_.keys.push_back(same_path->content_hash);
       plan_.outcome = LoadOutcome::replaced;
       if (!move_to_duplicate(*same_path)) {
         clear(*same_path);

@@ -22,7 +22,9 @@ std::string add_moves(bool is_adopted, std::string_view condition) {
       " FROM (SELECT book_id, content_hash,"
       "         CASE WHEN substr(path, 1, length({1})) = {1} AND ltrim({2}, '0123456789') = ''"
       "              THEN CAST('0' || {2} AS bigint) ELSE -1 END AS number"
-      "       FROM books JOIN ballpark_origins USING (book_id) WHERE record_file = $1) AS book"
+      "       FROM books JOIN ballpark_origins USING (book_id) WHERE record_file = $1"
+      // It keeps both engines from working out the number once for each use.
+      "       LIMIT 9223372036854775807 OFFSET 0) AS book"
       " WHERE {3}",
       static_cast<int>(is_adopted), "(CAST($1 AS text) || '/record-')",
       "substr(path, length(CAST($1 AS text)) + 9)", condition);

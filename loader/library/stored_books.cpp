@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace ballpark {
 namespace {
 
@@ -39,54 +41,76 @@ Metadata StoredBook::shown_after(const Metadata& read) const {
   return next;
 }
 
-void StoredBooks::fetch_paths(std::span<const std::string> paths) {
-  fetch(by_path_, &StoredBook::path, "path", paths);
-}
-
-void StoredBooks::fetch_contents(std::span<const std::string> hashes) {
-  fetch(by_content_, &StoredBook::content_hash, "content_hash", hashes);
+void StoredBooks::fetch_records(std::vector<RecordKeys> records, bool with_twins) {
+  // The database idles from the other thread's end until the last query, so the entries are made before.
+  Row paths;
+  for (const RecordKeys& record : records) add_entry(by_path_, record.path, paths);
+  std::ranges::sort(records, {}, &RecordKeys::content_hash);
+  const auto is_unchanged = [&](const RecordKeys& record) {
+    const StoredBook* const known = at(record.path);
+    return known != nullptr && known->content_hash == record.content_hash;
+  };
+  const auto add_hashes = [&] {
+    Row hashes;
+    by_content_.books.clear();
+    for (const RecordKeys& record : records) add_entry(by_content_, record.content_hash, hashes);
+    return hashes;
+  };
+  Row hashes = with_twins ? add_hashes() : Row();
+  const bool is_any_known = fetch(by_path_, paths);
+  if (with_twins && is_any_known && std::erase_if(records, is_unchanged) > 0) hashes = add_hashes();
+  fetch(by_content_, hashes);
 }
 
 const StoredBook* StoredBooks::at(const std::string& path) {
-  auto found = by_path_.find(path);
-  if (found == by_path_.end()) {
-    fetch_paths({&path, 1});
-    found = by_path_.find(path);
-  }
-  return found->second.empty() ? nullptr : found->second.data();
+  const std::span<const StoredBook> found = find(by_path_, path);
+  return found.empty() ? nullptr : found.data();
 }
 
 std::span<const StoredBook> StoredBooks::with_content(const std::string& hash) {
-  if (const auto found = by_content_.find(hash); found != by_content_.end()) return found->second;
-  fetch_contents({&hash, 1});
-  return by_content_.at(hash);
+  return find(by_content_, hash);
 }
 
 void StoredBooks::forget(const std::string& path_or_hash) {
-  if (by_path_.empty() && by_content_.empty()) return;
-  by_path_.erase(path_or_hash);
-  by_content_.erase(path_or_hash);
+  if (by_path_.books.empty() && by_content_.books.empty()) return;
+  by_path_.books.erase(path_or_hash);
+  by_content_.books.erase(path_or_hash);
 }
 
 void StoredBooks::forget_all() {
-  by_path_.clear();
-  by_content_.clear();
+  by_path_.books.clear();
+  by_content_.books.clear();
 }
 
-void StoredBooks::fetch(Index& index, std::string StoredBook::*key, const char* column,
-                        std::span<const std::string> keys) {
+void StoredBooks::add_entry(Index& index, std::string_view key, Row& to_fetch) {
+  const auto [entry, is_new] = index.books.try_emplace(std::string(key));
+  if (is_new) to_fetch.emplace_back(entry->first);
+}
+
+std::span<const StoredBook> StoredBooks::find(Index& index, const std::string& key) {
+  const auto [entry, is_new] = index.books.try_emplace(key);
+  if (is_new) fetch(index, {key});
+  return entry->second;
+}
+
+bool StoredBooks::fetch(Index& index, const Row& keys) {
   std::vector<StoredBook> books;
   books.reserve(keys.size());
-  const Row values(keys.begin(), keys.end());
-  before_query_();
-  database_.for_each_match(select_books, column, values,
-                           [&](const Row& row) { books.push_back(stored_book(row)); });
-  if (includes_fields_) fetch_fields(books);
-  for (const std::string& each : keys) index[each].clear();
+  try {
+    before_query_();
+    database_.for_each_match(select_books, index.column, keys,
+                             [&](const Row& row) { books.push_back(stored_book(row)); });
+    if (includes_fields_) fetch_fields(books);
+  } catch (const DatabaseError&) {
+    // An entry that stayed empty would say that there is no such book.
+    forget_all();
+    throw;
+  }
   for (StoredBook& book : books) {
-    std::vector<StoredBook>& found = index[book.*key];
+    std::vector<StoredBook>& found = index.books[book.*index.key];
     found.push_back(std::move(book));
   }
+  return !books.empty();
 }
 
 void StoredBooks::fetch_fields(std::span<StoredBook> books) {

@@ -29,6 +29,11 @@ struct StoredBook {
   Metadata shown_after(const Metadata& read) const;
 };
 
+struct RecordKeys {
+  std::string path;
+  std::string_view content_hash;
+};
+
 // Finds the database's books by path and by content, many with one query. What it has found holds only inside
 // the caller's transaction, and until the caller changes it.
 class StoredBooks {
@@ -40,8 +45,8 @@ class StoredBooks {
   // Whether the books that it finds from now on come with their fields.
   void include_fields(bool included) { includes_fields_ = included; }
 
-  void fetch_paths(std::span<const std::string> paths);
-  void fetch_contents(std::span<const std::string> hashes);
+  // Fetches the books at these paths, and `with_twins` also those with the content of a new or edited record.
+  void fetch_records(std::vector<RecordKeys> records, bool with_twins);
 
   // These two fetch what has not been fetched. The first gives null if there is none.
   const StoredBook* at(const std::string& path);
@@ -51,17 +56,23 @@ class StoredBooks {
   void forget_all();
 
  private:
-  using Index = std::unordered_map<std::string, std::vector<StoredBook>>;
+  struct Index {
+    const char* column;
+    std::string StoredBook::*key;
+    std::unordered_map<std::string, std::vector<StoredBook>> books{};
+  };
 
-  void fetch(Index& index, std::string StoredBook::*key, const char* column,
-             std::span<const std::string> keys);
+  static void add_entry(Index& index, std::string_view key, Row& to_fetch);
+  std::span<const StoredBook> find(Index& index, const std::string& key);
+  // Fills the entries of these keys. Returns true if it found any book.
+  bool fetch(Index& index, const Row& keys);
   void fetch_fields(std::span<StoredBook> books);
 
   Database& database_;
   std::function<void()> before_query_;
   bool includes_fields_ = false;
-  Index by_path_;
-  Index by_content_;
+  Index by_path_{"path", &StoredBook::path};
+  Index by_content_{"content_hash", &StoredBook::content_hash};
 };
 
 }  // namespace ballpark

@@ -111,13 +111,12 @@ class PostgresDatabase final : public Database {
   void for_each_match(const std::string& select, const std::string& column, const Row& keys,
                       const RowVisitor& visit) override {
     if (keys.empty()) return;
-    // OFFSET keeps the planner from making one join of it, for which it would read the whole table.
+    // The subquery hides the keys from the planner, which would price each and then read the whole table.
     const std::vector<Row> rows =
         keys.size() == 1 ? session_.execute(fmt::format("{} WHERE {} = $1", select, column), keys)
-                         : by_index(fmt::format("SELECT found.* FROM unnest($1::{}) AS wanted,"
-                                                " LATERAL ({} WHERE {} = wanted OFFSET 0) AS found",
-                                                array_type(keys.front()), select, column),
-                                    {array_of(column_of(keys), 0)});
+                         : by_index(fmt::format("{0} WHERE {1} = ANY ((SELECT $1::{2})::{2})", select, column,
+                                                array_type(keys.front())),
+                                    row_of(array_of(column_of(keys), 0)));
     for (const Row& row : rows) visit(row);
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cstring>
 #include <optional>
 
 #include "ballpark/hex.hpp"
@@ -49,7 +50,10 @@ void append_blob(std::string_view bytes, std::string& out) {
   const size_t start = out.append("\\\\x").size();
   out.resize(start + 2 * bytes.size());
   char* digits = out.data() + start;
-  for (const char byte : bytes) digits += hex_digits(static_cast<uint8_t>(byte)).copy(digits, 2);
+  for (const char byte : bytes) {
+    std::memcpy(digits, hex_digits(static_cast<uint8_t>(byte)).data(), 2);
+    digits += 2;
+  }
 }
 
 }  // namespace
@@ -114,8 +118,10 @@ std::string array_of(std::span<const RowView> rows, size_t column) {
     if (array.size() > 1) array += ',';
     if (value.is_null()) {
       array += "NULL";
+    } else if (std::holds_alternative<int64_t>(value.content())) {
+      array += value.spelling();
     } else {
-      append_escaped(value.spelling(), '"', array += '"');
+      append_escaped(value.text(), '"', array += '"');
       array += '"';
     }
   }

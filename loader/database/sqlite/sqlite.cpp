@@ -137,7 +137,7 @@ class SqliteDatabase final : public Database {
 
   // In the default 2 MB, nearly every new hash would read one page of its index and write another.
   void prepare_for_many_books() override {
-    query("PRAGMA cache_size = -16384", {});
+    query("PRAGMA cache_size = -32768", {});
     query("PRAGMA temp.cache_size = -16384", {});
     // Debian's SQLite would write zeros over each temporary table that is dropped.
     query("PRAGMA temp.secure_delete = off", {});
