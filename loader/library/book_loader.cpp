@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <thread>
 #include <utility>
 
 #include "database/token_feed.hpp"
@@ -109,6 +110,8 @@ void BookLoader::expect_records(std::span<Input* const> records, bool have_field
   start_staging();
   const Group written = std::exchange(handed_over_, std::exchange(waiting_, {}));
   writer_ = std::async(std::launch::async | std::launch::deferred, [this] { write_group(handed_over_); });
+  // The database would idle while the new thread waits for a core.
+  std::this_thread::yield();
   report(written);
 }
 

@@ -18,7 +18,7 @@ Value from_postgres_text(std::string_view text, int64_t type_oid);
 void append_copy_lines(const TokenBatch& batch, int64_t book_id, std::string& lines);
 void append_copy_line(RowView row, std::string& lines);
 
-// One column of the rows, as in {"a",NULL}.
+// One column of the rows, of integers or of texts, as in {"a",NULL}.
 std::string array_of(std::span<const RowView> rows, size_t column);
 
 }  // namespace ballpark
