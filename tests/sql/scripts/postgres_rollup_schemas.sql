@@ -114,3 +114,21 @@ SET session_replication_role = replica;
 INSERT INTO moved.things TABLE moved.things;
 SELECT row_count FROM moved.kinds;
 --> 2
+
+-- Each name that rollup_list() shows can be passed on, though it has no quotes.
+RESET session_replication_role;
+CREATE TABLE "Event"(n integer);
+SELECT rollup_create(name, 'SELECT n, count(*) FROM "Event" GROUP BY 1') FROM unnest(ARRAY['"Event_by_n"', '"by.n"']) AS name;
+--> Event_by_n
+--> by.n
+SELECT rollup_check(name), rollup_info(name) ->> 'name' FROM rollup_list() WHERE source = 'Event';
+--> 0|Event_by_n
+--> 0|by.n
+-- The name as SQL reads it comes first.
+SELECT rollup_create('Event_by_n', 'SELECT count(*) FROM "Event"');
+--> event_by_n
+SELECT rollup_drop('Event_by_n');
+--> event_by_n
+SELECT rollup_drop(name) FROM rollup_list() WHERE source = 'Event';
+--> Event_by_n
+--> by.n

@@ -14,6 +14,12 @@ Datum required_argument(FunctionCallInfo fcinfo, int argno, const char* name) {
   return PG_GETARG_DATUM(argno);
 }
 
+Oid relation_or_none(const RangeVar* name) {
+  const auto is_too_long = [](const char* part) { return part != nullptr && strlen(part) >= NAMEDATALEN; };
+  return is_too_long(name->schemaname) || is_too_long(name->relname) ? InvalidOid
+                                                                     : RangeVarGetRelid(name, NoLock, true);
+}
+
 }  // namespace
 
 const char* function_name(FunctionCallInfo fcinfo) { return get_func_name(fcinfo->flinfo->fn_oid); }
@@ -36,15 +42,16 @@ RangeVar* relation_named(const char* text, Part part) {
   return makeRangeVar(*schema == '\0' ? nullptr : pstrdup(schema), pstrdup(name), -1);
 }
 
-Oid find_relation(const RangeVar* name) {
-  const auto is_too_long = [](const char* part) { return part != nullptr && strlen(part) >= NAMEDATALEN; };
-  return is_too_long(name->schemaname) || is_too_long(name->relname) ? InvalidOid
-                                                                     : RangeVarGetRelid(name, NoLock, true);
+Oid find_relation(const char* text, Part part) {
+  const Oid found = relation_or_none(relation_named(text, part));
+  if (OidIsValid(found)) return found;
+  return relation_or_none(
+      makeRangeVar(nullptr, psprintf("%s%.*s", text, static_cast<int>(part.size()), part.data()), -1));
 }
 
 RollupName existing_rollup(FunctionCallInfo fcinfo) {
   const char* const name = text_argument(fcinfo, 0, "name");
-  const Oid about = find_relation(relation_named(name, parts::about));
+  const Oid about = find_relation(name, parts::about);
   if (!OidIsValid(about)) refuse(function_name(fcinfo), rollup::refuse_as_missing, "roll-up", name);
   return rollup_name_of(about, parts::about);
 }

@@ -15,8 +15,9 @@ ArrayType* array_argument(FunctionCallInfo fcinfo, int argno, const char* name);
 
 // Read as SQL reads a name, if it is one, and otherwise taken as it is.
 RangeVar* relation_named(const char* text, Part part = parts::view);
-// InvalidOid if there is none.
-Oid find_relation(const RangeVar* name);
+// The one so named, or else the one with exactly this name, as rollup_list() shows it. InvalidOid if there is
+// none.
+Oid find_relation(const char* text, Part part = parts::view);
 
 // The roll-up that the first argument names, even if only some of its parts are left.
 RollupName existing_rollup(FunctionCallInfo fcinfo);

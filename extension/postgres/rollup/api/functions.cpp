@@ -12,9 +12,8 @@ extern "C" {
 namespace ballpark::postgres {
 namespace {
 
-Oid owned_source(char* text) {
-  Oid source = find_relation(relation_named(text));
-  if (!OidIsValid(source)) source = find_relation(makeRangeVar(nullptr, text, -1));
+Oid owned_source(const char* text) {
+  const Oid source = find_relation(text);
   if (!OidIsValid(source)) refuse("rollup_create", rollup::refuse_as_missing, "table", text);
   require_owner(source, get_rel_name(source));
   return source;
