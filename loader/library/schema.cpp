@@ -89,6 +89,17 @@ void allow_duplicates(Database& database) {
   write_setting(database, "schema_version", std::string(version_with_duplicates));
 }
 
+// PostgreSQL takes a table that was empty when last analysed to be empty still, and reads it whole for each
+// row of a join.
+void analyse_tables_taken_for_empty(Database& database) {
+  for (const Row& table :
+       database.query("SELECT oid::regclass::text FROM pg_class WHERE reltuples = 0 AND relpages > 0"
+                      " AND oid = ANY ('{books, ballpark_origins, book_sketches}'::regclass[])"
+                      " AND pg_has_role(relowner, 'USAGE')")) {
+    database.query("ANALYZE (SKIP_LOCKED) " + table[0].text());
+  }
+}
+
 }  // namespace
 
 const Columns& book_columns() {
@@ -129,6 +140,7 @@ void ensure_schema(Database& database, SchemaNeeds needs) {
   }
   if (!has_fields(database) && (needs.fields || may_add_fields(database))) add_fields(database);
   if (needs.duplicates) allow_duplicates(database);
+  if (database.engine() == Engine::postgres) analyse_tables_taken_for_empty(database);
   transaction.commit();
 }
 

@@ -13,7 +13,9 @@ constexpr const char* select_books =
     // A bit for each unit, as one search of the index finds both.
     " (SELECT sum(CASE unit WHEN 'words' THEN 1 WHEN 'letters' THEN 2 END)"
     "  FROM book_sketches AS s WHERE s.book_id = books.book_id)"
-    " FROM books LEFT JOIN ballpark_origins AS origin ON origin.book_id = books.book_id";
+    // With `=`, PostgreSQL may read both tables whole for a match, if they were empty when last analysed.
+    " FROM books LEFT JOIN ballpark_origins AS origin"
+    " ON origin.book_id BETWEEN books.book_id AND books.book_id";
 
 std::string text_of(const Value& value) { return value.is_null() ? "" : value.spelling(); }
 

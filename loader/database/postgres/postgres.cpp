@@ -130,7 +130,9 @@ class PostgresDatabase final : public Database {
       casts.push_back(fmt::format("${}::{}", at + 1, array_type(rows.front()[at])));
       if (at > 0) settings.push_back(fmt::format("{0} = given.{0}", columns[at]));
     }
-    by_index(fmt::format("UPDATE {0} SET {1} FROM unnest({2}) AS given ({3}) WHERE {0}.{4} = given.{4}",
+    // With `=`, the whole index may be read for each row, if the table was empty when last analysed.
+    by_index(fmt::format("UPDATE {0} SET {1} FROM unnest({2}) AS given ({3})"
+                         " WHERE {0}.{4} BETWEEN given.{4} AND given.{4}",
                          table, joined(settings), joined(casts), joined(columns), columns.front()),
              arrays);
   }

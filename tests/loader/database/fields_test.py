@@ -133,6 +133,18 @@ class Fields:
         if self.db.name == "postgres":
             self.assertEqual(self.db.value("SELECT count(*) FROM scans"), "1")
 
+    def test_statistics_of_an_empty_table_cause_no_scan_for_each_record(self):
+        if self.db.name != "postgres":
+            self.skipTest("the loader's SQL fixes SQLite's plans")
+        count = 9000  # three batches
+        self.load_table("gone,,\n")
+        self.db.run("DELETE FROM books; DELETE FROM ballpark_origins; DELETE FROM book_sketches; ANALYZE")
+        for word, written, most_read in (("old", "n_tup_ins", count / 2), ("new", "n_tup_upd", 50 * count)):
+            self.load_table("".join(f"{word}{at},,\n" for at in range(count)))
+            wait_until(lambda: self.db.run(
+                f"SELECT 1 FROM pg_stat_user_tables WHERE relname = 'books' AND {written} >= {count}"))
+            self.assertLess(int(self.db.value("SELECT sum(idx_tup_read) FROM pg_stat_user_indexes")), most_read)
+
     def test_words_that_are_left_out_may_keep_their_positions(self):
         flags = ["--stopwords", self.write("stop", "the"), "--min-length", 3]
         short, long = self.write("a", "the king of the hill"), self.write("b", "of the sea " * 30_000)
