@@ -34,7 +34,8 @@ def example_with(words):
 
 def setUpModule():
     # A session's own setting does not reach the workers.
-    ClusterCase.cluster = unittest.enterModuleContext(citus.Cluster("ballpark.compact_rollups=off"))
+    ClusterCase.cluster = unittest.enterModuleContext(
+        citus.Cluster("ballpark.compact_rollups=off", "citus.defer_shard_delete_interval=-1"))
     ClusterCase.db = ClusterCase.cluster.coordinator
 
 
@@ -219,6 +220,18 @@ class Upkeep(ClusterCase):
         self.assert_right(self.main, exact=exact.replace(" AS users", ", max(cents) FILTER (WHERE day >= 5)"))
         self.assertEqual(self.main.value("SELECT rollup_forget('daily', 'true')"), 35)
         self.assert_right(self.main, exact=WIDER)
+
+    def test_a_node_that_lacks_the_placement_does_not_wait_for_a_move(self):
+        """It would hold a lock on the shard's tables meanwhile, and so deadlock the move that is making them."""
+        self.main.run(create())
+        shard, former = self.cluster.place_of("app.daily_ballpark_shards", 3)
+        every_shard = "ARRAY(SELECT shardid FROM pg_dist_shard)"
+        with Connection(former.target) as mover:
+            # The former node keeps the shard's tables until the next move clears them away.
+            self.cluster.move("app.events", 3, "block_writes")
+            mover.run(f"BEGIN; SELECT lock_shard_metadata(7, {every_shard})")
+            self.assertIn("being moved", former.value(
+                f"SET lock_timeout = '10s'; SELECT ballpark_rollup_shard_step('app.daily', {shard}, 'refresh', '')"))
 
     def test_a_replacement_may_have_other_columns(self):
         other = "SELECT site AS place, sum(cents) FROM events GROUP BY 1"

@@ -102,14 +102,15 @@ Datum change_shard(const Rollup& rollup, std::string_view step, const char* argu
 // A blocking move copies the tables one after another, and a non-blocking one replays only their inserts
 // well. Either would lose or double the kept groups of a refresh.
 const char* lock_out_moves(const Rollup& rollup) {
+  const char* const obstacle = "one of its shards is being moved";
+  // The move that brings a shard here holds the lock, and would wait for ours on the tables that it has made.
+  if (!is_placed_here(rollup.shard->id)) return obstacle;
   Datum id = Int64GetDatum(rollup.shard->id);
   OidFunctionCall2(
       function_of_citus("lock_shard_metadata", std::array<Oid, 2>{INT4OID, INT8ARRAYOID}),
       Int32GetDatum(ShareLock),
       PointerGetDatum(construct_array(&id, 1, INT8OID, sizeof(int64), FLOAT8PASSBYVAL, TYPALIGN_DOUBLE)));
-  return is_placed_here(rollup.shard->id) && !is_being_replicated(rollup)
-             ? nullptr
-             : "one of its shards is being moved";
+  return is_placed_here(rollup.shard->id) && !is_being_replicated(rollup) ? nullptr : obstacle;
 }
 
 void prepare_shard(const Rollup& rollup) {
