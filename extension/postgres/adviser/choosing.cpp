@@ -17,8 +17,6 @@ constexpr double price_in_savings_of_a_need = 0.2;
 constexpr double price_of_an_index_in_rollups = 0.5;
 // With fewer, its upkeep costs about as much as a second table's.
 constexpr double fewest_rows_of_a_group = 10;
-// The margin is for the errors of these costs, so that the planner agrees.
-constexpr double least_gain = 2;
 
 // The planner opens the roll-up, and plans the query a second time.
 constexpr Cost cost_of_starting = 2 * cost_of_opening_a_rollup;
@@ -211,7 +209,8 @@ List* ordered_keys(const Proposal& proposal) {
   const auto readers_fixing = [&](Node* key) {
     return count_readers(proposal, [&](const Need& need) { return list_member(need.fixed_keys, key); });
   };
-  List* const keys = list_copy(proposal.keys);
+  List* keys = list_copy(proposal.keys);
+  if (proposal.time) keys = list_delete(keys, proposal.time.key(proposal.unit));
   sort_by<Node*>(keys, [&](Node* key) { return -readers_fixing(key); });
   if (!proposal.time) return keys;
   // A fixed key before the time costs a reader who leaves it open little, as the time has an index of its

@@ -10,11 +10,13 @@
 namespace ballpark::postgres {
 
 inline constexpr int most_rollups_of_a_table = 6;
+// The margin is for the errors of our costs, so that the planner agrees.
+inline constexpr double least_gain = 2;
 
 // A roll-up that could be made. Its outputs are those of its needs.
 struct Proposal {
   List* needs = NIL;
-  // Apart from the time key.
+  // Apart from the time key, unless a need has that very expression as a key.
   List* keys = NIL;
   RangeColumn time = {};
   size_t unit = hour_unit;
@@ -23,7 +25,7 @@ struct Proposal {
   double saving = 0;
   bool lacks_index = false;
 
-  List* all_keys() const { return time ? lappend(list_copy(keys), time.key(unit)) : keys; }
+  List* all_keys() const { return time ? list_append_unique(list_copy(keys), time.key(unit)) : keys; }
 };
 
 // Whether even a roll-up of one group could serve it well.

@@ -203,7 +203,12 @@ class Drafter {
     draft_ = draft;
     if (const char* const cure = new_keys == NIL ? nullptr : users_cure()) {
       draft_.curable_keys = list_concat(new_keys, draft_.curable_keys);
-      draft_.cure_for_keys = cure;
+      const char* const others = draft_.cure_for_keys;
+      if (others == nullptr) {
+        draft_.cure_for_keys = cure;
+      } else if (strstr(others, cure) == nullptr) {
+        draft_.cure_for_keys = psprintf("%s; and %s", others, cure);
+      }
     }
     obstacle_ = next;
     return true;

@@ -122,7 +122,7 @@ const char* defining_query(Oid relid, const Proposal& proposal) {
 const char* create_statement(Oid relid, const Proposal& proposal, List*& taken_names) {
   const char* stem = stem_of_name(relid, proposal);
   const Oid schema = get_rel_namespace(relid);
-  // rollup_list() shows a name without its quotes, and the other functions would then miss one with capitals.
+  // Then the name needs no quotes.
   stem = downcase_identifier(stem, static_cast<int>(strlen(stem)), false, false);
   const char* const name = free_name(stem, taken_names, [&](const char* tried) {
     return std::ranges::any_of(parts::relations, [&](Part part) {

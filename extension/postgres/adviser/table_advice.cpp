@@ -3,10 +3,13 @@
 #include "adviser/sizes.hpp"
 #include "adviser/statement.hpp"
 #include "planner/read_cost.hpp"
+#include "planner/time/split_cost.hpp"
+#include "rollup/api/arguments.hpp"
 #include "rollup/catalog/checks.hpp"
 #include "rollup/catalog/citus_metadata.hpp"
 #include "rollup/catalog/partials.hpp"
 #include "rollup/catalog/trigger_lookup.hpp"
+#include "rollup/reading/status.hpp"
 #include "server/identity.hpp"
 #include "server/subtransaction.hpp"
 #include "server/table_size.hpp"
@@ -54,33 +57,40 @@ List* expressions_of(List* keys, List* outputs) {
   return expressions;
 }
 
-// A list of Rollup.
-List* rollups_of(Oid relid) {
-  List* rollups = NIL;
-  for (const Oid view : Each<Oid>(rollup_views_on(relid))) {
-    Rollup rollup{};
-    if (try_open_rollup(rollup_name_of(view, parts::view), rollup) == nullptr)
-      rollups = lappend(rollups, new_object<Rollup>(rollup));
-  }
-  return rollups;
-}
+// The roll-ups that a table has.
+struct Existing {
+  struct One {
+    const char* name;
+    const char* query;
+  };
 
-double bytes_of(List* rollups) {
-  int64 bytes = 0;
-  for (const Rollup* const rollup : Each<Rollup*>(rollups)) {
-    for (const Oid table : Each<Oid>(rollup->own_tables))
-      bytes += DatumGetInt64(DirectFunctionCall1(pg_total_relation_size, ObjectIdGetDatum(table)));
-  }
-  return static_cast<double>(bytes);
-}
+  List* all = NIL;  // of One
+  double bytes = 0;
+  // Of one that is building or stale, or null.
+  const char* unready_name = nullptr;
 
-// The name of the one that has this query, or null.
-const char* rollup_with(const char* query, List* rollups) {
-  for (const Rollup* const rollup : Each<Rollup*>(rollups)) {
-    if (strcmp(rollup->about.query, query) == 0) return name_for_search_path(rollup->view);
+  explicit Existing(Oid relid) {
+    for (const Oid view : Each<Oid>(rollup_views_on(relid))) {
+      const RollupName found = rollup_name_of(view, parts::view);
+      Rollup rollup{};
+      if (!lock_current_about(found, lock_out_replacements) || try_open_rollup(found, rollup) != nullptr)
+        continue;
+      const char* const name = name_for_search_path(rollup.view);
+      const Health health = health_of(rollup);
+      all = lappend(all, new_object<One>(One{name, rollup.about.query}));
+      bytes += static_cast<double>(health.bytes);
+      if (health.state != RollupState::ready) unready_name = name;
+    }
   }
-  return nullptr;
-}
+
+  // Null if none has this query.
+  const char* name_with(const char* query) const {
+    for (const One* const one : Each<One*>(all)) {
+      if (strcmp(one->query, query) == 0) return one->name;
+    }
+    return nullptr;
+  }
+};
 
 class TableAdviser {
  public:
@@ -95,11 +105,17 @@ class TableAdviser {
     // Reading an index's expression can run the owner's functions.
     run_as(reader_, [&] { indexes.emplace(relid_); });
     indexes_ = &*indexes;
-    List* const existing = rollups_of(relid_);
-    const int places = most_rollups_of_a_table - list_length(existing);
+    const Existing existing(relid_);
+    if (existing.unready_name != nullptr) {
+      leave_out(needs, psprintf("the roll-up %s is building or stale, so what it serves and its size are not "
+                                "known; refresh it, and ask again",
+                                existing.unready_name));
+      return NIL;
+    }
+    const int places = most_rollups_of_a_table - list_length(existing.all);
     List* const proposals = choose(needs, places);
     const std::span<double> bytes = estimate_bytes(relid_, reader_, proposals, counts_);
-    double room = pages_of_whole_table(relid_) * BLCKSZ * largest_share_of_bytes - bytes_of(existing);
+    double room = pages_of_whole_table(relid_) * BLCKSZ * largest_share_of_bytes - existing.bytes;
     List* advice = NIL;
     const double* next_bytes = bytes.data();
     for (Proposal* const proposal : Each<Proposal*>(proposals)) {
@@ -108,7 +124,7 @@ class TableAdviser {
       double gain = proposal->saving;
       for (const Need* const need : Each<Need*>(proposal->needs)) gain -= need->saving;
       if (gain < least_saving_) continue;
-      if (const char* const same = rollup_with(defining_query(relid_, *proposal), existing)) {
+      if (const char* const same = existing.name_with(defining_query(relid_, *proposal))) {
         leave_out(proposal->needs,
                   psprintf("%s is the roll-up for it, and rollup_explain says why it does not serve", same));
       } else if (list_length(advice) >= places) {
@@ -149,11 +165,13 @@ class TableAdviser {
   }
 
   const char* reason_for_no_gain(const Need& need, const Proposal& own, Chooser& chooser) const {
-    if (counts_.rows() == 0) return "its table has no rows now";
+    if (counts_.rows() == 0) return "its table has no rows now, or has been rewritten meanwhile";
+    if (need.time && std::ranges::min(need.split_share) * split_row_against_scanned * least_gain >= 1)
+      return "its use of time cuts through too many groups, even of a minute";
     const char* const keys = list_of(own.all_keys());
     const char* const reason =
         *keys == '\0'
-            ? "its plan is cheap already"
+            ? "the planner takes it to be cheap already"
             : psprintf("a roll-up by %s would have about %.0f groups for %.0f rows, and would save it little",
                        keys, own.groups, counts_.rows());
     Need cured = need.cured();
@@ -269,10 +287,11 @@ class TableAdviser {
     const char* purpose = nullptr;
     if (proposal.time && !indexes_->finds_split_groups(proposal.keys, proposal.time.column)) {
       purpose = "A query reads the rows at the edges of its time";
-      for (int place = 0; list_member(proposal.keys, list_nth(keys, place)); ++place) {
-        if (IsA(list_nth(keys, place), Var)) columns = lappend(columns, list_nth(keys, place));
+      for (Node* const key : Each<Node*>(keys)) {
+        if (equal(key, proposal.time.key(proposal.unit))) break;
+        if (IsA(key, Var)) columns = lappend(columns, key);
       }
-      columns = lappend(columns, proposal.time.column);
+      columns = list_append_unique(columns, proposal.time.column);
     } else if (recounts && keys != NIL && !indexes_->finds_groups(keys) &&
                has_had_updates_or_deletes(relid_)) {
       purpose = "After an update or a delete, it counts the group again";
@@ -329,7 +348,7 @@ List* advice_for_table(Oid relid, List* needs, double least_saving, List*& taken
           *need,
           need->other_cost * 2 > need->cost && need->other_cost > cost_of_opening_a_rollup
               ? "much of its cost is in the other relations that it joins, which a roll-up leaves as it is"
-              : "its plan is cheap already");
+              : "the planner takes it to be cheap already");
     }
   }
   if (hopeful == NIL) return NIL;

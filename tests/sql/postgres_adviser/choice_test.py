@@ -43,10 +43,27 @@ class Choice(AdvisingCase):
                          {"it is served already, by visits_by_site_kind"})
         self.assertEqual(self.main.value("SHOW ballpark.use_rollups"), "off")
 
-    def test_one_that_is_still_building_is_not_advised_again(self):
+    def test_a_table_gets_no_advice_while_one_of_its_rollups_is_not_ready(self):
+        self.main.run(f"SELECT rollup_create('mine', {quote(BY_SITE)}, false)")
+        for query in (BY_SITE, "SELECT kind, count(*) FROM visits GROUP BY 1"):
+            self.assertIn("mine is building or stale", self.only_note(query))
+        self.main.run("SELECT rollup_refresh()")
+        self.assertIn("served already", self.only_note(BY_SITE))
+        self.main.run("ALTER TABLE visits DISABLE TRIGGER USER")
+        self.assertIn("mine is building or stale", self.only_note(BY_SITE))
+
+    def test_one_that_cannot_serve_is_not_advised_again(self):
         [row] = advise(self.main, BY_SITE)
-        self.main.run(row.statement.removesuffix(")") + ", false)")
+        self.main.run(row.statement + "; SELECT rollup_keep('visits_by_site', 'site = 0')")
         self.assertIn("visits_by_site is the roll-up for it", self.only_note(BY_SITE))
+
+    def test_a_key_that_is_also_the_unit_of_time_comes_once(self):
+        self.main.run("""CREATE TABLE ticks AS SELECT timestamp '2026-01-01' + n % 200 * interval '30 s' AS at, n % 2 AS a,
+                           n % 2 AS b, repeat('x', 100) FROM generate_series(1, 100000) AS n; ANALYZE ticks""")
+        [row] = advice = advise(self.main, """SELECT count(*) FROM ticks WHERE at >= '2026-01-01 00:10'
+                                              AND at IS DISTINCT FROM date_trunc('minute', at) GROUP BY a, b""")
+        self.assertEqual(row.statement.count("date_trunc"), 1, row)
+        self.follow(advice)
 
     def test_keys_that_multiply_stay_apart_and_those_that_go_together_do_not(self):
         queries = [f"SELECT {key}, count(*) FROM visits GROUP BY 1" for key in ("town", "cents", "region")]
@@ -165,6 +182,7 @@ class Choice(AdvisingCase):
                  "SELECT count(*) FROM visits WHERE id = 7": "cheap already",
                  "SELECT at::date, town, kind, site, count(*) FROM visits GROUP BY 1, 2, 3, 4": r"date_bin\('24:00",
                  "SELECT * FROM visits": "does not group",
+                 "SELECT count(*) FROM visits WHERE at <> date_bin('1 min', at, '2000-01-01Z')": "cuts through",
                  "SELECT stddev(cents) FROM visits": "best roll-up for it, .* no roll-up can keep that aggregate",
                  "SELECT count(*) FROM guarded": "security_barrier view",
                  "SELECT count(*) FROM visits WHERE random() < cents": "volatile function",

@@ -56,6 +56,8 @@ RollupName existing_rollup(FunctionCallInfo fcinfo) {
   return rollup_name_of(about, parts::about);
 }
 
+void lock_out_replacements(RollupName name) { LockRelationOid(name.find(parts::about), AccessShareLock); }
+
 bool lock_current_about(RollupName name, void (*lock)(RollupName)) {
   for (Oid locked = InvalidOid;;) {
     const Oid about = name.find(parts::about);

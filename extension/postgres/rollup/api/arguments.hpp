@@ -22,6 +22,7 @@ Oid find_relation(const char* text, Part part = parts::view);
 // The roll-up that the first argument names, even if only some of its parts are left.
 RollupName existing_rollup(FunctionCallInfo fcinfo);
 
+void lock_out_replacements(RollupName name);
 // Calls `lock`, which locks `about`, and again if it waited for a replacement, as that makes another `about`.
 // Returns false if the roll-up has been dropped.
 bool lock_current_about(RollupName name, void (*lock)(RollupName));

@@ -70,8 +70,6 @@ List* names_of_every_about() {
   return names;
 }
 
-void lock_out_replacements(RollupName name) { LockRelationOid(name.find(parts::about), AccessShareLock); }
-
 // The roll-up that the first argument names. It is not replaced or dropped until the transaction ends.
 RollupName locked_rollup(FunctionCallInfo fcinfo) {
   const RollupName name = existing_rollup(fcinfo);
