@@ -114,20 +114,21 @@ StopList read_stopwords(const std::string& path, const TokenOptions& options) {
     text = replaced(text, space, " ", storage);
   }
   EntryReader reader(options);
-  std::vector<std::string> idle;
+  constexpr size_t most_shown = 5;
+  size_t idle_count = 0;
+  std::vector<std::string> shown;
   for (const std::string_view entry : entries_of(text)) {
     const std::optional<std::string> token = reader.token_of(entry);
     if (!token) {
-      idle.emplace_back(entry);
+      if (++idle_count <= most_shown) shown.emplace_back(entry);
     } else if (options.unit == Unit::letters || utf8::length(*token) >= options.min_length) {
       list.words.insert(*token);
     }
   }
   if (list.all_tokens.empty()) list.warnings.emplace_back("it lists no words");
-  if (!idle.empty()) {
-    const std::span shown = std::span(idle).first(std::min<size_t>(idle.size(), 5));
+  if (idle_count > 0) {
     list.warnings.emplace_back(fmt::format("entries that no token can equal drop nothing ({} in all): {}",
-                                           idle.size(), joined(shown, " ")));
+                                           idle_count, joined(shown, " ")));
   }
   return list;
 }
