@@ -58,8 +58,9 @@ class Choice(AdvisingCase):
         self.assertIn("visits_by_site is the roll-up for it", self.only_note(BY_SITE))
 
     def test_a_key_that_is_also_the_unit_of_time_comes_once(self):
-        self.main.run("""CREATE TABLE ticks AS SELECT timestamp '2026-01-01' + n % 200 * interval '30 s' AS at, n % 2 AS a,
-                           n % 2 AS b, repeat('x', 100) FROM generate_series(1, 100000) AS n; ANALYZE ticks""")
+        self.main.run("""CREATE TABLE ticks AS SELECT timestamp '2026-01-01' + n % 200 * interval '30 s' AS at,
+                           n % 2 AS a, n % 2 AS b, repeat('x', 100) FROM generate_series(1, 100000) AS n;
+                         ANALYZE ticks""")
         [row] = advice = advise(self.main, """SELECT count(*) FROM ticks WHERE at >= '2026-01-01 00:10'
                                               AND at IS DISTINCT FROM date_trunc('minute', at) GROUP BY a, b""")
         self.assertEqual(row.statement.count("date_trunc"), 1, row)
