@@ -88,12 +88,14 @@ class Properties:
 
     def test_a_dump_restores_with_its_pending_work(self):
         changes = Changes(random.Random(2), range(400))
-        self.db.run((PLAIN if self.is_sqlite else "SET ballpark.compact_rollups = off;" + PARTITIONED)
+        # The worker would empty the queue, here or after the restore.
+        no_worker = "" if self.is_sqlite else "SET ballpark.compact_rollups = off;\n"
+        self.db.run(no_worker + (PLAIN if self.is_sqlite else PARTITIONED)
                     + changes.insert() + rollups.CREATE + "".join(changes.any() for _ in range(30)))
         dump = subprocess.run(["sqlite3", self.db.target, ".dump"] if self.is_sqlite else ["pg_dump", self.db.target],
                               capture_output=True, text=True, check=True).stdout
         with self.engine_type() as restored:
-            restored.run(dump)
+            restored.run(no_worker + dump)
             self.assertNotEqual(restored.value("SELECT rollup_info('daily') ->> 'pending'"), "0")
             self.assertEqual(restored.value(DISAGREEMENTS), "0")
             more = "".join(changes.any() for _ in range(30))
